@@ -1,0 +1,1 @@
+"""Running many solves: workers, and the store that keeps each result."""
