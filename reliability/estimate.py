@@ -5,6 +5,10 @@ from dataclasses import dataclass
 
 from .normal import beta_of
 
+# Defaults for a limit state that is cheap and vectorised. At this COV, an error of 10% is five standard errors.
+MAX_CALLS = 10_000_000
+TARGET_COV = 0.02
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:

@@ -133,6 +133,13 @@ class Expansion:
     def grid(self, coefficients: Floats) -> Floats:
         return np.asarray(np.linalg.multi_dot([self.across.scaled, self._table(coefficients), self.up.scaled.T]))
 
+    def peak(self, coefficients: Floats) -> tuple[Floats, float]:
+        """The point at which z is farthest from zero, and z there."""
+        grid = self.grid(coefficients)
+        node = np.unravel_index(np.argmax(np.abs(grid)), grid.shape)
+        low, high = np.reshape(self.box, (2, 2))
+        return low + (high - low) * np.array(node) / (np.array(grid.shape) - 1), float(grid[node])
+
     def stencil(self, points: Floats) -> Stencil:
         """A point outside the box takes the value of the nearest one inside."""
         left, bottom, right, top = self.box

@@ -1,0 +1,173 @@
+"""One call from a limit state to a recommended Pf, with the methods side by side."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from .errors import AnalysisError
+from .estimate import MAX_CALLS, TARGET_COV, Estimate
+from .form import FormResult, form
+from .limit_state import Floats, LimitState, Threshold
+from .moments import fosm, pem
+from .sampled import Sampled, check_effort
+from .search import EXACT_STEP
+from .sensitivity import NamedPoint, named_point
+from .sorm import sorm
+from .strategy import Effort, by_importance, by_monte_carlo, by_subsets, choose_and_sample, contradicts, most_trusted
+from .variables import Variables
+
+METHODS = {
+    "fosm": "FOSM",
+    "pem": "PEM",
+    "form": "FORM",
+    "sorm": "SORM",
+    "mcs": "Monte Carlo",
+    "is": "importance sampling",
+    "subset": "subset simulation",
+}
+_SAMPLING = ("mcs", "subset", "is")
+_APPROXIMATE = ("sorm", "form", "pem", "fosm")
+
+# When sampling follows, FORM and SORM may take these shares of the calls.
+FORM_SHARE, SORM_SHARE = 0.4, 0.15
+# An approximation disagrees when it is outside the sampled interval by this factor.
+DISAGREEMENT = 1.15
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`methods` holds every method that ran, by its key in METHODS; one that gave no number has a Pf of NaN.
+
+    `design_points` are FORM's by variable name, the nearest first. `calls` counts them all.
+    """
+
+    recommended: Estimate
+    recommended_method: str
+    methods: Mapping[str, Estimate]
+    design_points: tuple[NamedPoint, ...]
+    calls: int
+    warnings: tuple[str, ...]
+
+
+def analyse(
+    g: LimitState,
+    variables: Variables,
+    threshold: Threshold | None = None,
+    methods: Sequence[str] = (),
+    *,
+    seed: int = 0,
+    max_calls: int = MAX_CALLS,
+    target_cov: float = TARGET_COV,
+    samples: int | None = None,
+    latin: bool = False,
+    step: float = EXACT_STEP,
+    hints: Sequence[Floats] = (),
+) -> Analysis:
+    """Run the named methods, or with none, whatever gives a Pf to trust within `max_calls`.
+
+    With one method named the answer is its own, and with several it is the most precise sampled one. `samples` gives
+    each named sampling method that many calls, in place of `max_calls` and `target_cov`. See `form` for `step`.
+    """
+    if unknown := [name for name in methods if name not in METHODS]:
+        raise AnalysisError(f"there is no method '{unknown[0]}'; use {', '.join(METHODS)}")
+    check_effort(max_calls, target_cov)
+    named = set(methods)
+    results = _approximations(g, variables, threshold or Threshold(), named, Effort(seed, max_calls, None), step, hints)
+    first_order = results.get("form")
+    calls = sum(result.calls for result in results.values())
+    effort = Effort(seed, max_calls, target_cov, latin).after(*results.values())
+    if not named and isinstance(first_order, FormResult):
+        sampled, spent = choose_and_sample(g, first_order, effort)
+    else:
+        sampled, spent = _named_sampling(g, first_order, named, effort, samples)
+    results |= sampled
+    chosen = _recommend(results, named)
+    design_points = first_order.design_points if isinstance(first_order, FormResult) else ()
+    return Analysis(
+        results[chosen],
+        chosen,
+        {name: results[name] for name in METHODS if name in results},
+        tuple(named_point(point, variables) for point in design_points),
+        calls + spent,
+        tuple(dict.fromkeys([*_warnings(results, chosen, named), *variables.warnings])),
+    )
+
+
+def _approximations(
+    g: LimitState,
+    variables: Variables,
+    threshold: Threshold,
+    named: set[str],
+    effort: Effort,
+    step: float,
+    hints: Sequence[Floats],
+) -> dict[str, Estimate]:
+    results: dict[str, Estimate] = {}
+    for name, method in (("pem", pem), ("fosm", fosm)):
+        if name in named:
+            results[name] = method(g, variables, threshold, max_calls=effort.after(*results.values()).calls)
+    if named and not named & {"form", "sorm", "is"}:
+        return results
+    sampling = not named or bool(named.intersection(_SAMPLING))
+    calls = effort.after(*results.values()).part(FORM_SHARE if sampling else 1.0).calls
+    results["form"] = first_order = form(g, effort.seed, step=step, max_calls=calls, hints=hints)
+    if "sorm" in named or not named:
+        calls = int(effort.after(*results.values()).calls * (SORM_SHARE if sampling else 1.0))
+        results["sorm"] = sorm(g, first_order, step=step, max_calls=calls)
+    return results
+
+
+def _named_sampling(
+    g: LimitState, first_order: Estimate | None, named: set[str], effort: Effort, samples: int | None
+) -> tuple[dict[str, Sampled], int]:
+    """The methods share the calls evenly, and each leaves what it does not need to the next."""
+    wanted = [name for name in _SAMPLING if name in named]
+    results: dict[str, Sampled] = {}
+    spent = 0
+    for place, name in enumerate(wanted):
+        own = effort.part(1 / (len(wanted) - place))
+        if samples is not None:
+            own = replace(own, calls=samples, target_cov=None)
+        if name == "is" and isinstance(first_order, FormResult):
+            found = by_importance(g, first_order, own)
+        else:
+            found = {name: by_monte_carlo(g, own) if name == "mcs" else by_subsets(g, own)}
+        results, effort = found | results, effort.after().after(*found.values())
+        spent += sum(result.calls for result in found.values())
+    return results, spent
+
+
+def _recommend(results: Mapping[str, Estimate], named: set[str]) -> str:
+    sampled = {name: result for name, result in results.items() if isinstance(result, Sampled)}
+    if sampled:
+        return most_trusted({name: sampled[name] for name in sampled if name in named} or sampled)
+    candidates = [name for name in _APPROXIMATE if name in named]
+    for name in candidates:
+        if results[name].has_answer:
+            return name
+    raise AnalysisError(f"{results[candidates[0]].warnings[0]} Sampling does not need one: use mcs or subset.")
+
+
+def _warnings(results: Mapping[str, Estimate], chosen: str, named: set[str]) -> list[str]:
+    """A sampling run that only explored is not held to the target, but its undefined samples are still reported."""
+    answer = results[chosen]
+    warnings = list(answer.warnings)
+    for name, result in results.items():
+        if name in named or not isinstance(result, Sampled):
+            warnings += result.warnings
+        elif isinstance(answer, Sampled) and result.undefined and not answer.undefined:
+            warnings.append(f"The model was undefined at {result.undefined:,} samples of {METHODS[name]}.")
+    if not isinstance(answer, Sampled):
+        return [*warnings, f"{METHODS[chosen]} is an approximation with no measure of its own error; sampling has one."]
+    low, high = answer.interval
+    for name, result in results.items():
+        if isinstance(result, Sampled):
+            differs = contradicts(result, answer) or contradicts(answer, result)
+        else:
+            differs = result.pf < low / DISAGREEMENT or result.pf > high * DISAGREEMENT
+        if differs:
+            warnings.append(
+                f"The Pf of {METHODS[name]}, {result.pf:.3g}, disagrees with that of {METHODS[chosen]}, "
+                f"{answer.pf:.3g} ({low:.3g} to {high:.3g})."
+                + ("" if isinstance(result, Sampled) else " Its assumed shape does not suit this limit state.")
+            )
+    return warnings

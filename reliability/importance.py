@@ -1,0 +1,101 @@
+"""Importance sampling around every design point, refitted to the failures where that is not good enough."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import log_ndtr, softmax
+
+from .estimate import MAX_CALLS, TARGET_COV
+from .limit_state import Floats, LimitState
+from .mixture import Mixture, fit
+from .sampled import FEW_FAILURES, Sampled, Tally, WeightedPoints, check_effort, sampling_warnings
+
+# This share is drawn widely about the origin. It bounds the weights, and finds regions that nothing else pointed to.
+DEFENSIVE_SHARE = 0.1
+MOST_REFITS = 4
+PILOT_SHARE = 0.15
+# One sample's squared COV is about 1.3 β around the design point of a plane. A pilot under this is left alone.
+GOOD_VARIANCE = 15.0
+# States of Markov chains, as subset simulation gives, are worth about this share of independent points.
+CHAIN_WORTH = 0.2
+
+
+def importance_sampling(
+    g: LimitState,
+    centres: Sequence[Floats] = (),
+    seed: int = 0,
+    *,
+    failures: WeightedPoints | None = None,
+    max_calls: int = MAX_CALLS,
+    target_cov: float | None = TARGET_COV,
+    least: int = 100,
+) -> Sampled:
+    """Sample around `centres` (design points) and around `failures` already seen, until Pf has the target COV.
+
+    Pilot runs that lead to a new density are counted as calls but left out of Pf, so the estimate is unbiased.
+    """
+    check_effort(max_calls, target_cov)
+    rng = np.random.default_rng(seed)
+    anchors = np.array(centres, dtype=float).reshape(len(centres), g.dimension)
+    fitted = None
+    if failures is not None and len(failures.weights):
+        fitted = fit(failures, CHAIN_WORTH * failures.effective_size, anchors, rng)
+    pilot = max(min(int(PILOT_SHARE * max_calls), max(4000, 40 * g.dimension)), 1)
+    spent = undefined = 0
+    for refits in range(MOST_REFITS + 1):
+        density, tally = _density(anchors, fitted), Tally(g.dimension, weighted=True)
+        _sample(g, density, tally, rng, pilot, None, pilot)
+        if refits == MOST_REFITS or spent + 3 * pilot > max_calls or not _worth_refitting(tally):
+            break
+        fitted = fit(tally.failures, tally.failures.effective_size, anchors, rng)
+        spent, undefined = spent + tally.samples, undefined + tally.undefined
+    _sample(g, density, tally, rng, max_calls - spent, target_cov, least)
+    result = tally.result()
+    history = tuple(replace(point, calls=point.calls + spent) for point in result.history)
+    result = replace(result, calls=result.calls + spent, undefined=result.undefined + undefined, history=history)
+    warnings = sampling_warnings(
+        "Importance sampling", result, target_cov, tally.failed.mean - tally.surely_failed.mean
+    )
+    if 0 < tally.failed.effective_failures < FEW_FAILURES:
+        warnings += ("Importance sampling rests on a few heavy samples, so even its interval is uncertain.",)
+    return replace(result, warnings=warnings)
+
+
+def _density(anchors: Floats, fitted: Mixture | None) -> Mixture:
+    """A narrow component has a twin of unit spread, without which the weights in its tails would have no variance."""
+    dimension = anchors.shape[1]
+    parts = []
+    if fitted is not None:
+        parts += [(0.35, fitted), (0.35, replace(fitted, spreads=np.maximum(fitted.spreads, 1.0)))]
+    if len(anchors):
+        # Shares go by the root of each point's first-order Pf, as a curved one may hold far more than that says.
+        shares = softmax(log_ndtr(-np.linalg.norm(anchors, axis=1)) / 2)
+        parts.append((0.3, Mixture(np.maximum(shares, 1e-6), anchors, np.ones(len(anchors)))))
+    origin = Mixture(np.ones(1), np.zeros((1, dimension)), np.ones(1))
+    aimed = Mixture.blend(*parts) if parts else origin
+    reach = float(aimed.shares @ np.sum(aimed.means**2, axis=1))
+    wide = replace(origin, spreads=np.array([math.sqrt(1 + reach / max(dimension, 1))]))
+    return Mixture.blend((1 - DEFENSIVE_SHARE, aimed), (DEFENSIVE_SHARE, wide))
+
+
+def _worth_refitting(tally: Tally) -> bool:
+    """A short pilot says too little to refit on, and its calls are better kept in the estimate."""
+    enough = len(tally.failures.weights) >= FEW_FAILURES or (tally.samples >= 1000 and tally.failed.second > 0)
+    return enough and tally.samples * tally.failed.cov**2 > GOOD_VARIANCE
+
+
+def _sample(
+    g: LimitState, density: Mixture, tally: Tally, rng: np.random.Generator, most: int, cov: float | None, least: int
+) -> None:
+    while tally.samples < most:
+        wanted = most if cov is None else max(tally.samples * (tally.failed.cov / cov) ** 2, least)
+        if tally.samples >= wanted:
+            return
+        points = density.draw(rng, tally.next_batch(wanted, most, at_once=cov is None))
+        values = g.evaluate(points).values
+        failed, weights = ~(values > 0), np.zeros(len(values))
+        if failed.any():
+            weights[failed] = density.weights(points[failed])
+        tally.add(points, values, weights)

@@ -1,0 +1,139 @@
+"""Which sampling gives a Pf to trust for the calls at hand.
+
+Plain Monte Carlo assumes nothing, so it is used wherever it is affordable. Otherwise importance sampling gives the
+number, aimed by FORM's design points and, if calls are ample, by subset simulation, whose blind spots are different.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .estimate import Estimate
+from .form import FormResult
+from .importance import importance_sampling
+from .limit_state import Floats, LimitState
+from .monte_carlo import monte_carlo
+from .sampled import FEW_FAILURES, SHORTFALL, Sampled
+from .subset import LEAST_PER_LEVEL, MOST_LEVELS, subset_simulation
+
+# From this many calls up, there are enough to explore with two more methods before the one that counts.
+AMPLE_CALLS = 50_000
+# Above this Pf, importance sampling has nothing over plain Monte Carlo.
+COMMON_PF = 0.2
+# Monte Carlo may draw this many numbers, a fraction of a second's worth, before a cleverer method is preferred.
+MONTE_CARLO_NUMBERS = 20_000_000
+# A cheap model is sampled this often whatever the COV says, so that a small region with heavy weights shows itself.
+THOROUGH_SAMPLES = 100_000
+EXPLORING_PER_LEVEL = 5000
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What the sampling methods may spend, and what they aim at."""
+
+    seed: int
+    calls: int
+    target_cov: float | None
+    latin: bool = False
+
+    @property
+    def least(self) -> int:
+        return min(self.calls // 20, THOROUGH_SAMPLES) if self.calls >= AMPLE_CALLS else 100
+
+    def after(self, *spent: Estimate) -> "Effort":
+        """What is left, with a seed of its own, so that the next method's errors are independent."""
+        seed = int(np.random.SeedSequence([self.seed, 1]).generate_state(1)[0])
+        return replace(self, seed=seed, calls=self.calls - sum(result.calls for result in spent))
+
+    def part(self, share: float) -> "Effort":
+        return replace(self, calls=max(int(share * self.calls), 1))
+
+    def is_met_by(self, result: Sampled) -> bool:
+        return self.target_cov is not None and result.cov <= SHORTFALL * self.target_cov
+
+
+def by_monte_carlo(g: LimitState, effort: Effort, give_up_after: int | None = None) -> Sampled:
+    return monte_carlo(
+        g,
+        effort.seed,
+        max_calls=effort.calls,
+        target_cov=effort.target_cov,
+        latin=effort.latin,
+        least=effort.least,
+        give_up_after=give_up_after,
+    )
+
+
+def by_subsets(g: LimitState, effort: Effort) -> Sampled:
+    return subset_simulation(g, effort.seed, max_calls=effort.calls, target_cov=effort.target_cov)
+
+
+def by_importance(g: LimitState, first_order: FormResult, effort: Effort) -> dict[str, Sampled]:
+    """Importance sampling, after a run of subset simulation if calls are ample or FORM gave nothing to aim at."""
+    centres, results = _centres(first_order), {}
+    if effort.calls >= AMPLE_CALLS or (not centres and effort.calls >= 4 * LEAST_PER_LEVEL):
+        calls = effort.calls // 2
+        size = max(min(EXPLORING_PER_LEVEL, calls // MOST_LEVELS), LEAST_PER_LEVEL)
+        results["subset"] = subset_simulation(g, effort.seed, max_calls=calls, target_cov=math.inf, per_level=size)
+        effort = effort.after(results["subset"])
+    explored = results.get("subset")
+    if explored is not None and explored.pf == 0 and not centres:
+        return results
+    common = explored is not None and explored.pf > COMMON_PF
+    results["is"] = importance_sampling(
+        g,
+        () if common else centres,
+        effort.seed,
+        failures=None if explored is None or common else explored.failures,
+        max_calls=effort.calls,
+        target_cov=effort.target_cov,
+        least=effort.least,
+    )
+    return results
+
+
+def _centres(first_order: FormResult) -> list[Floats]:
+    return [point.point for point in first_order.design_points if point.beta > 0] or list(first_order.crossings)
+
+
+def choose_and_sample(g: LimitState, first_order: FormResult, effort: Effort) -> tuple[dict[str, Sampled], int]:
+    """The results by method, and the calls spent on them and on any that were replaced."""
+    if effort.calls < AMPLE_CALLS:
+        results = _sparingly(g, first_order, effort)
+        return results, sum(result.calls for result in results.values())
+    affordable = replace(effort, calls=min(effort.calls // 2, MONTE_CARLO_NUMBERS // max(g.dimension, 10)))
+    results = {"mcs": by_monte_carlo(g, affordable, give_up_after=affordable.least)}
+    left = effort.after(results["mcs"])
+    if not effort.is_met_by(results["mcs"]):
+        aimed = by_importance(g, first_order, left.part(0.5))
+        results, left = results | aimed, left.after().after(*aimed.values())
+        if "is" in aimed and not (effort.is_met_by(aimed["is"]) and most_trusted(results) == "is"):
+            results["subset"] = by_subsets(g, left)
+            left = left.after(results["subset"])
+    return results, effort.calls - left.calls
+
+
+def _sparingly(g: LimitState, first_order: FormResult, effort: Effort) -> dict[str, Sampled]:
+    if first_order.converged and first_order.pf_of_all_points < COMMON_PF and first_order.beta > 0:
+        return by_importance(g, first_order, effort)
+    look = by_monte_carlo(g, replace(effort.part(0.25), target_cov=None))
+    left = effort.after(look)
+    if look.pf * look.calls >= FEW_FAILURES / 4 or left.calls < 3 * LEAST_PER_LEVEL:
+        rest = by_monte_carlo(g, left) if left.calls else look
+        return {"mcs": replace(rest, calls=effort.calls - left.calls + (rest.calls if left.calls else 0))}
+    if first_order.crossings:
+        return {"mcs": look} | by_importance(g, first_order, left)
+    return {"mcs": look, "subset": by_subsets(g, left)}
+
+
+def contradicts(higher: Sampled, lower: Sampled) -> bool:
+    """Whether one estimate is above another by more than chance: by twice the width of its interval's lower half."""
+    return higher.pf > 0 and higher.interval[0] ** 2 / higher.pf > lower.interval[1] + (lower.interval[1] - lower.pf)
+
+
+def most_trusted(results: Mapping[str, Sampled]) -> str:
+    """The most precise of those that no other shows to be too low, since sampling errs by missing failures."""
+    standing = [name for name in results if not any(contradicts(other, results[name]) for other in results.values())]
+    return min(standing, key=lambda name: (results[name].cov, results[name].interval[1]))
