@@ -1,0 +1,84 @@
+"""Where a surrogate may have the wrong sign, and which points to solve next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+from sklearn.metrics import pairwise_distances_argmin_min
+
+from ..reliability.limit_state import Floats
+from .clustering import groups, resample
+from .pool import Pool
+from .solves import Solves
+from .surrogate import Surrogate
+from .tail import LEAST_PROBABILITY
+
+# The latest solves were the least sure, and the network has since learnt them: it now errs by about this much less.
+SINCE_LEARNT = 0.5
+# Doubt never falls below this many units of β, so that there is always somewhere to solve.
+LEAST_DOUBT = 0.005
+CANDIDATES_EACH = 40
+# The solver is likely to fail again near a point where it failed.
+NEAR_FAILED = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """How far g may be from a surrogate at each point of a pool, and the probability that each puts at stake."""
+
+    pool: Pool
+    deviations: Floats
+    at_stake: Floats
+
+    @property
+    def scatter(self) -> float:
+        """The standard deviation expected of the corrections to Pf that single checks would give.
+
+        An error of σ misclassifies √(2/π) σ times the density of g at zero.
+        """
+        return float(self.at_stake.sum() / np.sqrt(2 / np.pi) / max(self.pool.tail.rare, LEAST_PROBABILITY))
+
+    def next_points(self, count: int, rng: np.random.Generator) -> Floats:
+        """The least sure point of each of `count` clusters of what is at stake."""
+        stakes = self.at_stake if self.pool.tail.rare else self.pool.weights * (self.pool.margins <= self.pool.edge)
+        candidates = np.unique(resample(stakes, CANDIDATES_EACH * count, rng))
+        if len(candidates) < count:
+            candidates = np.argsort(np.abs(self.pool.margins) / self.deviations)[: CANDIDATES_EACH * count]
+        merit = self.deviations[candidates] * ndtr(-np.abs(self.pool.margins / self.deviations)[candidates])
+        points = self.pool.points[candidates]
+        return points[[part[np.argmax(merit[part])] for part in groups(points, count, rng)]]
+
+
+def doubt_about(surrogate: Surrogate, pool: Pool, solves: Solves, drift: float) -> Doubt:
+    """Members miss alike what none has seen. So to their spread is added the misfit at the nearest solve, and
+    `drift`, the growth of error with distance from the solves, which the latest of them measured."""
+    nearest, distances = nearest_solves(surrogate, pool.points, solves.points)
+    misfit = np.nan_to_num(_near_error(surrogate, solves))[nearest]
+    variance = surrogate.members(pool.points).var(axis=0, ddof=1) + misfit**2 + (SINCE_LEARNT * drift * distances) ** 2
+    deviations = np.sqrt(variance + (LEAST_DOUBT * surrogate.scale) ** 2)
+    at_stake = pool.weights * ndtr(-np.abs(pool.margins) / deviations)
+    return Doubt(pool, deviations, at_stake * np.where(solves.failed[nearest], NEAR_FAILED, 1.0))
+
+
+def drifts(surrogate: Surrogate, earlier: Solves, fresh: Solves) -> Floats:
+    """The error at each fresh solve, over its distance from the earlier ones."""
+    fresh = fresh.usable
+    if not len(fresh):
+        return np.empty(0)
+    distances = nearest_solves(surrogate, fresh.points, earlier.points)[1]
+    return np.asarray(_near_error(surrogate, fresh) / np.maximum(distances, 0.1))
+
+
+def nearest_solves(surrogate: Surrogate, points: Floats, solved: Floats) -> tuple[np.ndarray, Floats]:
+    """For each point, the nearest solved point and its distance, along the directions that the network sees."""
+    seen = surrogate.frame.basis / np.linalg.norm(surrogate.frame.basis, axis=0)
+    nearest, distances = pairwise_distances_argmin_min(surrogate.with_level(points) @ seen, solved @ seen)
+    return nearest, distances
+
+
+def _near_error(surrogate: Surrogate, solves: Solves) -> Floats:
+    """|g − surrogate|, but little where both lie far to one side of the limit state."""
+    predicted = surrogate.over_levels().evaluate(solves.points).values
+    return np.asarray(
+        surrogate.scale * np.abs(np.tanh(solves.values / surrogate.scale) - np.tanh(predicted / surrogate.scale))
+    )

@@ -1,0 +1,76 @@
+"""Fresh solves at the limit state, which no network has seen."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..reliability.limit_state import Floats
+from .clustering import groups, resample
+from .correction import Correction, student
+from .ledger import Ledger
+from .pool import Pool
+from .solves import Solves
+from .surrogate import Surrogate
+from .tail import LEAST_PROBABILITY
+
+# With fewer, Student's factor climbs steeply and a mechanism that holds a fifth of Pf is often missed.
+LEAST_CHECKS = 6
+# Checks lie where the tail's probability is within this share of Pf. Were they exactly on the limit state, an output
+# rounded to two decimals would be rounded the same way at each.
+BAND = 0.2
+CANDIDATES_EACH, LEAST_CANDIDATES = 10, 300
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """Solves, what the surrogate had predicted for them, and the weight of each in Pf."""
+
+    solves: Solves
+    predicted: Floats
+    shares: Floats
+
+    def __len__(self) -> int:
+        return len(self.solves)
+
+    def __add__(self, other: "Checks") -> "Checks":
+        shares = np.concatenate([self.shares * len(self), other.shares * len(other)]) / (len(self) + len(other))
+        return Checks(self.solves + other.solves, np.concatenate([self.predicted, other.predicted]), shares)
+
+    @property
+    def correction(self) -> Correction:
+        solved = ~self.solves.failed
+        return Correction(
+            (self.solves.values - self.predicted)[solved], self.shares[solved] / self.shares[solved].sum()
+        )
+
+    @property
+    def rmse(self) -> float:
+        correction = self.correction
+        return math.sqrt(correction.shares @ correction.residuals**2) if len(correction.shares) else math.nan
+
+
+def check_points(pool: Pool, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """One random point from each of `count` strata of the limit state, and the strata's shares of its probability."""
+    level = max(pool.tail.rare, LEAST_PROBABILITY)
+    away = np.abs(pool.tail.below(pool.margins) / level - 1)
+    band = away <= max(BAND, float(np.partition(away, 2 * count)[2 * count]))
+    candidates = pool.points[resample(pool.weights * band, max(CANDIDATES_EACH * count, LEAST_CANDIDATES), rng)]
+    if pool.points.shape[1] > 12:
+        strata = np.array_split(rng.permutation(len(candidates)), count)
+    else:
+        strata = groups(candidates, count, rng)
+    return candidates[[rng.choice(part) for part in strata]], np.array([len(part) for part in strata]) / len(candidates)
+
+
+def check(ledger: Ledger, surrogate: Surrogate, pool: Pool, count: int, rng: np.random.Generator) -> Checks:
+    points, shares = check_points(pool, min(count, ledger.left), rng)
+    return Checks(ledger.solve(surrogate.with_level(points), "checking"), surrogate.evaluate(points).values, shares)
+
+
+def checks_needed(scatter: float, tolerance: float) -> float:
+    """How many checks with this scatter bring the 95% half-width within the tolerance."""
+    count = max(LEAST_CHECKS, (2 * scatter / tolerance) ** 2)
+    while count < 60 and student(int(count)) * scatter > tolerance * math.sqrt(count):
+        count += 1
+    return count

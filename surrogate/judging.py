@@ -1,0 +1,93 @@
+"""Whether fresh solves bear a surrogate out, and what to do when training can go no further."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .acquisition import Doubt
+from .checking import LEAST_CHECKS, Checks, check, checks_needed
+from .conclusion import Verdict
+from .correction import student
+from .ledger import Ledger
+from .pool import Pool
+from .rescue import BATCH, rescue
+from .surrogate import Surrogate
+from .tail import Tail
+
+# A few checks miss small corners of the limit state, so no interval claims better than this.
+LEAST_ERROR = 0.015
+# Past this scatter the residuals are too large to be turned into factors on Pf one by one.
+MOST_SCATTER = 0.5
+
+
+def checked(
+    ledger: Ledger, surrogate: Surrogate, doubt: Doubt, most: float, tolerance: float, rng: np.random.Generator
+) -> Checks:
+    """Solve checks until they bring Pf within the tolerance, or show that `most` of them would not."""
+    pool = doubt.pool
+    first = min(checks_needed(doubt.scatter, tolerance), most, 4 * LEAST_CHECKS) if pool.tail.rare else LEAST_CHECKS
+    checks = check(ledger, surrogate, pool, max(math.ceil(first), LEAST_CHECKS), rng)
+    while ledger.left and pool.tail.rare and not bear_out(checks, pool.tail, tolerance):
+        scatter = scatter_of(checks, pool.tail)
+        needed = checks_needed(scatter, tolerance)
+        if max(needed, len(checks) + 2) > most or scatter > MOST_SCATTER:
+            break
+        more = math.ceil(np.clip(1.1 * needed - len(checks), 2, len(checks)))
+        checks += check(ledger, surrogate, pool.again(rng), more, rng)
+    return checks
+
+
+def scatter_of(checks: Checks, tail: Tail) -> float:
+    """The root mean square of the checks' corrections to ln Pf. A bias counts too: the network should be right."""
+    mean, deviation = checks.correction.mean_ratio(tail)
+    return math.hypot(deviation / mean, math.log(mean) / 2)
+
+
+def bear_out(checks: Checks, tail: Tail, tolerance: float) -> bool:
+    usable = len(checks.solves.usable)
+    if usable < LEAST_CHECKS - 1:
+        return False
+    if not tail.rare:
+        # With no limit state in reach, the model must keep at least half the margin where it was least.
+        return not (tail.side * checks.solves.values <= tail.side * checks.predicted / 2).any()
+    scatter = scatter_of(checks, tail)
+    precise = checks.correction.half_width(tail) <= tolerance
+    return precise and scatter <= MOST_SCATTER and checks_needed(scatter, tolerance) <= 1.5 * usable
+
+
+def judge(
+    ledger: Ledger, surrogate: Surrogate, pool: Pool, checks: Checks, tolerance: float, rng: np.random.Generator
+) -> Verdict:
+    """The last word on a surrogate that will be trained no more."""
+    tail = pool.precise_tail(rng)
+    correction = replace(checks.correction, error=math.hypot(LEAST_ERROR, _members_error(surrogate, pool)))
+    verdict = Verdict(checks, checks.solves, tail, correction, "checks", converged=True)
+    if bear_out(checks, pool.tail, tolerance):
+        return verdict
+    error = checks.rmse if checks.rmse > 0 else surrogate.scale
+    if ledger.left >= BATCH // 2 and tail.rare:
+        rescued = rescue(ledger, surrogate, pool, tail, error, tolerance, rng)
+        converged = rescued.correction.error <= tolerance
+        warnings = (
+            f"The network does not fit this limit state: fresh solves differ from it by {error:.2g} in g. Pf was "
+            f"corrected by importance sampling with {len(rescued.solves)} more solves. Do not rely on FORM or SORM.",
+            *(() if converged else (_spent(ledger),)),
+        )
+        solves = checks.solves + rescued.solves
+        return Verdict(checks, solves, tail, rescued.correction, "importance sampling", converged, warnings)
+    # Errors this large need not average out, so they are also counted as if they all lay one way.
+    widened = replace(correction, doubt=student(len(correction.residuals)) / 2 * error)
+    warning = _spent(ledger) if ledger.left < BATCH // 2 else "Fresh solves did not bear the surrogate out."
+    return replace(verdict, correction=widened, converged=False, warnings=(warning,))
+
+
+def _members_error(surrogate: Surrogate, pool: Pool) -> float:
+    """The standard deviation of the members' own Pf, as a share of the ensemble's."""
+    if not pool.tail.rare:
+        return 0.0
+    return float(np.log(((pool.side * surrogate.members(pool.points) <= 0) @ pool.weights).clip(1e-30)).std())
+
+
+def _spent(ledger: Ledger) -> str:
+    return f"Pf had not settled within the limit of {ledger.budget} calls, so its interval is wider. Allow more calls."

@@ -1,0 +1,118 @@
+"""Active learning: solve where it matters, until fresh solves bear the surrogate out."""
+
+import math
+
+import numpy as np
+
+from ..reliability.limit_state import LimitState
+from .acquisition import doubt_about
+from .checking import LEAST_CHECKS, Checks, checks_needed
+from .conclusion import conclude, cross_validated
+from .design import first_count, first_design
+from .exploration import probes
+from .judging import bear_out, checked, judge
+from .learner import RECENT, Learner
+from .ledger import Ledger, Progress, Stage
+from .pool import Pool, pool_for
+from .results import Learned
+from .settings import DEFAULTS, Settings
+from .solves import Solves
+from .surrogate import Surrogate
+from .threads import one_thread
+
+PROBES = 4
+# Space is probed again when β has grown by this much, since what was far enough no longer is.
+PROBE_AGAIN = 0.75
+# A search waits for this many solves, unless the surrogate is ready sooner.
+TUNE_FROM = 30
+
+
+def learn(
+    model: LimitState,
+    settings: Settings = DEFAULTS,
+    *,
+    seed: int = 0,
+    known: Solves | None = None,
+    start: Surrogate | None = None,
+    progress: Progress | None = None,
+) -> Learned:
+    """Train a surrogate of the model, and estimate Pf.
+
+    `known` solves cost nothing, and take the place of the first design. `start` is an earlier surrogate to begin from.
+    """
+    rng = np.random.default_rng(seed)
+    ledger = Ledger(model, settings.budget, settings.gradients and model.has_gradients, progress)
+    with one_thread():
+        learner = Learner.first(first_solves(ledger, known, seed), settings, start, rng)
+        learner, pool, checks = _refine(ledger, learner, settings.tolerance, rng)
+        verdict = judge(ledger, learner.surrogate, pool, checks, settings.tolerance, rng)
+        return conclude(learner, pool, verdict, cross_validated(learner, rng) + checks, ledger, settings, rng)
+
+
+def first_solves(ledger: Ledger, known: Solves | None, seed: int) -> Solves:
+    dimension = ledger.model.dimension
+    if known is not None and known.dimension != dimension:
+        raise ValueError(f"the known solves have {known.dimension} variables, and the model has {dimension}")
+    solves = Solves.none(dimension) if known is None else known if ledger.gradients else known.without_gradients()
+    wanted = min(first_count(dimension, ledger.gradients), spare_calls(ledger))
+    design = first_design(dimension, wanted, seed=seed)
+    solves += ledger.solve(design[len(solves.usable) :], "design")
+    for attempt in (1, 2):
+        # A model that fails far out may still answer nearer to the origin.
+        missing = min(wanted - len(solves.usable), spare_calls(ledger))
+        if missing > 0:
+            solves += ledger.solve(first_design(dimension, missing + 1, seed=seed + attempt)[1:] / 2**attempt, "design")
+    return solves
+
+
+def spare_calls(ledger: Ledger) -> int:
+    """The calls that training may still use. The rest are kept for checks."""
+    return ledger.left - max(min(LEAST_CHECKS, ledger.budget // 2), ledger.budget // 5)
+
+
+def batch_size(calls: int) -> int:
+    """Pairs while solves are few, then a fifth more each round. It never depends on the number of workers."""
+    return 2 * max(calls // 10, 1)
+
+
+def checks_allowed(trained: int) -> float:
+    """More training is the better buy at first. The longer it has gone on, the more checks are worth their cost."""
+    return max(LEAST_CHECKS, trained / 4, trained**2 / 150)
+
+
+def _refine(
+    ledger: Ledger, learner: Learner, tolerance: float, rng: np.random.Generator
+) -> tuple[Learner, Pool, Checks]:
+    stage: Stage = "design"
+    probed_depth, side = -math.inf, 1
+    explored = len(learner.solves) - ledger.calls > first_count(ledger.model.dimension, ledger.gradients) + PROBES
+    while True:
+        surrogate, pool = learner.surrogate, pool_for(learner.surrogate, rng, learner.hints(side))
+        tail, side = pool.tail, pool.side
+        ledger.note(stage, tail.pf)
+        probed_depth = tail.depth if explored and stage == "design" else probed_depth
+        doubt = doubt_about(surrogate, pool, learner.solves, learner.drift)
+        room = min(max(learner.room, RECENT - ledger.calls), spare_calls(ledger))
+        allowed = checks_allowed(len(learner.solves))
+        ready = len(learner.recent_drifts) >= RECENT and checks_needed(doubt.scatter, tolerance) <= allowed
+        if room > 0 and stage != "design" and tail.depth > probed_depth + PROBE_AGAIN:
+            count = PROBES if ledger.gradients else 2 * PROBES
+            points, probed_depth = probes(surrogate, tail, learner.solves.points, min(count, room), rng), tail.depth
+            if len(points):
+                fresh, stage = ledger.solve(points, "exploring"), "exploring"
+                if ((side * fresh.values <= 0) & (side * surrogate.evaluate(points).values > surrogate.scale)).any():
+                    probed_depth = -math.inf
+                learner = learner.taught(fresh, tail.slope, rng, measure=False)
+                continue
+        if learner.tuning_is_due and (ready or room <= 0 or len(learner.solves) >= TUNE_FROM):
+            ledger.note(stage := "tuning")
+            learner = learner.tuned(rng)
+            continue
+        if ready or room <= 0:
+            checks = checked(ledger, surrogate, doubt, allowed if room > 0 else ledger.left, tolerance, rng)
+            if room <= 0 or spare_calls(ledger) < 0 or bear_out(checks, tail, tolerance):
+                return learner, pool, checks
+            fresh = checks.solves
+        else:
+            fresh = ledger.solve(doubt.next_points(min(batch_size(ledger.calls), room), rng), "learning")
+        learner, stage = learner.taught(fresh, tail.slope, rng), "learning"

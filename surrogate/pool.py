@@ -1,0 +1,134 @@
+"""A weighted sample of standard normal space that is dense at a cheap limit state, however rare it is.
+
+Subset simulation finds the rarer side, and a mixture of normals fitted to it is then sampled. Wide components keep
+all of space in the sample, so it also gives the margin's whole distribution and the candidates for new solves.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ..reliability.limit_state import Floats, LimitState
+from .clustering import groups, resample
+from .design import MANY_VARIABLES
+from .tail import LEAST_PROBABILITY, Tail
+
+PARTICLES, SURVIVORS, MOVES = 1500, 0.15, 3
+CENTRES = 16
+# The share of the sample that is drawn from each of the standard normal and a normal as wide as the limit state.
+DEFENSIVE_SHARE = 0.1
+POOL_SIZE, MOST_COORDINATES = 16_000, 2_000_000
+# The final estimate is sampled to this coefficient of variation, which is small beside the surrogate's own error.
+FINAL_COV, MOST_DRAWS = 0.004, 40
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Round normals: centres (k, d), and a variance and a share for each."""
+
+    centres: Floats
+    variances: Floats
+    shares: Floats
+
+    @classmethod
+    def around(cls, points: Floats, rng: np.random.Generator) -> "Mixture":
+        """Fitted to equally likely points. With many variables a centre needs many of them, or its noise tells."""
+        dimension = points.shape[1]
+        parts = groups(points, int(np.clip(len(points) // (4 * dimension), 1, CENTRES)), rng)
+        centres = np.array([points[part].mean(axis=0) for part in parts])
+        variance = 1.0
+        if dimension > MANY_VARIABLES:
+            squares = sum(float(((points[part] - c) ** 2).sum()) for part, c in zip(parts, centres, strict=True))
+            variance = max(squares / max(len(points) - len(parts), 1) / dimension, 0.55)
+        shares = np.array([len(part) for part in parts]) / len(points)
+        wide = 1 + float((centres**2).sum(axis=1) @ shares) / dimension
+        return cls(
+            np.vstack([centres, np.zeros((2, dimension))]),
+            np.array([*[variance] * len(parts), 1.0, wide]),
+            np.array([*(1 - 2 * DEFENSIVE_SHARE) * shares, DEFENSIVE_SHARE, DEFENSIVE_SHARE]),
+        )
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Points, and weights that turn sums over them into probabilities."""
+        part, dimension = resample(self.shares, count, rng), self.centres.shape[1]
+        points = self.centres[part] + np.sqrt(self.variances[part, None]) * rng.standard_normal((count, dimension))
+        squares = np.einsum("ij,ij->i", points, points)
+        distances = squares - 2 * self.centres @ points.T + (self.centres**2).sum(axis=1)[:, None]
+        peaks = np.log(self.shares) - dimension / 2 * np.log(self.variances)
+        log_density = logsumexp(peaks[:, None] - distances / (2 * self.variances[:, None]), axis=0)
+        return points, np.exp(-squares / 2 - log_density) / count
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """`margins` are side · g, as in a Tail, so the rarer outcome lies at or below zero."""
+
+    limit_state: LimitState
+    side: int
+    mixture: Mixture
+    points: Floats
+    weights: Floats
+    margins: Floats
+
+    @classmethod
+    def drawn(cls, limit_state: LimitState, side: int, mixture: Mixture, rng: np.random.Generator) -> "Pool":
+        points, weights = mixture.draw(min(POOL_SIZE, max(MOST_COORDINATES // limit_state.dimension, 2000)), rng)
+        return cls(limit_state, side, mixture, points, weights, side * limit_state.evaluate(points).values)
+
+    @cached_property
+    def tail(self) -> Tail:
+        return Tail.of(self.side, self.margins, self.weights)
+
+    @property
+    def edge(self) -> float:
+        """The margin of the limit state, which is zero, or the least margin within reach if there is none."""
+        return 0.0 if self.tail.rare else max(self.tail.quantile(LEAST_PROBABILITY), 0.0)
+
+    def again(self, rng: np.random.Generator) -> "Pool":
+        return Pool.drawn(self.limit_state, self.side, self.mixture, rng)
+
+    def precise_tail(self, rng: np.random.Generator, cov: float = FINAL_COV) -> Tail:
+        draws = int(np.clip(math.ceil((self.tail.cov / cov) ** 2), 1, MOST_DRAWS))
+        samples = [(pool.margins, pool.weights) for pool in (self.again(rng) for _ in range(draws))]
+        margins, weights = np.concatenate(samples, axis=1)
+        return Tail.of(self.side, margins, weights / draws)
+
+
+def pool_for(limit_state: LimitState, rng: np.random.Generator, hints: Floats | None = None) -> Pool:
+    """`hints` are points to look around, as subset simulation can lose a region where g falls steeply and late."""
+    side, reached = _descend(limit_state, rng)
+    if hints is not None and len(hints) and limit_state.dimension <= MANY_VARIABLES:
+        reached = np.vstack([reached, hints[resample(np.ones(len(hints)), len(reached) // 3, rng)]])
+    first = Pool.drawn(limit_state, side, Mixture.around(reached, rng), rng)
+    weights = first.weights * (first.margins <= first.edge)
+    if not weights.any():
+        return first
+    # A power of the weights, so that a few heavy points cannot take the whole mixture.
+    while weights.sum() ** 2 < min(2 * limit_state.dimension + 50, (weights > 0).sum() / 2) * (weights**2).sum():
+        weights = (weights / weights.max()) ** 0.8
+    return Pool.drawn(limit_state, side, Mixture.around(first.points[resample(weights, PARTICLES, rng)], rng), rng)
+
+
+def _descend(limit_state: LimitState, rng: np.random.Generator) -> tuple[int, Floats]:
+    """The rarer side, and points on it, or else the points of least margin that are within reach."""
+    points = rng.standard_normal((PARTICLES, limit_state.dimension))
+    values = limit_state.evaluate(points).values
+    side = 1 if np.median(values) > 0 else -1
+    margins, stride = side * values, 0.7
+    for _ in range(math.ceil(math.log(LEAST_PROBABILITY, SURVIVORS))):
+        level = max(float(np.quantile(margins, SURVIVORS)), 0.0)
+        parents = resample(1.0 * (margins <= level), PARTICLES, rng)
+        points, margins = points[parents], margins[parents]
+        for _ in range(MOVES):
+            # This move leaves the standard normal as it is, in any dimension (preconditioned Crank-Nicolson).
+            trial = math.sqrt(1 - stride**2) * points + stride * rng.standard_normal(points.shape)
+            trial_margins = side * limit_state.evaluate(trial).values
+            taken = trial_margins <= level
+            points[taken], margins[taken] = trial[taken], trial_margins[taken]
+            stride = min(stride * math.exp(float(taken.mean()) - 0.4), 0.95)
+        if level == 0:
+            break
+    return side, points

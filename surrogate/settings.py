@@ -1,0 +1,107 @@
+"""What a user may choose about a surrogate. The defaults serve every kind of problem."""
+
+import math
+from dataclasses import dataclass
+
+ACTIVATIONS = ("tanh", "logistic", "silu", "sine")
+
+# Ordinary problems take tens of calls. This many lets importance sampling finish one that no network fits.
+DEFAULT_MAX_CALLS = 2000
+LEAST_CALLS = 8
+# Levenberg-Marquardt factorises a matrix as large as the network, so it suits small ones only.
+MOST_LAYERS = 4
+MOST_UNITS = 128
+
+
+@dataclass(frozen=True)
+class Architecture:
+    """The shape of each network of an ensemble.
+
+    `activations` names one for each hidden layer, or one for all. The output is the soft minimum of `heads` heads,
+    one for each mechanism. `skip` also passes the inputs straight to the output.
+    """
+
+    hidden: tuple[int, ...] = (12,)
+    activations: tuple[str, ...] = ("silu",)
+    regularisation: float = 1e-4
+    heads: int = 4
+    skip: bool = True
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.hidden) <= MOST_LAYERS or not all(1 <= units <= MOST_UNITS for units in self.hidden):
+            raise ValueError(f"a network needs 1 to {MOST_LAYERS} hidden layers of 1 to {MOST_UNITS} units each")
+        if len(self.activations) not in (1, len(self.hidden)):
+            raise ValueError(f"give one activation, or one for each of the {len(self.hidden)} hidden layers")
+        for name in self.activations:
+            if name not in ACTIVATIONS:
+                raise ValueError(f"unknown activation {name!r}: choose from {', '.join(ACTIVATIONS)}")
+        if not 0 < self.regularisation < math.inf:
+            raise ValueError("the regularisation must be above zero")
+        if not 1 <= self.heads <= MOST_UNITS:
+            raise ValueError(f"a network needs 1 to {MOST_UNITS} heads")
+
+    @property
+    def layers(self) -> tuple[tuple[int, str], ...]:
+        """The width and activation of each hidden layer."""
+        names = self.activations * (len(self.hidden) // len(self.activations))
+        return tuple(zip(self.hidden, names, strict=True))
+
+    @property
+    def label(self) -> str:
+        layers = " + ".join(f"{units} {name}" for units, name in self.layers)
+        return f"{layers}, {self.heads} head{'s' * (self.heads > 1)}, {self.regularisation:.0e}"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Cho and Byeon's (2007) way: one plain network, fitted to the values at a fixed design and tested at another."""
+
+    training: int
+    test: int
+    hidden: tuple[int, ...]
+    activations: tuple[str, ...] = ("tanh",)
+
+    def __post_init__(self) -> None:
+        if self.training < 3 or self.test < 2:
+            raise ValueError("the recipe needs at least 3 training points and 2 test points")
+        _ = self.architecture
+
+    @property
+    def architecture(self) -> Architecture:
+        return Architecture(self.hidden, self.activations, heads=1, skip=False)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to learn a limit state.
+
+    `max_calls` bounds the calls of the model, checks included. `tune` is the number of architectures that each
+    search tries: None for a short search, 0 for none. A given `architecture` is not tuned. Learning stops when fresh
+    solves put Pf within ± `tolerance` of itself, with 95% confidence.
+    """
+
+    max_calls: int | None = None
+    tune: int | None = None
+    gradients: bool = True
+    tolerance: float = 0.07
+    architecture: Architecture | None = None
+    recipe: Recipe | None = None
+    baselines: bool = True
+
+    def __post_init__(self) -> None:
+        if self.max_calls is not None and self.max_calls < LEAST_CALLS:
+            raise ValueError(f"a surrogate needs at least {LEAST_CALLS} calls, to train it and to check it")
+        if self.tune is not None and self.tune < 0:
+            raise ValueError("the number of tuning trials cannot be negative")
+        if not 0 < self.tolerance < 1:
+            raise ValueError("the tolerance must lie between 0 and 1")
+        if self.recipe and self.max_calls is not None and self.recipe.training + self.recipe.test > self.max_calls:
+            needed = self.recipe.training + self.recipe.test
+            raise ValueError(f"the recipe needs {needed} calls, and only {self.max_calls} are allowed")
+
+    @property
+    def budget(self) -> int:
+        return DEFAULT_MAX_CALLS if self.max_calls is None else self.max_calls
+
+
+DEFAULTS = Settings()

@@ -1,0 +1,137 @@
+"""Levenberg-Marquardt on values and gradients, for all the members of an ensemble at once."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import torch
+from torch import Tensor
+
+from .jacobian import Inputs, forward, jacobian
+from .network import Ensemble, Layout
+from .prior import spreads
+
+# Errors count in full within this many units of the limit state, and ever less beyond. A unit of the output is
+# about one unit of β.
+NEAR = 1.5
+# An error in a gradient does the harm of an error in a value this far away, in units of the inputs (σ/3 each).
+REACH = 0.15
+# Gradient errors larger than this count less than their squares: a point may lie on the wrong side of a kink.
+KINK = 0.1
+# An error of a thousandth in β is beyond any use.
+GOOD_ENOUGH = 1e-3
+# A member stops when this many steps have gained less than this share of its loss.
+PATIENCE, LEAST_GAIN = 6, 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What to fit, in the network's own units: y + offsets ≈ values, and ∇y ≈ slopes wherever those are not NaN."""
+
+    points: Tensor
+    values: Tensor
+    offsets: Tensor
+    slopes: Tensor | None = None
+    near: float = NEAR
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return Inputs.at(self.points, self.slopes is not None)
+
+    @cached_property
+    def _slope_targets(self) -> tuple[Tensor, Tensor]:
+        slopes = self.points[:, :0] if self.slopes is None else self.slopes
+        known = slopes.nan_to_num()
+        steepness = (known.norm(dim=1, keepdim=True) / 6).clamp(min=1)
+        return known, REACH * slopes.isfinite() * self._nearness(self.values)[:, None] / steepness
+
+    def _nearness(self, margins: Tensor) -> Tensor:
+        return 1 / (1 + (margins / self.near).square())
+
+    def residuals(self, output: Tensor) -> tuple[Tensor, Tensor]:
+        """The residuals of an output's jet (members, n, 1 + directions), and their derivatives by it.
+
+        Values are compared through an arctangent. A huge margin then asks only for a large one of the right sign.
+        """
+        margins = output[..., :1] + self.offsets[:, None]
+        by_value = self.near * (torch.atan(margins / self.near) - torch.atan(self.values[:, None] / self.near))
+        targets, weights = self._slope_targets
+        error = weights * (output[..., 1:] - targets) / KINK
+        residuals = torch.cat([by_value, KINK * torch.asinh(error)], dim=-1)
+        return residuals, torch.cat([self._nearness(margins), weights * (1 + error.square()).rsqrt()], dim=-1)
+
+    def errors(self, layout: Layout, weights: Tensor) -> Tensor:
+        """The squared error (members, n) at each point."""
+        return self.residuals(forward(layout, weights, self.inputs).output)[0].square().sum(dim=-1)
+
+
+def train(ensemble: Ensemble, problem: Problem, steps: int, seen: Tensor | None = None) -> tuple[Ensemble, Tensor]:
+    """Minimise Σ r² + λ Σ ((w − anchor) / spread)², and return each member's loss too.
+
+    `seen` (members, n) is 0 where a point is held out from a member, and 1 elsewhere.
+    """
+    layout, penalty = ensemble.layout, ensemble.layout.architecture.regularisation
+    spread = spreads(layout)
+    seen = problem.values.new_ones(len(ensemble), len(problem.values)) if seen is None else seen
+
+    def loss_of(weights: Tensor, members: Tensor) -> tuple[Tensor, Tensor]:
+        misfit = (problem.errors(layout, weights) * seen[members]).sum(dim=-1)
+        return misfit + penalty * ((weights - ensemble.anchors[members]) / spread).square().sum(dim=-1), misfit
+
+    weights, active = ensemble.weights.clone(), torch.arange(len(ensemble))
+    loss, _ = loss_of(weights, active)
+    damping, losses = 0.1 * loss.clamp(max=10), [loss.clone()]
+    for _ in range(steps):
+        offset = (weights[active] - ensemble.anchors[active]) / spread
+        linear = _Linearised.of(layout, weights[active], problem, seen[active], spread)
+        trying, fitted = torch.arange(len(active)), torch.zeros(len(active), dtype=torch.bool)
+        for _ in range(4):
+            members = active[trying]
+            trial = weights[members] + spread * linear.step(trying, offset[trying], penalty, damping[members])
+            trial_loss, misfit = loss_of(trial, members)
+            better = trial_loss < loss[members]
+            weights[members[better]], loss[members[better]] = trial[better], trial_loss[better]
+            damping[members] *= torch.where(better, 0.4, 5.0)
+            fitted[trying] = better & (misfit < GOOD_ENOUGH**2 * len(problem.values))
+            trying = trying[~better]
+            if not len(trying):
+                break
+        losses.append(loss.clone())
+        if len(losses) > PATIENCE:
+            fitted |= (loss >= (1 - LEAST_GAIN) * losses[-1 - PATIENCE])[active]
+        active = active[~fitted]
+        if not len(active):
+            break
+    return replace(ensemble, weights=weights), loss
+
+
+@dataclass(frozen=True, eq=False)
+class _Linearised:
+    """Residuals r, their Jacobian J by weight / spread, and the smaller of JᵀJ and JJᵀ."""
+
+    residuals: Tensor
+    jacobian: Tensor
+    gram: Tensor
+
+    @classmethod
+    def of(cls, layout: Layout, weights: Tensor, problem: Problem, seen: Tensor, spread: Tensor) -> "_Linearised":
+        done = forward(layout, weights, problem.inputs)
+        residuals, by_output = problem.residuals(done.output)
+        rows = jacobian(done).mul_((by_output * seen[..., None])[..., None]).mul_(spread).flatten(1, 2)
+        # NumPy sees that the product is symmetric, and does half the work.
+        tall = (rows if rows.shape[1] > rows.shape[2] else rows.mT).numpy()
+        gram = torch.from_numpy(tall.transpose(0, 2, 1) @ tall)
+        return cls((residuals * seen[..., None]).flatten(1)[..., None], rows, gram)
+
+    def step(self, members: Tensor, offset: Tensor, penalty: float, damping: Tensor) -> Tensor:
+        """The δ that minimises |r + Jδ|² + λ|offset + δ|² + μ|δ|²."""
+        everyone = len(members) == len(self.gram)
+        rows, residuals = self.jacobian if everyone else self.jacobian[members], self.residuals[members]
+        ridge = (penalty + damping)[:, None, None]
+        matrix = self.gram[members]
+        matrix.diagonal(dim1=1, dim2=2).add_(ridge[..., 0])
+        # A matrix that rounding has left indefinite gives a bad step, which is rejected like any other.
+        factor = torch.linalg.cholesky_ex(matrix).L
+        pull = penalty * offset[..., None]
+        if rows.shape[1] > rows.shape[2]:
+            return -torch.cholesky_solve(rows.mT @ residuals + pull, factor)[..., 0]
+        return -(pull / ridge + rows.mT @ torch.cholesky_solve(residuals - rows @ (pull / ridge), factor))[..., 0]
