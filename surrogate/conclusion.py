@@ -1,5 +1,6 @@
 """Gathering a finished run into its result."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,7 +9,8 @@ import numpy as np
 from .acquisition import nearest_solves
 from .baselines import baselines
 from .checking import Checks
-from .correction import UNSEEN_BOUND, Correction
+from .correction import LEAST_ERROR, UNSEEN_BOUND, Correction, student
+from .fitting import nearness
 from .learner import Learner
 from .ledger import Ledger
 from .pool import Pool
@@ -72,6 +74,26 @@ def cross_validated(learner: Learner, rng: np.random.Generator, folds: int = 4) 
     count = len(lesson.solves)
     _, predicted = cross_validate(lesson, learner.surrogate.architecture, folds_for(lesson, min(folds, count)), rng)
     return Checks(lesson.solves, predicted, np.full(count, 1 / count))
+
+
+def held_out_verdict(
+    surrogate: Surrogate, pool: Pool, held_out: Checks, tolerance: float, rng: np.random.Generator
+) -> Verdict:
+    """From held-out points that were not drawn at the limit state, and so cannot correct Pf.
+
+    Their error, weighted towards the limit state, may lie one way all along it: it is not divided by their number.
+    """
+    tail = pool.precise_tail(rng)
+    margins = np.fmin(np.abs(held_out.solves.values), np.abs(held_out.predicted))
+    shares = nearness(margins, tail.slope or surrogate.scale) ** 2 + 1e-300
+    checks = replace(held_out, shares=shares / shares.sum())
+    error = checks.rmse if checks.rmse >= 0 else math.inf
+    doubt = error * student(round(1 / float(checks.shares @ checks.shares)) + 1)
+    correction = Correction(doubt=doubt, error=LEAST_ERROR)
+    width = max(correction.applied_to(tail).surrogate_error)
+    warning = "Pf is unsure by more than a factor of two: the network needs more solves near the limit state."
+    warnings = (warning,) if width > math.log(2) else ()
+    return Verdict(checks, Solves.none(surrogate.dimension), tail, correction, "nothing", width <= tolerance, warnings)
 
 
 def undefined_probability(surrogate: Surrogate, pool: Pool, solves: Solves) -> float:

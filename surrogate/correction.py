@@ -12,6 +12,8 @@ from .tail import LEAST_PROBABILITY, Tail
 
 # Where a network shows no limit state within reach, Pf is vouched for only to β = 6.
 UNSEEN_BOUND = 1e-9
+# A few checks miss small corners of the limit state, so no interval claims better than this.
+LEAST_ERROR = 0.015
 
 
 @dataclass(frozen=True)

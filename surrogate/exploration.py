@@ -11,6 +11,7 @@ from .design import HALF_WIDTH
 from .surrogate import Surrogate
 from .tail import Tail
 
+PROBES = 4
 RANDOM_PLANES = 256
 # Planes lie this far beyond β, where each would add about a tenth to Pf, and probes this far beyond the planes.
 PLANES_BEYOND, PROBES_BEYOND = 0.5, 1.5
@@ -27,7 +28,7 @@ def probes(surrogate: Surrogate, tail: Tail, solved: Floats, count: int, rng: np
     suspicion = np.concatenate([np.full(2 * dimension, 0.5 / dimension), np.full(RANDOM_PLANES, 1 / RANDOM_PLANES)])
     suspicion /= 1 + margins.clip(min=0) / (1 + tail.depth)
     suspicion /= suspicion.sum()
-    suspicion[(margins <= 0) | ((solved[:, :dimension] @ normals.T).max(axis=0) >= distance)] = 0
+    suspicion[(margins <= 0) | ((solved[:, :dimension] @ normals.T).max(axis=0, initial=0) >= distance)] = 0
     candidates = max(distance + PROBES_BEYOND, HALF_WIDTH) * normals
     rules_out, chosen = candidates @ normals.T >= distance, []
     for _ in range(count):

@@ -23,7 +23,7 @@ TERM_SIZES, LEFT_OUT = (1.0, 0.3, 0.03), 0.03
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """The network's inputs are u @ basis. The trend is Σ trend[p, i] · u_i^(p + 1), and has no rows if there is none."""
+    """The network's inputs are u @ basis. The trend is Σ trend[p, i] · u_i^(p + 1), and may have no rows."""
 
     basis: Floats
     trend: Floats
@@ -45,7 +45,7 @@ class Frame:
 
 
 def frame_for(solves: Solves, weights: Floats, previous: Frame | None = None) -> Frame:
-    """The frame for these solves, turned to lie as close as it can to a previous one, whose weights then still serve."""
+    """The frame for these solves, turned to lie as close as it can to a previous one, whose weights then serve."""
     if solves.dimension <= (MANY_VARIABLES if solves.has_gradients else MANY_WITHOUT_GRADIENTS):
         return Frame.whole(solves.dimension)
     whole = np.eye(solves.dimension)

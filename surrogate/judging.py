@@ -8,15 +8,13 @@ import numpy as np
 from .acquisition import Doubt
 from .checking import LEAST_CHECKS, Checks, check, checks_needed
 from .conclusion import Verdict
-from .correction import student
+from .correction import LEAST_ERROR, student
 from .ledger import Ledger
 from .pool import Pool
 from .rescue import BATCH, rescue
 from .surrogate import Surrogate
 from .tail import Tail
 
-# A few checks miss small corners of the limit state, so no interval claims better than this.
-LEAST_ERROR = 0.015
 # Past this scatter the residuals are too large to be turned into factors on Pf one by one.
 MOST_SCATTER = 0.5
 
@@ -61,7 +59,7 @@ def judge(
 ) -> Verdict:
     """The last word on a surrogate that will be trained no more."""
     tail = pool.precise_tail(rng)
-    correction = replace(checks.correction, error=math.hypot(LEAST_ERROR, _members_error(surrogate, pool)))
+    correction = replace(checks.correction, error=math.hypot(LEAST_ERROR, members_error(surrogate, pool)))
     verdict = Verdict(checks, checks.solves, tail, correction, "checks", converged=True)
     if bear_out(checks, pool.tail, tolerance):
         return verdict
@@ -72,22 +70,22 @@ def judge(
         warnings = (
             f"The network does not fit this limit state: fresh solves differ from it by {error:.2g} in g. Pf was "
             f"corrected by importance sampling with {len(rescued.solves)} more solves. Do not rely on FORM or SORM.",
-            *(() if converged else (_spent(ledger),)),
+            *(() if converged else (spent_warning(ledger),)),
         )
         solves = checks.solves + rescued.solves
         return Verdict(checks, solves, tail, rescued.correction, "importance sampling", converged, warnings)
     # Errors this large need not average out, so they are also counted as if they all lay one way.
     widened = replace(correction, doubt=student(len(correction.residuals)) / 2 * error)
-    warning = _spent(ledger) if ledger.left < BATCH // 2 else "Fresh solves did not bear the surrogate out."
+    warning = spent_warning(ledger) if ledger.left < BATCH // 2 else "Fresh solves did not bear the surrogate out."
     return replace(verdict, correction=widened, converged=False, warnings=(warning,))
 
 
-def _members_error(surrogate: Surrogate, pool: Pool) -> float:
+def members_error(surrogate: Surrogate, pool: Pool) -> float:
     """The standard deviation of the members' own Pf, as a share of the ensemble's."""
     if not pool.tail.rare:
         return 0.0
     return float(np.log(((pool.side * surrogate.members(pool.points) <= 0) @ pool.weights).clip(1e-30)).std())
 
 
-def _spent(ledger: Ledger) -> str:
+def spent_warning(ledger: Ledger) -> str:
     return f"Pf had not settled within the limit of {ledger.budget} calls, so its interval is wider. Allow more calls."

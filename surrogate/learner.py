@@ -21,6 +21,13 @@ RECENT = 4
 MOST_POINTS, MOST_ROWS = 300, 2000
 # The search is made again each time that the solves have grown by this factor.
 RETUNE_GROWTH = 2.0
+# The first search waits for this many solves, unless the surrogate is ready sooner.
+TUNE_FROM = 30
+
+
+def require_enough(solves: Solves) -> None:
+    if len(solves.usable) < MEMBERS:
+        raise AnalysisError(f"{len(solves.usable)} of {len(solves)} solves gave an answer: too few to train a network")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +42,7 @@ class Learner:
     @classmethod
     def first(cls, solves: Solves, settings: Settings, start: Surrogate | None, rng: np.random.Generator) -> Self:
         """An earlier surrogate lends its weights and its architecture, which is tuned again only if it falls short."""
-        if len(solves.usable) < MEMBERS:
-            raise AnalysisError(
-                f"only {len(solves.usable)} of {len(solves)} solves gave an answer, too few to train a network on"
-            )
+        require_enough(solves)
         architecture = settings.architecture or (start.architecture if start else Architecture())
         trials = SHORT_SEARCH if settings.tune is None else settings.tune
         surrogate = fit(Lesson.of(solves, *((start.scale, start.frame) if start else ())), architecture, rng, start)

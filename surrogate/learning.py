@@ -1,6 +1,7 @@
 """Active learning: solve where it matters, until fresh solves bear the surrogate out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,22 +10,20 @@ from .acquisition import doubt_about
 from .checking import LEAST_CHECKS, Checks, checks_needed
 from .conclusion import conclude, cross_validated
 from .design import first_count, first_design
-from .exploration import probes
+from .exploration import PROBES, probes
 from .judging import bear_out, checked, judge
-from .learner import RECENT, Learner
+from .learner import RECENT, TUNE_FROM, Learner
 from .ledger import Ledger, Progress, Stage
 from .pool import Pool, pool_for
+from .recipe import follow_recipe
 from .results import Learned
 from .settings import DEFAULTS, Settings
 from .solves import Solves
 from .surrogate import Surrogate
 from .threads import one_thread
 
-PROBES = 4
 # Space is probed again when β has grown by this much, since what was far enough no longer is.
 PROBE_AGAIN = 0.75
-# A search waits for this many solves, unless the surrogate is ready sooner.
-TUNE_FROM = 30
 
 
 def learn(
@@ -43,6 +42,10 @@ def learn(
     rng = np.random.default_rng(seed)
     ledger = Ledger(model, settings.budget, settings.gradients and model.has_gradients, progress)
     with one_thread():
+        if settings.recipe:
+            return follow_recipe(
+                replace(ledger, gradients=False, budget=settings.recipe.calls), settings.recipe, settings, rng
+            )
         learner = Learner.first(first_solves(ledger, known, seed), settings, start, rng)
         learner, pool, checks = _refine(ledger, learner, settings.tolerance, rng)
         verdict = judge(ledger, learner.surrogate, pool, checks, settings.tolerance, rng)

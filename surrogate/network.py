@@ -10,6 +10,7 @@ rounds off. The powers of z, taken input by input, carry the bend of each variab
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import torch
@@ -42,7 +43,7 @@ class Layout:
         widths = [self.inputs, *self.architecture.hidden]
         skipped = self.inputs * self.architecture.skip
         heads = self.architecture.heads if self.has_heads else 0
-        layers = [(units, 1 + fed) for fed, units in zip(widths, widths[1:], strict=False)]
+        layers = [(units, 1 + fed) for fed, units in pairwise(widths)]
         return [*layers, (1, 1 + widths[-1] + POWERS * skipped), (heads, 1 + widths[-1] + skipped), (min(heads, 1), 1)]
 
     @property

@@ -62,9 +62,13 @@ class Recipe:
     activations: tuple[str, ...] = ("tanh",)
 
     def __post_init__(self) -> None:
-        if self.training < 3 or self.test < 2:
-            raise ValueError("the recipe needs at least 3 training points and 2 test points")
+        if self.training < 4 or self.test < 2:
+            raise ValueError("the recipe needs at least 4 training points and 2 test points")
         _ = self.architecture
+
+    @property
+    def calls(self) -> int:
+        return self.training + self.test
 
     @property
     def architecture(self) -> Architecture:
@@ -95,9 +99,8 @@ class Settings:
             raise ValueError("the number of tuning trials cannot be negative")
         if not 0 < self.tolerance < 1:
             raise ValueError("the tolerance must lie between 0 and 1")
-        if self.recipe and self.max_calls is not None and self.recipe.training + self.recipe.test > self.max_calls:
-            needed = self.recipe.training + self.recipe.test
-            raise ValueError(f"the recipe needs {needed} calls, and only {self.max_calls} are allowed")
+        if self.recipe and self.max_calls is not None and self.recipe.calls > self.max_calls:
+            raise ValueError(f"the recipe needs {self.recipe.calls} calls, and only {self.max_calls} are allowed")
 
     @property
     def budget(self) -> int:
