@@ -1,0 +1,69 @@
+"""A slope solver that takes its pore pressures and ponded water from steady flow."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Generic
+
+from .section.material import Material
+from .section.section import Section
+from .seepage.flow import Flow
+from .seepage.solver import Seepage
+from .solution import Mechanism, Solution, Solver
+
+# Enough flows for a sweep of river levels. Each takes well under a megabyte.
+_KEPT_FLOWS = 32
+
+
+@dataclass(frozen=True)
+class WithFlow(Generic[Mechanism]):
+    """Flow is solved again only when the geometry, a boundary, a wall or a hydraulic property changes."""
+
+    slope: Solver[Mechanism]
+    flow: Seepage
+
+    def check(self, section: Section) -> None:
+        self.flow.check(section)
+        self.slope.check(section)
+
+    def solve(self, section: Section, *, gradients: bool = True) -> Solution[Mechanism]:
+        flow = _flow_in(self.flow, section)
+        solution = self.slope.solve(replace(section, water=flow.mechanism), gradients=gradients)
+        diagnostics = {f"flow_{name}": value for name, value in flow.diagnostics.items()}
+        return replace(
+            solution, warnings=flow.warnings + solution.warnings, diagnostics={**solution.diagnostics, **diagnostics}
+        )
+
+
+def wetted(flow: Seepage, section: Section) -> Section:
+    """The section with its flow as its `water`."""
+    return replace(section, water=_flow_in(flow, section).mechanism)
+
+
+def _flow_in(flow: Seepage, section: Section) -> Solution[Flow]:
+    hydraulic = hydraulic_part(section)
+    fields = [value for soil in hydraulic.materials for value in (soil.permeability, soil.permeability_ratio)]
+    solve = _solved if all(isinstance(value, Hashable) for value in fields) else _solved.__wrapped__
+    solution = solve(flow, hydraulic)
+    if section.water_unit_weight == solution.mechanism.unit_weight:
+        return solution
+    return replace(solution, mechanism=replace(solution.mechanism, unit_weight=section.water_unit_weight))
+
+
+def hydraulic_part(section: Section) -> Section:
+    """The section without anything that heads do not depend on."""
+    materials = tuple(
+        Material(
+            soil.name,
+            permeability=soil.permeability,
+            permeability_ratio=soil.permeability_ratio,
+            van_genuchten=soil.van_genuchten,
+        )
+        for soil in section.materials
+    )
+    return Section(section.geometry, materials, boundaries=section.boundaries, cutoffs=section.cutoffs)
+
+
+@lru_cache(maxsize=_KEPT_FLOWS)
+def _solved(flow: Seepage, hydraulic: Section) -> Solution[Flow]:
+    return flow.solve(hydraulic, gradients=False)

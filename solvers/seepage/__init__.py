@@ -1,0 +1,1 @@
+"""Steady groundwater flow by finite elements, saturated or not."""

@@ -1,0 +1,77 @@
+"""What a flow problem needs before it is solved, and what deserves a warning after."""
+
+import numpy as np
+
+from ..arrays import Point
+from ..errors import SectionError
+from ..section.section import Section
+from .conditions import rim_of_kind
+from .equations import require_positive
+from .newton import State
+from .outline import Layout, extent, lies_inside, spelled
+from .retention import LEAST_N
+
+# Heads that meet at a point may differ by this share of the section's size before the flow there matters.
+_HEAD_JUMP = 2e-3
+
+
+def check_section(section: Section) -> None:
+    if not any(boundary.kind == "head" for boundary in section.boundaries):
+        raise SectionError(("seepage", "boundaries"), 'flow needs at least one boundary with kind = "head"')
+    section.require("seepage", "permeability")
+    for index in sorted({region.material for region in section.geometry.regions}):
+        material = section.materials[index]
+        for name in ("permeability", "permeability_ratio"):
+            if not callable(value := getattr(material, name)):
+                require_positive(("materials", index, name), value)
+        if soil := material.van_genuchten:
+            require_positive(("materials", index, "van_genuchten", "alpha"), soil.alpha)
+            if not soil.n >= LEAST_N:
+                raise SectionError(("materials", index, "van_genuchten", "n"), f"it must be above 1, and is {soil.n:g}")
+    Layout.of(section)
+
+
+def check_output(section: Section, output: str, at: Point | None, depth: float | None) -> None:
+    if output not in ("head", "exit_gradient"):
+        return
+    if at is None:
+        raise SectionError(("model", "at"), f"the output {output} needs a point, at = [x, y]")
+    if not lies_inside(section.geometry, at):
+        raise SectionError(("model", "at"), f"the point {spelled(at)} is outside the section")
+    if output == "head":
+        return
+    if depth is None:
+        raise SectionError(("model", "depth"), "an exit gradient needs the depth over which it is averaged")
+    require_positive(("model", "depth"), depth)
+    if not lies_inside(section.geometry, foot := (at[0], at[1] - depth)):
+        raise SectionError(("model", "depth"), f"it reaches {spelled(foot)}, which is below the section")
+
+
+def warnings_about(state: State) -> tuple[str, ...]:
+    conditions = state.equations.conditions
+    found = []
+    if conditions.stagnant.all():
+        found.append("Every head is below its boundary, so nothing flows. The water stands at the highest head.")
+    elif conditions.stagnant.any():
+        found.append("Walls shut a part of the section off from every head. Its water stands at the highest head.")
+    if (state.fixed & ~conditions.held & (conditions.supply > 0)).any():
+        found.append("More rain falls than the soil takes. The ground there is saturated, and the rest runs off.")
+    if (place := _head_jump(state)) is not None:
+        found.append(
+            f"Two boundaries meet at {spelled(place)} with different heads. The flow between them has no bound, so the "
+            "discharge depends on the mesh. Part them, or extend the head boundary above the water."
+        )
+    return tuple(found)
+
+
+def _head_jump(state: State) -> Point | None:
+    """A node that one boundary holds above the head that another would give it."""
+    section, grid, conditions = state.equations.section, state.equations.grid, state.equations.conditions
+    heads = np.array([each.head if each.kind == "head" else -np.inf for each in section.boundaries])
+    wanted = np.maximum(heads[grid.boundary, None], grid.points[grid.rim, 1]) - conditions.datum
+    jumps = conditions.ceiling[grid.rim] - wanted > _HEAD_JUMP * extent(section.geometry)
+    jumps &= ~rim_of_kind(section, grid, "flux")[:, None]
+    if not jumps.any():
+        return None
+    x, y = grid.points[grid.rim[jumps][0]]
+    return float(x), float(y)

@@ -1,0 +1,167 @@
+"""Darcy's law along the links of a grid, wet or dry.
+
+A link of conductance T carries T·drive from its upper node to its lower. In saturated soil the drive is the fall in
+total head, which is the linear finite element. Elsewhere it is the fall in Kirchhoff's potential with both heads
+taken at one elevation. So still water drives nothing, and a higher head never draws more water towards itself.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers
+from ..compiled import compiled
+from .retention import potential
+
+# A node keeps its Newton step if its own outflow then changes as foretold, to within this share.
+_STEP_MISMATCH = 0.02
+# Bisection alone narrows a bracket to rounding in this many steps.
+_MOST_ROOT_STEPS = 60
+# Heads that differ by this share of their range are the same.
+_ROUNDING = 1e-13
+
+
+class Network(NamedTuple):
+    """What the kernels read. `nodes` has each link's lower and upper node, then the corners that face it.
+
+    The links of node i are `incident[first[i]:first[i + 1]]`. Dry soil keeps the share `leak` of its conductance.
+    """
+
+    elevation: Floats
+    nodes: Integers
+    material: Integers
+    first: Integers
+    incident: Integers
+    conductance: Floats
+    alpha: Floats
+    tables: Floats
+    leak: float
+
+
+@compiled
+def _wet_depth(pressure: float, rise: float) -> tuple[float, float]:
+    """The mean of max(p, 0) up a link that has this pressure head at its foot, and the share of it that is wet."""
+    if pressure >= rise:
+        return pressure - rise / 2, 1.0
+    if pressure <= 0:
+        return 0.0, 0.0
+    return pressure * pressure / (2 * rise), pressure / rise
+
+
+@compiled
+def _drive(
+    alpha: float, tables: Floats, material: int, lower: float, upper: float, rise: float
+) -> tuple[float, float, float]:
+    """The drive and its slopes by the two heads, which are measured from the link's foot."""
+    if lower >= 0 and upper >= rise:
+        return upper - lower, -1.0, 1.0
+    if alpha == 0:
+        below, kr_below = _wet_depth(lower, rise)
+        above, kr_above = _wet_depth(upper, rise)
+    else:
+        below, kr_below = potential(alpha, tables, material, lower - rise / 2)
+        above, kr_above = potential(alpha, tables, material, upper - rise / 2)
+    centred = above - below
+    if upper <= rise / 2 or rise == 0:
+        return centred, -kr_below, kr_above
+    # Water falls freely from a saturated upper node, which needs the potentials at the foot. Turn to them smoothly.
+    t = min(2 * upper / rise - 1, 1.0)
+    share, share_slope = t * t * (3 - 2 * t), 12 * t * (1 - t) / rise
+    foot_below, foot_kr_below = potential(alpha, tables, material, lower)
+    extra = potential(alpha, tables, material, upper)[0] - foot_below - centred
+    return (
+        centred + share * extra,
+        -kr_below - share * (foot_kr_below - kr_below),
+        kr_above + share * (1 - kr_above) + share_slope * extra,
+    )
+
+
+@compiled
+def _driest(network: Network, link: int, head: Floats) -> tuple[int, float, float]:
+    """The driest of a link's four nodes, its relative conductivity spread over a part of an element, and its slope."""
+    driest, pressure, bottom, top = 0, np.inf, np.inf, -np.inf
+    for place in range(4):
+        node = network.nodes[link, place]
+        y = network.elevation[node]
+        bottom, top = min(bottom, y), max(top, y)
+        if head[node] - y < pressure:
+            driest, pressure = place, head[node] - y
+    if pressure >= 0:
+        return driest, 1.0, 0.0
+    material, spread = network.material[link], (top - bottom) / 4
+    dry, kr_dry = potential(network.alpha[material], network.tables, material, pressure)
+    wet, kr_wet = potential(network.alpha[material], network.tables, material, pressure + spread)
+    return driest, (wet - dry) / spread, (kr_wet - kr_dry) / spread
+
+
+@compiled
+def drives(network: Network, head: Floats) -> tuple[Floats, Floats]:
+    """The drive of every link, and its slopes by the heads at the link's four nodes."""
+    elevation, nodes, materials, _, _, conductance, alpha, tables, leak = network
+    drive, slopes = np.empty(len(nodes)), np.zeros((len(nodes), 4))
+    for link in range(len(nodes)):
+        low, high, material = nodes[link, 0], nodes[link, 1], materials[link]
+        fall, foot = head[high] - head[low], elevation[low]
+        if conductance[link] >= 0:
+            value, by_low, by_high = _drive(
+                alpha[material], tables, material, head[low] - foot, head[high] - foot, elevation[high] - foot
+            )
+        else:
+            # An obtuse element makes a link run backwards. It must shut before its neighbours do, or it drains them.
+            driest, kr, kr_slope = _driest(network, link, head)
+            value, by_low, by_high = kr * fall, -kr, kr
+            slopes[link, driest] = (1 - leak) * kr_slope * fall
+        drive[link] = (1 - leak) * value + leak * fall
+        slopes[link, 0] += (1 - leak) * by_low - leak
+        slopes[link, 1] += (1 - leak) * by_high + leak
+    return drive, slopes
+
+
+@compiled
+def _outflow(network: Network, head: Floats, node: int, own_head: float) -> tuple[float, float]:
+    """What leaves a node by its forward links if its head alone changes, and the slope of that."""
+    elevation, nodes, materials, first, incident, conductance, alpha, tables, leak = network
+    total, total_slope = 0.0, 0.0
+    for place in range(first[node], first[node + 1]):
+        link = incident[place]
+        if conductance[link] > 0:
+            low, high, material = nodes[link, 0], nodes[link, 1], materials[link]
+            lower, upper = (own_head, head[high]) if node == low else (head[low], own_head)
+            foot = elevation[low]
+            value, by_low, by_high = _drive(
+                alpha[material], tables, material, lower - foot, upper - foot, elevation[high] - foot
+            )
+            sign, slope = (-1.0, -by_low) if node == low else (1.0, by_high)
+            total += conductance[link] * sign * ((1 - leak) * value + leak * (upper - lower))
+            total_slope += conductance[link] * ((1 - leak) * slope + leak)
+    return total, total_slope
+
+
+@compiled
+def advance(
+    network: Network, spring: Floats, head: Floats, step: Floats, free: Flags, least: float, most: Floats
+) -> Floats:
+    """Take a Newton step in each node's own outflow rather than in its head, within the bounds `least` and `most`.
+
+    That unknown is the pressure in wet soil and the saturation in dry soil, so the equations are nearly linear in it.
+    """
+    moved = head + step
+    for node in range(len(head)):
+        if not free[node] or abs(step[node]) <= _ROUNDING * (most[node] - least):
+            continue
+        start, slope = _outflow(network, head, node, head[node])
+        change = (slope + spring[node]) * step[node]
+        low, high = (head[node], np.inf) if change > 0 else (-np.inf, head[node])
+        trial = min(max(moved[node], least), most[node])
+        for _ in range(_MOST_ROOT_STEPS):
+            value, slope = _outflow(network, head, node, trial)
+            miss = value + spring[node] * (trial - head[node]) - start - change
+            low, high = (low, trial) if miss > 0 else (trial, high)
+            width = min(high, most[node]) - max(low, least)
+            if abs(miss) <= _STEP_MISMATCH * abs(change) or width <= _ROUNDING * (most[node] - least):
+                break
+            trial = min(max(trial - miss / (slope + spring[node]), least), most[node])
+            if not low < trial < high:
+                trial = (max(low, least) + min(high, most[node])) / 2
+        moved[node] = trial
+    return moved

@@ -1,0 +1,113 @@
+"""The balance of water at every node, for one section on one grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.linalg import SuperLU, splu
+
+from ..arrays import Flags, Floats
+from ..errors import SectionError
+from ..section.material import values_at
+from ..section.section import Section
+from .conditions import Conditions
+from .darcy import Network
+from .grid import Grid
+from .retention import Retention
+
+# Dry soil must conduct a little for its heads to be defined: this share of the tightest soil's permeability.
+_LEAK = 1e-7
+# A smaller share of a soil's own permeability would be lost in rounding.
+_LEAST_LEAK = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """`permeability` is each element's horizontal one, and `ratio` its vertical over its horizontal."""
+
+    section: Section
+    grid: Grid
+    conditions: Conditions
+    permeability: Floats
+    ratio: Floats
+
+    @classmethod
+    def of(cls, section: Section, grid: Grid) -> "Equations":
+        soil = [element_values(section, grid, name) for name in ("permeability", "permeability_ratio")]
+        return cls(section, grid, Conditions.of(section, grid), *soil)
+
+    @cached_property
+    def side_conductance(self) -> Floats:
+        unit = self.grid.side_conductances
+        return np.asarray(self.permeability[:, None] * (unit[:, :, 0] + self.ratio[:, None] * unit[:, :, 1]))
+
+    @cached_property
+    def network(self) -> Network:
+        links = self.grid.links
+        both_ways = np.r_[self.permeability, self.permeability * self.ratio]
+        return Network(
+            self.conditions.elevation,
+            links.nodes,
+            links.material,
+            links.first,
+            links.incident,
+            np.bincount(links.of_side.ravel(), self.side_conductance.ravel()).astype(float),
+            *Retention.of([material.van_genuchten for material in self.section.materials]),
+            max(_LEAK * float(both_ways.min() / both_ways.max()), _LEAST_LEAK),
+        )
+
+    @cached_property
+    def node_conductance(self) -> Floats:
+        return self.grid.gathered(self.network.nodes[:, :2], np.repeat(self.network.conductance, 2))
+
+    @cached_property
+    def spring(self) -> Floats:
+        shore = self.conditions.shore
+        return self.grid.gathered(shore.nodes, shore.stiffness) * self.node_conductance
+
+    @cached_property
+    def span(self) -> float:
+        """A scale for heads: the height of the section, or of the water if that is more."""
+        conditions = self.conditions
+        return float(max(conditions.elevation.max(), np.abs(conditions.ceiling[conditions.held]).max(initial=0.0)))
+
+    def outflow(self, drive: Floats) -> Floats:
+        """What each node sends into the soil. Inside that is zero; on a boundary it is the inflow from outside."""
+        nodes, flux = self.network.nodes, self.network.conductance * drive
+        return self.grid.gathered(nodes[:, 1], flux) - self.grid.gathered(nodes[:, 0], flux)
+
+    def shortfall(self, head: Floats, drive: Floats) -> Floats:
+        """What each node sends into the soil beyond what flux boundaries and springs give it."""
+        shore = self.conditions.shore
+        pull = self.grid.gathered(shore.nodes, shore.stiffness * (shore.head - head[shore.nodes]))
+        return self.outflow(drive) - self.conditions.supply - pull * self.node_conductance
+
+    def jacobian(self, slopes: Floats) -> Floats:
+        """The entries of ∂outflow/∂head, in the grid's pattern."""
+        by_head = (self.network.conductance[:, None] * slopes).ravel()
+        slots, count = self.grid.pattern.slots, len(self.grid.pattern.rows)
+        upper, lower = (np.bincount(slots[:, end].ravel(), by_head, count) for end in (1, 0))
+        return np.asarray(upper - lower, dtype=float)
+
+    def factorised(self, jacobian: Floats, fixed: Flags) -> SuperLU:
+        """Factors of ∂shortfall/∂head, with the identity's rows and columns at the fixed nodes."""
+        pattern = self.grid.pattern
+        entries = np.where(fixed[pattern.rows] | fixed[pattern.columns], 0.0, jacobian)
+        entries[pattern.diagonal] += np.where(fixed, 1.0, self.spring)
+        # The diagonal dominates and the nodes are already in order, so there is no need to pivot or permute.
+        return splu(pattern.matrix(entries), permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
+
+
+def element_values(section: Section, grid: Grid, name: str) -> Floats:
+    """A material property at each element's centroid, which must be above zero."""
+    values = np.empty(len(grid.corners))
+    for index in np.unique(grid.mesh.material).tolist():
+        here = grid.mesh.material == index
+        values[here] = values_at(getattr(section.materials[index], name), grid.centroids[here])
+        require_positive(("materials", index, name), float(values[here].min()))
+    return values
+
+
+def require_positive(key: tuple[str | int, ...], value: float) -> None:
+    if not 0 < value < np.inf:
+        raise SectionError(key, f"it must be above zero, and is {value:.4g}")

@@ -1,0 +1,114 @@
+"""A solved flow, as the slope solvers and the pictures use it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..gradient import Gradient, Key, PointValues
+from . import adjoint
+from .grid import Grid
+from .newton import State
+from .outline import noise
+
+# Each vertical is sampled at this many points to bracket the free surface, and the bracket is sampled again.
+_LEVEL_SAMPLES = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """Total heads on a grid. It is a `PoreWater`.
+
+    Above a sharp free surface the pressure is negative: about hydrostatic in dry soil, and near zero where water falls.
+    """
+
+    state: State
+    unit_weight: float
+
+    @property
+    def grid(self) -> Grid:
+        return self.state.equations.grid
+
+    @property
+    def discharge(self) -> float:
+        return self.state.discharge
+
+    @cached_property
+    def heads(self) -> Floats:
+        """The total head at each of the grid's points."""
+        return self.state.head + self.state.equations.conditions.datum
+
+    def head(self, points: Floats) -> Floats:
+        nodes, weights = self.stencil(points)
+        return np.asarray(
+            np.einsum("pc,pc->p", self.state.head[nodes], weights) + self.state.equations.conditions.datum
+        )
+
+    def stencil(self, points: Floats) -> tuple[Integers, Floats]:
+        """The three nodes that each point's head comes from, and their weights."""
+        triangle, weights = self.grid.locator.locate(points)
+        return self.grid.corners[triangle], weights
+
+    def pressure(self, points: Floats) -> Floats:
+        return self.unit_weight * (self.head(points) - points[:, 1])
+
+    def ponding(self, points: Floats) -> Floats:
+        return self.unit_weight * self._pond(points)[1]
+
+    def level(self, x: Floats) -> Floats:
+        """The highest free surface over each x, or the pond. Over dry soil it is the head at the base."""
+        levels = self.grid.mesh.geometry.columns.levels_at(x)
+        low, high = levels[:, 0], levels[:, -1]
+        rows = np.arange(len(x))
+        for _ in range(2):
+            y = np.linspace(low, high, _LEVEL_SAMPLES, axis=1)
+            excess = self.head(np.column_stack([np.repeat(x, _LEVEL_SAMPLES), y.ravel()])).reshape(y.shape) - y
+            is_wet = excess >= -noise(self.grid.mesh.geometry)
+            last_wet = np.where(is_wet, np.arange(_LEVEL_SAMPLES), 0).max(axis=1)
+            above = np.minimum(last_wet + 1, _LEVEL_SAMPLES - 1)
+            low, high, wet, dry = y[rows, last_wet], y[rows, above], excess[rows, last_wet], excess[rows, above]
+        share = np.divide(wet, wet - dry, out=np.zeros(len(x)), where=(wet > 0) & (dry < 0))
+        inside = low + share * (high - low) + np.minimum(wet, 0.0)
+        depth = self._pond(np.column_stack([x, levels[:, -1]]))[1]
+        return np.where(depth > 0, levels[:, -1] + depth, inside)
+
+    def pull_back(self, by_pressure: PointValues, by_ponding: PointValues) -> Gradient:
+        nodes, weights = self.stencil(by_pressure.points)
+        by_head = self.grid.gathered(nodes, self.unit_weight * by_pressure.values[:, None] * weights)
+        pond, depth = self._pond(by_ponding.points)
+        pressure_head = np.einsum("pc,pc->p", self.heads[nodes], weights) - by_pressure.points[:, 1]
+        totals: dict[Key, float] = {
+            ("water", "unit_weight"): float(by_pressure.values @ pressure_head + by_ponding.values @ depth)
+        }
+        for index in np.unique(pond[pond >= 0]).tolist():
+            lifted = float(by_ponding.values[pond == index].sum())
+            totals["seepage", "boundaries", index, "head"] = self.unit_weight * lifted
+        nothing = np.zeros(len(by_head))
+        return adjoint.pull_back(self.state, by_head, nothing, nothing) + Gradient(totals)
+
+    def _pond(self, points: Floats) -> tuple[Integers, Floats]:
+        """The head boundary whose water stands on each point of the ground, or −1, and the water's depth there."""
+        pond, depth = np.full(len(points), -1), np.zeros(len(points))
+        for index, head, left, right in self._ponds:
+            deeper = (points[:, 0] >= left) & (points[:, 0] <= right) & (head - points[:, 1] > depth)
+            pond[deeper], depth[deeper] = index, head - points[deeper, 1]
+        return pond, depth
+
+    @cached_property
+    def _ponds(self) -> list[tuple[int, float, float, float]]:
+        """Each head boundary that has a stretch on the ground: its index, its head, and that stretch's range of x."""
+        geometry, reach = self.grid.mesh.geometry, noise(self.grid.mesh.geometry)
+        start, end = self.grid.points[self.grid.rim, 0].T
+        is_step = (np.abs(start - end) <= reach) & (start > geometry.bounds[0] + reach)
+        is_step &= start < geometry.bounds[2] - reach
+        # An upright edge is a step in the ground, not in the base, if it starts above the base on both sides.
+        foot = self.grid.points[self.grid.rim, 1].min(axis=1)
+        for side in (-reach, reach):
+            is_step &= foot >= geometry.columns.levels_at(start + side)[:, 0] - reach
+        ponds = []
+        for index, boundary in enumerate(self.state.equations.section.boundaries):
+            here = (self.grid.boundary == index) & (is_step | (start - end > reach))
+            if boundary.kind == "head" and here.any():
+                ponds.append((index, boundary.head, float(end[here].min()) - reach, float(start[here].max()) + reach))
+        return ponds

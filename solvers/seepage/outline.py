@@ -1,0 +1,138 @@
+"""Put the lines of a flow problem on its section: boundaries on the outline, and walls inside it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, groupby, pairwise
+from typing import TypeAlias
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Point
+from ..errors import SectionError
+from ..gradient import Key
+from ..section.geometry import Geometry
+from ..section.section import Section
+
+Line: TypeAlias = tuple[Point, ...]
+
+# A point that misses by this share of the section's size was rounded, as a region's vertex may be.
+_SNAP_SHARE = 1e-3
+# Lengths below this share of the section's size are floating-point noise, even in survey coordinates.
+_NOISE_SHARE = 1e-7
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A geometry with its boundaries' lines, each exactly on the outline, and its walls."""
+
+    geometry: Geometry
+    lines: tuple[Line, ...]
+    walls: tuple[Line, ...]
+
+    @classmethod
+    def of(cls, section: Section) -> "Layout":
+        """Snap the section's lines, or raise `SectionError`."""
+        return _layout(section.geometry, tuple(boundary.line for boundary in section.boundaries), section.cutoffs)
+
+    @property
+    def ends(self) -> list[Point]:
+        return [line[end] for line in self.lines for end in (0, -1)]
+
+
+def extent(geometry: Geometry) -> float:
+    left, bottom, right, top = geometry.bounds
+    return float(np.sqrt((right - left) * (top - bottom)))
+
+
+def noise(geometry: Geometry) -> float:
+    return _NOISE_SHARE * extent(geometry)
+
+
+def lies_inside(geometry: Geometry, point: Point) -> bool:
+    return bool(shapely.Polygon(geometry.outline).distance(shapely.Point(point)) <= _SNAP_SHARE * extent(geometry))
+
+
+def spelled(point: Point | Floats) -> str:
+    return f"({point[0]:.10g}, {point[1]:.10g})"
+
+
+@lru_cache(maxsize=16)
+def _layout(geometry: Geometry, lines: tuple[Line, ...], walls: tuple[Line, ...]) -> Layout:
+    known = list(geometry.outline)
+    traced = []
+    for index, line in enumerate(lines):
+        traced.append(_trace(geometry, line, known, ("seepage", "boundaries", index, "line")))
+        known += [traced[-1][0], traced[-1][-1]]
+    for (earlier, one), (later, other) in combinations(enumerate(map(shapely.LineString, traced)), 2):
+        common = other.intersection(one.buffer(noise(geometry)))
+        if common.length > 10 * noise(geometry):
+            place = spelled(common.centroid.coords[0])
+            raise SectionError(
+                ("seepage", "boundaries", later, "line"), f"it overlaps boundary {earlier + 1} near {place}"
+            )
+    placed = [_wall(geometry, wall, known, ("seepage", "cutoffs", index, "line")) for index, wall in enumerate(walls)]
+    return Layout(geometry, tuple(traced), tuple(placed))
+
+
+def _snapped(geometry: Geometry, point: Point, known: list[Point], reach: float) -> Point | None:
+    """The known point within reach, or else the nearest point of the outline within reach."""
+    distances = np.hypot(*(np.array(known) - point).T)
+    if distances.min() <= reach:
+        return known[int(distances.argmin())]
+    way = shapely.shortest_line(shapely.LinearRing(geometry.outline), shapely.Point(point))
+    if way.length > reach:
+        return None
+    x, y = point if way.length <= 1e-3 * noise(geometry) else way.coords[0]
+    return float(x), float(y)
+
+
+def _reach(geometry: Geometry, line: Line, key: Key) -> float:
+    """How far a line's points may be moved: never so far as to swallow a short line."""
+    if len(set(line)) < 2:
+        raise SectionError(key, "it has no length; a line needs two different points")
+    return float(min(_SNAP_SHARE * extent(geometry), shapely.LineString(line).length / 4))
+
+
+def _trace(geometry: Geometry, line: Line, known: list[Point], key: Key) -> Line:
+    """The stretch of the outline that a line follows, with every vertex of the outline on the way."""
+    reach = _reach(geometry, line, key)
+    ring = shapely.LinearRing(geometry.outline)
+    points = []
+    for point in line:
+        if (snapped := _snapped(geometry, point, known, reach)) is None:
+            gap = ring.distance(shapely.Point(point))
+            raise SectionError(key, f"its point {spelled(point)} is {gap:.3g} away from the outline of the section")
+        points.append(snapped)
+    stations = shapely.line_locate_point(ring, shapely.points(geometry.outline))
+    traced = points[:1]
+    for start, end in pairwise(points):
+        if start == end:
+            continue
+        first, last = shapely.line_locate_point(ring, shapely.points([start, end]))
+        way = 1 if (last - first) % ring.length <= ring.length / 2 else -1
+        along = way * (stations - first) % ring.length
+        between = (along > noise(geometry)) & (along < way * (last - first) % ring.length - noise(geometry))
+        passed = [geometry.outline[vertex] for vertex in np.argsort(along) if between[vertex]]
+        for vertex in passed:
+            if shapely.LineString([start, end]).distance(shapely.Point(vertex)) > 2 * reach:
+                raise SectionError(
+                    key,
+                    f"it leaves the outline between {spelled(start)} and {spelled(end)}; "
+                    f"list each corner on the way, such as {spelled(vertex)}",
+                )
+        traced += [*passed, end]
+    return tuple(traced)
+
+
+def _wall(geometry: Geometry, wall: Line, known: list[Point], key: Key) -> Line:
+    reach = _reach(geometry, wall, key)
+    placed = tuple(point for point, _ in groupby(_snapped(geometry, point, known, reach) or point for point in wall))
+    shape, line = shapely.Polygon(geometry.outline), shapely.LineString(placed)
+    outside = line.difference(shape.buffer(noise(geometry)))
+    if not outside.is_empty:
+        place = spelled(outside.representative_point().coords[0])
+        raise SectionError(key, f"it is outside the section at {place}; give only the part that is in the ground")
+    if line.intersection(shape.exterior.buffer(noise(geometry))).length > reach:
+        raise SectionError(key, "it runs along the outline, which is impervious wherever no boundary is given")
+    return placed
