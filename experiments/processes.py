@@ -1,8 +1,21 @@
-"""What differs between systems when a child process is started."""
+"""How child processes are started."""
 
+import os
 import subprocess
 import sys
 from typing import Any
+
+_THREAD_SETTINGS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
+
+
+def one_thread_environment() -> dict[str, str]:
+    return os.environ | dict.fromkeys(_THREAD_SETTINGS, "1")
 
 
 def detached() -> dict[str, Any]:

@@ -27,14 +27,13 @@ class PoreWater(Protocol):
 
 @dataclass(frozen=True)
 class WaterTable:
-    """Hydrostatic water below a line whose x never decreases. The line runs on level past its ends."""
+    """Hydrostatic water below a line that runs one way along x. The line runs on level past its ends."""
 
     line: tuple[Point, ...]
     unit_weight: float = 9.81
 
     def level(self, x: Floats) -> Floats:
-        along, elevation = np.array(self.line, dtype=float).T
-        return np.asarray(np.interp(x, along, elevation))
+        return self._between_vertices(x, np.array([y for _, y in self.line]))
 
     def pressure(self, points: Floats) -> Floats:
         return self.unit_weight * (self.level(points[:, 0]) - points[:, 1])
@@ -48,8 +47,12 @@ class WaterTable:
         totals: dict[Key, float] = {
             ("water", "unit_weight"): float(spread.values @ self.pressure(spread.points)) / self.unit_weight
         }
-        along = [x for x, _ in self.line]
-        for vertex, hat in enumerate(np.eye(len(along))):
-            lift = np.interp(spread.points[:, 0], along, hat)
+        for vertex in range(len(self.line)):
+            lift = self._between_vertices(spread.points[:, 0], 1.0 * (np.arange(len(self.line)) == vertex))
             totals["water", "table", vertex, 1] = self.unit_weight * float(spread.values @ lift)
         return Gradient(totals)
+
+    def _between_vertices(self, x: Floats, at_vertices: Floats) -> Floats:
+        along = np.array([x for x, _ in self.line])
+        rightwards = 1 if along[0] <= along[-1] else -1
+        return np.asarray(np.interp(x, along[::rightwards], at_vertices[::rightwards]))

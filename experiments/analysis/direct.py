@@ -1,0 +1,123 @@
+"""Direct Monte Carlo with the real solver, and the score of a surrogate on the same samples."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...reliability.estimate import Estimate
+from ...reliability.limit_state import LimitState
+from ...reliability.normal import beta_of
+from ...reliability.sampled import binomial_interval
+from ...solvers.arrays import Floats
+from ..errors import InputError
+from ..models.binding import Bound, at_once
+from ..models.fingerprints import statistics_fingerprint
+from ..models.ledger import Ledger
+from ..models.model import formula_outputs, task_outputs
+from ..options import Options
+from ..study.solvers import limit_equilibrium
+from ..study.study import Study
+
+# Samples are drawn and solved this many at a time, so that memory does not grow with their number.
+_CHUNK = 10_000
+# Sets these samples apart from those that the same seed gives any other method.
+_STREAM = 0xD1EC
+
+
+@dataclass(frozen=True, eq=False)
+class Direct:
+    """The margin at each sample, before the `shift` that corrects the mesh. `stored` samples are an earlier run's."""
+
+    seed: int
+    dimension: int
+    margins: Floats
+    shift: float = 0.0
+    one_surface: bool = False
+    stored: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def estimate(self) -> Estimate:
+        """A failed solve counts as a failure, except in the lower bound."""
+        count, failures = len(self.margins), int((self.margins + self.shift <= 0).sum())
+        at_most = failures + int(np.isnan(self.margins).sum())
+        interval = binomial_interval(failures, count)[0], binomial_interval(at_most, count)[1]
+        return Estimate(at_most / count, interval, count, self.warnings)
+
+    def samples(self) -> Iterator[Floats]:
+        return _samples(self.seed, len(self.margins), self.dimension)
+
+
+@dataclass(frozen=True)
+class Score:
+    """A surrogate on the direct samples. Errors are its figure less theirs; `pf_error` is a share of their Pf."""
+
+    pf: float
+    pf_error: float
+    beta_error: float
+    misclassified: int
+    rmse: float
+
+
+def check_direct(study: Study, options: Options) -> None:
+    if options.keep_surface and study.solver != "lem":
+        raise InputError(study.source, "model.solver", '--keep-surface needs solver = "lem"')
+    if options.direct and study.solver == "table":
+        raise InputError(study.source, "model.solver", "--direct needs a solver to run, and a table has none")
+
+
+def direct_monte_carlo(bound: Bound, options: Options, shift: float) -> Direct | None:
+    """The samples that were asked for, or else the largest stored set for this model and these statistics."""
+    store, dimension = bound.session.store, bound.model.dimension
+    prefix = f"direct/{bound.task.fingerprint if bound.task else ''}/{statistics_fingerprint(bound.study.tables)}/"
+    if not options.direct:
+        record = store.recall(max(keys)) if store and (keys := store.keys(prefix)) else None
+        return Direct(record[1]["seed"], dimension, record[0]["margins"], shift, stored=True) if record else None
+    bound.session.progress.stage("Direct Monte Carlo", options.direct)
+    ledger = Ledger()
+    model = _own_model(bound, options.keep_surface, ledger)
+    margins = np.concatenate(
+        [model.evaluate(each).values for each in _samples(options.seed, options.direct, dimension)]
+    )
+    if store and not options.keep_surface and not ledger.failed:
+        store.keep(f"{prefix}{options.direct:012}/{options.seed}", {"margins": margins}, {"seed": options.seed})
+    warnings = tuple(f"Direct Monte Carlo. {warning}" for warning in ledger.warnings())
+    return Direct(options.seed, dimension, margins, shift, options.keep_surface, warnings=warnings)
+
+
+def score(surrogate: LimitState, direct: Direct) -> Score:
+    solved = ~np.isnan(direct.margins)
+    predicted = np.concatenate([surrogate.evaluate(each).values for each in direct.samples()])[solved] + direct.shift
+    actual = direct.margins[solved] + direct.shift
+    if not solved.any():
+        return Score(math.nan, math.nan, math.nan, 0, math.nan)
+    pf, theirs = float(np.mean(predicted <= 0)), float(np.mean(actual <= 0))
+    return Score(
+        pf=pf,
+        pf_error=pf / theirs - 1 if theirs else math.nan,
+        beta_error=beta_of(pf) - beta_of(theirs),
+        misclassified=int(np.sum((predicted <= 0) != (actual <= 0))),
+        rmse=float(np.sqrt(np.mean((predicted - actual) ** 2))),
+    )
+
+
+def _own_model(bound: Bound, keep_surface: bool, ledger: Ledger) -> LimitState:
+    """The run's model, with its solves counted apart."""
+    task, model = bound.task, bound.study.tables.model
+    if task is None and model.expression:
+        return replace(bound.model, outputs=formula_outputs(model.expression, bound.model.inputs, ledger))
+    if keep_surface and (physics := bound.physics):
+        means = bound.study.means
+        kept = limit_equilibrium(model, means).keeping(physics.solution(means).mechanism)
+        task = physics.with_slope(kept, physics.fingerprint, "surface of", means)
+    assert task is not None
+    return replace(bound.model, outputs=task_outputs(task, bound.session, ledger, at_once(bound.study)))
+
+
+def _samples(seed: int, count: int, dimension: int) -> Iterator[Floats]:
+    """The first samples of a seed are the same for any count, so a longer run reuses a shorter one's solves."""
+    generator = np.random.default_rng([seed, _STREAM])
+    for start in range(0, count, _CHUNK):
+        yield generator.standard_normal((min(_CHUNK, count - start), dimension))

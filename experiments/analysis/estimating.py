@@ -1,0 +1,115 @@
+"""From a study to its result, with no report and no record."""
+
+import time
+from collections.abc import Iterator
+
+from ...reliability.limit_state import LimitState
+from ...reliability.moments import MOST_PEM_VARIABLES
+from ..errors import InputError
+from ..models.binding import Bound, bind, input_warnings
+from ..models.ledger import Ledger
+from ..models.session import Session
+from ..options import Options
+from ..study.study import Study
+from . import findings
+from .answer import Answer
+from .direct import Direct, check_direct, direct_monte_carlo, score
+from .mechanisms import at_design_point, at_means
+from .on_model import answer_on_model
+from .result import Evidence, Result
+
+
+def check_request(study: Study, options: Options) -> None:
+    """Refuse, before any solving, what cannot be done."""
+    variables = study.variables
+    if not variables.names:
+        raise InputError(study.source, "variables", "a probability needs a random variable; for one solve, use `solve`")
+    study.threshold  # noqa: B018 - it refuses a flow study with no limit
+    check_direct(study, options)
+    if "pem" in options.methods and len(variables.names) > MOST_PEM_VARIABLES:
+        cause = f"PEM takes at most {MOST_PEM_VARIABLES} variables, as it needs 2ⁿ solves; use fosm, form or mcs"
+        raise InputError(study.source, "variables", cause)
+    if variables.field_names and {"fosm", "pem"} & set(options.methods):
+        raise InputError(study.source, "variables", "FOSM and PEM cannot take a random field; use form or mcs")
+
+
+def estimate(study: Study, options: Options, session: Session, *, drawn: bool = False) -> Result:
+    """`drawn` also solves for the mechanisms that a report shows."""
+    start = time.perf_counter()
+    check_request(study, options)
+    doubts = input_warnings(study)
+    bound, answer = _answered(study, options, session)
+    value, means = at_means(bound, drawn)
+    design = at_design_point(bound, answer) if drawn else None
+    direct = direct_monte_carlo(bound, options, answer.bias.shift if answer.bias else 0.0)
+    scores = {name: score(each, direct) for name, each in _surrogates(answer, direct)} if direct else {}
+    evidence = Evidence(study, options, answer.analysis, answer.learned, answer.bias, direct, scores, means, design)
+    return result_of(evidence, answer, bound.ledger, value, doubts, time.perf_counter() - start)
+
+
+def result_of(
+    evidence: Evidence, answer: Answer, ledger: Ledger, value_at_means: float, doubts: tuple[str, ...], seconds: float
+) -> Result:
+    study, direct, scores = evidence.study, evidence.direct, evidence.scores
+    methods = findings.method_figures(answer.analysis)
+    if direct:
+        methods["direct"] = findings.direct_figures(direct, scores["network"].pf if scores else answer.pf)
+    negative = findings.negative_strength_share(study, answer)
+    warnings = (*doubts, *answer.warnings, *ledger.warnings(), *_further_warnings(answer, direct, negative))
+    return Result(
+        title=study.title,
+        pf=answer.pf,
+        pf_interval=answer.interval,
+        interval_parts=answer.parts,
+        method=answer.method,
+        methods=methods,
+        output=study.output_name,
+        value_at_means=value_at_means,
+        sensitivity=findings.sensitivity_figures(study, answer, evidence.options.seed),
+        surrogate=findings.surrogate_figures(answer.learned, scores) if answer.learned else None,
+        mesh=findings.mesh_figures(answer.bias) if answer.bias else None,
+        negative_strength_share=negative,
+        solver_calls=ledger.calls,
+        reused_solves=ledger.reused,
+        failed_solves=ledger.failed,
+        seed=evidence.options.seed,
+        seconds=seconds,
+        warnings=tuple(dict.fromkeys(warnings)),
+        _evidence=evidence,
+    )
+
+
+def _answered(study: Study, options: Options, session: Session) -> tuple[Bound, Answer]:
+    if not options.surrogate:
+        bound = bind(study, options, session)
+        return bound, answer_on_model(bound, options)
+    # These import torch, which takes seconds.
+    from .on_surrogate import answer_on_surrogate
+    from .reuse import earlier_run
+
+    earlier = earlier_run(study, options, session)
+    bound = bind(study, options, session, basis=earlier.basis if earlier else None)
+    return bound, answer_on_surrogate(bound, options, earlier, None)
+
+
+def _surrogates(answer: Answer, direct: Direct) -> Iterator[tuple[str, LimitState]]:
+    if (learned := answer.learned) is None:
+        return
+    yield "network", learned.surrogate
+    if not direct.one_surface:
+        yield from ((f"candidate {index + 1}", each.surrogate) for index, each in enumerate(learned.candidates))
+        yield from ((each.name, each.limit_state) for each in learned.baselines)
+
+
+def _further_warnings(answer: Answer, direct: Direct | None, negative: float) -> Iterator[str]:
+    if negative:
+        yield (
+            f"{max(negative, 0.001):.1%} of Pf lies where a sampled strength is below zero, and was used as zero. "
+            "A lognormal variable or a lower bound avoids that."
+        )
+    if direct is None:
+        return
+    yield from direct.warnings
+    low, high = direct.estimate.interval
+    if low > answer.interval[1] or (high < answer.interval[0] and not direct.one_surface):
+        yield f"Direct Monte Carlo gives Pf from {low:.3g} to {high:.3g}, which disagrees with the answer."

@@ -1,0 +1,88 @@
+"""Measure the frozen mesh's bias at the limit state, on finer meshes."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...reliability.errors import AnalysisError
+from ...solvers.arrays import Floats
+from ..models.binding import Bound
+from ..models.freezing import FROZEN_ELEMENTS, Basis, freeze, with_frozen_flow, with_mesh_for
+from ..models.model import task_outputs
+from ..models.physics import PhysicsTask
+from ..models.probes import Probe, probe
+from ..study.relevance import has_flow
+
+# Each mesh has this many times the elements of the one before.
+REFINEMENT = 3.0
+# On an adapted mesh the error falls about as 1/elements, so this much of the last step is still to come.
+_STILL_TO_COME = 1 / (REFINEMENT - 1)
+# The bias varies along the limit state by at least this share of itself.
+_LEAST_VARIATION = 0.15
+# Points of the limit state that are solved beside the design point.
+OTHER_POINTS = 2
+MESH_SOLVES = 3 + OTHER_POINTS
+
+
+@dataclass(frozen=True, eq=False)
+class MeshBias:
+    """`shift` is added to the margin, and is itself unsure by `doubt` at 95%.
+
+    `margins` are those at the standard `point`, on the frozen mesh and the two finer ones. `finest` is the last solve.
+    """
+
+    shift: float
+    doubt: float
+    point: Floats
+    margins: tuple[float, ...]
+    finest: Probe | None = field(default=None, repr=False)
+
+
+def is_meshed(bound: Bound) -> bool:
+    return bound.study.solver == "srm" or has_flow(bound.study.tables)
+
+
+def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Floats, point: Floats) -> MeshBias:
+    """Richardson's extrapolation at the design point, averaged with one refinement at other points of the limit state.
+
+    `design` is standard. `point`, and `others` whose margins on the frozen mesh are known, are the solver's points.
+    """
+    task, basis = bound.physics, bound.basis
+    assert task is not None and basis is not None
+    bound.session.progress.stage("Checking the mesh")
+    if bound.study.solver == "srm":
+        probes = _refined_collapses(bound, task, basis, point)
+        outputs, finest = np.array([each.outcome.value for each in probes]), probes[-1]
+    else:
+        finer = [freeze(task, basis, bound.session, bound.ledger, REFINEMENT**step) for step in (1, 2)]
+        outputs, finest = np.concatenate([_outputs(bound, each, point[None]) for each in (task, *finer)]), None
+    margins = bound.model.threshold.margin(outputs)
+    if np.isnan(margins).any():
+        raise AnalysisError("a solve failed at the design point, so the mesh's bias is unknown")
+    to_come = _STILL_TO_COME * float(margins[2] - margins[1])
+    shifts = np.array([margins[2] + to_come - margins[0]])
+    if len(others):
+        finer_task = freeze(task, basis, bound.session, bound.ledger, REFINEMENT)
+        steps = bound.model.threshold.margin(_outputs(bound, finer_task, others)) - their_margins
+        shifts = np.append(shifts, (1 + _STILL_TO_COME) * steps[np.isfinite(steps)])
+    # The design point stands for most of Pf, and is the better measured.
+    shift = float(shifts[0] + shifts[1:].mean()) / 2 if len(shifts) > 1 else float(shifts[0])
+    variation = max(float(np.ptp(shifts)) / 2, _LEAST_VARIATION * abs(shift))
+    return MeshBias(shift, math.hypot(to_come, variation), design, tuple(margins.tolist()), finest)
+
+
+def _refined_collapses(bound: Bound, task: PhysicsTask, basis: Basis, point: Floats) -> list[Probe]:
+    """The frozen mesh, and then two that are fitted to this one mechanism."""
+    probes = probe(task, point[None], False, bound.session, bound.ledger)
+    for step in (1, 2):
+        if probes[-1].collapse is None:
+            break
+        wet = with_frozen_flow(task, basis, bound.session, bound.ledger, REFINEMENT**step)
+        finer = with_mesh_for(wet, probes[-1:], [1.0], round(FROZEN_ELEMENTS * REFINEMENT ** (step - 0.6)))
+        probes += probe(finer, point[None], False, bound.session, bound.ledger)
+    return probes
+
+
+def _outputs(bound: Bound, task: PhysicsTask, points: Floats) -> Floats:
+    return task_outputs(task, bound.session, bound.ledger)(points, False)[0]

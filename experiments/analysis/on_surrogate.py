@@ -1,0 +1,123 @@
+"""Learn a surrogate of the model, correct it for the mesh, and run the reliability methods on it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...reliability.analysis import Analysis, analyse
+from ...reliability.form import form
+from ...surrogate.learning import learn
+from ...surrogate.results import Learned, Step
+from ...surrogate.settings import Recipe, Settings
+from ...surrogate.surrogate import Surrogate
+from ...surrogate.threads import one_thread
+from ..models.binding import Bound
+from ..options import Options
+from ..progress import Progress
+from ..study.study import Study
+from .answer import Answer
+from .budget import points_left
+from .intervals import around, joined, rescaled
+from .mesh_bias import MESH_SOLVES, OTHER_POINTS, MeshBias, is_meshed, measure_bias
+from .reuse import Earlier, keep_run
+
+# Samples of a network cost about a microsecond each.
+_NETWORK_CALLS = 2_000_000
+_NETWORK_COV = 0.01
+_STAGES = {
+    "design": "Solving the first design",
+    "exploring": "Exploring",
+    "learning": "Learning the limit state",
+    "tuning": "Tuning the network",
+    "checking": "Checking with fresh solves",
+    "correcting": "Correcting by importance sampling",
+}
+
+
+def settings_for(study: Study, options: Options, max_calls: int | None = None) -> Settings:
+    recipe = None
+    if table := study.tables.surrogate:
+        activations = table.activations or ("tanh",) * len(table.hidden_layers)
+        recipe = Recipe(table.design, table.test_points, table.hidden_layers, activations)
+    return Settings(max_calls=max_calls, tune=options.tune, gradients=options.gradients, recipe=recipe)
+
+
+def reporting_to(progress: Progress) -> Callable[[Step], None]:
+    return lambda step: progress.stage(_STAGES[step.stage])
+
+
+def answer_on_surrogate(bound: Bound, options: Options, earlier: Earlier | None, start: Surrogate | None) -> Answer:
+    settings = settings_for(bound.study, options, points_left(bound, options, reserved=MESH_SOLVES * is_meshed(bound)))
+    known = earlier.solves(bound.model) if earlier else None
+    bound.ledger.reused += len(known) if known else 0
+    progress = reporting_to(bound.session.progress)
+    bound.session.progress.stage(_STAGES["design"])
+    learned = learn(bound.model, settings, seed=options.seed, known=known, start=start, progress=progress)
+    bias = _bias(bound, learned, options, earlier) if is_meshed(bound) else None
+    keep_run(bound, options, learned.solves, bias)
+    bound.session.progress.stage("Sampling the network")
+    return answer_from(learned, bound.study, options, bias)
+
+
+def answer_from(learned: Learned, study: Study, options: Options, bias: MeshBias | None = None) -> Answer:
+    shift, doubt = (bias.shift, bias.doubt) if bias else (0.0, 0.0)
+    network, checked = learned.surrogate.shifted(shift), learned.shifted(shift)
+    pf = checked.pf
+    parts = {
+        "sampling": around(pf, checked.sampling_error, checked.sampling_error),
+        "surrogate": around(pf, *checked.surrogate_error) if 0 < pf < 1 else checked.interval,
+        "mesh": (min(learned.shifted(shift + doubt).pf, pf), max(learned.shifted(shift - doubt).pf, pf)),
+    }
+    with one_thread():
+        analysis = _analyse(network, study, options)
+    method, interval = "surrogate", joined(pf, [checked.interval, parts["mesh"]])
+    if options.methods:
+        method, own = analysis.recommended_method, analysis.recommended
+        parts = {name: rescaled(part, pf, own.pf) for name, part in parts.items()} | {"sampling": own.interval}
+        # A named method ran on the network as it was trained, so the correction by the checks counts as its error.
+        corrected = own.pf * pf / checked.network_pf if checked.network_pf else pf
+        pf, interval = own.pf, joined(own.pf, [*parts.values(), (min(corrected, own.pf), max(corrected, own.pf))])
+    warnings = (*checked.warnings, *analysis.warnings)
+    return Answer(pf, interval, parts, method, analysis, warnings, learned.failing, bias, learned, network)
+
+
+def _analyse(network: Surrogate, study: Study, options: Options) -> Analysis:
+    """FORM, SORM and Monte Carlo always run, beside any methods that were named."""
+
+    def run(methods: tuple[str, ...]) -> Analysis:
+        return analyse(
+            network,
+            study.variables,
+            study.threshold,
+            methods,
+            seed=options.seed,
+            max_calls=_NETWORK_CALLS,
+            target_cov=options.target_cov or _NETWORK_COV,
+            samples=options.samples,
+            latin=options.sampling == "lhs" or study.tables.surrogate is not None,
+        )
+
+    usual = run(("form", "sorm", "mcs") if options.samples else ())
+    if not options.methods:
+        return usual
+    named = run(tuple(options.methods))
+    design_points = named.design_points or usual.design_points
+    return replace(named, methods={**usual.methods, **named.methods}, design_points=design_points)
+
+
+def _bias(bound: Bound, learned: Learned, options: Options, earlier: Earlier | None) -> MeshBias | None:
+    points, _ = learned.failing
+    if not 0 < learned.pf < 1 or not len(points):
+        return None
+    with one_thread():
+        found = form(learned.surrogate, options.seed, max_calls=_NETWORK_CALLS // 100).design_points
+    # A network with no design point, as at a kink, still has a likeliest failing sample.
+    design = found[0].point if found else points[np.linalg.norm(points, axis=1).argmin()]
+    inputs = bound.model.inputs
+    if earlier and (bias := earlier.bias_near(inputs, design)):
+        return bias
+    checks = learned.checks.solves.usable
+    # The paper's test points are anywhere in the box, so take the checks that are nearest to failure.
+    nearest = checks.take(np.argsort(np.abs(checks.values))[:OTHER_POINTS])
+    return measure_bias(bound, design, inputs.points(nearest.points), nearest.values, inputs.points(design[None])[0])

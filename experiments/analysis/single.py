@@ -1,0 +1,89 @@
+"""One solve, at the means."""
+
+import math
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...reliability.errors import AnalysisError
+from ...solvers.section.section import Section
+from ..models.binding import black_box_task, input_warnings
+from ..models.inputs import Inputs
+from ..options import Options
+from ..plain_data import plain_data
+from ..progress import Notices
+from ..study.loading import StudyLike, load_study
+from ..study.relevance import has_flow
+from ..study.solvers import build_solver
+from ..study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The `value` of the model's `output`. `seconds` covers meshing and searching, but not imports or compilation."""
+
+    value: float
+    output: str
+    seconds: float
+    warnings: tuple[str, ...] = ()
+    diagnostics: Mapping[str, float] = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = plain_data(vars(self))
+        return data
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A solved section, to draw."""
+
+    section: Section
+    mechanism: Any
+    value: float
+
+
+def solve(study: StudyLike, *, plot: str | os.PathLike[str] | None = None, allow_command: bool = False) -> Solved:
+    """Solve once with every variable at its mean, and draw the mechanism or the flow net in the file `plot`."""
+    study = load_study(study)
+    if plot is None:
+        return _solve_section(study)[0] if study.plan else _solve_black_box(study, allow_command)
+    from ..pictures.files import check_picture_name, save_figure, section_figure
+
+    check_picture_name(Path(plot))
+    solved, shown = _solve_section(study)
+    title = f"{study.title}: {solved.output} = {solved.value:.4g}"
+    save_figure(section_figure(shown.section, shown.mechanism, title), Path(plot))
+    return solved
+
+
+def _solve_section(study: Study) -> tuple[Solved, Shown]:
+    from ..compiling import watching_compilation
+
+    section, solver = study.section(), build_solver(study.tables, study.means)
+    with watching_compilation(Notices()) as compiling, study.blamed():
+        start = time.perf_counter()
+        solution = solver.solve(section, gradients=False)
+        seconds = time.perf_counter() - start - compiling()
+    if has_flow(study.tables) and study.solver != "seepage":
+        from ...solvers.coupling import wetted
+        from ...solvers.seepage.solver import Seepage
+
+        section = wetted(Seepage(), section)
+    warnings = (*study.warnings, *solution.warnings)
+    solved = Solved(solution.value, study.output_name, seconds, warnings, solution.diagnostics)
+    return solved, Shown(section, solution.mechanism, solution.value)
+
+
+def _solve_black_box(study: Study, allow_command: bool) -> Solved:
+    start = time.perf_counter()
+    if study.solver == "expression" and (expression := study.tables.model.expression):
+        value, failure = float(expression.value(study.means)), "the expression is undefined at the means"
+    else:
+        outcome = black_box_task(study, Options(allow_command=allow_command))(Inputs(study.variables).at_means, False)
+        value, failure = outcome.value, str(outcome.failure)
+    if math.isnan(value):
+        raise AnalysisError(failure)
+    return Solved(value, study.output_name, time.perf_counter() - start, input_warnings(study))

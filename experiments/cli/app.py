@@ -1,0 +1,74 @@
+"""The geobeta command: its subcommands, and how it ends."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from . import running, sites, studies, workflows
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+COMMANDS = (
+    studies.examples,
+    studies.check,
+    studies.solve,
+    running.run,
+    *workflows.COMMANDS,
+    *sites.COMMANDS,
+    studies.schema,
+)
+for command in COMMANDS:
+    app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"geobeta {version('geobeta')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _geobeta(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """How likely is this slope, levee or dam to fail? Try: geobeta run sugar-creek"""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console in a legacy code page cannot show β, and must not lose the answer over it.
+            stream.reconfigure(errors="replace")
+    try:
+        app()
+    except InputError as error:
+        _end(2, error)
+    except OSError as error:
+        _end(1, f"{error.filename}: {error.strerror}" if error.filename else error)
+    except RuntimeError as error:
+        from concurrent.futures import BrokenExecutor
+
+        from ...reliability.errors import AnalysisError
+        from ...solvers.errors import SolverError
+
+        if not isinstance(error, AnalysisError | SolverError | BrokenExecutor):
+            raise
+        _end(1, f"no answer: {error}")
+
+
+def _end(status: int, message: object) -> None:
+    print(f"geobeta: {message}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,14 @@
+"""The command that takes a study to its failure probability."""
+
+from typing import Any
+
+from .arguments import AsJson, Settings, StudyName, finish, opened, with_run_flags
+
+
+@with_run_flags
+def run(study: StudyName, settings: Settings = None, as_json: AsJson = False, *, options: dict[str, Any]) -> None:
+    """Find the probability of failure, and write a report."""
+    from ..analysis import running
+    from .summary import show_result
+
+    finish(running.run(opened(study, settings), **options), as_json, show_result)

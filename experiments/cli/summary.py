@@ -1,0 +1,43 @@
+"""A result as a short table on the terminal."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from rich.console import Console
+from rich.table import Table
+
+from ...reliability.analysis import METHODS
+from ..analysis.result import Result
+
+
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    table = Table(*columns, box=None, pad_edge=False, header_style="bold")
+    for row in rows:
+        table.add_row(*map(cell, row))
+    Console(markup=False, highlight=False, emoji=False).print(table)
+
+
+def cell(value: object) -> str:
+    if isinstance(value, tuple):
+        return " to ".join(map(cell, value))
+    if isinstance(value, float):
+        return "none" if math.isnan(value) else f"{value:.3g}".replace("inf", "∞")
+    return "" if value is None else str(value)
+
+
+def show_result(result: Result) -> None:
+    print(f"{result.title}\n")
+    print(f"Pf = {cell(result.pf)}  (95% interval {cell(result.pf_interval)})  β = {cell(result.beta)}\n")
+    names = {name: label[0].upper() + label[1:] for name, label in {**METHODS, "direct": "direct Monte Carlo"}.items()}
+    rows = [(names[name], each["pf"], each["beta"], each.get("interval")) for name, each in result.methods.items()]
+    show_table(["Method", "Pf", "β", "Sampling interval"], rows)
+    parts = [f"{name} {cell(part)}" for name, part in result.interval_parts.items() if part[0] < part[1]]
+    if len(parts) > 1:
+        print(f"\nEach error alone: {'; '.join(parts)}")
+    print(f"\nAt the means, {result.output} = {result.value_at_means:.4g}")
+    reused = f", {result.reused_solves:,} reused" if result.reused_solves else ""
+    print(f"{result.solver_calls:,} solves{reused}, {result.seconds:.1f} s")
+    if result.report:
+        print(f"Report: {result.report}")
+    if result.mlflow_run:
+        print(f"MLflow run: {result.mlflow_run} (see it with `mlflow ui`)")

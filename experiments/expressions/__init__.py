@@ -1,0 +1,1 @@
+"""Arithmetic in study files: parsed against an allowed list, and never handed to Python."""

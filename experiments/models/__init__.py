@@ -1,0 +1,1 @@
+"""Binding a study's variables to its solver, to make a limit state."""

@@ -1,0 +1,92 @@
+"""Bind a study to its solver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..options import Options
+from ..outside.preparing import command_task
+from ..solving.task import Task
+from ..study.resolving import resolve
+from ..study.schema import StudyTable
+from ..study.sections import number
+from ..study.study import Study
+from .freezing import Basis, find_basis, freeze
+from .function import FunctionTask
+from .inputs import Inputs
+from .ledger import Ledger
+from .model import Model, formula_outputs, task_outputs
+from .physics import PhysicsTask
+from .session import STORE_FOLDER, Session
+
+_FAILED_SOLVES = STORE_FOLDER / "failed"
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A study ready to be solved at any point. A formula has no `task`, and only a section has a `basis`."""
+
+    study: Study
+    model: Model
+    session: Session
+    ledger: Ledger
+    task: Task | None = None
+    basis: Basis | None = None
+
+    @property
+    def physics(self) -> PhysicsTask | None:
+        return self.task if isinstance(self.task, PhysicsTask) else None
+
+
+def bind(
+    study: Study, options: Options, session: Session, settings: Sequence[Inputs] = (), basis: Basis | None = None
+) -> Bound:
+    """`basis` is an earlier run's, to keep its meshes.
+
+    With a section or a formula, `settings` may leave parameters free: they hold the inputs at each of their values.
+    """
+    settings = settings or [Inputs(study.variables)]
+    inputs, ledger = settings[0], Ledger()
+    tables = resolve(study.written, inputs.free) if inputs.free else study.tables
+    if study.solver == "expression" and (expression := tables.model.expression):
+        model = Model(formula_outputs(expression, inputs, ledger), inputs, study.threshold, options.gradients)
+        return Bound(study, model, session, ledger)
+    task: Task
+    if study.plan:
+        session.progress.stage("Fitting the solver to the section")
+        loose = physics_task(study, inputs, tables)
+        basis = basis or find_basis(loose, settings, options.gradients, session, ledger)
+        task = freeze(loose, basis, session, ledger)
+    else:
+        task = black_box_task(study, options)
+    outputs = task_outputs(task, session, ledger, at_once(study))
+    model = Model(outputs, inputs, study.threshold, options.gradients and study.plan is not None)
+    return Bound(study, model, session, ledger, task, basis)
+
+
+def at_once(study: Study) -> int | None:
+    """An outside program may hold a licence for only so many copies."""
+    return study.tables.model.at_once if study.solver == "command" else None
+
+
+def physics_task(study: Study, inputs: Inputs, tables: StudyTable) -> PhysicsTask:
+    limit = study.tables.model.limit
+    return PhysicsTask(tables, inputs, number(limit, study.means) if study.solver == "seepage" else 0.0)
+
+
+def black_box_task(study: Study, options: Options) -> Task:
+    if study.function:
+        return FunctionTask(study.function, study.variables.names)
+    if study.solver == "table":
+        raise InputError(study.source, "model.solver", "a table holds only the runs already made, and solves no others")
+    if not options.allow_command:
+        program = " ".join(study.tables.model.run or ())
+        cause = f"it runs the program `{program}`; if you trust this study, add --allow-command"
+        raise InputError(study.source, "model.run", cause)
+    return command_task(study, _FAILED_SOLVES, runs_here=not (options.scheduler or options.executor))
+
+
+def input_warnings(study: Study) -> tuple[str, ...]:
+    """The doubts about a study and the files that it names. A fault in those files raises `InputError`."""
+    of_files = command_task(study, _FAILED_SOLVES, runs_here=False).warnings if study.solver == "command" else ()
+    return (*study.warnings, *study.variables.warnings, *of_files)

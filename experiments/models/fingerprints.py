@@ -1,0 +1,50 @@
+"""Short keys for all that affects a stored result."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+from ...solvers.gradient import Key
+from ..expressions.expression import Expression
+from ..study.relevance import model_keys
+from ..study.schema import StudyTable
+from .inputs import Inputs
+
+# Raise this when a solver's results change, so that solves stored before are kept but not used.
+SOLVER_REVISION = 1
+_SECTION_TABLES = {"materials", "regions", "water", "loads", "seismic", "seepage"}
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, default=_array_digest).encode()).hexdigest()[:32]
+
+
+def model_fingerprint(tables: StudyTable, inputs: Inputs) -> str:
+    """What turns a point into an output. The statistics of scalars play no part in that; those of fields do."""
+    plain = _plain(tables)
+    section = {name: plain[name] for name in sorted(_SECTION_TABLES & plain.keys())}
+    model = {key: plain["model"].get(key) for key in model_keys(tables)}
+    fields = statistics_fingerprint(tables) if inputs.variables.field_names else None
+    return digest(SOLVER_REVISION, section, model, list(inputs.columns), fields)
+
+
+def statistics_fingerprint(tables: StudyTable) -> str:
+    plain = _plain(tables)
+    return digest(plain.get("variables"), plain.get("correlations") or None)
+
+
+def _plain(tables: StudyTable) -> dict[str, Any]:
+    """The resolved tables as plain data, with each number as its steps and not as it was typed."""
+
+    def as_steps(_: Key, expression: Expression) -> Expression:
+        return Expression(expression.steps, " ".join(str(what) for _, what in expression.steps))
+
+    return tables.with_numbers(as_steps).model_dump(exclude_unset=True)
+
+
+def _array_digest(array: Any) -> str:
+    if not isinstance(array, np.ndarray):
+        raise TypeError(f"cannot fingerprint a {type(array).__name__}")
+    return hashlib.sha256(np.ascontiguousarray(array).tobytes()).hexdigest()

@@ -1,0 +1,52 @@
+"""What a run's solves cost, and what went wrong in them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ..solving.task import Outcome
+
+_MOST_KINDS = 5
+
+
+@dataclass
+class Ledger:
+    """`calls` were solved by this run, and `reused` came from the store."""
+
+    calls: int = 0
+    reused: int = 0
+    points: int = 0
+    failed: int = 0
+    _counts: Counter[str] = field(default_factory=Counter)
+    _examples: dict[str, str] = field(default_factory=dict)
+
+    def record(self, outcomes: Iterable[Outcome]) -> None:
+        for outcome in outcomes:
+            self.points += 1
+            self.calls += outcome.calls
+            self.reused += outcome.calls == 0
+            for warning in outcome.warnings:
+                self._note(warning, 1)
+            if outcome.failure:
+                self.record_failures(1, outcome.failure)
+
+    def record_failures(self, count: int, cause: str) -> None:
+        if count:
+            self.failed += count
+            self._note(f"The solve failed, and was not taken as safe: {cause.rstrip('.')}.", count)
+
+    def warnings(self) -> list[str]:
+        kinds = self._counts.most_common()
+        shown = [
+            f"In {count:,} of {self.points:,} solves: {self._examples[kind]}" for kind, count in kinds[:_MOST_KINDS]
+        ]
+        if rest := sum(count for _, count in kinds[_MOST_KINDS:]):
+            shown.append(f"There were {rest:,} more warnings from solves, and {self.failed:,} failed solves in all.")
+        return shown
+
+    def _note(self, text: str, count: int) -> None:
+        # Messages that differ only in their numbers are of one kind.
+        kind = re.sub(r"\S*\d\S*", "#", text)
+        self._counts[kind] += count
+        self._examples.setdefault(kind, text)

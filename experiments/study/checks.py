@@ -1,0 +1,102 @@
+"""Faults and doubts that only show when a study is read as a whole."""
+
+from collections.abc import Callable, Iterator
+
+from ...solvers.section.section import Section
+from ..spelling import suggestion
+from .fields import MOST_VERTICES, KeyProblem
+from .relevance import SECTION_SOLVERS, SLOPE_SOLVERS, model_keys, numbers_read
+from .schema import StudyTable
+from .sections import UndefinedNumber, Values, number
+from .validation import place
+
+_NOT_NEGATIVE = (lambda value: value >= 0, "zero or more")
+_POSITIVE = (lambda value: value > 0, "above zero")
+_ANGLE = (lambda value: 0 <= value < 90, "an angle in degrees, from 0 to below 90")
+_SHARE = (lambda value: 0 <= value <= 1, "from 0 to 1")
+# What a number must be at the means, by its key. A sample may stray outside.
+_RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
+    **dict.fromkeys(("unit_weight", "saturated_unit_weight", "cohesion", "least_depth", "kh"), _NOT_NEGATIVE),
+    **dict.fromkeys(("permeability", "permeability_ratio", "alpha", "radius", "timeout"), _POSITIVE),
+    **dict.fromkeys(("friction_angle", "dilation_angle", "suction_angle"), _ANGLE),
+    **dict.fromkeys(("ru", "water"), _SHARE),
+    "depth": _NOT_NEGATIVE,
+    "n": (lambda value: value > 1, "above 1"),
+}
+# Keys of [model] that restrict or change a slide, so that ignoring them could change the answer.
+_SLIDE_KEYS = ("surface", "tension_crack", "entry", "exit")
+# No soil is this many times as heavy as water, so the units differ.
+_HEAVIEST_SOIL = 4.0
+
+
+def check_structure(tables: StudyTable) -> None:
+    if tables.model.solver not in SECTION_SOLVERS:
+        return
+    if not tables.regions:
+        raise KeyProblem(("regions",), f'solver = "{tables.model.solver}" needs at least one [[regions]] table')
+    for index, region in enumerate(tables.regions):
+        if region.material not in tables.materials:
+            hint = suggestion(region.material, tables.materials)
+            raise KeyProblem(("regions", index, "material"), f"{region.material!r} is not a material{hint}")
+    if (count := sum(len(region.polygon) for region in tables.regions)) > MOST_VERTICES:
+        raise KeyProblem(("regions",), f"they have {count:,} vertices, and the limit is {MOST_VERTICES:,}")
+    if tables.water.table is not None and tables.seepage.boundaries:
+        raise KeyProblem(("water", "table"), "give either a water table or seepage boundaries, not both")
+
+
+def check_numbers(tables: StudyTable, means: Values) -> None:
+    for key, expression in numbers_read(tables):
+        if key == ("model", "expression"):
+            continue
+        try:
+            value = number(expression, means)
+        except UndefinedNumber as error:
+            raise KeyProblem(key, f"{error} at the means") from None
+        allowed, wanted = _POSITIVE if key == ("water", "unit_weight") else _RANGES.get(str(key[-1]), (None, ""))
+        if allowed and not allowed(value):
+            at_means = " at the means" if expression.names else ""
+            raise KeyProblem(key, f"it is {value:g}{at_means}, and it must be {wanted}")
+
+
+def check_loads(section: Section) -> None:
+    left, _, right, _ = section.geometry.bounds
+    for index, load in enumerate(section.loads):
+        if min(load.x[1], right) <= max(load.x[0], left):
+            cause = f"it covers none of the ground, which runs from x = {left:.10g} to {right:.10g}"
+            raise KeyProblem(("loads", index, "x"), cause)
+
+
+def doubts(tables: StudyTable, means: Values) -> Iterator[str]:
+    """Warnings about input that is allowed, but may not mean what its author thinks."""
+    model = tables.model
+    if model.solver in (*SECTION_SOLVERS, "expression"):
+        used = {name for _, expression in numbers_read(tables) for name in expression.names}
+        if idle := [name for name in tables.variables if name not in used]:
+            yield f'Nothing that solver = "{model.solver}" reads uses {", ".join(idle)}, so it has no effect.'
+    if model.solver == "seepage":
+        return
+    matters = ["fails_below", "fails_above", "limit"] if model.solver == "expression" else []
+    if model.solver in SLOPE_SOLVERS:
+        matters = [
+            "fails_below",
+            "fails_above",
+            *(key for key in _SLIDE_KEYS if not isinstance(getattr(model, key), str)),
+        ]
+        yield from _slope_doubts(tables, means)
+    for key in matters:
+        if getattr(model, key) is not None and key not in model_keys(tables):
+            yield f'{place(("model", key))} is ignored by solver = "{model.solver}", which could change the answer.'
+
+
+def _slope_doubts(tables: StudyTable, means: Values) -> Iterator[str]:
+    if tables.model.solver == "lem" and any(each.dilation_angle for each in tables.materials.values()):
+        yield 'dilation_angle is ignored by solver = "lem", which could change the answer.'
+    if tables.seepage.cutoffs and not tables.seepage.boundaries:
+        yield "seepage.cutoffs is ignored, as there are no seepage boundaries."
+    wet = tables.water.table is not None or tables.seepage.boundaries
+    heaviest = max(number(material.unit_weight, means) for material in tables.materials.values())
+    if wet and tables.water.unit_weight is None and not 9.81 / 2 < heaviest < _HEAVIEST_SOIL * 9.81:
+        yield (
+            f"The heaviest soil has a unit weight of {heaviest:g}, but water has the default 9.81 (kN/m³). "
+            "In other units, set water.unit_weight."
+        )

@@ -1,0 +1,153 @@
+"""The kinds of value that a study holds, and the table that all its tables build on."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
+
+from ...solvers.gradient import Key
+from ..expressions.expression import Expression
+from ..expressions.parsing import normal_name, parse
+from ..spelling import suggestion
+
+# Well above real use, and low enough that a mistake is refused at once.
+MOST_VERTICES = 10_000
+
+Item = TypeVar("Item")
+
+
+class KeyProblem(ValueError):
+    """A fault at a key below the table that is being checked."""
+
+    def __init__(self, key: Key, cause: str) -> None:
+        super().__init__(cause)
+        self.key = key
+
+
+def _as_expression(value: Any) -> Expression:
+    if isinstance(value, str):
+        return parse(value)
+    if isinstance(value, bool) or not isinstance(value, int | float | np.number):
+        raise ValueError(f"it must be a number, or a name or formula in quotes, not {described(value)}")
+    if not abs(value) < 1e300 or math.isnan(value):
+        raise ValueError("it must be a finite number")
+    return Expression.number(value if isinstance(value, int) else float(value))
+
+
+def described(value: Any) -> str:
+    kinds = {dict: "a table", list: "a list", tuple: "a list", bool: str(value).lower()}
+    return kinds.get(type(value), f"{str(value)[:40]!r}")
+
+
+def _as_pair(value: Any) -> Any:
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
+        count = f"{len(value)} values" if isinstance(value, list | tuple) else described(value)
+        raise ValueError(f"it must be two numbers in brackets, such as [10, 2.5], not {count}")
+    return tuple(value)
+
+
+def _within_limit(line: Any) -> Any:
+    if isinstance(line, list | tuple) and len(line) > MOST_VERTICES:
+        raise ValueError(f"it has {len(line):,} vertices, and the limit is {MOST_VERTICES:,}")
+    return line
+
+
+def _two_or_more(line: tuple[Any, ...]) -> tuple[Any, ...]:
+    if len(line) < 2:
+        raise ValueError("it needs at least two points, as in [[0, 5], [30, 5]]")
+    return line
+
+
+def _keyword(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _distinct_names(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return table
+    named: dict[str, Any] = {}
+    for name, value in table.items():
+        if normal_name(str(name)) in named:
+            raise KeyProblem((name,), "it is given twice")
+        named[normal_name(str(name))] = value
+    return named
+
+
+Number: TypeAlias = Annotated[
+    Expression,
+    PlainValidator(_as_expression),
+    PlainSerializer(lambda expression: expression.source),
+    WithJsonSchema({"type": ["number", "string"]}),
+]
+Pair: TypeAlias = Annotated[tuple[Number, Number], BeforeValidator(_as_pair)]
+Points: TypeAlias = Annotated[tuple[Pair, ...], BeforeValidator(_within_limit)]
+Line: TypeAlias = Annotated[Points, AfterValidator(_two_or_more)]
+Name: TypeAlias = Annotated[str, AfterValidator(normal_name)]
+Keyword: TypeAlias = Annotated[Item, BeforeValidator(_keyword)]
+ByName: TypeAlias = Annotated[dict[str, Item], BeforeValidator(_distinct_names)]
+
+
+class Table(BaseModel):
+    """A TOML table whose keys may be in any letter case, and must all be known."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        folded: dict[str, Any] = {}
+        for key, value in given.items():
+            keyword = _keyword(str(key))
+            if keyword not in cls.model_fields:
+                raise KeyProblem((key,), f"unknown key{suggestion(keyword, cls.model_fields)}")
+            if keyword in folded:
+                raise KeyProblem((key,), "it is given twice, in different letter cases")
+            folded[keyword] = value
+        return folded
+
+    def numbers(self) -> Iterator[tuple[Key, Expression]]:
+        """Every number in this table and below it, with its place."""
+        return _numbers(self, ())
+
+    def with_numbers(self, change: Callable[[Key, Expression], Expression]) -> Self:
+        changed: Self = _with_numbers(self, (), change)
+        return changed
+
+
+def _children(node: Any) -> list[tuple[Any, Any]]:
+    if isinstance(node, Table):
+        return list(node)
+    if isinstance(node, dict):
+        return list(node.items())
+    return list(enumerate(node)) if isinstance(node, tuple) else []
+
+
+def _numbers(node: Any, key: Key) -> Iterator[tuple[Key, Expression]]:
+    if isinstance(node, Expression):
+        yield key, node
+    for name, child in _children(node):
+        yield from _numbers(child, (*key, name))
+
+
+def _with_numbers(node: Any, key: Key, change: Callable[[Key, Expression], Expression]) -> Any:
+    if isinstance(node, Expression):
+        return change(key, node)
+    children = {name: _with_numbers(child, (*key, name), change) for name, child in _children(node)}
+    if isinstance(node, Table):
+        return node.model_copy(update={name: children[name] for name in node.model_fields_set})
+    if isinstance(node, dict):
+        return children
+    return tuple(children.values()) if isinstance(node, tuple) else node

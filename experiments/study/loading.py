@@ -1,0 +1,111 @@
+"""Make a study from a file, a bundled example, a dictionary or a Python function."""
+
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ..errors import InputError
+from ..examples.catalogue import example_paths
+from ..spelling import suggestion
+from ..tables.text import read_text
+from .study import Study
+
+StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
+
+MOST_BYTES = 2_000_000
+# TOML wants quotes round a key such as φ or 점착력. This finds bare words outside text and comments, to add them.
+_KEY_OR_TEXT = re.compile(
+    r"""\"\"\"(?:\\.|[^\\])*?\"\"\"|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*+"?|'[^'\n]*+'?|\#[^\n]*"""
+    r"""|(?P<word>[^\s"'#=.,\[\]{}]+)""",
+    re.DOTALL,
+)
+
+
+def load_study(study: StudyLike) -> Study:
+    """Read and check a study: a path, the name of a bundled example, or a dictionary shaped like the file.
+
+    Raises `InputError` with the file, the key and the cause.
+    """
+    if isinstance(study, Study):
+        return study
+    if isinstance(study, Mapping):
+        return Study.of(study, "study", Path.cwd())
+    source = os.fspath(study)
+    path = _locate(source)
+    text = read_text(path, most_bytes=MOST_BYTES)
+    return Study.of(_document(text, source), source, path.resolve().parent, text=text)
+
+
+def function_study(
+    function: Callable[..., float],
+    variables: Mapping[str, Mapping[str, Any]],
+    *,
+    correlations: Sequence[Mapping[str, Any]] = (),
+    fails_below: float | None = None,
+    fails_above: float | None = None,
+    title: str | None = None,
+) -> Study:
+    """A study of any function, which is called with one keyword argument for each variable.
+
+    `variables` and `correlations` are shaped as in a study file. By default the function fails at zero or below.
+    """
+    limits = {"fails_below": fails_below, "fails_above": fails_above}
+    failure = {key: limit for key, limit in limits.items() if limit is not None} or {"fails_below": 0}
+    name = getattr(function, "__name__", "function").strip("<>")
+    document = {
+        "title": title or name,
+        "variables": {variable: dict(table) for variable, table in variables.items()},
+        "correlations": [dict(table) for table in correlations],
+        "model": {"solver": "function", **failure},
+    }
+    return Study.of(document, name, Path.cwd(), function=function)
+
+
+def _locate(source: str) -> Path:
+    if os.path.isfile(source):  # noqa: PTH113 - unlike Path.is_file, it takes a name that is too long
+        return Path(source)
+    examples = example_paths()
+    if source in examples:
+        return examples[source]
+    if os.path.isdir(source):  # noqa: PTH112
+        raise InputError(source, "", "it is a folder, not a study file")
+    beside = [path.name for path in Path().glob("*.toml")]
+    raise InputError(source, "", f"there is no such file or bundled example{suggestion(source, [*beside, *examples])}")
+
+
+def _document(text: str, source: str) -> dict[str, Any]:
+    # A word processor or a web page puts in no-break spaces.
+    text = text.replace("\u00a0", " ")
+    try:
+        return tomllib.loads(_KEY_OR_TEXT.sub(_quote_key, text))
+    except RecursionError:
+        raise InputError(source, "", "its brackets are nested too deeply") from None
+    except ValueError as error:
+        cause, _, where = str(error).rpartition(" (at ")
+        where = where.rstrip(")") if cause else ""
+        found = re.match(r"line (\d+)", where)
+        line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+        cause = f"it is not valid TOML: {(cause or str(error)).lower()}" + (f", in `{line[:80]}`" if line else "")
+        raise InputError(source, where, cause + _hint(line)) from None
+
+
+def _quote_key(match: re.Match[str]) -> str:
+    word = match["word"]
+    return f'"{word}"' if word and not word.isascii() and word.replace("-", "_").isidentifier() else match.group()
+
+
+def _hint(line: str) -> str:
+    if re.search("[“”‘’]", line):
+        return '; use straight quotes, "'
+    if re.search(r"=\s*-?\d+,\d", line):
+        return "; write decimals with a point"
+    if re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
+        return "; write true and false in small letters"
+    if re.search(r"=\s*-?(\.\d|\d+\.(?!\d))", line):
+        return "; a decimal point needs a digit on each side"
+    if re.search(r"=\s*[^\W\d]", line):
+        return "; put names and formulas in quotes"
+    return ""

@@ -1,0 +1,65 @@
+"""Build a study's random variables."""
+
+from ...reliability.distributions import Distribution, distribution
+from ...reliability.errors import VariableError
+from ...reliability.fields import FieldShape
+from ...reliability.variables import Variables
+from ...solvers.gradient import Key
+from ..spelling import suggestion
+from .fields import KeyProblem
+from .schema import StudyTable, VariableTable
+from .sections import SectionPlan, number, point
+
+
+def marginals(tables: StudyTable) -> dict[str, Distribution]:
+    return {name: _marginal(name, table) for name, table in tables.variables.items()}
+
+
+def build_variables(tables: StudyTable, plan: SectionPlan | None) -> Variables:
+    distributions = marginals(tables)
+    fields = {
+        name: FieldShape(table.field.correlation, point(table.field.lengths, {}))
+        for name, table in tables.variables.items()
+        if table.field
+    }
+    box = None
+    if fields:
+        if plan is None:
+            raise KeyProblem(("variables", next(iter(fields)), "field"), "a random field needs a solver with a section")
+        box = plan.build({name: marginal.mean for name, marginal in distributions.items()}).geometry.bounds
+    try:
+        return Variables(distributions, _correlations(tables), fields, box)
+    except VariableError as error:
+        raise KeyProblem(_place(tables, error), error.cause) from None
+
+
+def _marginal(name: str, table: VariableTable) -> Distribution:
+    given = {key: getattr(table, key) for key in ("mean", "std", "cov", "lower", "upper")}
+    try:
+        return distribution(table.distribution, **{key: number(value, {}) for key, value in given.items() if value})
+    except VariableError as error:
+        raise KeyProblem(("variables", name, *filter(None, [error.parameter])), error.cause) from None
+
+
+def _correlations(tables: StudyTable) -> dict[tuple[str, str], float]:
+    correlations: dict[tuple[str, str], float] = {}
+    for index, table in enumerate(tables.correlations):
+        key = ("correlations", index, "between")
+        for name in table.between:
+            if name not in tables.variables:
+                raise KeyProblem(key, f"{name!r} is not a variable{suggestion(name, tables.variables)}")
+        if table.between[0] == table.between[1]:
+            raise KeyProblem(key, "it needs two different variables")
+        if table.between in correlations or table.between[::-1] in correlations:
+            raise KeyProblem(key, "this pair already has a correlation")
+        correlations[table.between] = number(table.rho, {})
+    return correlations
+
+
+def _place(tables: StudyTable, error: VariableError) -> Key:
+    if error.parameter in ("lengths", "correlation", "field") and len(error.names) == 1:
+        return "variables", error.names[0], "field"
+    for index, table in enumerate(tables.correlations):
+        if set(table.between) == set(error.names):
+            return "correlations", index, "rho"
+    return ("correlations",)
