@@ -18,4 +18,4 @@ def bisect(rising: Callable[[Floats], Floats], lower: ArrayLike, upper: ArrayLik
         middle = (low + high) / 2
         past = rising(middle) > 0
         low, high = np.where(past, low, middle), np.where(past, middle, high)
-    return (low + high) / 2
+    return np.asarray((low + high) / 2)

@@ -1,6 +1,7 @@
 """From a distribution's name and parameters to the distribution, or to the reason why there is none."""
 
 import math
+from collections.abc import Callable
 from difflib import get_close_matches
 
 from .errors import VariableError
@@ -8,7 +9,13 @@ from .families import Beta, Distribution, Exponential, Gamma, Gumbel, Lognormal,
 
 __all__ = ["KINDS", "Distribution", "distribution"]
 
-_BY_MOMENTS = {"normal": Normal, "lognormal": Lognormal, "gumbel": Gumbel, "weibull": Weibull, "gamma": Gamma}
+_BY_MOMENTS: dict[str, Callable[[float, float], Distribution]] = {
+    "normal": Normal,
+    "lognormal": Lognormal,
+    "gumbel": Gumbel,
+    "weibull": Weibull,
+    "gamma": Gamma,
+}
 _POSITIVE = ("lognormal", "weibull", "gamma", "exponential")
 KINDS = (*_BY_MOMENTS, "uniform", "exponential", "beta")
 

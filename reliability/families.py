@@ -209,7 +209,7 @@ class Gamma(_Positive):
         tail, low, reduced = _tail(z), z < 0, np.empty_like(z)
         reduced[low] = special.gammaincinv(self.shape, tail[low])
         reduced[~low] = special.gammainccinv(self.shape, tail[~low])
-        return self.scale * reduced
+        return np.asarray(self.scale * reduced)
 
     def _to_standard(self, x: Floats) -> Floats:
         return from_tails(special.gammainc(self.shape, x / self.scale), special.gammaincc(self.shape, x / self.scale))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from .estimate import MAX_CALLS, Estimate
 from .half_spaces import union_bounds
 from .limit_state import Floats, LimitState
 from .normal import pf_of
-from .search import EXACT_STEP, SAME_POINT, DesignPoint, Ending, run_together, search
+from .search import EXACT_STEP, SAME_POINT, DesignPoint, Ending, Outcome, run_together, search
 
 STARTS = 6
-ROUNDS = 4
+ROUNDS = 8
 MOST_SCOUTS = 1024
 # Scouts take this share of the calls, so that an expensive model spends most of them on searching.
-SCOUTING_SHARE = 0.05
+SCOUTING_SHARE = 0.1
 # The first start is this far off the origin, where symmetry often gives no gradient, or leads to a saddle.
 NUDGE = 0.1
 # A design point that is less likely than this, beside the nearest, is dropped.
@@ -29,13 +29,13 @@ NOTABLE = 0.1
 class FormResult(Estimate):
     """Pf = Φ(−β) at the nearest design point, which comes first. `reason` says why there is none.
 
-    Pf is 0 or 1 if no point tried was across the surface, and NaN if the search did not converge. `crossings` are then
-    the nearest points seen across it.
+    Pf is 0 or 1 if no point tried was across the surface, and NaN if the search did not converge. `leads` are failing
+    points where a search stopped short, which are worth sampling around.
     """
 
     design_points: tuple[DesignPoint, ...] = ()
     reason: str | None = None
-    crossings: tuple[Floats, ...] = ()
+    leads: tuple[Floats, ...] = ()
 
     @property
     def converged(self) -> bool:
@@ -67,52 +67,79 @@ def form(
     """
     rng = np.random.default_rng(seed)
     at_origin = float(g.evaluate(np.zeros((1, g.dimension))).values[0])
+    survey = _Survey(g, step, max_calls, at_origin)
     if g.dimension == 0:
-        return _without_design_point(at_origin, Ending.LEVEL, np.empty((0, 0)), 1)
+        return _without_design_point(replace(survey, outcomes=(Outcome(Ending.SHORT),)), np.empty(0))
     nudge = rng.standard_normal(g.dimension)
-    first = [search(start, step) for start in (NUDGE * nudge / np.linalg.norm(nudge), *hints)]
-    outcomes, calls = run_together(g, first, max_calls - 1)
-    calls += 1
-    found = _distinct([point for _, point in outcomes if point], at_origin)
-    count = min(MOST_SCOUTS, int(SCOUTING_SHARE * (max_calls - calls))) if starts > 1 else 0
-    scouts = _scouts(rng, g.dimension, count, found)
+    survey = survey.searching([NUDGE * nudge / np.linalg.norm(nudge), *hints])
+    count = min(MOST_SCOUTS, int(SCOUTING_SHARE * (max_calls - survey.calls))) if starts > 1 else 0
+    scouts = _scouts(rng, g.dimension, count, survey.found)
     values = g.evaluate(scouts).values if count else np.empty(0)
-    calls += count
-    across = scouts[values > 0] if at_origin <= 0 else scouts[values <= 0]
-    if not found and not len(across):
+    survey = replace(survey, calls=survey.calls + count)
+    untried = across = scouts[values > 0] if at_origin <= 0 else scouts[values <= 0]
+    if not survey.found and not len(across):
         # Nothing has crossed, so go downhill from the scouts that came closest.
-        closest = [scouts[row] for row in np.argsort(np.abs(values))[: starts - 1] if np.isfinite(values[row])]
-        more, spent = run_together(g, [search(start, step) for start in closest], max_calls - calls)
-        found, calls = _distinct([point for _, point in more if point], at_origin), calls + spent
-    untried = across
+        survey = survey.searching([scouts[row] for row in np.argsort(np.abs(values))[: starts - 1]])
     for _ in range(ROUNDS):
-        chosen, untried = _next_starts(untried, found, starts)
-        more, spent = run_together(g, [search(start, step, found) for start in chosen], max_calls - calls)
-        before, calls = found, calls + spent
-        found = _distinct([*found, *(point for _, point in more if point)], at_origin)
-        if all(point in before for point in found):
+        known = survey.found
+        chosen, untried = _next_starts(untried, known, starts)
+        survey = survey.searching(chosen)
+        if all(point in known for point in survey.found):
             break
-    if not found:
-        return _without_design_point(at_origin, outcomes[0][0], across, calls)
-    pf = pf_of(found[0].beta)
-    return FormResult(pf, (pf, pf), calls, _warnings(found, across), design_points=tuple(found))
+    if not survey.found:
+        return _without_design_point(survey, values)
+    pf = pf_of(survey.found[0].beta)
+    warnings = _warnings(survey.found, across)
+    return FormResult(pf, (pf, pf), survey.calls, warnings, design_points=survey.found, leads=survey.leads)
+
+
+@dataclass(frozen=True, eq=False)
+class _Survey:
+    """The searches made so far."""
+
+    g: LimitState
+    step: float
+    max_calls: int
+    at_origin: float
+    outcomes: tuple[Outcome, ...] = ()
+    found: tuple[DesignPoint, ...] = ()
+    calls: int = 1
+
+    def searching(self, starts: Sequence[Floats]) -> "_Survey":
+        searches = [search(start, self.step, self.found) for start in starts]
+        outcomes, calls = run_together(self.g, searches, self.max_calls - self.calls)
+        found = _distinct([*self.found, *(outcome.design for outcome in outcomes if outcome.design)], self.at_origin)
+        return replace(self, outcomes=(*self.outcomes, *outcomes), found=found, calls=self.calls + calls)
+
+    @property
+    def leads(self) -> tuple[Floats, ...]:
+        stranded = [outcome.stranded for outcome in self.outcomes if outcome.stranded is not None]
+        return () if self.at_origin <= 0 else tuple(sorted(stranded, key=lambda point: float(point @ point))[:STARTS])
 
 
 def _scouts(rng: np.random.Generator, dimension: int, count: int, found: Sequence[DesignPoint]) -> Floats:
     """Normal points, widened until any plane about as far as the design point has a few per cent of them beyond it."""
-    spread = np.full(count, abs(found[0].beta) / 2 + 0.5) if found else rng.uniform(1.0, 4.0, count)
-    return np.maximum(spread, 1.0)[:, None] * rng.standard_normal((count, dimension))
+    scouts = rng.standard_normal((count, dimension))
+    if not found or not count:
+        return scouts * rng.uniform(1.0, 4.0, (count, 1))
+    reach = abs(found[0].beta) + 1
+    scouts *= max(reach / 2, 1.0)
+    # In a few dimensions most would still fall short, so three in four are pushed out. The first looks behind.
+    pushed = np.arange(count) % 4 < 3
+    scouts[pushed] *= np.maximum(reach / np.linalg.norm(scouts[pushed], axis=1, keepdims=True), 1.0)
+    scouts[0] = -math.copysign(reach, found[0].beta) * found[0].alpha
+    return scouts
 
 
-def _distinct(points: Sequence[DesignPoint], at_origin: float) -> list[DesignPoint]:
+def _distinct(points: Sequence[DesignPoint], at_origin: float) -> tuple[DesignPoint, ...]:
     """The nearest first, without repeats, remote ones, or the far shore of a region, which faces the wrong way."""
     kept: list[DesignPoint] = []
     facing = [point for point in points if not point.beta * np.sign(at_origin) < -1e-3]
-    for point in sorted(facing, key=lambda point: round(abs(point.beta), 3)):
+    for point in sorted(facing, key=lambda point: round(abs(point.beta), 4)):
         remote = bool(kept) and pf_of(abs(point.beta)) < NEGLIGIBLE * pf_of(abs(kept[0].beta))
         if not remote and all(np.linalg.norm(point.point - other.point) > SAME_POINT for other in kept):
             kept.append(point)
-    return kept
+    return tuple(kept)
 
 
 def _next_starts(across: Floats, found: Sequence[DesignPoint], count: int) -> tuple[list[Floats], Floats]:
@@ -146,6 +173,10 @@ def _warnings(found: Sequence[DesignPoint], across: Floats) -> tuple[str, ...]:
             f"FORM found {len(found)} design points. Its Pf and SORM's are for the nearest alone; "
             f"to first order, all of them give {together:.3g}."
         )
+    # Good and Turing's argument: where several regions were each seen only once, others were not seen at all.
+    sightings = [np.sum(np.sign(point.beta) * (across @ point.alpha - point.beta) > 0) for point in found]
+    if len(found) > STARTS and np.sum(np.array(sightings) <= 1) > 1:
+        warnings.append("There are probably more design points than FORM found, so sampling around them may be low.")
     nearest = float(np.linalg.norm(across, axis=1).min(initial=np.inf))
     if nearest < abs(found[0].beta) - SAME_POINT:
         warnings.append(
@@ -155,14 +186,15 @@ def _warnings(found: Sequence[DesignPoint], across: Floats) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-def _without_design_point(at_origin: float, ending: Ending, across: Floats, calls: int) -> FormResult:
-    one_sided = ending in (Ending.LEVEL, Ending.ESCAPED, Ending.SHORT) and not len(across) and not math.isnan(at_origin)
-    if one_sided:
-        pf = float(at_origin <= 0)
+def _without_design_point(survey: _Survey, at_scouts: Floats) -> FormResult:
+    ending, values = survey.outcomes[0].ending, np.append(at_scouts, survey.at_origin)
+    one_sided = (np.all(values > 0) and not survey.leads) or np.all(values <= 0)
+    # An output that is level at the start but not elsewhere is stepped, and says nothing about what lies beyond.
+    constant = ending is Ending.LEVEL and len(at_scouts) > 0 and np.all(at_scouts == survey.at_origin)
+    if one_sided and (constant or ending in (Ending.ESCAPED, Ending.SHORT)):
+        pf = float(survey.at_origin <= 0)
         reason = f"no design point: {'every' if pf else 'no'} point that the search reached fails"
-        return FormResult(pf, (pf, pf), calls, (f"FORM found {reason}.",), reason=reason)
-    cause = "it reached only the far side of a region" if ending is Ending.CONVERGED else ending.value
-    reason = f"no design point was found: {cause}"
-    crossings = tuple(across[np.argsort(np.linalg.norm(across, axis=1))[:STARTS]])
-    warning = f"FORM has not converged, and {reason}."
-    return FormResult(math.nan, (0.0, 1.0), calls, (warning,), reason=reason, crossings=crossings)
+        return FormResult(pf, (pf, pf), survey.calls, (f"FORM found {reason}.",), reason=reason)
+    reason = "it reached only the far side of a region" if ending is Ending.CONVERGED else ending.value
+    warning = f"FORM has not converged, and gives no number: {reason}."
+    return FormResult(math.nan, (0.0, 1.0), survey.calls, (warning,), reason=reason, leads=survey.leads)

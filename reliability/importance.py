@@ -1,7 +1,7 @@
 """Importance sampling around every design point, refitted to the failures where that is not good enough."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,10 +31,12 @@ def importance_sampling(
     max_calls: int = MAX_CALLS,
     target_cov: float | None = TARGET_COV,
     least: int = 100,
+    likelihood: Callable[[Floats], Floats] | None = None,
 ) -> Sampled:
     """Sample around `centres` (design points) and around `failures` already seen, until Pf has the target COV.
 
     Pilot runs that lead to a new density are counted as calls but left out of Pf, so the estimate is unbiased.
+    With a `likelihood` of about 1 at most, each failure counts by that much, as Bayesian updating needs.
     """
     check_effort(max_calls, target_cov)
     rng = np.random.default_rng(seed)
@@ -44,14 +46,24 @@ def importance_sampling(
         fitted = fit(failures, CHAIN_WORTH * failures.effective_size, anchors, rng)
     pilot = max(min(int(PILOT_SHARE * max_calls), max(4000, 40 * g.dimension)), 1)
     spent = undefined = 0
+
+    def sample(density: Mixture, tally: Tally, most: int, cov: float | None) -> None:
+        while tally.samples < min(most, wanted := _wanted(tally, cov, least)):
+            points = density.draw(rng, tally.next_batch(min(wanted, most), most, at_once=cov is None))
+            values = g.evaluate(points).values
+            failed, weights = ~(values > 0), np.zeros(len(values))
+            if failed.any():
+                weights[failed] = density.weights(points[failed]) * (likelihood(points[failed]) if likelihood else 1)
+            tally.add(points, values, weights)
+
     for refits in range(MOST_REFITS + 1):
         density, tally = _density(anchors, fitted), Tally(g.dimension, weighted=True)
-        _sample(g, density, tally, rng, pilot, None, pilot)
+        sample(density, tally, pilot, None)
         if refits == MOST_REFITS or spent + 3 * pilot > max_calls or not _worth_refitting(tally):
             break
         fitted = fit(tally.failures, tally.failures.effective_size, anchors, rng)
         spent, undefined = spent + tally.samples, undefined + tally.undefined
-    _sample(g, density, tally, rng, max_calls - spent, target_cov, least)
+    sample(density, tally, max_calls - spent, target_cov)
     result = tally.result()
     history = tuple(replace(point, calls=point.calls + spent) for point in result.history)
     result = replace(result, calls=result.calls + spent, undefined=result.undefined + undefined, history=history)
@@ -82,20 +94,9 @@ def _density(anchors: Floats, fitted: Mixture | None) -> Mixture:
 
 def _worth_refitting(tally: Tally) -> bool:
     """A short pilot says too little to refit on, and its calls are better kept in the estimate."""
-    enough = len(tally.failures.weights) >= FEW_FAILURES or (tally.samples >= 1000 and tally.failed.second > 0)
+    enough = len(tally.failures.weights) >= FEW_FAILURES or (tally.samples >= 1000 and tally.failed.total > 0)
     return enough and tally.samples * tally.failed.cov**2 > GOOD_VARIANCE
 
 
-def _sample(
-    g: LimitState, density: Mixture, tally: Tally, rng: np.random.Generator, most: int, cov: float | None, least: int
-) -> None:
-    while tally.samples < most:
-        wanted = most if cov is None else max(tally.samples * (tally.failed.cov / cov) ** 2, least)
-        if tally.samples >= wanted:
-            return
-        points = density.draw(rng, tally.next_batch(wanted, most, at_once=cov is None))
-        values = g.evaluate(points).values
-        failed, weights = ~(values > 0), np.zeros(len(values))
-        if failed.any():
-            weights[failed] = density.weights(points[failed])
-        tally.add(points, values, weights)
+def _wanted(tally: Tally, target_cov: float | None, least: int) -> float:
+    return math.inf if target_cov is None else max(tally.samples * (tally.failed.cov / target_cov) ** 2, least)

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from .estimate import MAX_CALLS, TARGET_COV
 from .limit_state import Floats, LimitState
-from .sampled import Sampled, Sums, Tally, binomial_interval, check_effort, sampling_warnings
+from .sampled import Sampled, Tally, binomial_interval, check_effort, sampling_warnings
 
 KEPT_MARGINS = 20_000
 # Where most samples fail, the safe share is what β rests on. It is resolved like Pf, down to this.
@@ -29,11 +29,11 @@ def monte_carlo(
     target_cov: float | None = TARGET_COV,
     latin: bool = False,
     least: int = 100,
-    give_up_after: int | None = None,
+    give_up_below: float = 0.0,
 ) -> Sampled:
     """Sample until Pf has the target COV, or with no target, exactly `max_calls` times.
 
-    After `give_up_after` samples it also stops if the target is out of reach. With `latin`, each chunk is a Latin
+    After `least` samples it also stops once Pf is surely under `give_up_below`. With `latin`, each chunk is a Latin
     hypercube; the interval is that of random samples, which is then on the wide side.
     """
     check_effort(max_calls, target_cov)
@@ -44,11 +44,11 @@ def monte_carlo(
         count = tally.next_batch(wanted, max_calls, at_once=target_cov is None)
         points = latin_hypercube(rng, count, g.dimension) if latin else rng.standard_normal((count, g.dimension))
         values = g.evaluate(points).values
-        tally.add(points, values, 1.0 - (values > 0))
+        tally.add(points, values, np.where(values > 0, 0.0, 1.0))
         margins = np.concatenate([margins, values[: KEPT_MARGINS - len(margins)]])
         if target_cov is not None:
-            wanted = max(_samples_for((tally.failed.first + 0.5) / (tally.samples + 1), target_cov), least)
-            if tally.samples >= (give_up_after or max_calls) and _out_of_reach(tally.failed, target_cov, max_calls):
+            wanted = max(_samples_for((tally.failed.total + 0.5) / (tally.samples + 1), target_cov), least)
+            if tally.samples >= least and binomial_interval(tally.failed.total, tally.samples)[1] < give_up_below:
                 break
     result = replace(tally.result(), margins=margins[~np.isnan(margins)])
     warnings = sampling_warnings("Monte Carlo", result, target_cov, tally.undefined / tally.samples)
@@ -59,8 +59,3 @@ def monte_carlo(
 
 def _samples_for(pf: float, target_cov: float) -> float:
     return pf * (1 - pf) / (target_cov * min(pf, max(1 - pf, LEAST_SAFE_SHARE))) ** 2
-
-
-def _out_of_reach(failed: Sums, target_cov: float, max_calls: int) -> bool:
-    highest = binomial_interval(failed.first, failed.samples)[1]
-    return highest < 0.5 and _samples_for(highest, target_cov) > max_calls

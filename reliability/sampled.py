@@ -82,7 +82,9 @@ def check_effort(max_calls: int, target_cov: float | None) -> None:
 
 def sampling_warnings(method: str, result: Sampled, target_cov: float | None, undefined_pf: float) -> tuple[str, ...]:
     warnings = []
-    if result.pf == 0:
+    if result.interval == (0.0, 1.0):
+        warnings.append(f"{method} saw no sure failure in {result.calls:,} calls, and says nothing about Pf.")
+    elif result.pf == 0:
         warnings.append(
             f"{method} saw no failure in {result.calls:,} calls, so it gives only an upper bound: "
             f"Pf is below {result.interval[1]:.2g}."
@@ -103,28 +105,29 @@ def sampling_warnings(method: str, result: Sampled, target_cov: float | None, un
 
 @dataclass(frozen=True)
 class Sums:
-    """Of the weights of the samples that failed, and of their squares, among `samples` in all."""
+    """The sum and the Euclidean norm of the weights of the samples that failed, among `samples` in all."""
 
     samples: int = 0
-    first: float = 0.0
-    second: float = 0.0
+    total: float = 0.0
+    norm: float = 0.0
 
     def plus(self, weights: Floats) -> "Sums":
-        return Sums(
-            self.samples + len(weights), self.first + float(weights.sum()), self.second + float(weights @ weights)
-        )
+        # Scaled, since the square of a weight underflows for a β over 26.
+        scale = float(weights.max()) or 1.0
+        norm = math.hypot(self.norm, scale * float(np.linalg.norm(weights / scale)))
+        return Sums(self.samples + len(weights), self.total + float(weights.sum()), norm)
 
     @property
     def mean(self) -> float:
-        return self.first / self.samples
+        return self.total / self.samples
 
     @property
     def effective_failures(self) -> float:
-        return self.first**2 / self.second if self.second else 0.0
+        return (self.total / self.norm) ** 2 if self.total else 0.0
 
     @property
     def cov(self) -> float:
-        return math.sqrt(max(1 / self.effective_failures - 1 / self.samples, 0.0)) if self.second else math.inf
+        return math.sqrt(max(1 / self.effective_failures - 1 / self.samples, 0.0)) if self.total else math.inf
 
 
 class Tally:
@@ -144,8 +147,7 @@ class Tally:
 
     @property
     def failures(self) -> WeightedPoints:
-        kept = self._weights > 0
-        return WeightedPoints(self._points[kept], self._weights[kept] / self._weights.sum())
+        return WeightedPoints(self._points, self._weights / self._weights.sum())
 
     def add(self, points: Floats, values: Floats, failure_weights: Floats) -> None:
         """`failure_weights` is zero at a safe point."""
@@ -191,8 +193,8 @@ class Tally:
 
     def _interval(self, sums: Sums) -> tuple[float, float]:
         if not self.weighted:
-            return binomial_interval(sums.first, sums.samples)
-        if not sums.second:
+            return binomial_interval(sums.total, sums.samples)
+        if not sums.total:
             return 0.0, 1.0
         # A heavy weight not yet drawn would raise both the mean and its variance: allow for one of the typical size.
         low, high = log_interval(sums.mean, sums.cov)

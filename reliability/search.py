@@ -23,14 +23,16 @@ Asking: TypeAlias = Generator[Floats, Evaluation, T]
 EXACT_STEP = 1e-5
 # From this step up, the bias of a one-sided difference would show in α.
 CENTRAL_FROM_STEP = 0.005
-MOST_ITERATIONS = 100
+MOST_ITERATIONS = 60
 MOST_HALVINGS = 10
+MOST_PLANES = 30
 # A nearly level g would throw the first step far beyond where the model makes sense.
 LONGEST_STEP = 4.0
 SUFFICIENT_DECREASE = 1e-4
 # Noise stops a search short. This near the surface, and its normal, β is within about 0.5% all the same.
 STALLED_DISTANCE, STALLED_SINE = 0.01, 0.1
 SAME_POINT = 0.2
+TOUCHING_DISTANCE = 0.2
 
 
 class Ending(Enum):
@@ -71,6 +73,15 @@ class _Iterate:
         return abs(self.value) / self.slope
 
     @property
+    def is_level(self) -> bool:
+        return self.slope <= 1e-14 * abs(self.value)
+
+    @property
+    def touches(self) -> bool:
+        """Whether it is in the failure region, or close enough to sample around."""
+        return self.value <= TOUCHING_DISTANCE * self.slope
+
+    @property
     def linearised(self) -> DesignPoint:
         alpha = 0.0 - self.gradient / self.slope
         return DesignPoint(alpha, float(alpha @ self.point) + self.value / self.slope, self.slope)
@@ -82,7 +93,13 @@ class _Iterate:
         return self.distance < STALLED_DISTANCE and aside < STALLED_SINE * max(abs(found.beta), 1.0)
 
 
-Outcome: TypeAlias = tuple[Ending, DesignPoint | None]
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`stranded` is where a search stopped on or in the failure region without converging, as at a corner."""
+
+    ending: Ending
+    design: DesignPoint | None = None
+    stranded: Floats | None = None
 
 
 def _length(vector: Floats) -> float:
@@ -91,30 +108,66 @@ def _length(vector: Floats) -> float:
 
 def search(start: Floats, step: float, known: Sequence[DesignPoint] = ()) -> Asking[Outcome]:
     """`step` is for differences, where no gradients come back; a coarser one also loosens the tolerance."""
+    first = yield from _with_gradient(start, (yield start[None]), step)
+    if first is None:
+        return Outcome(Ending.UNDEFINED)
+    ending, last = yield from _descend(first, step, known)
+    if ending is Ending.CONVERGED:
+        return Outcome(ending, last.linearised)
+    if ending in (Ending.KNOWN, Ending.ESCAPED):
+        return Outcome(ending)
+    if not last.touches:
+        last = yield from _corner(first, step)
+    return Outcome(ending, stranded=last.point if last.touches else None)
+
+
+def _descend(here: _Iterate, step: float, known: Sequence[DesignPoint]) -> Asking[tuple[Ending, _Iterate]]:
     tolerance = min(max(10 * step, 1e-4), STALLED_DISTANCE)
-    here = yield from _with_gradient(start, (yield start[None]), step)
-    if here is None:
-        return Ending.UNDEFINED, None
     hessian: Floats | None = None
-    for _ in range(MOST_ITERATIONS):
-        if here.slope <= 1e-14 * abs(here.value):
-            return Ending.LEVEL, None
+    for iteration in range(MOST_ITERATIONS):
+        if here.is_level:
+            return Ending.SHORT if iteration else Ending.LEVEL, here
         if _length(here.linearised.point - here.point) < tolerance:
-            return Ending.CONVERGED, here.linearised
+            return Ending.CONVERGED, here
         if any(_length(here.point - other.point) < SAME_POINT for other in known):
-            return Ending.KNOWN, None
+            return Ending.KNOWN, here
         if _length(here.point) > FARTHEST_Z:
-            return Ending.ESCAPED, None
+            return Ending.ESCAPED, here
         there = yield from _line_search(here, hessian, step)
         if there is not None:
             here, hessian = there, _updated(hessian, here, there)
         elif here.nearly_converged:
-            return Ending.CONVERGED, here.linearised
+            return Ending.CONVERGED, here
         elif hessian is None:
-            return (Ending.SHORT if here.distance > FARTHEST_Z else Ending.STALLED), None
+            return Ending.SHORT if here.distance > FARTHEST_Z else Ending.STALLED, here
         else:
             hessian = None
-    return (Ending.CONVERGED, here.linearised) if here.nearly_converged else (Ending.ITERATIONS, None)
+    return Ending.CONVERGED if not here.is_level and here.nearly_converged else Ending.ITERATIONS, here
+
+
+def _corner(start: _Iterate, step: float) -> Asking[_Iterate]:
+    """The nearest point beyond all the tangent planes met, again and again: a corner, as a parallel system has.
+
+    It has no one normal, and so no first-order Pf, but it is the place to sample around.
+    """
+    from scipy.optimize import nnls
+
+    here = start
+    planes: list[Floats] = []
+    while len(planes) < MOST_PLANES and not here.is_level and not here.touches:
+        planes.append(np.append(here.linearised.alpha, here.linearised.beta))
+        # Lawson and Hanson's least-distance programme. A zero residual means that the planes leave no room.
+        matrix, target = np.array(planes).T, np.append(np.zeros(len(here.point)), 1.0)
+        residual = matrix @ nnls(matrix, target, maxiter=100 * MOST_PLANES)[0] - target
+        if -residual[-1] < FARTHEST_Z**-2:
+            break
+        # Moved off the ridge between two planes, where differences give the gradient of neither.
+        point = -residual[:-1] / residual[-1] + TOUCHING_DISTANCE / 10 * np.sin(np.arange(len(here.point)))
+        there = yield from _with_gradient(point, (yield point[None]), step)
+        if there is None:
+            break
+        here = there
+    return here
 
 
 def _with_gradient(point: Floats, evaluation: Evaluation, step: float) -> Asking[_Iterate | None]:
@@ -189,7 +242,7 @@ def _updated(hessian: Floats | None, here: _Iterate, there: _Iterate) -> Floats 
 
 def run_together(g: LimitState, searches: Sequence[Asking[Outcome]], max_calls: int) -> tuple[list[Outcome], int]:
     """Advance all the searches a batch at a time. If calls run short, the earlier ones have them."""
-    outcomes: list[Outcome] = [(Ending.CALLS, None)] * len(searches)
+    outcomes = [Outcome(Ending.CALLS)] * len(searches)
     asked, calls = {index: next(one) for index, one in enumerate(searches)}, 0
     while asked:
         ends = np.cumsum([len(points) for points in asked.values()]).tolist()

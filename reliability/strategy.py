@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .estimate import Estimate
+from .estimate import TARGET_COV, Estimate
 from .form import FormResult
 from .importance import importance_sampling
 from .limit_state import Floats, LimitState
@@ -54,7 +54,7 @@ class Effort:
         return self.target_cov is not None and result.cov <= SHORTFALL * self.target_cov
 
 
-def by_monte_carlo(g: LimitState, effort: Effort, give_up_after: int | None = None) -> Sampled:
+def by_monte_carlo(g: LimitState, effort: Effort, give_up_below: float = 0.0) -> Sampled:
     return monte_carlo(
         g,
         effort.seed,
@@ -62,7 +62,7 @@ def by_monte_carlo(g: LimitState, effort: Effort, give_up_after: int | None = No
         target_cov=effort.target_cov,
         latin=effort.latin,
         least=effort.least,
-        give_up_after=give_up_after,
+        give_up_below=give_up_below,
     )
 
 
@@ -95,7 +95,7 @@ def by_importance(g: LimitState, first_order: FormResult, effort: Effort) -> dic
 
 
 def _centres(first_order: FormResult) -> list[Floats]:
-    return [point.point for point in first_order.design_points if point.beta > 0] or list(first_order.crossings)
+    return [point.point for point in first_order.design_points if point.beta > 0] + list(first_order.leads)
 
 
 def choose_and_sample(g: LimitState, first_order: FormResult, effort: Effort) -> tuple[dict[str, Sampled], int]:
@@ -104,7 +104,8 @@ def choose_and_sample(g: LimitState, first_order: FormResult, effort: Effort) ->
         results = _sparingly(g, first_order, effort)
         return results, sum(result.calls for result in results.values())
     affordable = replace(effort, calls=min(effort.calls // 2, MONTE_CARLO_NUMBERS // max(g.dimension, 10)))
-    results = {"mcs": by_monte_carlo(g, affordable, give_up_after=affordable.least)}
+    rarest = 1 / (1 + affordable.calls * (effort.target_cov or TARGET_COV) ** 2)
+    results = {"mcs": by_monte_carlo(g, affordable, give_up_below=rarest)}
     left = effort.after(results["mcs"])
     if not effort.is_met_by(results["mcs"]):
         aimed = by_importance(g, first_order, left.part(0.5))
@@ -118,14 +119,13 @@ def choose_and_sample(g: LimitState, first_order: FormResult, effort: Effort) ->
 def _sparingly(g: LimitState, first_order: FormResult, effort: Effort) -> dict[str, Sampled]:
     if first_order.converged and first_order.pf_of_all_points < COMMON_PF and first_order.beta > 0:
         return by_importance(g, first_order, effort)
-    look = by_monte_carlo(g, replace(effort.part(0.25), target_cov=None))
-    left = effort.after(look)
-    if look.pf * look.calls >= FEW_FAILURES / 4 or left.calls < 3 * LEAST_PER_LEVEL:
-        rest = by_monte_carlo(g, left) if left.calls else look
-        return {"mcs": replace(rest, calls=effort.calls - left.calls + (rest.calls if left.calls else 0))}
-    if first_order.crossings:
-        return {"mcs": look} | by_importance(g, first_order, left)
-    return {"mcs": look, "subset": by_subsets(g, left)}
+    # Subset simulation needs several levels, so with very few calls Monte Carlo may as well have them all.
+    has_rival = bool(first_order.leads) or effort.calls >= 4 * LEAST_PER_LEVEL
+    results = {"mcs": by_monte_carlo(g, effort, give_up_below=has_rival * 2 * FEW_FAILURES / effort.calls)}
+    left = effort.after(results["mcs"])
+    if effort.is_met_by(results["mcs"]) or left.calls < LEAST_PER_LEVEL:
+        return results
+    return results | (by_importance(g, first_order, left) if first_order.leads else {"subset": by_subsets(g, left)})
 
 
 def contradicts(higher: Sampled, lower: Sampled) -> bool:

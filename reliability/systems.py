@@ -1,0 +1,150 @@
+"""Series and parallel systems of limit states that share their variables."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from .analysis import Analysis, analyse
+from .errors import AnalysisError
+from .estimate import MAX_CALLS, TARGET_COV
+from .form import FormResult
+from .half_spaces import both_exceed, union_bounds
+from .limit_state import Evaluation, Floats, LimitState
+from .normal import pf_of
+from .sampled import Sampled, WeightedPoints
+from .search import EXACT_STEP, DesignPoint
+from .variables import Variables
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A series system fails if any part does, and a parallel one if all do. It is itself a limit state.
+
+    Each margin is divided by its entry in `scales`, which changes no sign, but lets parts in different units compete.
+    """
+
+    parts: Mapping[str, LimitState]
+    kind: Literal["series", "parallel"] = "series"
+    scales: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("series", "parallel"):
+            raise AnalysisError(f"a system is 'series' or 'parallel', not '{self.kind}'")
+        if len({part.dimension for part in self.parts.values()}) != 1:
+            raise AnalysisError("a system needs at least one part, and all its parts must have the same variables")
+
+    @property
+    def dimension(self) -> int:
+        return next(iter(self.parts.values())).dimension
+
+    @property
+    def has_gradients(self) -> bool:
+        return all(part.has_gradients for part in self.parts.values())
+
+    def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
+        """An undefined part leaves the system undefined, unless another part settles the matter."""
+        evaluations = self._evaluations(points, gradients and self.has_gradients)
+        margins = np.array([evaluation.values for evaluation in evaluations])
+        governing = self._governing(margins), np.arange(len(points))
+        values = margins[governing]
+        settled = values <= 0 if self.kind == "series" else values > 0
+        values[np.isnan(margins).any(axis=0) & ~settled] = np.nan
+        slopes = [evaluation.gradients for evaluation in evaluations if evaluation.gradients is not None]
+        return Evaluation(values, np.array(slopes)[governing] if len(slopes) == len(evaluations) else None)
+
+    def shares(self, failures: WeightedPoints) -> dict[str, float]:
+        """Each part's share of Pf. In series, a failure is split evenly among the parts that fail; in parallel, it
+        goes to the part that came nearest to holding. This evaluates the parts at each point.
+        """
+        if not len(failures.weights):
+            return dict.fromkeys(self.parts, 0.0)
+        margins = np.array([evaluation.values for evaluation in self._evaluations(failures.points, False)])
+        to_blame = ~(margins > 0) if self.kind == "series" else np.eye(len(margins))[:, self._governing(margins)]
+        shares = to_blame / np.maximum(to_blame.sum(axis=0), 1) @ failures.weights
+        return dict(zip(self.parts, shares.tolist(), strict=True))
+
+    def _governing(self, margins: Floats) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+        signed = margins if self.kind == "series" else -margins
+        return np.asarray(np.argmin(np.where(np.isnan(signed), np.inf, signed), axis=0))
+
+    def _evaluations(self, points: Floats, gradients: bool) -> list[Evaluation]:
+        scaled = []
+        for name, part in self.parts.items():
+            found, scale = part.evaluate(points, gradients=gradients), self.scales.get(name, 1.0)
+            scaled.append(
+                Evaluation(found.values / scale, None if found.gradients is None else found.gradients / scale)
+            )
+        return scaled
+
+
+@dataclass(frozen=True, eq=False)
+class SystemAnalysis:
+    """`bounds` follow from the parts' Pf whatever their dependence. `first_order_bounds` are narrower, and use the
+    correlation of the parts' tangent planes; they are None unless every part has a design point with a positive β.
+    """
+
+    system: Analysis
+    parts: Mapping[str, Analysis]
+    bounds: tuple[float, float]
+    first_order_bounds: tuple[float, float] | None
+    shares: Mapping[str, float]
+    calls: int
+
+
+def analyse_system(
+    system: System,
+    variables: Variables,
+    *,
+    seed: int = 0,
+    max_calls: int = MAX_CALLS,
+    target_cov: float = TARGET_COV,
+    step: float = EXACT_STEP,
+) -> SystemAnalysis:
+    """Analyse each part, then the whole from the parts' design points. Each analysis may take `max_calls`."""
+
+    def run(g: LimitState, hints: list[Floats]) -> Analysis:
+        return analyse(g, variables, seed=seed, max_calls=max_calls, target_cov=target_cov, step=step, hints=hints)
+
+    parts = {name: run(part, []) for name, part in system.parts.items()}
+    designs = {name: _design_points(analysis) for name, analysis in parts.items()}
+    # In units of its slope, each margin is about the distance to its own surface.
+    scaled = replace(system, scales={name: points[0].slope for name, points in designs.items() if points})
+    whole = run(scaled, [design.point for points in designs.values() for design in points])
+    failures = whole.recommended.failures if isinstance(whole.recommended, Sampled) else None
+    counted = _thinned(failures, max(max_calls // 10, 1)) if failures else None
+    pfs = [analysis.recommended.pf for analysis in parts.values()]
+    bounds = (
+        (max(pfs), min(sum(pfs), 1.0)) if system.kind == "series" else (max(sum(pfs) - len(pfs) + 1, 0.0), min(pfs))
+    )
+    calls = sum(analysis.calls for analysis in parts.values())
+    calls += len(parts) * (whole.calls + (len(counted.weights) if counted else 0))
+    shares = scaled.shares(counted) if counted else {}
+    return SystemAnalysis(whole, parts, bounds, _first_order_bounds(system.kind, list(designs.values())), shares, calls)
+
+
+def _thinned(failures: WeightedPoints, most: int) -> WeightedPoints:
+    weights = failures.weights[:most]
+    return WeightedPoints(failures.points[:most], weights / weights.sum())
+
+
+def _design_points(analysis: Analysis) -> tuple[DesignPoint, ...]:
+    first_order = analysis.methods["form"]
+    return first_order.design_points if isinstance(first_order, FormResult) else ()
+
+
+def _first_order_bounds(kind: str, designs: list[tuple[DesignPoint, ...]]) -> tuple[float, float] | None:
+    if not all(points and points[0].beta > 0 for points in designs):
+        return None
+    if kind == "series":
+        return union_bounds([design for points in designs for design in points])
+    if any(len(points) > 1 for points in designs):
+        return None
+    planes = [points[0] for points in designs]
+    pairs = [(a.beta, b.beta, float(a.alpha @ b.alpha)) for a in planes for b in planes]
+    # No more likely than any pair; and by Slepian's inequality, if none oppose, no less than if independent.
+    high = min(both_exceed(*pair) for pair in pairs)
+    independent = math.prod(pf_of(plane.beta) for plane in planes) if min(pair[2] for pair in pairs) > -1e-9 else 0.0
+    return (high if len(planes) <= 2 else independent), high
