@@ -27,7 +27,7 @@ def solve_all(
     `on_solved` is told how many more points are done, stored ones included, so its arguments add up to all of them.
     """
     points = np.asarray(points, dtype=float)
-    outcomes = store.find(task, points, gradients) if store else [None] * len(points)
+    outcomes: list[Outcome | None] = store.find(task, points, gradients) if store else [None] * len(points)
     alike: dict[bytes, list[int]] = {}
     for index, outcome in enumerate(outcomes):
         if outcome is None:

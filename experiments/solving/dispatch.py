@@ -116,12 +116,13 @@ class Dispatch:
         chunk = self.flying.pop(future)
         if future.cancelled():
             raise BrokenExecutor("the scheduler or executor went away before the solves were done")
+        deaths: tuple[type[Exception], ...] = (WorkerDiedError, *given_up)
         try:
             finished = future.result()
         except NotPortableError:
             self._again.append(chunk)
             raise
-        except (WorkerDiedError, *given_up) as error:
+        except deaths as error:
             yield from self._after_death(chunk, error)
             return
         if finished is None:

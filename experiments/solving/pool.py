@@ -4,7 +4,6 @@ The standard library's pool runs the user's main script again in each child, fai
 and leaves its workers behind when the parent is killed. This one does none of those.
 """
 
-import os
 import pickle
 import queue
 import subprocess
@@ -18,19 +17,12 @@ from typing import Any, ParamSpec, TypeVar
 
 import cloudpickle
 
-from ..processes import detached
+from ..processes import detached, one_thread_environment
 from . import worker
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_THREAD_SETTINGS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMBA_NUM_THREADS",
-)
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {worker.__name__} import serve; serve()"
 
 
@@ -102,7 +94,7 @@ class Pool(Executor):
                     [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=os.environ | dict.fromkeys(_THREAD_SETTINGS, "1"),
+                    env=one_thread_environment(),
                     **detached(),
                 )
             return self._processes[slot]

@@ -156,7 +156,7 @@ class SolveStore:
 
 def point_bytes(point: Floats) -> bytes:
     """The identity of a point. Adding zero turns −0 into 0."""
-    return (np.asarray(point, _FLOAT) + 0.0).tobytes()
+    return bytes((np.asarray(point, _FLOAT) + 0.0).tobytes())
 
 
 def _digest(content: bytes) -> bytes:

@@ -18,7 +18,7 @@ HEAD_ROWS = 60
 
 _UNIT = re.compile(r"\(.*\)|\[.*\]|[-%°]|deg(rees?)?|[kmg]?pa|[kp]sf|pcf|[cm]?m|ft|(kn|kg|t|g|c?m)/(c?m\^?[23²³]|s)")
 _TOTALS = frozenset(["total", "totals", "grandtotal", "sum", "summe", "gesamt", "합계", "合计", "合計"])
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = str.maketrans("\u00a0", " ", "\u200b\u200e\u200f\u2060\ufeff")
 
 
 class Header(NamedTuple):
@@ -108,11 +108,10 @@ def _is_title(row: Row, later: Sequence[Row]) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    cells = [as_text(cell).casefold() for cell in _filled(row)]
-    units = sum(bool(_UNIT.fullmatch(cell)) and cell != "-" for cell in cells)
-    return 2 * units >= len([cell for cell in cells if cell != "-"]) > 0 and not any(
-        readings(cell.strip("()")).is_number for cell in cells
-    )
+    """Units, or dashes for none, or a rule drawn under the header."""
+    cells = [as_text(cell).casefold() for cell in _filled(row) if as_text(cell).strip("-=:")]
+    units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
+    return 2 * units >= len(cells) and not any(readings(cell.strip("()")).is_number for cell in cells)
 
 
 def _body(header: Row, rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
@@ -132,7 +131,7 @@ def _body(header: Row, rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def _is_comment(row: Row) -> bool:
-    return isinstance(row.cells[0], str) and row.cells[0].startswith("# ") and len(_filled(row)) == 1
+    return isinstance(row.cells[0], str) and row.cells[0].startswith(("# ", "```")) and len(_filled(row)) == 1
 
 
 def _fitted(row: Row, width: int, separator: str) -> Row:
