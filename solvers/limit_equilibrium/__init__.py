@@ -1,0 +1,1 @@
+"""Limit equilibrium by slices, on a given slip surface or on the critical one."""

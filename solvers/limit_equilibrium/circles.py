@@ -1,0 +1,135 @@
+"""Scan a section with circles of every size, and pick out the ones that stand for different mechanisms."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..compiled import compiled
+from .layout import Layout
+from .problem import AFTER, BEFORE, HIGHEST_FACTOR, IS_BASE, Problem
+from .trials import FLATTEST, FREE, ROUNDEST, SHORTEST_SLIDE, attempt, on_ground, touching_sag
+
+# Spans halve from the whole ground downward. The longest go everywhere, the middling ones wherever the ground
+# falls, and the shortest only over a corner, an outcrop or the edge of a load.
+_HALVINGS_EVERYWHERE, _HALVINGS_ON_FACES = 2, 4
+# Surveyed ground has hundreds of vertices. This many of the boldest stand for it.
+_MOST_CORNERS = 16
+# Sags tried between each pair of ends, as shares of the deepest possible, besides those that touch a seam.
+_SAGS = (0.15, 0.35, 0.55, 0.78)
+_MOST_TOUCHES = 12
+# Circles whose ends and sag differ by less than this share of their span are one mechanism, if in the same soils.
+NEIGHBOURLY = 0.3
+
+
+@lru_cache(maxsize=16)
+def end_pairs(layout: Layout, ends: tuple[float, float, float, float], density: int) -> Floats:
+    """Entries and exits to try, about `density` to the length of each span."""
+    distance, y = layout.profile[:, 0], layout.profile[:, 2]
+    marks = np.union1d(landmarks(layout), ends)
+    fallen = np.append(0.0, np.cumsum(np.maximum(-np.diff(y), 0.0)))
+    shortest = max(np.diff(marks).min() / 2, 4 * SHORTEST_SLIDE * layout.size)
+    pairs = [np.column_stack([distance[:-1], distance[1:]]), _all_pairs(marks, marks)]
+    if ends != (0, distance[-1]) * 2:
+        pairs.append(_all_pairs(np.linspace(*ends[:2], density + 1), np.linspace(*ends[2:], density + 1)))
+    for halvings in range(max(int(np.log2(distance[-1] / shortest)), _HALVINGS_ON_FACES) + 1):
+        step = distance[-1] / 2**halvings / density
+        spans = step * np.arange(density // 2 + 1, density + 1)
+        if halvings <= _HALVINGS_ON_FACES:
+            entry, span = _all_pairs(step * np.arange(density * 2**halvings), spans).T
+            falls = np.interp(entry + span, distance, fallen) - np.interp(entry, distance, fallen) > 1e-3 * span
+            pairs.append(np.column_stack([entry, entry + span])[falls | (halvings <= _HALVINGS_EVERYWHERE)])
+        mark, span = _all_pairs(marks[1:-1], spans[::-2]).T
+        for before in (0.0, 1.0) if halvings <= _HALVINGS_EVERYWHERE else (0.0, 0.25, 0.5, 0.75, 1.0):
+            pairs.append(np.column_stack([mark - before * span, mark + (1 - before) * span]))
+    entry, leaving = np.concatenate(pairs).T
+    slack = 1e-9 * distance[-1]
+    within = (entry > ends[0] - slack) & (entry < ends[1] + slack) & (leaving > ends[2] - slack)
+    return np.column_stack([entry, leaving])[within & (leaving < ends[3] + slack) & (leaving > entry - slack)]
+
+
+def _all_pairs(first: Floats, second: Floats) -> Floats:
+    return np.column_stack([np.repeat(first, len(second)), np.tile(second, len(first))])
+
+
+def landmarks(layout: Layout) -> Floats:
+    """Distances along the ground to its boldest corners (Visvalingam 1993), its outcrops and the edges of its loads."""
+    profile = layout.profile
+    corners = np.arange(len(profile))
+    while len(corners) > _MOST_CORNERS:
+        run, rise = np.diff(profile[corners, 1:], axis=0).T
+        corners = np.delete(corners, 1 + np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).argmin())
+    outcrops = (profile[:, None, 1:] == layout.seams[:, :4].reshape(-1, 2)).all(axis=2).any(axis=1)
+    loaded = [layout.distance_at(x, last=True) for x in layout.frame.inward_x(np.array(layout.load_edges))]
+    return np.concatenate([profile[corners, 0], profile[outcrops, 0], loaded])
+
+
+@compiled
+def _sags(problem: Problem, entry: float, leaving: float, touches: Floats, sags: Floats, holds: Integers) -> int:
+    """List the sags to try between two ends, with their holds, and return how many there are."""
+    seams = problem.seams
+    start, end = on_ground(problem.profile, entry, problem.crack_depth), on_ground(problem.profile, leaving, 0.0)
+    for bound in range(ROUNDEST, FLATTEST + 1):
+        sags[bound - ROUNDEST], holds[bound - ROUNDEST] = touching_sag(seams, bound, start, end), bound
+    for seam in range(len(seams)):
+        touches[seam] = touching_sag(seams, seam, start, end)
+        if seams[seam, IS_BASE] and touches[seam] < sags[0]:
+            sags[0], holds[0] = touches[seam], seam
+    count = 2
+    for share in _SAGS:
+        sags[count], holds[count] = share * sags[0], FREE
+        count += 1
+    for seam in range(len(seams)):
+        before, after = int(seams[seam, BEFORE]), int(seams[seam, AFTER])
+        shielded = (before >= 0 and touches[before] <= touches[seam]) or (after >= 0 and touches[after] < touches[seam])
+        if touches[seam] < sags[0] and not shielded and count < len(sags):
+            sags[count], holds[count] = touches[seam], seam
+            count += 1
+    return count
+
+
+@compiled
+def arcs_between(problem: Problem, pairs: Floats) -> tuple[Floats, Integers]:
+    """Trial circles between each pair of ends, and their holds."""
+    most = 2 + len(_SAGS) + min(_MOST_TOUCHES, len(problem.seams))
+    trials, holds = np.empty((len(pairs) * most, 3)), np.empty((len(pairs) * most, 3), np.int64)
+    touches, sags, sag_holds, count = np.empty(len(problem.seams)), np.empty(most), np.empty(most, np.int64), 0
+    for pair in range(len(pairs)):
+        for sag in range(_sags(problem, pairs[pair, 0], pairs[pair, 1], touches, sags, sag_holds)):
+            trials[count, 0], trials[count, 1], trials[count, 2] = pairs[pair, 0], sags[sag], pairs[pair, 1]
+            holds[count, 0], holds[count, 1], holds[count, 2] = FREE, sag_holds[sag], FREE
+            count += 1
+    return trials[:count], holds[:count]
+
+
+@compiled
+def rate(problem: Problem, trials: Floats, holds: Integers) -> tuple[Floats, Integers]:
+    """Each trial's F, and the soils that it shears as the bits of a number."""
+    factors, soils, slices = np.empty(len(trials)), np.empty(len(trials), np.int64), problem.slices
+    for index in range(len(trials)):
+        factors[index], count = attempt(problem, trials[index], holds[index])
+        soils[index] = 0
+        for one in range(count):
+            soils[index] |= 1 << (int(slices[one].material) % 63)
+    return factors, soils
+
+
+@compiled
+def leaders(trials: Floats, factors: Floats, soils: Integers, order: Integers, within: float, near: float) -> Integers:
+    """Circles with no better neighbour and an F `within` times the least. `order` sorts them by F."""
+    chosen, count = np.empty(len(order), np.int64), 0
+    for rank in range(len(order)):
+        index = order[rank]
+        if rank > 0 and not factors[index] < min(within * factors[order[0]], HIGHEST_FACTOR):
+            break
+        reach, alone = near * abs(trials[index, 2] - trials[index, 0]), True
+        for better in range(rank - 1, -1, -1):
+            other = order[better]
+            if soils[other] == soils[index]:
+                ends = max(abs(trials[other, 0] - trials[index, 0]), abs(trials[other, 2] - trials[index, 2]))
+                if max(ends, 2 * abs(trials[other, 1] - trials[index, 1])) <= reach:
+                    alone = False
+                    break
+        if alone:
+            chosen[count], count = index, count + 1
+    return chosen[:count]

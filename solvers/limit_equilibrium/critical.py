@@ -1,0 +1,28 @@
+"""The full search, which knows nothing of a section beforehand."""
+
+from ..section.section import Section
+from ..solution import Solution
+from .finishing import conclude
+from .polylines import refined, rough_polylines
+from .recipe import Recipe
+from .search import Found, rough_circles, settled
+from .slide import Slide
+from .tabulation import FINAL_PIECES
+
+
+def solve_critical(section: Section, recipe: Recipe, gradients: bool) -> Solution[Slide]:
+    families = recipe.families(section)
+    circles = rough_circles(families)
+    ranked = settled(circles, FINAL_PIECES)
+    if recipe.surface == "noncircular":
+        ranked = merged(refined(rough_polylines(families, circles)), ranked)
+    return conclude(section, families, ranked, gradients)
+
+
+def merged(polylines: list[Found], circles: list[Found]) -> list[Found]:
+    """A circle is a surface too. It wins where no polyline does better, and stands in if none has a solution."""
+    return (
+        circles[:1] + polylines
+        if not polylines or (circles and circles[0].factor < polylines[0].factor)
+        else polylines + circles[:1]
+    )

@@ -1,0 +1,44 @@
+"""The soil of one surface's slices, read from the section itself and not from the search's table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..section.section import Section
+from ..section.soil import Soil
+from ..section.soil import _column_above as column_above
+from .layout import Frame
+from .problem import Slices
+
+
+@dataclass(frozen=True, eq=False)
+class SlicedSoil:
+    """The soil on the bases, and at points above them that each stand for a `thickness`, a row for each slice."""
+
+    base: Soil
+    body: Soil
+    thickness: Floats
+    height: Floats
+    ground: Floats
+
+    @classmethod
+    def of(cls, section: Section, frame: Frame, slices: Slices) -> "SlicedSoil":
+        points, middle, ground = (
+            frame.outward(np.column_stack([slices["x"], slices[y]])) for y in ("floor", "y", "top")
+        )
+        body, thickness = column_above(section, points)
+        height = body.points[:, 1].reshape(thickness.shape) - middle[:, 1:]
+        base = Soil.at(section, points, slices["material"].astype(np.int64), slices["length"])
+        return cls(base, body, thickness, height, ground)
+
+    def filled(self, slices: Slices) -> Slices:
+        """A copy of the slices with this soil."""
+        filled = slices.copy()
+        weight = self.body.unit_weight().reshape(self.thickness.shape) * self.thickness
+        filled["stress"], filled["lever"] = weight.sum(axis=1), (weight * self.height).sum(axis=1)
+        filled["cohesion"], filled["friction"] = self.base.cohesion(), self.base.tan_friction()
+        filled["pressure"] = self.base.pore_pressure()
+        if water := self.base.section.water:
+            filled["pond"] = water.ponding(self.ground)
+        return filled

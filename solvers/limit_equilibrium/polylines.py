@@ -1,0 +1,95 @@
+"""The search for the critical polyline. It starts from the best circles, and from the worst paths through grids."""
+
+import numpy as np
+
+from ..arrays import Floats, Point
+from .circles import rate
+from .paths import worst_path
+from .problem import HIGHEST_FACTOR
+from .search import CONTENDER, Family, Found, by_factor, distinct
+from .trials import FREE, assess
+
+# A circle becomes this many segments, and the critical polyline ends with the last of the second list.
+_FIRST_SEGMENTS, _LATER_SEGMENTS = 7, (13, 24)
+_PIECES = 24
+_MOST_CIRCLES, _MOST_WINDOWS, _MOST_CONTENDERS = 5, 3, 3
+# A window about a circle reaches this share of the circle's span beyond each end.
+_MARGIN = 0.5
+# The worst path is sought at an F a little above the best so far, where a slide as bad leaves a force over.
+_ABOVE_BEST = (1.15, 1.03)
+_FIRST_STEP, _ROUGH_STEP, _LAST_STEP = 0.03, 1.5e-3, 1e-4
+
+
+def rough_polylines(families: list[Family], circles: list[Found]) -> list[Found]:
+    """The local minima among polylines of a few segments, the best first."""
+    seeds = by_factor([from_circle(circle) for circle in circles[:_MOST_CIRCLES]])
+    found = by_factor([lowered_roughly(seed) for seed in seeds])
+    best = by_factor(found + circles)
+    if not best or not 0 < best[0].factor < HIGHEST_FACTOR:
+        return found
+    line, arc = best[0].surface()
+    lean = float(np.clip(assess(best[0].family.problem, len(line), arc)[1], 0.0, 0.5))
+    windows = [(family, (-np.inf, np.inf)) for family in families]
+    windows += [(circle.family, _window(circle)) for circle in distinct(circles, near=0.3)[:_MOST_WINDOWS]]
+    for above in _ABOVE_BEST:
+        factor = above * by_factor(found + circles)[0].factor
+        paths = [(family, worst_path(family.problem, family.layout, span, factor, lean)) for family, span in windows]
+        seeds = distinct([_rated(family, path[None]) for family, path in paths if path is not None], near=0.02)
+        found += [lowered_roughly(seed) for seed in seeds if seed.factor < 2 * factor]
+    return distinct(found, near=0.01)
+
+
+def lowered_roughly(seed: Found) -> Found:
+    return seed.lowered(_FIRST_STEP, _ROUGH_STEP)
+
+
+def refined(rough: list[Found]) -> list[Found]:
+    """The same list, with the polylines that may win given more vertices and lowered all the way."""
+    rest: list[Found] = []
+    for segments, most in zip(_LATER_SEGMENTS, (_MOST_CONTENDERS, 1), strict=True):
+        count = sum(one.factor <= CONTENDER**2 * rough[0].factor for one in rough[:most])
+        rest = rough[count:] + rest
+        last_step = _LAST_STEP if most == 1 else _ROUGH_STEP / 2
+        finer = [_subdivided(one, segments).lowered(_FIRST_STEP / 3, last_step, 2 * segments) for one in rough[:count]]
+        rough = by_factor(finer) or rough[:count]
+    return rough + rest
+
+
+def from_circle(circle: Found) -> Found:
+    """The best of a few polylines like a circle. Its own chords may end too steeply, or be too shallow for a limit."""
+    line, (centre_x, centre_y, radius) = circle.surface()
+    first, last = np.arctan2(line[:, 0] - centre_x, centre_y - line[:, 1])
+    angles = np.linspace(first, last, _FIRST_SEGMENTS + 1)[1:-1]
+    x, y = centre_x + radius * np.sin(angles), centre_y - radius * np.cos(angles)
+    chord = np.interp(x, line[:, 0], line[:, 1])
+    inner = [np.column_stack([x, chord + share * (y - chord)]).ravel() for share in (1.0, 1.06, 0.8, 0.5)]
+    return _rated(circle.family, np.array([[circle.trial[0], *points, circle.trial[-1]] for points in inner]))
+
+
+def _rated(family: Family, trials: Floats) -> Found:
+    """The best of some trial polylines."""
+    family, holds = family.with_pieces(_PIECES), np.full(trials.shape, FREE)
+    factors, _ = rate(family.problem, trials, holds)
+    best = factors.argmin()
+    return Found(float(factors[best]), family, trials[best], holds[best])
+
+
+def _window(circle: Found) -> Point:
+    first, last = circle.surface()[0][:, 0]
+    return first - _MARGIN * (last - first), last + _MARGIN * (last - first)
+
+
+def _subdivided(found: Found, segments: int) -> Found:
+    """Halve the segments that are longest and most bent at their ends, until there are this many."""
+    line, _ = found.surface()
+    holds = found.holds.tolist()
+    while len(line) <= segments:
+        steps = np.diff(line, axis=0) @ [1, 1j]
+        bends = np.pad(np.abs(np.diff(np.angle(steps))), 1, "edge")
+        split = int(
+            np.argmax(np.abs(steps) * (0.05 + np.sqrt(bends[:-1] * bends[1:]) + 0.1 * (bends[:-1] + bends[1:])))
+        )
+        line = np.insert(line, split + 1, (line[split] + line[split + 1]) / 2, axis=0)
+        holds[2 * split + 1 : 2 * split + 1] = [FREE, FREE]
+    trial = np.concatenate([found.trial[:1], line[1:-1].ravel(), found.trial[-1:]])
+    return Found(found.factor, found.family, trial, np.array(holds))

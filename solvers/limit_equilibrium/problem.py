@@ -1,0 +1,71 @@
+"""What the compiled kernels read and write. They work in a frame where the soil slides to the right."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Integers
+
+METHODS = ("ordinary", "bishop", "janbu", "spencer", "morgenstern-price")
+ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE = range(len(METHODS))
+
+# F is reported as this where nothing drives a slide, as under level ground with no load.
+HIGHEST_FACTOR = 100.0
+# The material of a layer that no surface may enter.
+IMPENETRABLE = -1
+# The last axis of `Problem.soil`. STRESS is the weight of the soil above; PRESSURE is negative above the water.
+COHESION, FRICTION, PRESSURE, STRESS = range(4)
+# The last axis of `Problem.cover`. The pond's pressure may be negative where the ground is dry.
+POND_LEFT, POND_RIGHT, SURCHARGE = range(3)
+# The last axis of `Problem.seams`: two ends, the seams that carry on from them or -1, and 1 for a part of the base.
+LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y, BEFORE, AFTER, IS_BASE = range(7)
+# `Problem.tally`: surfaces tried, surfaces rejected, and the least Bishop's F of a circle with no rigorous solution.
+TRIED, REJECTED, LEAST_UNSOLVED = range(3)
+
+# Centre x, centre y and radius. A polyline has a radius of zero.
+Arc: TypeAlias = tuple[float, float, float]
+Slices: TypeAlias = NDArray[Any]
+
+SLICE = np.dtype(
+    [
+        (name, np.float64)
+        for name in (
+            *("x", "y", "width", "length", "sin", "cos"),  # the base's chord; α is positive where it descends
+            *("floor", "top", "rise", "material"),  # mean level of the base; level and slope of the ground
+            *("stress", "lever"),  # weight of the soil for a unit of width, and its first moment about y
+            *("cohesion", "friction", "pressure", "pond", "surcharge"),  # friction is tan φ
+            *("face_push", "face_turn"),  # water on a crack or a step: its force to the right, and its moment
+            *("down", "push", "turn"),  # all that acts on it from outside: V, H, and M anticlockwise about (x, y)
+            *("drive", "resist", "grip", "arm"),  # see equilibrium.py
+        )
+    ]
+)
+
+
+class Problem(NamedTuple):
+    """One section, seen for one way of sliding, with the rules of the search and room to work in."""
+
+    breaks: Floats  # (strips + 1) the x at which slices must break
+    layers: Integers  # (strips) how many layers each has
+    levels: Floats  # (strips, layers + 1, 2) each boundary from the base up: its y at the strip's left, and its slope
+    materials: Integers  # (strips, layers)
+    columns: Floats  # (columns + 1) the x of the soil's table, which include the breaks
+    soil: Floats  # (columns, layers, rows + 1, 2, 4) from the floor of each layer up, on a column's left and right
+    cover: Floats  # (columns, 3)
+    profile: Floats  # (stations, 3) distance along the ground, x and y
+    seams: Floats  # (seams, 7) lines along which F has a kink: between soils, on the base, at the least depth
+    size: float  # a length of the section, to which tolerances are set
+    kh: float
+    water_weight: float
+    method: int
+    pieces: int  # a surface is cut into this many equal slices, and then again at every break and boundary
+    crack_depth: float
+    crack_water: float
+    least_depth: float
+    most_depth: float
+    ends: tuple[float, float, float, float]  # the ranges of distance along the ground for the entry and the exit
+    line: Floats  # room for a surface's vertices
+    cuts: Floats  # room for the x of its slices' sides
+    slices: Slices
+    tally: Floats

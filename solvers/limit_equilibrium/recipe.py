@@ -1,0 +1,39 @@
+"""What is asked of limit equilibrium, and the families of slides that it covers."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from ..section.section import Section
+from ..solution import SearchLimits
+from .search import Family
+from .surfaces import Circle, Polyline, TensionCrack
+from .tabulation import layout_for, pose
+
+Method: TypeAlias = Literal["ordinary", "bishop", "janbu", "spencer", "morgenstern-price"]
+DIRECTIONS = {None: (1, -1), "right": (1,), "left": (-1,)}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Of the `limits`, only the face holds for a given surface."""
+
+    method: Method = "bishop"
+    surface: Literal["circular", "noncircular"] | Circle | Polyline = "circular"
+    tension_crack: TensionCrack | None = None
+    limits: SearchLimits = field(default_factory=SearchLimits)
+
+    def family(self, section: Section, direction: int, above_crack: bool = False) -> Family:
+        layout = layout_for(section, direction, self.limits.least_depth)
+        problem = pose(section, layout, self.method, self.tension_crack, self.limits)
+        return Family(
+            layout, problem._replace(crack_depth=0.0, most_depth=problem.crack_depth) if above_crack else problem
+        )
+
+    def families(self, section: Section) -> list[Family]:
+        """A crack must not hide the slides that are too shallow to reach its foot, so they are searched too."""
+        has_room = self.tension_crack is not None and self.tension_crack.depth > self.limits.least_depth
+        return [
+            self.family(section, direction, above_crack)
+            for direction in DIRECTIONS[self.limits.face]
+            for above_crack in ((False, True) if has_room else (False,))
+        ]

@@ -1,0 +1,118 @@
+"""The search for the critical circle, and what every search shares."""
+
+from dataclasses import dataclass
+from operator import attrgetter
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from .circles import NEIGHBOURLY, arcs_between, end_pairs, leaders, rate
+from .descent import descend
+from .layout import Layout
+from .problem import Arc, Problem
+from .trials import place
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Slides that one search covers: those that go one way, and that reach the tension crack or stay above it."""
+
+    layout: Layout
+    problem: Problem
+
+    def with_pieces(self, pieces: int) -> "Family":
+        return Family(self.layout, self.problem._replace(pieces=pieces))
+
+    def coarse(self) -> "Family":
+        return self.with_pieces(FIELD_PIECES if self.layout.fine else SCAN_PIECES)
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A trial surface with its F."""
+
+    factor: float
+    family: Family
+    trial: Floats
+    holds: Integers
+
+    def lowered(self, first_step: float, last_step: float, pieces: int | None = None) -> "Found":
+        family = self.family.with_pieces(pieces) if pieces else self.family
+        trial, holds = self.trial.copy(), self.holds.copy()
+        return Found(descend(family.problem, trial, holds, first_step, last_step), family, trial, holds)
+
+    def surface(self) -> tuple[Floats, Arc]:
+        vertices, arc = place(self.family.problem, self.trial, self.holds)
+        return self.family.problem.line[:vertices].copy(), arc
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard a search for circles looks.
+
+    It scans `density` pairs of ends to the length of a span, and roughly lowers at most `rough` mechanisms whose F is
+    `within` times the least.
+    """
+
+    density: int
+    rough: int
+    within: float
+
+
+THOROUGH = Effort(density=8, rough=24, within=2.0)
+# Slices in a scan. A field needs more, to see the soil's own variation.
+SCAN_PIECES, FIELD_PIECES = 16, 40
+# Steps of the descent, as shares of a slide's length: from the scan's spacing, to where F is within about 1e-3 of its
+# minimum, and then 1e-7.
+FIRST_STEP, ROUGH_STEP, LAST_STEP = 0.06, 5e-3, 1e-4
+# A roughly lowered mechanism within this ratio of the best may still win.
+CONTENDER = 1.02
+_MOST_CONTENDERS = 4
+
+
+def by_factor(found: list[Found]) -> list[Found]:
+    return sorted((one for one in found if one.factor < np.inf), key=attrgetter("factor"))
+
+
+def mechanisms(family: Family, trials: Floats, holds: Integers, most: int, within: float) -> list[Found]:
+    """Rate trial circles in place, and return those that are better than all their neighbours."""
+    factors, soils = rate(family.problem, trials, holds)
+    chosen = leaders(trials, factors, soils, factors.argsort(), within, NEIGHBOURLY)[:most].tolist()
+    return [Found(factors[index], family, trials[index], holds[index]) for index in chosen]
+
+
+def scan(family: Family, density: int) -> tuple[Floats, Integers]:
+    return arcs_between(family.problem, end_pairs(family.layout, family.problem.ends, density))
+
+
+def distinct(found: list[Found], near: float) -> list[Found]:
+    """The best of each group of surfaces whose ends and F differ by less than this share."""
+    kept: list[Found] = []
+    for one in by_factor(found):
+        reach = near * abs(one.trial[-1] - one.trial[0])
+        if not any(
+            other.family.layout is one.family.layout
+            and max(abs(other.trial[0] - one.trial[0]), abs(other.trial[-1] - one.trial[-1])) <= reach
+            and one.factor <= other.factor * (1 + near)
+            and (len(one.trial) > 3 or abs(other.trial[1] - one.trial[1]) <= reach / 2)
+            for other in kept
+        ):
+            kept.append(one)
+    return kept
+
+
+def rough_circles(families: list[Family], effort: Effort = THOROUGH) -> list[Found]:
+    """The local minima among circles, the best first."""
+    seeds = []
+    for coarse in map(Family.coarse, families):
+        seeds += mechanisms(coarse, *scan(coarse, effort.density), effort.rough, effort.within)
+    seeds = by_factor(seeds)
+    close = [seed for seed in seeds[: effort.rough] if seed.factor <= effort.within * seeds[0].factor]
+    return distinct([seed.lowered(FIRST_STEP, ROUGH_STEP) for seed in close], near=0.03)
+
+
+def settled(rough: list[Found], pieces: int) -> list[Found]:
+    """The same list, with the surfaces that may win lowered all the way on finer slices."""
+    count = sum(one.factor <= CONTENDER * rough[0].factor for one in rough[:_MOST_CONTENDERS])
+    fine = by_factor([one.lowered(2 * ROUGH_STEP, LAST_STEP, pieces) for one in rough[:count]])
+    return [*fine, *rough[count:]]

@@ -1,0 +1,97 @@
+"""The mechanism that limit equilibrium finds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from .layout import Frame
+from .problem import Arc, Slices
+from .surfaces import Circle, Polyline
+
+_ARC_POINTS = 65
+
+
+@dataclass(frozen=True, eq=False)
+class Rival:
+    """Another surface that is a local minimum of F, or near one. Its F is that of the search's coarser slices."""
+
+    factor: float
+    frame: Frame
+    line: Floats
+    arc: Arc
+
+    @property
+    def points(self) -> Floats:
+        if not self.arc[2]:
+            return self.frame.outward(self.line)
+        x, y, radius = self.arc
+        angles = np.linspace(*np.arctan2(self.line[:, 0] - x, y - self.line[:, 1]), _ARC_POINTS)
+        return self.frame.outward(np.column_stack([x + radius * np.sin(angles), y - radius * np.cos(angles)]))
+
+
+@dataclass(frozen=True, eq=False)
+class Slide:
+    """A slip surface with its slices, and its `rivals`, the best first.
+
+    `lean` is λ, the shear between slices over the normal force. The other fields are in the kernels' frame; read the
+    properties, which are in the section's.
+    """
+
+    frame: Frame
+    line: Floats
+    arc: Arc
+    records: Slices
+    lean: float
+    cracked: bool
+    rivals: tuple[Rival, ...] = ()
+
+    @property
+    def direction(self) -> int:
+        """1 if the soil moves to the right, and -1 if to the left."""
+        return self.frame.direction
+
+    @cached_property
+    def surface(self) -> Circle | Polyline:
+        if self.arc[2]:
+            x, y = self.frame.outward(np.array(self.arc[:2])).tolist()
+            first, last = self.frame.outward_x(self.line[:, 0]).tolist()
+            return Circle((x, y), self.arc[2], near=(first, last))
+        return Polyline(tuple((x, y) for x, y in self._from_the_ground(self.line).tolist()))
+
+    @cached_property
+    def points(self) -> Floats:
+        """The slip line from the entry to the exit, (n, 2). It starts down the tension crack, if there is one."""
+        return self._from_the_ground(np.vstack([self.line[:1], self._corners[:, 1]]))
+
+    @cached_property
+    def slices(self) -> Floats:
+        """The four corners of each slice, (n, 4, 2): the base from its uphill end, and then the top."""
+        return self.frame.outward(self._corners)
+
+    @property
+    def area(self) -> float:
+        return float(self.records["width"] @ (self.records["top"] - self.records["floor"]))
+
+    @property
+    def arc_length(self) -> float:
+        """The length along which the soil shears, which leaves out the crack."""
+        return float(self.records["length"].sum())
+
+    @property
+    def depth(self) -> float:
+        """The greatest thickness of the mass, measured vertically."""
+        return float((self._corners[:, [3, 2], 1] - self._corners[:, :2, 1]).max())
+
+    @cached_property
+    def _corners(self) -> Floats:
+        one = self.records
+        run = one["width"][:, None] * [-0.5, 0.5]
+        base = one["y"][:, None] - (one["length"] * one["sin"])[:, None] * [-0.5, 0.5]
+        top = one["top"][:, None] + one["rise"][:, None] * run
+        return np.stack([one["x"][:, None] + run[:, [0, 1, 1, 0]], np.hstack([base, top[:, ::-1]])], axis=-1)
+
+    def _from_the_ground(self, line: Floats) -> Floats:
+        mouth = [[line[0, 0], self._corners[0, 3, 1]]]
+        return self.frame.outward(np.vstack([mouth, line]) if self.cracked else line)

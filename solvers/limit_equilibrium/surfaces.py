@@ -1,0 +1,32 @@
+"""Slip surfaces and tension cracks, as a study states them."""
+
+from dataclasses import dataclass
+
+from ..arrays import Point
+
+
+@dataclass(frozen=True)
+class Circle:
+    """A circle may cut the ground more than twice. `near` is then the x of the ends of the arc that is meant."""
+
+    center: Point
+    radius: float
+    near: Point | None = None
+
+
+@dataclass(frozen=True)
+class Polyline:
+    """Points in order along the surface, from either end. Parts above the ground are cut off.
+
+    An upright first or last segment is a crack.
+    """
+
+    points: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class TensionCrack:
+    """A vertical crack at the uphill end of the slide. `water` is the filled share of its depth."""
+
+    depth: float
+    water: float = 0.0

@@ -1,0 +1,192 @@
+"""Trial surfaces as vectors that a search can move, and the kinks of F on which their numbers can rest.
+
+A circle is (entry, sag, exit) and a polyline is (entry, x, y, …, x, y, exit). The entry and the exit are distances
+along the ground, and the sag is the arc's depth below its chord. Each number has a hold: FREE, PINNED at a vertex, or
+the index of a seam that the arc touches, or that the polyline's vertex lies on, however the other numbers move.
+"""
+
+from math import atan2, hypot, sqrt
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..compiled import compiled
+from .cutting import ROUNDING, cut_arc, cut_polyline, interval_at
+from .equilibrium import balance
+from .problem import AFTER, BEFORE, LEAST_UNSOLVED, LEFT_X, LEFT_Y, REJECTED, RIGHT_X, RIGHT_Y, TRIED, Arc, Problem
+from .slicing import IN_THE_AIR, fill_slices, shape_slices, wet_faces
+
+# An arc may also rest on its bounds: the flattest allowed, and the roundest that does not overhang.
+FREE, PINNED, FLATTEST, ROUNDEST = -1, -2, -3, -4
+# The least sag over half the chord. In dry sand such an arc is within 1e-4 of the infinite slope.
+FLATTEST_SAG = 0.004
+# Slides are at least this share of the section's size long.
+SHORTEST_SLIDE = 2e-3
+# A rigid mass cannot pass a sharp corner, and the methods of slices do not know it. A polyline's base may dip by
+# at most the first angle, rise by the second, bend upward at a vertex by the third and downward by the fourth.
+_STEEPEST_DIP, _STEEPEST_RISE, _SHARPEST_BEND, _SHARPEST_CREST = np.radians([85.0, 55.0, 75.0, 30.0]).tolist()
+# A segment of a polyline is at least this share of its span wide.
+_NARROWEST_SEGMENT = 1e-3
+_OUT_OF_DEPTH = -4
+
+
+@compiled
+def on_ground(profile: Floats, distance: float, crack: float) -> tuple[float, float]:
+    """The point at a distance along the ground, or the foot of a crack there."""
+    at = interval_at(profile[:, 0], distance)
+    if crack > 0 and profile[at + 1, 1] == profile[at, 1]:
+        return profile[at, 1], profile[at + 1, 2] - crack
+    share = (distance - profile[at, 0]) / (profile[at + 1, 0] - profile[at, 0])
+    x = profile[at, 1] + share * (profile[at + 1, 1] - profile[at, 1])
+    return x, profile[at, 2] + share * (profile[at + 1, 2] - profile[at, 2]) - crack
+
+
+@compiled
+def touching_sag(seams: Floats, seam: int, entry: tuple[float, float], leaving: tuple[float, float]) -> float:
+    """The least sag at which an arc between two points meets a seam or a bound; NaN if it always or never does."""
+    run, fall = (leaving[0] - entry[0]) / 2, (entry[1] - leaving[1]) / 2
+    half = sqrt(run**2 + fall**2)
+    if seam == FLATTEST:
+        return FLATTEST_SAG * half
+    if seam == ROUNDEST:
+        return half * run / (half + abs(fall))
+    # In halves of the chord, along it (u) and below it (v), the arc through a point has cot θ = (1 − u² − v²) / 2v.
+    x, y = seams[seam, LEFT_X] - entry[0] - run, seams[seam, LEFT_Y] - entry[1] + fall
+    dx, dy = seams[seam, RIGHT_X] - seams[seam, LEFT_X], seams[seam, RIGHT_Y] - seams[seam, LEFT_Y]
+    u, v = (x * run - y * fall) / half**2, -(x * fall + y * run) / half**2
+    du, dv = (dx * run - dy * fall) / half**2, -(dx * fall + dy * run) / half**2
+    if v * (v + dv) < 0 and abs(u - du * v / dv) < 1 - 1e-6:
+        return np.nan
+    constant = (2 * (u * du + v * dv) * v + (1 - u**2 - v**2) * dv) / (du**2 + dv**2)
+    root = -v - np.copysign(sqrt(max(v**2 - dv * constant, 0.0)), v)
+    cotangent = -np.inf
+    for share in (0.0, 1.0, root / dv, constant / root):
+        # Just inside the seam, so that one that ends where the arc does gives its tangent there.
+        inside = min(max(share, 1e-6), 1 - 1e-6)
+        if v + inside * dv > 0:
+            cotangent = max(cotangent, (1 - (u + inside * du) ** 2 - (v + inside * dv) ** 2) / (2 * (v + inside * dv)))
+    return half / (cotangent + sqrt(1 + cotangent**2)) if cotangent >= 0 else np.nan
+
+
+@compiled
+def seam_level(seams: Floats, seam: int, x: float) -> float:
+    """A seam's level at x; NaN beyond its ends."""
+    share = (x - seams[seam, LEFT_X]) / (seams[seam, RIGHT_X] - seams[seam, LEFT_X])
+    return seams[seam, LEFT_Y] + share * (seams[seam, RIGHT_Y] - seams[seam, LEFT_Y]) if 0 <= share <= 1 else np.nan
+
+
+@compiled
+def can_follow(before: float, dip: float) -> bool:
+    """Whether a segment may dip at this angle after one that dips at `before`."""
+    return -_STEEPEST_RISE <= dip <= _STEEPEST_DIP and -_SHARPEST_CREST <= before - dip <= _SHARPEST_BEND
+
+
+@compiled
+def _place_arc(problem: Problem, trial: Floats, holds: Integers) -> Arc:
+    entry, leaving = (problem.line[0, 0], problem.line[0, 1]), (problem.line[1, 0], problem.line[1, 1])
+    sag = trial[1] if holds[1] == FREE else touching_sag(problem.seams, holds[1], entry, leaving)
+    if np.isnan(sag):
+        sag, holds[1] = trial[1], FREE
+    run, fall = (leaving[0] - entry[0]) / 2, (entry[1] - leaving[1]) / 2
+    half = hypot(run, fall)
+    trial[1] = sag = min(max(sag, FLATTEST_SAG * half), half * run / (half + abs(fall)))
+    radius = (half**2 + sag**2) / (2 * sag)
+    return entry[0] + run + fall * (radius - sag) / half, entry[1] - fall + run * (radius - sag) / half, radius
+
+
+@compiled
+def _place_vertices(problem: Problem, trial: Floats, holds: Integers) -> bool:
+    """Put a polyline's inner vertices in `line`, and say whether a mass could slide on it."""
+    seams, line, inner = problem.seams, problem.line, len(trial) // 2 - 1
+    for vertex in range(1, inner + 1):
+        x, seam = trial[2 * vertex - 1], holds[2 * vertex]
+        while seam >= 0 and x < seams[seam, LEFT_X]:
+            seam = int(seams[seam, BEFORE])
+        while seam >= 0 and x > seams[seam, RIGHT_X]:
+            seam = int(seams[seam, AFTER])
+        if seam >= 0:
+            trial[2 * vertex] = seam_level(seams, seam, x)
+        line[vertex, 0], line[vertex, 1], holds[2 * vertex] = x, trial[2 * vertex], seam
+    before = 0.0
+    for vertex in range(inner + 1):
+        run = line[vertex + 1, 0] - line[vertex, 0]
+        dip = atan2(line[vertex, 1] - line[vertex + 1, 1], run)
+        wide = run >= _NARROWEST_SEGMENT * (line[inner + 1, 0] - line[0, 0])
+        if not (wide and can_follow(before if vertex else dip, dip)):
+            return False
+        before = dip
+    return True
+
+
+@compiled
+def place(problem: Problem, trial: Floats, holds: Integers) -> tuple[int, Arc]:
+    """Bring a trial within its bounds and onto its holds, and lay it in `line`. Returns its vertices, 0 if unfit."""
+    last, vertices, arc = len(trial) - 1, len(trial) // 2 + 1, (0.0, 0.0, 0.0)
+    trial[0] = min(max(trial[0], problem.ends[0]), problem.ends[1])
+    trial[last] = min(max(trial[last], problem.ends[2]), problem.ends[3])
+    line = problem.line
+    line[0, 0], line[0, 1] = on_ground(problem.profile, trial[0], problem.crack_depth)
+    line[vertices - 1, 0], line[vertices - 1, 1] = on_ground(problem.profile, trial[last], 0.0)
+    if not line[vertices - 1, 0] - line[0, 0] >= SHORTEST_SLIDE * problem.size:
+        return 0, arc
+    if len(trial) == 3:
+        return vertices, _place_arc(problem, trial, holds)
+    return vertices if _place_vertices(problem, trial, holds) else 0, arc
+
+
+@compiled
+def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int]:
+    """F and λ of the surface in `line`, and the count of its slices or a negative reason why it has none."""
+    cuts, depth = cut_arc(problem, arc) if arc[2] > 0 else cut_polyline(problem, vertices)
+    if not problem.least_depth - 100 * ROUNDING * problem.size <= depth <= problem.most_depth:
+        return np.inf, 0.0, _OUT_OF_DEPTH
+    count = shape_slices(problem, cuts, vertices, arc)
+    count = fill_slices(problem, count) if count else IN_THE_AIR
+    if count < 0:
+        return np.inf, 0.0, count
+    wet_faces(problem, count)
+    factor, lean, simple = balance(problem.slices, count, arc, problem.method, problem.kh)
+    if factor == np.inf and arc[2] > 0:
+        problem.tally[LEAST_UNSOLVED] = min(problem.tally[LEAST_UNSOLVED], simple)
+    return factor, lean, count
+
+
+@compiled
+def attempt(problem: Problem, trial: Floats, holds: Integers) -> tuple[float, int]:
+    """A trial's F, infinite if it is rejected, and the count of its slices."""
+    vertices, arc = place(problem, trial, holds)
+    factor, _, count = assess(problem, vertices, arc) if vertices else (np.inf, 0.0, 0)
+    problem.tally[TRIED] += 1
+    problem.tally[REJECTED] += factor == np.inf
+    return factor, count
+
+
+@compiled
+def next_rest(problem: Problem, trial: Floats, holds: Integers, index: int, step: float) -> tuple[float, int]:
+    """The first kink within a step of one of a trial's numbers, and the hold that rests on it; FREE if none."""
+    seams, here, found, reach = problem.seams, trial[index], FREE, step
+    least = ROUNDING * problem.size / abs(step)
+    if index == 0 or index == len(trial) - 1:
+        stations = len(problem.profile)
+        for station in range(stations + 4):
+            gap = (problem.profile[station, 0] if station < stations else problem.ends[station - stations]) - here
+            if (least if holds[index] != FREE else -least) < gap / step <= reach / step:
+                found, reach = PINNED, gap
+    elif len(trial) > 3 and index % 2:
+        if holds[index + 1] >= 0:
+            gap = seams[holds[index + 1], RIGHT_X if step > 0 else LEFT_X] - here
+            if (least if holds[index] != FREE else -least) < gap / step <= 1:
+                found, reach = PINNED, gap
+    else:
+        entry = on_ground(problem.profile, trial[0], problem.crack_depth)
+        leaving = on_ground(problem.profile, trial[len(trial) - 1], 0.0)
+        for seam in range(ROUNDEST if len(trial) == 3 else 0, len(seams)):
+            if seam != FREE and seam != PINNED:
+                rest = (
+                    touching_sag(seams, seam, entry, leaving)
+                    if len(trial) == 3
+                    else seam_level(seams, seam, trial[index - 1])
+                )
+                if (least if holds[index] != FREE else -least) < (rest - here) / step <= reach / step:
+                    found, reach = seam, rest - here
+    return here + reach, found
