@@ -81,7 +81,7 @@ class Soil:
         by_water += PointValues(self.points, by_pressure * (self.water_pressure > 0) * ~by_ru - by_suction)
         if by_ru.any():
             ru = self.given("ru")
-            column, thickness = _column_above(self.section, self.points)
+            column, thickness = column_above(self.section, self.points)
             above = (column.unit_weight().reshape(thickness.shape) * thickness).sum(axis=1)
             by_above = by_pressure * np.maximum(ru, 0.0)
             of_column, of_water = column._pull_back_weight((by_above[:, None] * thickness).ravel())
@@ -149,11 +149,11 @@ class Soil:
 
 def overburden(section: Section, points: Floats) -> Floats:
     """The weight of the soil above each point, for a unit of area. Ponded water and loads are no part of it."""
-    column, thickness = _column_above(section, points)
+    column, thickness = column_above(section, points)
     return np.asarray((column.unit_weight().reshape(thickness.shape) * thickness).sum(axis=1))
 
 
-def _column_above(section: Section, points: Floats) -> tuple[Soil, Floats]:
+def column_above(section: Section, points: Floats) -> tuple[Soil, Floats]:
     """The soil at quadrature points above each point, and the thickness that each stands for, a row for each point."""
     columns = section.geometry.columns
     levels = np.maximum(columns.levels_at(points[:, 0]), points[:, 1:])
