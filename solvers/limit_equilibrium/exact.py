@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..section.section import Section
-from ..section.soil import Soil
-from ..section.soil import _column_above as column_above
+from ..section.soil import Soil, column_above
 from .layout import Frame
 from .problem import Slices
 
