@@ -1,0 +1,154 @@
+"""The reliability methods on formulas with known answers, beside OpenTURNS, and their cost at ten times the size."""
+
+import csv
+import json
+import math
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...reliability.analysis import analyse
+from ...reliability.distributions import distribution
+from ...reliability.estimate import TARGET_COV
+from ...reliability.fields import FieldShape
+from ...reliability.form import form
+from ...reliability.function import FunctionLimitState
+from ...reliability.monte_carlo import monte_carlo
+from ...reliability.variables import Variables
+from ..study.loading import load_study
+from .figure import Figure
+
+T = TypeVar("T")
+CASES = Path(__file__).parents[1] / "cases"
+SEEDS = 20
+
+
+@dataclass(frozen=True)
+class FormulaCase:
+    name: str
+    g: FunctionLimitState
+    source: str
+    expected: Mapping[str, Any]
+
+    def holds(self, pf: float) -> bool:
+        return bool(self.expected["range"][0] <= pf <= self.expected["range"][1])
+
+
+def formula_cases() -> list[FormulaCase]:
+    cases = []
+    for name, expected in json.loads((CASES / "formulas" / "expected.json").read_text())["cases"].items():
+        study = load_study(CASES / "formulas" / f"{name}.toml")
+        formula = study.tables.model.expression
+        assert formula is not None
+        g = FunctionLimitState(partial(lambda value, /, **columns: value(columns), formula.value), study.variables)
+        cases.append(FormulaCase(name, g, str(formula.source), expected))
+    return cases
+
+
+def overtopping_rows() -> list[tuple[FunctionLimitState, float]]:
+    """Each station of Lee, Park and Shim, with its exact first-order β."""
+    rows = []
+    for row in csv.DictReader((CASES / "overtopping.csv").read_text().splitlines()):
+        crest = distribution("normal", mean=float(row["crest"]), cov=0.08)
+        stage = distribution("gumbel", mean=float(row["flood_stage"]), cov=0.2)
+        g = FunctionLimitState(lambda crest, stage: crest - stage, Variables({"crest": crest, "stage": stage}))
+        rows.append((g, float(row["beta_recomputed"])))
+    return rows
+
+
+def measure() -> Iterator[Figure]:
+    cases = formula_cases()
+    yield from _accuracy(cases)
+    yield from _first_and_second_order(cases)
+    yield from _beside_openturns(cases)
+    yield from _growth()
+
+
+def _timed(work: Callable[[], T]) -> tuple[T, float]:
+    start = time.process_time()
+    return work(), time.process_time() - start
+
+
+def _accuracy(cases: list[FormulaCase]) -> Iterator[Figure]:
+    held, covered, widths, slowest = 0, 0, [], 0.0
+    for case in cases:
+        for seed in range(SEEDS):
+            analysis, seconds = _timed(partial(analyse, case.g, case.g.variables, seed=seed))
+            pf, (low, high) = analysis.recommended.pf, analysis.recommended.interval
+            held, covered = held + case.holds(pf), covered + (low <= case.expected["value"] <= high)
+            widths += [(high - low) / (2 * pf)] if pf else []
+            slowest = max(slowest, seconds)
+    runs, width = SEEDS * len(cases), statistics.median(widths)
+    yield Figure(f"{len(cases)} formulas on {SEEDS} seeds: Pf in range", f"{held} of {runs}", "all", held == runs)
+    yield Figure("Their intervals that hold the reference", f"{covered / runs:.1%}", "90%", covered >= 0.9 * runs)
+    yield Figure("Their median interval", f"±{width:.1%}", "within ±10%", width <= 0.1)
+    yield Figure("The slowest of those analyses", f"{slowest:.2f} s")
+
+
+def _first_and_second_order(cases: list[FormulaCase]) -> Iterator[Figure]:
+    beta_error = pf_error = 0.0
+    for case in (case for case in cases if "form_beta" in case.expected):
+        methods = analyse(case.g, case.g.variables, methods=["sorm"]).methods
+        beta_error = max(beta_error, abs(methods["form"].beta - case.expected["form_beta"]))
+        pf_error = max(pf_error, abs(methods["sorm"].pf / case.expected.get("breitung_pf", methods["sorm"].pf) - 1))
+    yield Figure("FORM: largest error in β", f"{beta_error:.5f}", "0.001", beta_error <= 1e-3)
+    yield Figure("Breitung: largest error in Pf", f"{pf_error:.2%}", "1%", pf_error <= 0.01)
+    rows = overtopping_rows()
+    error, seconds = _timed(lambda: max(abs(form(g).beta - beta) for g, beta in rows))
+    yield Figure(f"FORM on {len(rows)} river stations: largest error in β", f"{error:.5f}", "0.001", error <= 1e-3)
+    yield Figure("The time for all of them", f"{seconds:.2f} s", "5 s", seconds < 5)
+
+
+def _beside_openturns(cases: list[FormulaCase]) -> Iterator[Figure]:
+    if find_spec("openturns") is None:
+        yield Figure("Beside OpenTURNS", "not installed")
+        return
+    from .openturns_peer import RECIPES
+
+    ours = {case.name: _timed(partial(analyse, case.g, case.g.variables)) for case in cases}
+    held = sum(case.holds(ours[case.name][0].recommended.pf) for case in cases)
+    for recipe, run in RECIPES.items():
+        theirs = {case.name: _timed(partial(run, case.source, case.g.variables)) for case in cases}
+        right = [case.name for case in cases if case.holds(theirs[case.name][0])]
+        what = f"OpenTURNS, {recipe}, to a COV of {TARGET_COV:.0%}"
+        yield Figure(f"{what}: formulas in range", f"{len(right)} of {len(cases)}; geobeta {held}")
+        ratios = [theirs[name][1] / ours[name][1] for name in right]
+        total = sum(theirs[name][1] for name in right) / sum(ours[name][1] for name in right)
+        measured = f"{total:.1f} in all; {min(ratios):.2g} to {max(ratios):.0f}, median {statistics.median(ratios):.1f}"
+        yield Figure(f"{what}: its time over geobeta's on those", measured)
+
+
+def _lognormal_sum(count: int) -> FunctionLimitState:
+    """Rackwitz's problem, whose Pf is about 0.002 at any size."""
+    variables = Variables({f"x{index}": distribution("lognormal", mean=1, std=0.2) for index in range(count)})
+    return FunctionLimitState(lambda **x: count + 0.6 * math.sqrt(count) - sum(x.values()), variables)
+
+
+def _growth() -> Iterator[Figure]:
+    sums = [_lognormal_sum(count) for count in (20, 200)]
+    small, large = (_timed(partial(analyse, g, g.variables))[1] for g in sums)
+    yield Figure("The whole analysis of 20 variables, and of 200", f"{small:.2f} s, {large:.2f} s")
+    costs = []
+    for samples in (1_000_000, 10_000_000):
+        tracemalloc.start()
+        seconds = _timed(partial(monte_carlo, _lognormal_sum(9), max_calls=samples, target_cov=None))[1]
+        costs.append(f"{seconds:.2f} s and {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        tracemalloc.stop()
+    yield Figure("Monte Carlo of 9 variables: 10⁶ samples, and 10⁷", "; ".join(costs))
+    yield Figure("A random field at 10⁴ points, and at 10⁵", ", ".join(f"{1e3 * _field(n):.1f} ms" for n in (4, 5)))
+
+
+def _field(exponent: int) -> float:
+    strength = {"c": distribution("lognormal", mean=23, cov=0.3)}
+    variables = Variables(strength, fields={"c": FieldShape("exponential", (20, 2))}, box=(0, 0, 30, 10))
+    rng = np.random.default_rng(0)
+    points, samples = rng.uniform(0, (30, 10), (10**exponent, 2)), rng.standard_normal((20, variables.dimension))
+    return _timed(lambda: [variables.field("c", sample)(points) for sample in samples])[1] / len(samples)
