@@ -15,6 +15,8 @@ Row: TypeAlias = tuple[Any, ...]
 # Another run holds the file for milliseconds at a time.
 _LOCK_SECONDS = 15.0
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+# SQLite quotes a damaged schema in its message, which Python then fails to decode.
+_ERRORS = (OSError, sqlite3.DatabaseError, UnicodeDecodeError)
 # A rollback journal, SQLite's default, also works on the network drives of a cluster, where a write-ahead log does not.
 _TABLES = f"""
 BEGIN IMMEDIATE;
@@ -69,7 +71,7 @@ class Database:
                 break
             try:
                 action(self._file)
-            except sqlite3.DatabaseError as error:
+            except _ERRORS as error:
                 if not self._replaced_after(error):
                     break
             else:
@@ -80,10 +82,11 @@ class Database:
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._file = sqlite3.connect(self.path, timeout=_LOCK_SECONDS, check_same_thread=False)
+            self._file.text_factory = lambda text: text.decode(errors="replace")
             (version,) = self._file.execute("PRAGMA user_version").fetchone()
             if version <= 0:
                 self._file.executescript(_TABLES)
-        except (OSError, sqlite3.DatabaseError) as error:
+        except _ERRORS as error:
             self.close()
             if may_replace:
                 self._replaced_after(error)
@@ -97,7 +100,7 @@ class Database:
 
     def _replaced_after(self, error: Exception) -> bool:
         """Set a damaged file aside and begin a new one. After any other error, only warn."""
-        if getattr(error, "sqlite_errorcode", 0) & 0xFF not in _DAMAGE:
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF not in _DAMAGE and not isinstance(error, UnicodeDecodeError):
             self._warn_unsaved(error)
             return False
         self.close()

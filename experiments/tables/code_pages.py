@@ -84,7 +84,8 @@ def _double_byte_bits(page: str, letter: str) -> int:
 
 def _shape_bits(word: str) -> int:
     """The cost of neighbours that seldom meet in a real word."""
-    bits = 0
+    # Read as Polish, m³ would be mł.
+    bits = -_LETTER_BITS if word.endswith(("m²", "m³")) else 0
     for left, right in pairwise(word):
         if left.isascii() and right.isascii():
             continue

@@ -34,10 +34,10 @@ def _fitness(file: str, text: str, separator: str, wanted: Collection[str]) -> t
     rows: list[Row] = []
     try:
         rows.extend(islice(_rows(file, text, separator), 2 * HEAD_ROWS))
-    except InputError:
-        # The full reading reports this, if the rows before it show this separator to be the right one.
-        if not rows:
-            return (0,) if separator in text else (-1,)
+    except InputError as error:
+        # A size limit names no line. A stray quote does, and may be no fault under another separator.
+        if not error.place and separator != " ":
+            raise
     if not rows:
         return (-1,)
     position, matches = find_header(rows, wanted)
