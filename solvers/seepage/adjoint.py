@@ -21,9 +21,8 @@ def pull_back(state: State, by_head: Floats, by_outflow: Floats, by_node_conduct
     equations = state.equations
     grid, shore = equations.grid, equations.conditions.shore
     entries = equations.jacobian(state.slopes)
-    transposed = grid.pattern.matrix(entries).T
-    load = np.where(state.fixed, 0.0, by_head + transposed @ by_outflow)
-    by_supply = equations.factorised(entries, state.fixed).solve(load, trans="T")
+    load = np.where(state.fixed, 0.0, by_head + grid.pattern.transposed_times(entries, by_outflow))
+    by_supply = equations.factorised(entries, state.fixed).solve_transposed(load)
     by_sent = by_outflow - by_supply
 
     stretch = shore.head - state.head[shore.nodes]
@@ -35,7 +34,7 @@ def pull_back(state: State, by_head: Floats, by_outflow: Floats, by_node_conduct
     return (
         _by_permeability(equations, by_conductance)
         + _by_retention(state, by_flux * equations.network.conductance)
-        + _by_boundary(equations, by_head + transposed @ by_sent, by_shore, by_supply)
+        + _by_boundary(equations, by_head + grid.pattern.transposed_times(entries, by_sent), by_shore, by_supply)
     )
 
 

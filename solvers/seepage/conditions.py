@@ -10,8 +10,8 @@ from ..section.section import Section
 from .grid import Grid
 from .outline import noise
 
-# An edge of the outline carries about this share of the conductance of a node on it.
-_EDGE_SHARE = 0.25
+# The share of a node's conductance that ties it to the outline. This much made outputs smoothest in the water level.
+_EDGE_SHARE = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,10 +98,10 @@ def _stagnant(grid: Grid, held: Flags, supply: Floats, ceiling: Floats) -> Flags
 
 
 def _shore(grid: Grid, y: Floats, heads: Floats, under: Flags, holder: Integers) -> Shore:
-    """For an edge with the share s under water, the stiffness is s²/(1 − s) of the edge's conductance."""
+    """For an edge with the share s under water, the stiffness is s/(1 − s): what it gains if cut short at the waterline."""
     crossed = under.any(axis=1) & (holder[grid.rim] < 0).any(axis=1)
     wet, dry = grid.rim[crossed][under[crossed]], grid.rim[crossed][~under[crossed]]
     boundary, rise = grid.boundary[crossed], y[dry] - y[wet]
     s = np.maximum((heads[boundary] - y[wet]) / rise, 0.0)
-    stiffening = _EDGE_SHARE * s * (2 - s) / (1 - s) ** 2 / rise
-    return Shore(dry, boundary, heads[boundary], _EDGE_SHARE * s**2 / (1 - s), stiffening)
+    stiffening = _EDGE_SHARE / (1 - s) ** 2 / rise
+    return Shore(dry, boundary, heads[boundary], _EDGE_SHARE * s / (1 - s), stiffening)

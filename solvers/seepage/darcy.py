@@ -17,8 +17,6 @@ from .retention import potential
 _STEP_MISMATCH = 0.02
 # Bisection alone narrows a bracket to rounding in this many steps.
 _MOST_ROOT_STEPS = 60
-# Heads that differ by this share of their range are the same.
-_ROUNDING = 1e-13
 
 
 class Network(NamedTuple):
@@ -118,6 +116,26 @@ def drives(network: Network, head: Floats) -> tuple[Floats, Floats]:
 
 
 @compiled
+def outflows(network: Network, drive: Floats) -> Floats:
+    """What each node sends into the soil. Inside that is zero; on a boundary it is the inflow from outside."""
+    nodes, conductance, sent = network.nodes, network.conductance, np.zeros(len(network.elevation))
+    for link in range(len(nodes)):
+        sent[nodes[link, 0]] -= conductance[link] * drive[link]
+        sent[nodes[link, 1]] += conductance[link] * drive[link]
+    return sent
+
+
+@compiled
+def assemble(conductance: Floats, slopes: Floats, slots: Integers, count: int) -> Floats:
+    entries = np.zeros(count)
+    for link in range(len(slots)):
+        for place in range(4):
+            entries[slots[link, 0, place]] -= conductance[link] * slopes[link, place]
+            entries[slots[link, 1, place]] += conductance[link] * slopes[link, place]
+    return entries
+
+
+@compiled
 def _outflow(network: Network, head: Floats, node: int, own_head: float) -> tuple[float, float]:
     """What leaves a node by its forward links if its head alone changes, and the slope of that."""
     elevation, nodes, materials, first, incident, conductance, alpha, tables, leak = network
@@ -139,29 +157,44 @@ def _outflow(network: Network, head: Floats, node: int, own_head: float) -> tupl
 
 @compiled
 def advance(
-    network: Network, spring: Floats, head: Floats, step: Floats, free: Flags, least: float, most: Floats
+    network: Network,
+    spring: Floats,
+    head: Floats,
+    step: Floats,
+    free: Flags,
+    least: Floats,
+    most: Floats,
+    rounding: float,
 ) -> Floats:
     """Take a Newton step in each node's own outflow rather than in its head, within the bounds `least` and `most`.
 
     That unknown is the pressure in wet soil and the saturation in dry soil, so the equations are nearly linear in it.
+    Heads that differ by `rounding` are the same.
     """
     moved = head + step
+    # A node whose head stays above all its neighbours' elevations is linear already.
+    crown = network.elevation.copy()
+    for link in range(len(network.nodes)):
+        low, high = network.nodes[link, 0], network.nodes[link, 1]
+        crown[low] = max(crown[low], network.elevation[high])
     for node in range(len(head)):
-        if not free[node] or abs(step[node]) <= _ROUNDING * (most[node] - least):
+        if not free[node] or abs(step[node]) <= rounding:
+            continue
+        if min(head[node], moved[node]) >= crown[node]:
             continue
         start, slope = _outflow(network, head, node, head[node])
         change = (slope + spring[node]) * step[node]
         low, high = (head[node], np.inf) if change > 0 else (-np.inf, head[node])
-        trial = min(max(moved[node], least), most[node])
+        trial = min(max(moved[node], least[node]), most[node])
         for _ in range(_MOST_ROOT_STEPS):
             value, slope = _outflow(network, head, node, trial)
             miss = value + spring[node] * (trial - head[node]) - start - change
             low, high = (low, trial) if miss > 0 else (trial, high)
-            width = min(high, most[node]) - max(low, least)
-            if abs(miss) <= _STEP_MISMATCH * abs(change) or width <= _ROUNDING * (most[node] - least):
+            width = min(high, most[node]) - max(low, least[node])
+            if abs(miss) <= _STEP_MISMATCH * abs(change) or width <= rounding:
                 break
-            trial = min(max(trial - miss / (slope + spring[node]), least), most[node])
+            trial = min(max(trial - miss / (slope + spring[node]), least[node]), most[node])
             if not low < trial < high:
-                trial = (max(low, least) + min(high, most[node])) / 2
+                trial = (max(low, least[node]) + min(high, most[node])) / 2
         moved[node] = trial
     return moved

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.linalg import SuperLU, splu
 
 from ..arrays import Flags, Floats
 from ..errors import SectionError
+from ..mesh.mesh import Mesh
 from ..section.material import values_at
 from ..section.section import Section
 from .conditions import Conditions
-from .darcy import Network
+from .darcy import Network, assemble, outflows
+from .elimination import Factors
 from .grid import Grid
 from .retention import Retention
 
@@ -33,7 +34,7 @@ class Equations:
 
     @classmethod
     def of(cls, section: Section, grid: Grid) -> "Equations":
-        soil = [element_values(section, grid, name) for name in ("permeability", "permeability_ratio")]
+        soil = [element_values(section, grid.mesh, name) for name in ("permeability", "permeability_ratio")]
         return cls(section, grid, Conditions.of(section, grid), *soil)
 
     @cached_property
@@ -71,39 +72,32 @@ class Equations:
         conditions = self.conditions
         return float(max(conditions.elevation.max(), np.abs(conditions.ceiling[conditions.held]).max(initial=0.0)))
 
-    def outflow(self, drive: Floats) -> Floats:
-        """What each node sends into the soil. Inside that is zero; on a boundary it is the inflow from outside."""
-        nodes, flux = self.network.nodes, self.network.conductance * drive
-        return self.grid.gathered(nodes[:, 1], flux) - self.grid.gathered(nodes[:, 0], flux)
-
     def shortfall(self, head: Floats, drive: Floats) -> Floats:
         """What each node sends into the soil beyond what flux boundaries and springs give it."""
         shore = self.conditions.shore
         pull = self.grid.gathered(shore.nodes, shore.stiffness * (shore.head - head[shore.nodes]))
-        return self.outflow(drive) - self.conditions.supply - pull * self.node_conductance
+        return outflows(self.network, drive) - self.conditions.supply - pull * self.node_conductance
 
     def jacobian(self, slopes: Floats) -> Floats:
         """The entries of ∂outflow/∂head, in the grid's pattern."""
-        by_head = (self.network.conductance[:, None] * slopes).ravel()
-        slots, count = self.grid.pattern.slots, len(self.grid.pattern.rows)
-        upper, lower = (np.bincount(slots[:, end].ravel(), by_head, count) for end in (1, 0))
-        return np.asarray(upper - lower, dtype=float)
+        pattern = self.grid.pattern
+        return assemble(self.network.conductance, slopes, pattern.slots, len(pattern.rows))
 
-    def factorised(self, jacobian: Floats, fixed: Flags) -> SuperLU:
+    def factorised(self, jacobian: Floats, fixed: Flags) -> Factors:
         """Factors of ∂shortfall/∂head, with the identity's rows and columns at the fixed nodes."""
         pattern = self.grid.pattern
         entries = np.where(fixed[pattern.rows] | fixed[pattern.columns], 0.0, jacobian)
         entries[pattern.diagonal] += np.where(fixed, 1.0, self.spring)
-        # The diagonal dominates and the nodes are already in order, so there is no need to pivot or permute.
-        return splu(pattern.matrix(entries), permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=1, panel_size=1)
+        return pattern.factorised(entries)
 
 
-def element_values(section: Section, grid: Grid, name: str) -> Floats:
+def element_values(section: Section, mesh: Mesh, name: str) -> Floats:
     """A material property at each element's centroid, which must be above zero."""
-    values = np.empty(len(grid.corners))
-    for index in np.unique(grid.mesh.material).tolist():
-        here = grid.mesh.material == index
-        values[here] = values_at(getattr(section.materials[index], name), grid.centroids[here])
+    values = np.empty(len(mesh.triangles))
+    for index in np.unique(mesh.material).tolist():
+        here = mesh.material == index
+        centroids = mesh.vertices[mesh.triangles[here]].mean(axis=1)
+        values[here] = values_at(getattr(section.materials[index], name), centroids)
         require_positive(("materials", index, name), float(values[here].min()))
     return values
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from ..arrays import Floats
 from ..mesh.mesh import Mesh
 from ..mesh.morphing import moved
 from .grid import END, START, Grid, along, twin_sides
-from .meshing import mesh_of, size_field
+from .meshing import mesh_of, sharpened, size_field
 from .outline import Layout, Line, noise
 
 # A vertex may be nudged onto a line by this share of its shortest edge, which cannot turn an element over.
@@ -26,7 +27,9 @@ def grid_on(mesh: Mesh, layout: Layout) -> Grid:
     if carried is not None and _fits(carried, layout):
         return Grid.of(carried, layout)
     old = Grid.of(mesh, Layout(mesh.geometry, (), ()))
-    return Grid.of(mesh_of(layout, size_field(old, _edge_lengths(mesh).max(axis=1))), layout)
+    lengths = _edge_lengths(mesh).max(axis=1)
+    size = sharpened(size_field(old, lengths), layout.tips, np.full(len(layout.tips), lengths.min()))
+    return Grid.of(mesh_of(layout, size), layout)
 
 
 def _edge_lengths(mesh: Mesh) -> Floats:
@@ -50,28 +53,30 @@ def _fits(mesh: Mesh, layout: Layout) -> bool:
 
 
 def _nudged(mesh: Mesh, layout: Layout) -> Mesh:
-    """Move the vertices that are near a wall onto it, and those nearest the lines' ends and bends onto them.
+    """Move a vertex onto each end and bend of the lines, and the vertices that are near a wall onto it.
 
+    A vertex takes its surroundings with it, as the flow is singular there and feels the shape of every element.
     Corners of regions stay, and a vertex on the border of a region only slides along it.
     """
     vertices, reach = mesh.vertices.copy(), np.full(len(mesh.vertices), np.inf)
     np.minimum.at(reach, mesh.triangles, _NUDGE * _edge_lengths(mesh).min(axis=1, keepdims=True))
-    borders = shapely.multilinestrings([shapely.LineString((*ring, ring[0])) for _, ring in layout.geometry.regions])
-    points, tolerance = shapely.points(vertices), noise(layout.geometry)
-    on_border = shapely.distance(points, borders) <= tolerance
-    corners = shapely.multipoints([point for _, ring in layout.geometry.regions for point in ring])
-    reach[shapely.distance(points, corners) <= tolerance] = 0.0
-    targets = list(layout.ends)
-    for wall in layout.walls:
-        line = shapely.LineString(wall)
-        near = ~on_border & (shapely.distance(points, line) <= reach)
-        vertices[near] = shapely.get_coordinates(shapely.shortest_line(line, points[near]))[::2]
-        targets += [*wall, *map(tuple, shapely.get_coordinates(line.intersection(borders)))]
+    sides = shapely.linestrings([side for _, ring in layout.geometry.regions for side in pairwise((*ring, ring[0]))])
+    borders, tolerance = shapely.union_all(sides), noise(layout.geometry)
+    on_border = shapely.dwithin(borders, shapely.points(vertices), tolerance)
+    walls = [shapely.LineString(wall) for wall in layout.walls]
+    crossings = shapely.get_coordinates(shapely.intersection(walls, borders))
+    targets = np.concatenate([layout.ends, *layout.walls, crossings])
     for target in targets:
-        gaps = np.hypot(*(mesh.vertices - target).T)
+        gaps = np.hypot(*(vertices - target).T)
         nearest = int(gaps.argmin())
-        if gaps[nearest] <= reach[nearest] and on_border[nearest] == (
-            borders.distance(shapely.Point(target)) <= tolerance
-        ):
-            vertices[nearest] = target
+        clearances = np.r_[shapely.distance(sides, shapely.Point(target)), np.hypot(*(targets - target).T)]
+        room = clearances[clearances > tolerance].min() / 2
+        touches = (clearances[: len(sides)] <= tolerance).any()
+        if gaps[nearest] <= min(reach[nearest], _NUDGE * room) and on_border[nearest] == touches:
+            share = np.clip(1 - np.hypot(*(vertices - vertices[nearest]).T) / room, 0.0, 1.0)
+            vertices += (share**2 * (3 - 2 * share))[:, None] * (target - vertices[nearest])
+    for wall in walls:
+        points = shapely.points(vertices)
+        near = ~on_border & shapely.dwithin(wall, points, reach)
+        vertices[near] = shapely.get_coordinates(shapely.shortest_line(wall, points[near]))[::2]
     return replace(mesh, vertices=vertices)

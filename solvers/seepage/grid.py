@@ -12,6 +12,7 @@ from scipy.sparse.linalg import splu
 from ..arrays import Flags, Floats, Integers
 from ..mesh.locating import Locator
 from ..mesh.mesh import Mesh
+from .elimination import Factors, Fill
 from .outline import Layout, Line, noise
 
 # Side s of a triangle faces its corner s, and runs anticlockwise from corner START[s] to corner END[s].
@@ -34,16 +35,24 @@ class Links:
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """The Jacobian's compressed columns. `slots` has the entries of each link's two ends by its four nodes."""
+    """The Jacobian's compressed columns. `slots` has the entries of each link's two ends by its four nodes.
+
+    `mirror` is the entry across the diagonal from each.
+    """
 
     rows: Integers
     columns: Integers
     starts: Integers
     slots: Integers
     diagonal: Integers
+    mirror: Integers
+    fill: Fill
 
-    def matrix(self, entries: Floats) -> sparse.csc_array:
-        return sparse.csc_array((entries, self.rows, self.starts), shape=(len(self.diagonal),) * 2)
+    def transposed_times(self, entries: Floats, vector: Floats) -> Floats:
+        return np.add.reduceat(entries * vector[self.rows], self.starts[:-1])
+
+    def factorised(self, entries: Floats) -> Factors:
+        return Factors.of(self.fill, self.starts, self.rows, entries, entries[self.mirror])
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +138,8 @@ class Grid:
         names, slots = np.unique(nodes[:, None, :] * count + nodes[:, :2, None], return_inverse=True)
         columns, rows = np.divmod(names, count)
         starts = np.searchsorted(columns, np.arange(count + 1))
-        return Pattern(rows, columns, starts, slots.reshape(-1, 2, 4), np.flatnonzero(rows == columns))
+        diagonal, mirror = np.flatnonzero(rows == columns), np.searchsorted(names, rows * count + columns)
+        return Pattern(rows, columns, starts, slots.reshape(-1, 2, 4), diagonal, mirror, Fill.of(starts, rows))
 
     def gathered(self, nodes: Integers, values: Floats) -> Floats:
         """Sum values by node."""

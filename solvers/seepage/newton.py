@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..errors import SolverError
-from .darcy import Network, advance, drives
+from .darcy import Network, advance, drives, outflows
 from .equations import Equations
 from .grid import START
 
@@ -17,12 +17,21 @@ _HEAD_TOLERANCE = 1e-6
 _BALANCE_TOLERANCE = 1e-7
 # Rounding the heads leaves a flow of about this share of conductance times head at a node.
 _ROUNDING = 4 * float(np.finfo(float).eps)
-# Few solves that converge at all need more steps than this.
-_MOST_STEPS = 40
+# Few solves need more steps than the first. After it every other step is halved, which breaks cycles.
+_FULL_STEPS, _MOST_STEPS = 25, 50
+# The first guess takes this many steps in soil that never dries, which roughly places the seepage faces.
+_LINEAR_STEPS = 2
 # The safe way dries the soil in stages: at first by this factor each, and more gently after a stage that fails.
 _DRYING, _GENTLEST_DRYING = 0.03, 0.8
-# Heads stay within this many times their range below the base, unless a flux draws water out.
-_DEEPEST, _DEEPEST_WHEN_DRAWN = 1.0, 1e3
+# A node that dries too far in one step is lost to the Jacobian, and floods in the next. So its suction may only grow
+# by this factor, from this share of the range of heads.
+_SUCTION_GROWTH, _FIRST_SUCTION = 4.0, 0.003
+# Heads that differ by this share of their range differ by rounding.
+_SAME_HEAD = 1e-13
+# An outflow below this share of the discharge is only the leak of dry soil.
+_LEAST_SEEP = 1e-6
+# Dry soil may bring this share of the water that a flux boundary draws out.
+_MOST_LEAKED = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +56,12 @@ class State:
     @cached_property
     def inflow(self) -> Floats:
         """What enters the section at each node. At a free node it is what the boundary gives, not what moves on."""
-        return self.equations.outflow(self.drive) - np.where(self.fixed, 0.0, self.shortfall)
+        return outflows(self.equations.network, self.drive) - np.where(self.fixed, 0.0, self.shortfall)
 
     @cached_property
     def seeps(self) -> Flags:
         """Where water leaves the soil, into the air or into standing water."""
-        return self.fixed & (self.inflow < -self.rounding)
+        return self.fixed & (-self.inflow > self.rounding + _LEAST_SEEP * self.discharge)
 
     @cached_property
     def side_flux(self) -> Floats:
@@ -83,14 +92,16 @@ def balance(equations: Equations, guess: Floats | None = None) -> tuple[State, i
     conditions, network = equations.conditions, equations.network
     saturated = np.where(np.isfinite(conditions.ceiling), conditions.ceiling, equations.span)
     if guess is None:
-        start, steps = _newton(equations, network._replace(leak=1.0), saturated, most_steps=2)[0].head, 2
+        start, steps = _newton(equations, network._replace(leak=1.0), saturated, _LINEAR_STEPS)[0].head, _LINEAR_STEPS
     else:
         start, steps = np.where(conditions.held, saturated, np.minimum(guess - conditions.datum, conditions.ceiling)), 0
-    state, more, converged = _newton(equations, network, start)
-    if converged:
-        return state, steps + more
-    state, most = _dry_in_stages(equations, saturated)
-    return state, steps + more + most
+    state, more, converged = _newton(equations, network, start, _MOST_STEPS)
+    steps += more
+    if not converged:
+        state, more = _dry_in_stages(equations, saturated)
+        steps += more
+    _refuse_drawing_from_dry_soil(state)
+    return state, steps
 
 
 def _dry_in_stages(equations: Equations, head: Floats) -> tuple[State, int]:
@@ -98,7 +109,7 @@ def _dry_in_stages(equations: Equations, head: Floats) -> tuple[State, int]:
     network, steps = equations.network, 0
     leak, reached, drying = 1.0, None, _DRYING
     while True:
-        state, more, converged = _newton(equations, network._replace(leak=leak), head)
+        state, more, converged = _newton(equations, network._replace(leak=leak), head, _MOST_STEPS)
         steps += more
         if converged and leak == network.leak:
             return state, steps
@@ -107,36 +118,43 @@ def _dry_in_stages(equations: Equations, head: Floats) -> tuple[State, int]:
         else:
             drying **= 0.4
         if reached is None or drying > _GENTLEST_DRYING:
-            raise SolverError(_failure(state, steps))
+            _refuse_drawing_from_dry_soil(state)
+            raise SolverError(
+                f"the flow did not converge in {steps} Newton steps, even with the soil dried in stages; "
+                f"its mass balance is out by {state.mass_balance:.1e}"
+            )
         leak = max(reached * drying, network.leak)
 
 
-def _failure(state: State, steps: int) -> str:
-    message = f"the flow did not converge in {steps} Newton steps; its mass balance is out by {state.mass_balance:.1e}"
-    if (state.equations.conditions.supply < 0).any():
-        return f"{message}. A flux boundary may draw out more water than the soil can bring to it"
-    return message
-
-
-def _newton(
-    equations: Equations, network: Network, head: Floats, most_steps: int = _MOST_STEPS
-) -> tuple[State, int, bool]:
-    conditions, span = equations.conditions, equations.span
-    least = -span * (_DEEPEST_WHEN_DRAWN if (conditions.supply < 0).any() else _DEEPEST)
+def _newton(equations: Equations, network: Network, head: Floats, most_steps: int) -> tuple[State, int, bool]:
+    ceiling, span = equations.conditions.ceiling, equations.span
     state = State.at(equations, network, head)
     for steps in range(1, most_steps + 1):
-        try:
-            factors = equations.factorised(equations.jacobian(state.slopes), state.fixed)
-        except RuntimeError:
-            return state, steps, False
+        factors = equations.factorised(equations.jacobian(state.slopes), state.fixed)
         step = factors.solve(np.where(state.fixed, 0.0, -state.shortfall))
         if not np.isfinite(step).all():
             return state, steps, False
-        most = np.minimum(conditions.ceiling, 10 * max(span, state.head.max()))
-        head = advance(network, equations.spring, state.head, step, ~state.fixed, least, most)
-        head = np.minimum(head, conditions.ceiling)
+        if steps > _FULL_STEPS and steps % 2:
+            step /= 2
+        if network.leak == 1:
+            head = np.minimum(state.head + step, ceiling)
+        else:
+            suction = np.maximum(network.elevation - state.head, 0.0)
+            least = network.elevation - _SUCTION_GROWTH * suction - _FIRST_SUCTION * span
+            most = np.minimum(ceiling, 2 * np.maximum(state.head + np.abs(step), span))
+            head = advance(network, equations.spring, state.head, step, ~state.fixed, least, most, _SAME_HEAD * span)
+            head = np.minimum(head, ceiling)
         moved = np.abs(head - state.head).max()
         state = State.at(equations, network, head)
         if moved <= _HEAD_TOLERANCE * span and state.mass_balance <= _BALANCE_TOLERANCE:
             return state, steps, True
     return state, most_steps, False
+
+
+def _refuse_drawing_from_dry_soil(state: State) -> None:
+    """The leak would deliver any flux at a great enough suction, so see what the soil delivers without it."""
+    network, supply = state.equations.network, state.equations.conditions.supply
+    if (drawn := (supply < 0) & ~state.fixed).any():
+        leaked = outflows(network, state.drive - drives(network._replace(leak=0.0), state.head)[0])
+        if np.abs(leaked[drawn]).sum() > _MOST_LEAKED * -supply[drawn].sum():
+            raise SolverError("there is no steady flow: a flux boundary draws out more water than the soil can bring")

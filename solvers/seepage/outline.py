@@ -39,6 +39,11 @@ class Layout:
     def ends(self) -> list[Point]:
         return [line[end] for line in self.lines for end in (0, -1)]
 
+    @property
+    def tips(self) -> list[Point]:
+        """Where the flow may be singular: the ends of the boundaries, and the ends and bends of the walls."""
+        return [*self.ends, *(point for wall in self.walls for point in wall)]
+
 
 def extent(geometry: Geometry) -> float:
     left, bottom, right, top = geometry.bounds

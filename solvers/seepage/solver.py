@@ -18,7 +18,7 @@ from .checks import check_output, check_section, warnings_about
 from .equations import Equations
 from .fitting import grid_on
 from .flow import Flow
-from .meshing import first_mesh, fitted_mesh
+from .meshing import first_mesh, fitted_mesh, suited
 from .newton import balance
 from .outline import Layout
 
@@ -65,7 +65,7 @@ class Seepage:
 
     def _meshed(self, typical: Sequence[Section], fineness: float) -> tuple[Mesh, list[Flow]]:
         layout = Layout.of(typical[0])
-        first = first_mesh(layout, self._probes())
+        first = first_mesh(typical[0], self._probes())
         flows = []
         for section in typical:
             check_section(section)
@@ -74,7 +74,7 @@ class Seepage:
                 state, _ = balance(Equations.of(section, grid_on(first, Layout.of(section))))
                 flows.append(Flow(state, section.water_unit_weight))
         focus = _face_tops(flows) if self.output == "exit_height" else self._probes()
-        return fitted_mesh(grid_on(first, layout), flows, focus, fineness), flows
+        return suited(fitted_mesh(grid_on(first, layout), flows, focus, fineness), typical[0]), flows
 
     def _probes(self) -> list[Point]:
         if self.at is None or self.output not in ("head", "exit_gradient"):
