@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..compiled import compiled
+from .kernel import kernel
 from .layout import Layout
 from .problem import AFTER, BEFORE, HIGHEST_FACTOR, IS_BASE, Problem
 from .trials import FLATTEST, FREE, ROUNDEST, SHORTEST_SLIDE, attempt, on_ground, touching_sag
@@ -17,9 +18,11 @@ _HALVINGS_EVERYWHERE, _HALVINGS_ON_FACES = 2, 4
 _MOST_CORNERS = 16
 # Sags tried between each pair of ends, as shares of the deepest possible, besides those that touch a seam.
 _SAGS = (0.15, 0.35, 0.55, 0.78)
-_MOST_TOUCHES = 12
+_MOST_TOUCHES = 24
+_SOIL_BITS = 44
 # Circles whose ends and sag differ by less than this share of their span are one mechanism, if in the same soils.
 NEIGHBOURLY = 0.3
+_SAME_FACTOR = 1e-6
 
 
 @lru_cache(maxsize=16)
@@ -64,7 +67,7 @@ def landmarks(layout: Layout) -> Floats:
     return np.concatenate([profile[corners, 0], profile[outcrops, 0], loaded])
 
 
-@compiled
+@kernel
 def _sags(problem: Problem, entry: float, leaving: float, touches: Floats, sags: Floats, holds: Integers) -> int:
     """List the sags to try between two ends, with their holds, and return how many there are."""
     seams = problem.seams
@@ -104,18 +107,18 @@ def arcs_between(problem: Problem, pairs: Floats) -> tuple[Floats, Integers]:
 
 @compiled
 def rate(problem: Problem, trials: Floats, holds: Integers) -> tuple[Floats, Integers]:
-    """Each trial's F, and the soils that it shears as the bits of a number."""
-    factors, soils, slices = np.empty(len(trials)), np.empty(len(trials), np.int64), problem.slices
+    """Each trial's F, and its kind: a number made of the soils that it shears and of the seam that it rests on."""
+    factors, kinds, slices = np.empty(len(trials)), np.empty(len(trials), np.int64), problem.slices
     for index in range(len(trials)):
         factors[index], count = attempt(problem, trials[index], holds[index])
-        soils[index] = 0
+        kinds[index] = max(holds[index, 1] + 1, 0) << _SOIL_BITS
         for one in range(count):
-            soils[index] |= 1 << (int(slices[one].material) % 63)
-    return factors, soils
+            kinds[index] |= 1 << min(int(slices[one].material), _SOIL_BITS - 1)
+    return factors, kinds
 
 
 @compiled
-def leaders(trials: Floats, factors: Floats, soils: Integers, order: Integers, within: float, near: float) -> Integers:
+def leaders(trials: Floats, factors: Floats, kinds: Integers, order: Integers, within: float, near: float) -> Integers:
     """Circles with no better neighbour and an F `within` times the least. `order` sorts them by F."""
     chosen, count = np.empty(len(order), np.int64), 0
     for rank in range(len(order)):
@@ -125,9 +128,11 @@ def leaders(trials: Floats, factors: Floats, soils: Integers, order: Integers, w
         reach, alone = near * abs(trials[index, 2] - trials[index, 0]), True
         for better in range(rank - 1, -1, -1):
             other = order[better]
-            if soils[other] == soils[index]:
+            if kinds[other] == kinds[index]:
+                # In sand, every thin slide on a face has the same F.
+                twin = factors[index] < factors[other] * (1 + _SAME_FACTOR)
                 ends = max(abs(trials[other, 0] - trials[index, 0]), abs(trials[other, 2] - trials[index, 2]))
-                if max(ends, 2 * abs(trials[other, 1] - trials[index, 1])) <= reach:
+                if max(ends, 2 * abs(trials[other, 1] - trials[index, 1])) <= reach or twin:
                     alone = False
                     break
         if alone:

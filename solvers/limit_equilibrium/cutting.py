@@ -3,14 +3,14 @@
 from math import acos, cos, sin, sqrt
 
 from ..arrays import Floats
-from ..compiled import compiled
+from .kernel import inlined, kernel
 from .problem import Arc, Problem
 
 # Lengths below this share of the section's size are rounding, even in survey coordinates.
 ROUNDING = 1e-8
 
 
-@compiled
+@inlined
 def interval_at(edges: Floats, x: float) -> int:
     """The interval between rising edges that holds x, or else the nearest one."""
     low, high = 0, len(edges) - 1
@@ -20,12 +20,12 @@ def interval_at(edges: Floats, x: float) -> int:
     return low
 
 
-@compiled
+@kernel
 def arc_level(arc: Arc, x: float) -> float:
     return arc[1] - sqrt(max((arc[2] - x + arc[0]) * (arc[2] + x - arc[0]), 0.0))
 
 
-@compiled
+@inlined
 def _insert(cuts: Floats, count: int, x: float) -> int:
     place = count
     while place > 0 and cuts[place - 1] > x:
@@ -35,7 +35,7 @@ def _insert(cuts: Floats, count: int, x: float) -> int:
     return count + 1
 
 
-@compiled
+@inlined
 def cut_arc(problem: Problem, arc: Arc) -> tuple[int, float]:
     """Cut the arc between the first two points of `line` at equal angles. Returns the count and its greatest depth."""
     cuts, breaks, levels, layers = problem.cuts, problem.breaks, problem.levels, problem.layers
@@ -70,7 +70,7 @@ def cut_arc(problem: Problem, arc: Arc) -> tuple[int, float]:
     return count, depth
 
 
-@compiled
+@inlined
 def cut_polyline(problem: Problem, vertices: int) -> tuple[int, float]:
     """Cut the first `vertices` points of `line` at equal widths. Returns the count and its greatest depth."""
     cuts, breaks, levels, layers, line = problem.cuts, problem.breaks, problem.levels, problem.layers, problem.line

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..compiled import compiled
+from .kernel import kernel
 from .problem import HIGHEST_FACTOR, Problem
 from .trials import FREE, attempt, next_rest
 
@@ -23,6 +24,8 @@ _TRUST = 8.0
 _SHRINK = 4.0
 # A round that lowers F by less than this share of the square of its relative step has stalled.
 _STALLED = 0.02
+# What a surface may yet gain: this many times its last gain, and this share of its step for a kink not yet found.
+_HOPE, _LURKING = 1.0, 0.1
 # A number that is on a kink already must take hold of it, whichever way the rounding goes.
 _SAME_FACTOR = 1e-12
 
@@ -38,7 +41,7 @@ class _Walk(NamedTuple):
 _HERE, _PROBE, _BEST = range(3)
 
 
-@compiled
+@kernel
 def _try_probe(problem: Problem, walk: _Walk) -> float:
     """The probe's F. It is kept if it is the best so far, and then put back where the round started."""
     factor, _ = attempt(problem, walk.trials[_PROBE], walk.holds[_PROBE])
@@ -51,14 +54,14 @@ def _try_probe(problem: Problem, walk: _Walk) -> float:
     return factor
 
 
-@compiled
+@kernel
 def _move_to_best(walk: _Walk) -> None:
     for row in range(_BEST):
         for index in range(walk.trials.shape[1]):
             walk.trials[row, index], walk.holds[row, index] = walk.trials[_BEST, index], walk.holds[_BEST, index]
 
 
-@compiled
+@kernel
 def _newton_step(slope: Floats, curvature: Floats, damping: float, work: Floats, move: Floats) -> float:
     """Solve (curvature + damping) move = −slope by banded Cholesky. Returns the longest move, infinite if indefinite.
 
@@ -83,7 +86,7 @@ def _newton_step(slope: Floats, curvature: Floats, damping: float, work: Floats,
     return longest
 
 
-@compiled
+@kernel
 def _change_holds(problem: Problem, walk: _Walk, step: float) -> None:
     for index in range(walk.trials.shape[1]):
         for signed in (-step, step):
@@ -95,7 +98,7 @@ def _change_holds(problem: Problem, walk: _Walk, step: float) -> None:
                     break
 
 
-@compiled
+@kernel
 def _take_differences(
     problem: Problem, walk: _Walk, step: float, slope: Floats, curvature: Floats, ahead: Floats
 ) -> None:
@@ -124,8 +127,11 @@ def _take_differences(
 
 
 @compiled
-def descend(problem: Problem, trial: Floats, holds: Integers, first_step: float, last_step: float) -> float:
-    """Lower a trial in place and return its F. The steps are shares of the distance between its ends."""
+def descend(problem: Problem, trial: Floats, holds: Integers, first_step: float, last_step: float, bar: float) -> float:
+    """Lower a trial in place and return its F, or give up once it cannot get under the bar.
+
+    The steps are shares of the distance between its ends.
+    """
     count = len(trial)
     walk = _Walk(np.empty((3, count)), np.empty((3, count), np.int64), np.empty(1))
     slope, move = np.empty(count), np.empty(count)
@@ -154,6 +160,8 @@ def descend(problem: Problem, trial: Floats, holds: Integers, first_step: float,
                 for index in range(count):
                     walk.trials[_PROBE, index] += step * move[index]
                 moved, reach = longest if _try_probe(problem, walk) < polled else 0.0, longest / 2.5
+        if walk.lowest[0] - _HOPE * (before - walk.lowest[0]) - _LURKING * share * before > bar:
+            break
         if before - walk.lowest[0] <= _STALLED * share**2 * before:
             share /= _SHRINK
         elif moved > 0:

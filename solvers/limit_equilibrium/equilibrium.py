@@ -14,7 +14,7 @@ from math import pi, sin, sqrt
 
 import numpy as np
 
-from ..compiled import compiled
+from .kernel import kernel
 from .problem import HIGHEST_FACTOR, JANBU, MORGENSTERN_PRICE, ORDINARY, SPENCER, Arc, Slices
 
 # Below this m_α the normal force on a base is not to be trusted (Whitman and Bailey 1967).
@@ -31,7 +31,7 @@ _LONGEST_LEAN_STEP = 0.3
 _STEEPEST_LEAN = 5.7
 
 
-@compiled
+@kernel
 def load_slices(slices: Slices, count: int, kh: float) -> None:
     """Sum the forces on each slice. Pore pressure is capped at the vertical stress, where it would lift the slice."""
     for index in range(count):
@@ -47,7 +47,7 @@ def load_slices(slices: Slices, count: int, kh: float) -> None:
         one.grip = one.cohesion * one.width + one.friction * (one.down - one.pressure * one.width)
 
 
-@compiled
+@kernel
 def _net_drive(slices: Slices, count: int, arc: Arc, by_moments: bool) -> float:
     """The moment about the centre, or else Janbu's horizontal force. Sets each base's `arm` in that sum."""
     net = gross = 0.0
@@ -59,7 +59,7 @@ def _net_drive(slices: Slices, count: int, arc: Arc, by_moments: bool) -> float:
     return net if net > gross else 0.0
 
 
-@compiled
+@kernel
 def _ordinary(slices: Slices, count: int, kh: float, drive: float) -> float:
     """F = Σ arm (c l + t N′) / drive, with N′ = W cos α − kh W sin α − u l and never below zero (Fellenius 1936).
 
@@ -74,7 +74,7 @@ def _ordinary(slices: Slices, count: int, kh: float, drive: float) -> float:
     return resistance / drive
 
 
-@compiled
+@kernel
 def _simplified(slices: Slices, count: int, drive: float) -> float:
     """Solve Σ arm · grip / (F cos α + t sin α) = drive, where grip = c b + t (V − u b) (Bishop 1955, Janbu 1954).
 
@@ -104,7 +104,7 @@ def _simplified(slices: Slices, count: int, drive: float) -> float:
     return np.inf
 
 
-@compiled
+@kernel
 def _shape_side_forces(slices: Slices, count: int, method: int) -> None:
     """Set `arm` to f(x) on the right of each slice: 1 (Spencer 1967) or a half sine (Morgenstern and Price 1965)."""
     first = slices[0].x - slices[0].width / 2
@@ -114,7 +114,7 @@ def _shape_side_forces(slices: Slices, count: int, method: int) -> None:
         one.arm = sin(pi * (one.x + one.width / 2 - first) / span) if method == MORGENSTERN_PRICE else 1.0
 
 
-@compiled
+@kernel
 def _imbalance(
     slices: Slices, count: int, factor: float, lean: float
 ) -> tuple[float, float, float, float, float, float, float]:
@@ -143,7 +143,7 @@ def _imbalance(
     return force, force_f, force_l, moment, moment_f, moment_l, np.sign(least) * sqrt(abs(least)) / factor
 
 
-@compiled
+@kernel
 def _rigorous(slices: Slices, count: int, factor: float, lean: float) -> tuple[float, float, float, float]:
     """Newton's method on F and λ. Returns them, the least m_α, and the Jacobian's sign. F is infinite on failure."""
     step_f, step_l = 0.0, lean
@@ -170,7 +170,7 @@ def _rigorous(slices: Slices, count: int, factor: float, lean: float) -> tuple[f
     return np.inf, 0.0, 0.0, 0.0
 
 
-@compiled
+@kernel
 def balance(slices: Slices, count: int, arc: Arc, method: int, kh: float) -> tuple[float, float, float]:
     """F, λ, and the F of the simplified method that a rigorous one starts from. F is infinite if there is none."""
     load_slices(slices, count, kh)
@@ -190,7 +190,7 @@ def balance(slices: Slices, count: int, arc: Arc, method: int, kh: float) -> tup
     return np.inf, 0.0, simple
 
 
-@compiled
+@kernel
 def least_m_alpha(slices: Slices, factor: float) -> float:
     """The least m_α = cos α + t sin α / F where the base rises through soil with friction; at most 1."""
     least = 1.0

@@ -8,7 +8,7 @@ from ..arrays import Floats
 from ..section.section import Section
 from ..section.soil import Soil, column_above
 from .layout import Frame
-from .problem import Slices
+from .problem import Slices, copied
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class SlicedSoil:
 
     def filled(self, slices: Slices) -> Slices:
         """A copy of the slices with this soil."""
-        filled = slices.copy()
+        filled = copied(slices)
         weight = self.body.unit_weight().reshape(self.thickness.shape) * self.thickness
         filled["stress"], filled["lever"] = weight.sum(axis=1), (weight * self.height).sum(axis=1)
         filled["cohesion"], filled["friction"] = self.base.cohesion(), self.base.tan_friction()

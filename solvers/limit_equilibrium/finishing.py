@@ -12,7 +12,7 @@ from .cutting import ROUNDING
 from .equilibrium import LEAST_M_ALPHA, balance, least_m_alpha
 from .exact import SlicedSoil
 from .gradients import gradient_of
-from .problem import HIGHEST_FACTOR, LEAST_UNSOLVED, ORDINARY, REJECTED, TRIED, Arc
+from .problem import HIGHEST_FACTOR, LEAST_UNSOLVED, ORDINARY, REJECTED, TRIED, Arc, copied
 from .search import Family, Found
 from .slide import Rival, Slide
 from .tabulation import FINAL_PIECES
@@ -34,7 +34,7 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
     factor, lean, count = assess(problem, len(line), arc)
     if count < 0:
         return None
-    slices, gradient = problem.slices[:count].copy(), Gradient()
+    slices, gradient = copied(problem.slices[:count]), Gradient()
     if gradients or family.layout.fine:
         soil = SlicedSoil.of(section, frame, slices)
         exact = soil.filled(slices)
@@ -60,22 +60,21 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
 
 def conclude(section: Section, families: list[Family], ranked: list[Found], gradients: bool) -> Solution[Slide]:
     """The solution on the first surface of a search that has one."""
-    tally = sum(family.problem.tally for family in families)
-    assert not isinstance(tally, int)
-    for rank, found in enumerate(ranked):
-        if solution := solve_surface(section, found.family, *found.surface(), gradients):
-            break
-    else:
+    tallies = [family.problem.tally.tolist() for family in families]
+    tried, rejected = (sum(tally[count] for tally in tallies) for count in (TRIED, REJECTED))
+    solutions = (solve_surface(section, found.family, *found.surface(), gradients) for found in ranked)
+    rank, solution = next(((rank, one) for rank, one in enumerate(solutions) if one), (0, None))
+    if solution is None:
         raise SolverError(
-            f"none of the {tally[TRIED]:.0f} trial surfaces was admissible and had a solution; "
+            f"none of the {tried:.0f} trial surfaces was admissible and had a solution; "
             "the limits of the search, the tension crack or impenetrable layers may leave no room for a slide"
         )
     close = [one for one in ranked[rank + 1 :] if one.factor <= _NEAR_CRITICAL * solution.value < HIGHEST_FACTOR]
     rivals = tuple(Rival(one.factor, one.family.layout.frame, *one.surface()) for one in close[:_MOST_RIVALS])
     slide, warnings = solution.mechanism, solution.warnings
     if solution.value < HIGHEST_FACTOR:
-        warnings += tuple(_limits_touched(found, slide))
-    if min(family.problem.tally[LEAST_UNSOLVED] for family in families) < _WELL_BELOW * solution.value:
+        warnings += tuple(_limits_touched(ranked[rank], slide))
+    if min(tally[LEAST_UNSOLVED] for tally in tallies) < _WELL_BELOW * solution.value:
         warnings += (
             "Some circles on which this method has no solution have a much lower F by Bishop's method, so F may be too "
             "high. Tension near the crest is the usual cause: add a tension crack, or compare with Bishop's method.",
@@ -85,7 +84,7 @@ def conclude(section: Section, families: list[Family], ranked: list[Found], grad
         solution.gradient,
         Slide(slide.frame, slide.line, slide.arc, slide.records, slide.lean, slide.cracked, rivals),
         warnings,
-        {"surfaces": tally[TRIED], "rejected": tally[REJECTED] + rank, "slices": len(slide.records)},
+        {"surfaces": tried, "rejected": rejected + rank, "slices": len(slide.records)},
     )
 
 

@@ -17,6 +17,8 @@ _FEWEST_FINE_ROWS = 6
 _INSET = 1e-6
 # Breaks closer than this share of the section's size are one.
 _SAME_PLACE = 1e-7
+# Corners of layers guide the search if they turn by this many radians, up to this many of them.
+_LEAST_TURN, _MOST_CORNERS = 0.1, 12
 
 
 @dataclass(frozen=True)
@@ -141,7 +143,19 @@ class Layout:
         if self.least_depth > 0:
             sunk = self.profile[:, 1:] - [0, self.least_depth]
             seams = np.vstack([seams, np.column_stack([sunk[:-1], sunk[1:], np.zeros((len(sunk) - 1, 3))])])
-        return _linked(seams[np.lexsort(seams[:, 3::-1].T)])
+        seams = _linked(seams[np.lexsort(seams[:, 3::-1].T)])
+        return np.vstack([seams, self._corners(seams)])
+
+    def _corners(self, seams: Floats) -> Floats:
+        """Seams of no length, at the sharpest buried corners of the layers. F has a kink where an arc passes one."""
+        inner = seams[seams[:, IS_BASE] == 0]
+        angle = np.arctan2(inner[:, 3] - inner[:, 1], inner[:, 2] - inner[:, 0])
+        points, owner = np.unique(inner[:, :4].reshape(-1, 2), axis=0, return_inverse=True)
+        turn = np.array([np.ptp(angle.repeat(2)[owner.ravel() == point]) for point in range(len(points))])
+        on_outline = (points[:, None] == self.frame.inward(np.array(self.geometry.outline))).all(axis=2).any(axis=1)
+        sharpest = np.argsort(-turn * ~on_outline, kind="stable")[:_MOST_CORNERS]
+        corners = points[sharpest[(turn * ~on_outline)[sharpest] > _LEAST_TURN]]
+        return np.column_stack([corners, corners, np.tile([-1, -1, 0], (len(corners), 1))])
 
     @cached_property
     def walled(self) -> tuple[bool, bool]:

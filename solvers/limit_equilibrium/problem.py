@@ -14,8 +14,6 @@ ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE = range(len(METHODS))
 HIGHEST_FACTOR = 100.0
 # The material of a layer that no surface may enter.
 IMPENETRABLE = -1
-# The last axis of `Problem.soil`. STRESS is the weight of the soil above; PRESSURE is negative above the water.
-COHESION, FRICTION, PRESSURE, STRESS = range(4)
 # The last axis of `Problem.cover`. The pond's pressure may be negative where the ground is dry.
 POND_LEFT, POND_RIGHT, SURCHARGE = range(3)
 # The last axis of `Problem.seams`: two ends, the seams that carry on from them or -1, and 1 for a part of the base.
@@ -26,7 +24,10 @@ TRIED, REJECTED, LEAST_UNSOLVED = range(3)
 # Centre x, centre y and radius. A polyline has a radius of zero.
 Arc: TypeAlias = tuple[float, float, float]
 Slices: TypeAlias = NDArray[Any]
+Table: TypeAlias = NDArray[Any]
 
+# A node of the soil's table. The stress is the weight of the soil above, and the pressure is negative above the water.
+NODE = np.dtype([(name, np.float64) for name in ("cohesion", "friction", "pressure", "stress")])
 SLICE = np.dtype(
     [
         (name, np.float64)
@@ -43,6 +44,11 @@ SLICE = np.dtype(
 )
 
 
+def copied(slices: Slices) -> Slices:
+    """NumPy copies records field by field, which is ten times as slow as this."""
+    return np.frombuffer(bytearray(slices.tobytes()), SLICE)
+
+
 class Problem(NamedTuple):
     """One section, seen for one way of sliding, with the rules of the search and room to work in."""
 
@@ -51,7 +57,7 @@ class Problem(NamedTuple):
     levels: Floats  # (strips, layers + 1, 2) each boundary from the base up: its y at the strip's left, and its slope
     materials: Integers  # (strips, layers)
     columns: Floats  # (columns + 1) the x of the soil's table, which include the breaks
-    soil: Floats  # (columns, layers, rows + 1, 2, 4) from the floor of each layer up, on a column's left and right
+    soil: Table  # (columns, layers, rows + 1, 2) from the floor of each layer up, on a column's left and right
     cover: Floats  # (columns, 3)
     profile: Floats  # (stations, 3) distance along the ground, x and y
     seams: Floats  # (seams, 7) lines along which F has a kink: between soils, on the base, at the least depth

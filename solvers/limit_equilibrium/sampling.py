@@ -25,7 +25,7 @@ _WEAKENINGS = ((0.0, 1.0), (1.0, 0.0), (0.6, 0.6), (0.2, 0.2), (0.1, 0.6), (0.6,
 _REMEMBERED, _ALIKE = 1.4, 0.08
 # At most this many remembered circles are lowered for a sample, if within this ratio of the best one.
 _MOST_LOWERED, _WORTH_LOWERING = 4, 1.08
-_LAST_STEP = 1e-3
+_LAST_STEP = 2e-3
 # Where the water or the soil's pattern is new, the section is scanned again, more lightly than in a first search.
 _RESCAN = Effort(density=5, rough=10, within=1.3)
 _RESCAN_PIECES = 48
@@ -76,10 +76,12 @@ class Sampler:
             seeds += mechanisms(families[-1], bank.trials.copy(), bank.holds.copy(), _MOST_LOWERED, _WORTH_LOWERING)
         seeds = by_factor(seeds)[:_MOST_LOWERED]
         close = [seed for seed in seeds if seed.factor <= _WORTH_LOWERING * seeds[0].factor]
-        if not close:
-            return solve_critical(section, self.recipe, gradients)
-        return conclude(
-            section, families, by_factor([seed.lowered(FIRST_STEP / 2, _LAST_STEP) for seed in close]), gradients
+        best = None
+        for seed in close:
+            lowered = seed.lowered(FIRST_STEP / 2, _LAST_STEP, bar=best.factor if best else np.inf)
+            best = best if best and best.factor <= lowered.factor else lowered
+        return (
+            conclude(section, families, [best], gradients) if best else solve_critical(section, self.recipe, gradients)
         )
 
 
@@ -87,7 +89,7 @@ def _setting(section: Section) -> object:
     """All that shapes a mechanism but the geometry and the soils' numbers; None if it has a flow or a field."""
     if not (section.water is None or isinstance(section.water, WaterTable)):
         return None
-    if any(callable(value) for material in section.materials for value in vars(material).values()):
+    if any(any(map(callable, vars(material).values())) for material in section.materials):
         return None
     return section.water, section.loads, section.kh
 

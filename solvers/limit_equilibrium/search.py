@@ -36,10 +36,10 @@ class Found:
     trial: Floats
     holds: Integers
 
-    def lowered(self, first_step: float, last_step: float, pieces: int | None = None) -> "Found":
+    def lowered(self, first_step: float, last_step: float, pieces: int | None = None, bar: float = np.inf) -> "Found":
         family = self.family.with_pieces(pieces) if pieces else self.family
         trial, holds = self.trial.copy(), self.holds.copy()
-        return Found(descend(family.problem, trial, holds, first_step, last_step), family, trial, holds)
+        return Found(descend(family.problem, trial, holds, first_step, last_step, bar), family, trial, holds)
 
     def surface(self) -> tuple[Floats, Arc]:
         vertices, arc = place(self.family.problem, self.trial, self.holds)

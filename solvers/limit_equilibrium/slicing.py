@@ -1,30 +1,20 @@
 """Turn the cuts of a surface into slices, each with its soil and water."""
 
 from math import sqrt
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..compiled import compiled
+from ..arrays import Floats, Integers
 from .cutting import ROUNDING, arc_level, interval_at
-from .problem import (
-    COHESION,
-    FRICTION,
-    IMPENETRABLE,
-    POND_LEFT,
-    POND_RIGHT,
-    PRESSURE,
-    STRESS,
-    SURCHARGE,
-    Arc,
-    Problem,
-)
+from .kernel import inlined
+from .problem import IMPENETRABLE, POND_LEFT, POND_RIGHT, SURCHARGE, Arc, Problem, Table
 
 # What `fill_slices` returns in place of a count.
 IN_THE_AIR, BELOW_THE_BASE, IN_IMPENETRABLE = -1, -2, -3
 
 
-@compiled
+@inlined
 def shape_slices(problem: Problem, cuts: int, vertices: int, arc: Arc) -> int:
     """Give each slice its chord, and return how many there are."""
     line, slices, sides = problem.line, problem.slices, problem.cuts
@@ -50,67 +40,71 @@ def shape_slices(problem: Problem, cuts: int, vertices: int, arc: Arc) -> int:
     return count
 
 
-@compiled
-def _read(soil: Floats, column: int, layer: int, across: float, up: float) -> tuple[float, float, float, float]:
-    """Cohesion, tan φ, pore pressure and overburden, at shares of a column's width and of a layer's thickness."""
-    rows = soil.shape[2] - 1
-    row = min(int(up * rows), rows - 1)
+@inlined
+def _read(stack: Table, across: float, up: float) -> tuple[float, float, float, float]:
+    """Cohesion, tan φ, pore pressure and overburden in a layer of a column, at shares of its width and thickness."""
+    rows = len(stack) - 1
+    row = max(min(int(up * rows), rows - 1), 0)
     up = up * rows - row
-    cohesion = friction = pressure = stress = 0.0
-    for above in range(2):
-        for side in range(2):
-            share = (up if above else 1 - up) * (across if side else 1 - across)
-            cohesion += share * soil[column, layer, row + above, side, COHESION]
-            friction += share * soil[column, layer, row + above, side, FRICTION]
-            pressure += share * soil[column, layer, row + above, side, PRESSURE]
-            stress += share * soil[column, layer, row + above, side, STRESS]
-    return cohesion, friction, max(pressure, 0.0), stress
+    a, b, c, d = stack[row, 0], stack[row, 1], stack[row + 1, 0], stack[row + 1, 1]
+    of_a, of_b, of_c, of_d = (1 - up) * (1 - across), (1 - up) * across, up * (1 - across), up * across
+    return (
+        of_a * a.cohesion + of_b * b.cohesion + of_c * c.cohesion + of_d * d.cohesion,
+        of_a * a.friction + of_b * b.friction + of_c * c.friction + of_d * d.friction,
+        max(of_a * a.pressure + of_b * b.pressure + of_c * c.pressure + of_d * d.pressure, 0.0),
+        of_a * a.stress + of_b * b.stress + of_c * c.stress + of_d * d.stress,
+    )
 
 
-@compiled
+@inlined
+def _fill(
+    one: Any, stacks: Table, levels: Floats, materials: Integers, run: float, across: float, rounding: float
+) -> bool:
+    """Give a slice the soil at its base, and say whether there is any. Along a boundary, it is the weaker of the two."""
+    weakest, lever, above, floor = np.inf, 0.0, 0.0, one.top
+    for layer in range(len(materials) - 1, -1, -1):
+        roof, floor = floor, levels[layer, 0] + levels[layer, 1] * run
+        if one.floor > floor - rounding and materials[layer] != IMPENETRABLE:
+            up = min(max((one.floor - floor) / max(roof - floor, rounding), 0.0), 1.0)
+            cohesion, friction, pressure, stress = _read(stacks[layer], across, up)
+            strength = cohesion + friction * max(stress + one.pond + one.surcharge - pressure, 0.0)
+            if strength < weakest:
+                weakest, one.material = strength, materials[layer]
+                one.cohesion, one.friction, one.pressure, one.stress = cohesion, friction, pressure, stress
+                one.lever = lever + (stress - above) * ((roof + one.floor) / 2 - one.y)
+        if one.floor > floor + rounding:
+            break
+        stress = stacks[layer, 0, 0].stress * (1 - across) + stacks[layer, 0, 1].stress * across
+        lever, above = lever + (stress - above) * ((roof + floor) / 2 - one.y), stress
+    return weakest < np.inf
+
+
+@inlined
 def fill_slices(problem: Problem, count: int) -> int:
     """Look up each slice's soil and cover. Returns the count, or a negative reason why the surface cannot be."""
-    breaks, levels, layers, materials = problem.breaks, problem.levels, problem.layers, problem.materials
-    columns, soil, cover, slices = problem.columns, problem.soil, problem.cover, problem.slices
-    rounding = 2 * ROUNDING * problem.size
-    strip, column = interval_at(breaks, slices[0].x), interval_at(columns, slices[0].x)
-    for index in range(count):
-        one = slices[index]
-        while strip < len(layers) - 1 and breaks[strip + 1] < one.x:
-            strip += 1
-        while column < len(cover) - 1 and columns[column + 1] < one.x:
-            column += 1
-        run, across = one.x - breaks[strip], (one.x - columns[column]) / (columns[column + 1] - columns[column])
-        one.rise = levels[strip, layers[strip], 1]
-        one.top = roof = levels[strip, layers[strip], 0] + one.rise * run
-        if one.floor > roof + rounding:
-            return IN_THE_AIR
-        one.pond = max(cover[column, POND_LEFT] * (1 - across) + cover[column, POND_RIGHT] * across, 0.0)
-        one.surcharge = cover[column, SURCHARGE]
-        one.face_push = one.face_turn = 0.0
-        weakest, lever, above, floor = np.inf, 0.0, 0.0, roof
-        for layer in range(layers[strip] - 1, -1, -1):
-            roof, floor = floor, levels[strip, layer, 0] + levels[strip, layer, 1] * run
-            if one.floor > floor - rounding and materials[strip, layer] != IMPENETRABLE:
-                up = min(max((one.floor - floor) / max(roof - floor, rounding), 0.0), 1.0)
-                cohesion, friction, pressure, stress = _read(soil, column, layer, across, up)
-                # A base that runs along a boundary shears in the weaker of the two soils.
-                strength = cohesion + friction * max(stress + one.pond + one.surcharge - pressure, 0.0)
-                if strength < weakest:
-                    weakest, one.material = strength, materials[strip, layer]
-                    one.cohesion, one.friction, one.pressure, one.stress = cohesion, friction, pressure, stress
-                    one.lever = lever + (stress - above) * ((roof + one.floor) / 2 - one.y)
-            if one.floor > floor + rounding:
-                break
-            if problem.kh != 0:
-                stress = soil[column, layer, 0, 0, STRESS] * (1 - across) + soil[column, layer, 0, 1, STRESS] * across
-                lever, above = lever + (stress - above) * ((roof + floor) / 2 - one.y), stress
-        if weakest == np.inf:
-            return BELOW_THE_BASE if one.floor < floor - rounding else IN_IMPENETRABLE
+    breaks, columns, slices, rounding = problem.breaks, problem.columns, problem.slices, 2 * ROUNDING * problem.size
+    index = 0
+    while index < count:
+        strip, column = interval_at(breaks, slices[index].x), interval_at(columns, slices[index].x)
+        top, left, per_width = problem.layers[strip], columns[column], 1 / (columns[column + 1] - columns[column])
+        stacks, levels, materials = problem.soil[column], problem.levels[strip], problem.materials[strip, :top]
+        cover, right, start = problem.cover[column], columns[column + 1], breaks[strip]
+        ground, rise, first = levels[top, 0], levels[top, 1], index
+        while index < count and (index == first or slices[index].x < right):
+            one = slices[index]
+            run, across = one.x - start, (one.x - left) * per_width
+            one.top, one.rise, one.face_push, one.face_turn = ground + rise * run, rise, 0.0, 0.0
+            one.pond = max(cover[POND_LEFT] * (1 - across) + cover[POND_RIGHT] * across, 0.0)
+            one.surcharge = cover[SURCHARGE]
+            if one.floor > one.top + rounding:
+                return IN_THE_AIR
+            if not _fill(one, stacks, levels, materials, run, across, rounding):
+                return BELOW_THE_BASE if one.floor < levels[0, 0] + levels[0, 1] * run - rounding else IN_IMPENETRABLE
+            index += 1
     return count
 
 
-@compiled
+@inlined
 def _pond_at(problem: Problem, x: float) -> tuple[float, float]:
     """The pond's pressure on the ground at x, and the level of that ground."""
     column, strip = interval_at(problem.columns, x), interval_at(problem.breaks, x)
@@ -120,7 +114,7 @@ def _pond_at(problem: Problem, x: float) -> tuple[float, float]:
     return problem.cover[column, POND_LEFT] * (1 - across) + problem.cover[column, POND_RIGHT] * across, level
 
 
-@compiled
+@inlined
 def face_at(problem: Problem, count: int, side: int) -> tuple[float, float, float, float, float]:
     """The upright face, if any, on the left of slice `side`: a crack, or a step in the ground.
 
@@ -141,7 +135,7 @@ def face_at(problem: Problem, count: int, side: int) -> tuple[float, float, floa
     return foot, height, problem.water_weight * problem.crack_water * height if side == 0 else 0.0, sign, np.nan
 
 
-@compiled
+@inlined
 def wet_faces(problem: Problem, count: int) -> None:
     """Put the hydrostatic thrust on each upright face on the slice behind it."""
     slices = problem.slices

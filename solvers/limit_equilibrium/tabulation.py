@@ -6,20 +6,22 @@ from math import inf, nan, radians, tan
 import numpy as np
 
 from ..arrays import Floats
-from ..compiled import compiled
 from ..section.material import Material
 from ..section.section import Load, Section
 from ..section.soil import STEEPEST_FRICTION, Soil
 from ..section.water import PoreWater, WaterTable
 from ..solution import SearchLimits
+from .kernel import kernel
 from .layout import Layout, layout_of
-from .problem import COHESION, FRICTION, METHODS, PRESSURE, SLICE, STRESS, Problem
+from .problem import METHODS, NODE, SLICE, Problem, Table
 from .surfaces import TensionCrack
 
 # Equal slices for the F that is reported. The error falls as the inverse square, and is about 1e-4 here.
 FINAL_PIECES = 96
 # Room for the vertices of a polyline that a search makes.
 MOST_VERTICES = 64
+# The properties at a node. Its ru is NaN if it has none.
+_COHESION, _FRICTION, _WEIGHT, _RU = range(4)
 
 
 def is_plain(section: Section) -> bool:
@@ -56,6 +58,8 @@ def pose(
     """A problem with its own room to work in, for surfaces of up to this many vertices."""
     pressure, pond = _water(layout, section.water)
     properties = _by_soil(section, layout, pressure) if layout.fine else _by_material(section, layout)
+    table = np.empty(pressure.shape, NODE)
+    _fill_table(table, layout.nodes, properties, pressure)
     strips, layers = layout.materials.shape
     most_cuts = FINAL_PIECES + 2 + (strips + vertices) * (2 * layers + 3)
     return Problem(
@@ -64,7 +68,7 @@ def pose(
         layout.levels,
         layout.materials,
         layout.columns,
-        _soil_table(layout.nodes, properties, pressure),
+        table,
         np.concatenate([pond, _surcharge(layout, section.loads)], axis=1),
         layout.profile,
         layout.seams,
@@ -86,7 +90,7 @@ def pose(
 
 
 def _by_material(section: Section, layout: Layout) -> Floats:
-    """Cohesion, tan φ, unit weight and ru (NaN for none) at the nodes: `_by_soil` for plain soils, ten times as fast."""
+    """The same as `_by_soil` for plain soils, in a tenth of the time."""
     return np.array([_constants(material) for material in section.materials]).take(layout.node_materials, axis=0)
 
 
@@ -106,21 +110,20 @@ def _by_soil(section: Section, layout: Layout, pressure: Floats) -> Floats:
     return np.column_stack(properties).reshape(*y.shape, 4)
 
 
-@compiled
-def _soil_table(nodes: Floats, properties: Floats, pressure: Floats) -> Floats:
+@kernel
+def _fill_table(table: Table, nodes: Floats, properties: Floats, pressure: Floats) -> None:
     """Sum the weight down each side of each column, and turn ru into a pressure."""
-    table = np.empty(properties.shape)
-    for column in range(table.shape[0]):
-        for side in range(2):
+    columns, layers, rows, sides = table.shape
+    for column in range(columns):
+        for side in range(sides):
             stress = 0.0
-            for layer in range(table.shape[1] - 1, -1, -1):
-                for row in range(table.shape[2] - 1, -1, -1):
-                    node, above = (column, layer, row, side), (column, layer, min(row + 1, table.shape[2] - 1), side)
-                    here, entry = properties[node], table[node]
-                    stress += (here[2] + properties[above][2]) / 2 * (nodes[above][1] - nodes[node][1])
-                    entry[COHESION], entry[FRICTION], entry[STRESS] = here[0], here[1], stress
-                    entry[PRESSURE] = pressure[node] if np.isnan(here[3]) else here[3] * stress
-    return table
+            for layer in range(layers - 1, -1, -1):
+                y, soil = nodes[column, layer, :, side, 1], properties[column, layer, :, side]
+                for row in range(rows - 1, -1, -1):
+                    node, above, ru = table[column, layer, row, side], min(row + 1, rows - 1), soil[row, _RU]
+                    stress += (soil[row, _WEIGHT] + soil[above, _WEIGHT]) / 2 * (y[above] - y[row])
+                    node.cohesion, node.friction, node.stress = soil[row, _COHESION], soil[row, _FRICTION], stress
+                    node.pressure = pressure[column, layer, row, side] if np.isnan(ru) else ru * stress
 
 
 @lru_cache(maxsize=4)

@@ -10,9 +10,9 @@ from math import atan2, hypot, sqrt
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..compiled import compiled
 from .cutting import ROUNDING, cut_arc, cut_polyline, interval_at
 from .equilibrium import balance
+from .kernel import inlined, kernel
 from .problem import AFTER, BEFORE, LEAST_UNSOLVED, LEFT_X, LEFT_Y, REJECTED, RIGHT_X, RIGHT_Y, TRIED, Arc, Problem
 from .slicing import IN_THE_AIR, fill_slices, shape_slices, wet_faces
 
@@ -30,7 +30,7 @@ _NARROWEST_SEGMENT = 1e-3
 _OUT_OF_DEPTH = -4
 
 
-@compiled
+@inlined
 def on_ground(profile: Floats, distance: float, crack: float) -> tuple[float, float]:
     """The point at a distance along the ground, or the foot of a crack there."""
     at = interval_at(profile[:, 0], distance)
@@ -41,7 +41,7 @@ def on_ground(profile: Floats, distance: float, crack: float) -> tuple[float, fl
     return x, profile[at, 2] + share * (profile[at + 1, 2] - profile[at, 2]) - crack
 
 
-@compiled
+@kernel
 def touching_sag(seams: Floats, seam: int, entry: tuple[float, float], leaving: tuple[float, float]) -> float:
     """The least sag at which an arc between two points meets a seam or a bound; NaN if it always or never does."""
     run, fall = (leaving[0] - entry[0]) / 2, (entry[1] - leaving[1]) / 2
@@ -68,20 +68,20 @@ def touching_sag(seams: Floats, seam: int, entry: tuple[float, float], leaving: 
     return half / (cotangent + sqrt(1 + cotangent**2)) if cotangent >= 0 else np.nan
 
 
-@compiled
+@kernel
 def seam_level(seams: Floats, seam: int, x: float) -> float:
     """A seam's level at x; NaN beyond its ends."""
     share = (x - seams[seam, LEFT_X]) / (seams[seam, RIGHT_X] - seams[seam, LEFT_X])
     return seams[seam, LEFT_Y] + share * (seams[seam, RIGHT_Y] - seams[seam, LEFT_Y]) if 0 <= share <= 1 else np.nan
 
 
-@compiled
+@kernel
 def can_follow(before: float, dip: float) -> bool:
     """Whether a segment may dip at this angle after one that dips at `before`."""
     return -_STEEPEST_RISE <= dip <= _STEEPEST_DIP and -_SHARPEST_CREST <= before - dip <= _SHARPEST_BEND
 
 
-@compiled
+@inlined
 def _place_arc(problem: Problem, trial: Floats, holds: Integers) -> Arc:
     entry, leaving = (problem.line[0, 0], problem.line[0, 1]), (problem.line[1, 0], problem.line[1, 1])
     sag = trial[1] if holds[1] == FREE else touching_sag(problem.seams, holds[1], entry, leaving)
@@ -94,7 +94,7 @@ def _place_arc(problem: Problem, trial: Floats, holds: Integers) -> Arc:
     return entry[0] + run + fall * (radius - sag) / half, entry[1] - fall + run * (radius - sag) / half, radius
 
 
-@compiled
+@inlined
 def _place_vertices(problem: Problem, trial: Floats, holds: Integers) -> bool:
     """Put a polyline's inner vertices in `line`, and say whether a mass could slide on it."""
     seams, line, inner = problem.seams, problem.line, len(trial) // 2 - 1
@@ -118,7 +118,7 @@ def _place_vertices(problem: Problem, trial: Floats, holds: Integers) -> bool:
     return True
 
 
-@compiled
+@inlined
 def place(problem: Problem, trial: Floats, holds: Integers) -> tuple[int, Arc]:
     """Bring a trial within its bounds and onto its holds, and lay it in `line`. Returns its vertices, 0 if unfit."""
     last, vertices, arc = len(trial) - 1, len(trial) // 2 + 1, (0.0, 0.0, 0.0)
@@ -134,7 +134,7 @@ def place(problem: Problem, trial: Floats, holds: Integers) -> tuple[int, Arc]:
     return vertices if _place_vertices(problem, trial, holds) else 0, arc
 
 
-@compiled
+@inlined
 def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int]:
     """F and λ of the surface in `line`, and the count of its slices or a negative reason why it has none."""
     cuts, depth = cut_arc(problem, arc) if arc[2] > 0 else cut_polyline(problem, vertices)
@@ -151,7 +151,7 @@ def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int
     return factor, lean, count
 
 
-@compiled
+@inlined
 def attempt(problem: Problem, trial: Floats, holds: Integers) -> tuple[float, int]:
     """A trial's F, infinite if it is rejected, and the count of its slices."""
     vertices, arc = place(problem, trial, holds)
@@ -161,7 +161,7 @@ def attempt(problem: Problem, trial: Floats, holds: Integers) -> tuple[float, in
     return factor, count
 
 
-@compiled
+@kernel
 def next_rest(problem: Problem, trial: Floats, holds: Integers, index: int, step: float) -> tuple[float, int]:
     """The first kink within a step of one of a trial's numbers, and the hold that rests on it; FREE if none."""
     seams, here, found, reach = problem.seams, trial[index], FREE, step
