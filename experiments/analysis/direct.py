@@ -109,9 +109,10 @@ def _own_model(bound: Bound, keep_surface: bool, ledger: Ledger) -> LimitState:
     if task is None and model.expression:
         return replace(bound.model, outputs=formula_outputs(model.expression, bound.model.inputs, ledger))
     if keep_surface and (physics := bound.physics):
-        means = bound.study.means
+        point = bound.model.inputs.at_means
+        means = bound.model.inputs.values(point)
         kept = limit_equilibrium(model, means).keeping(physics.solution(means).mechanism)
-        task = physics.with_slope(kept, physics.fingerprint, "surface of", means)
+        task = physics.with_slope(kept, physics.fingerprint, "surface of", point)
     assert task is not None
     return replace(bound.model, outputs=task_outputs(task, bound.session, ledger, at_once(bound.study)))
 

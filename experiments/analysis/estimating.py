@@ -26,6 +26,10 @@ def check_request(study: Study, options: Options) -> None:
         raise InputError(study.source, "variables", "a probability needs a random variable; for one solve, use `solve`")
     study.threshold  # noqa: B018 - it refuses a flow study with no limit
     check_direct(study, options)
+    if study.solver == "table" and not options.surrogate:
+        raise InputError(
+            study.source, "model.solver", "a table cannot be solved at new points, so it needs a surrogate"
+        )
     if "pem" in options.methods and len(variables.names) > MOST_PEM_VARIABLES:
         cause = f"PEM takes at most {MOST_PEM_VARIABLES} variables, as it needs 2ⁿ solves; use fosm, form or mcs"
         raise InputError(study.source, "variables", cause)
@@ -37,6 +41,8 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     """`drawn` also solves for the mechanisms that a report shows."""
     start = time.perf_counter()
     check_request(study, options)
+    if study.solver == "table":
+        return _from_table(study, options, start)
     doubts = input_warnings(study)
     bound, answer = _answered(study, options, session)
     value, means = at_means(bound, drawn)
@@ -44,10 +50,19 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     direct = direct_monte_carlo(bound, options, answer.bias.shift if answer.bias else 0.0)
     scores = {name: score(each, direct) for name, each in _surrogates(answer, direct)} if direct else {}
     evidence = Evidence(study, options, answer.analysis, answer.learned, answer.bias, direct, scores, means, design)
-    return result_of(evidence, answer, bound.ledger, value, doubts, time.perf_counter() - start)
+    return _result(evidence, answer, bound.ledger, value, doubts, time.perf_counter() - start)
 
 
-def result_of(
+def _from_table(study: Study, options: Options, start: float) -> Result:
+    from ..retraining.made_elsewhere import answer_on_table
+
+    answer, value, wanted = answer_on_table(study, options)
+    evidence = Evidence(study, options, answer.analysis, answer.learned, next_points=wanted)
+    ledger = Ledger(reused=len(answer.learned.solves) if answer.learned else 0)
+    return _result(evidence, answer, ledger, value, input_warnings(study), time.perf_counter() - start)
+
+
+def _result(
     evidence: Evidence, answer: Answer, ledger: Ledger, value_at_means: float, doubts: tuple[str, ...], seconds: float
 ) -> Result:
     study, direct, scores = evidence.study, evidence.direct, evidence.scores
@@ -68,6 +83,7 @@ def result_of(
         sensitivity=findings.sensitivity_figures(study, answer, evidence.options.seed),
         surrogate=findings.surrogate_figures(answer.learned, scores) if answer.learned else None,
         mesh=findings.mesh_figures(answer.bias) if answer.bias else None,
+        next_points=evidence.next_points,
         negative_strength_share=negative,
         solver_calls=ledger.calls,
         reused_solves=ledger.reused,
@@ -84,12 +100,14 @@ def _answered(study: Study, options: Options, session: Session) -> tuple[Bound, 
         bound = bind(study, options, session)
         return bound, answer_on_model(bound, options)
     # These import torch, which takes seconds.
+    from ..retraining.saved import starting_network
     from .on_surrogate import answer_on_surrogate
     from .reuse import earlier_run
 
+    start = starting_network(options.start_from, study)
     earlier = earlier_run(study, options, session)
     bound = bind(study, options, session, basis=earlier.basis if earlier else None)
-    return bound, answer_on_surrogate(bound, options, earlier, None)
+    return bound, answer_on_surrogate(bound, options, earlier, start)
 
 
 def _surrogates(answer: Answer, direct: Direct) -> Iterator[tuple[str, LimitState]]:

@@ -31,8 +31,8 @@ _FORMULA = Effort(10_000_000, 0.02, 1e-5)
 _FUNCTION = Effort(500_000, 0.025, 1e-4)
 _CIRCLES = Effort(40_000, 0.025, 1e-3)
 _MESH = Effort(2_000, 0.05, 1e-3)
-# An outside program may print only two decimals.
-_PROGRAM = Effort(1_000, 0.1, 0.1)
+# An outside program may print only two decimals, so a difference must span several of its steps.
+_PROGRAM = Effort(1_000, 0.1, 0.5)
 # Enough for one search for a design point, on which the mesh is then checked.
 _SCOUTING_CALLS = 60
 

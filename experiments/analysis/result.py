@@ -36,6 +36,7 @@ class Evidence:
     scores: Mapping[str, Score] = field(default_factory=dict)
     at_means: Shown | None = None
     at_design_point: Shown | None = None
+    next_points: Mapping[str, list[float]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,7 @@ class Result:
     sensitivity: Mapping[str, Mapping[str, float]]
     surrogate: Mapping[str, Any] | None
     mesh: Mapping[str, float] | None
+    next_points: Mapping[str, list[float]] | None
     negative_strength_share: float
     solver_calls: int
     reused_solves: int

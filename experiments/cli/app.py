@@ -63,8 +63,9 @@ def main() -> None:
 
         from ...reliability.errors import AnalysisError
         from ...solvers.errors import SolverError
+        from ..tracking.recorder import TrackingError
 
-        if not isinstance(error, AnalysisError | SolverError | BrokenExecutor):
+        if not isinstance(error, AnalysisError | SolverError | BrokenExecutor | TrackingError):
             raise
         _end(1, f"no answer: {error}")
 

@@ -1,5 +1,125 @@
-"""Commands."""
+"""The commands for one's own site: its data, its drawing, its runs made elsewhere, and its saved surrogates."""
 
-from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+from typer import Argument, Option
+
+from ..errors import InputError
+from .arguments import AsJson, Settings, StudyName, finish, opened, print_json, print_warnings, with_run_flags
+
+
+def design(
+    study: StudyName,
+    out: Annotated[Path | None, Option("--out", metavar="FILE", help="CSV or xlsx [the study's own table].")] = None,
+    count: Annotated[int | None, Option("--count", metavar="N", help="How many points.")] = None,
+    seed: Annotated[int, Option("--seed", metavar="N", help="Another seed gives other points.")] = 0,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write the points to solve in another program."""
+    chosen = opened(study, settings)
+    from ..retraining import made_elsewhere
+
+    path = made_elsewhere.design(chosen, out, count=count, seed=seed)
+    if as_json:
+        print_json({"file": path})
+    else:
+        print(f"Wrote {path}. Solve each row, and fill in its {chosen.output_name}.")
+
+
+@with_run_flags
+def train(
+    study: StudyName,
+    save: Annotated[Path | None, Option("--save", metavar="DIR", help="Where to save it [STUDY.surrogate].")] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+    *,
+    options: dict[str, Any],
+) -> None:
+    """Run a study, and save its surrogate."""
+    chosen = opened(study, settings)
+    from ..retraining import training
+    from .summary import show_result
+
+    folder = save or Path(f"{chosen.name}.surrogate")
+    result = training.train(chosen, folder, **options)
+    if as_json:
+        print_json({**result.to_json(), "saved": folder})
+        return
+    show_result(result)
+    print(f"Surrogate: {folder}")
+    print_warnings(result.warnings)
+
+
+def predict(
+    surrogate: Annotated[Path, Argument(metavar="SURROGATE", help="The folder that `train` saved.")],
+    table: Annotated[Path, Argument(metavar="TABLE", help="CSV or xlsx, with a column for each variable.")],
+    out: Annotated[Path | None, Option("--out", metavar="FILE", help="Where to write [TABLE-predicted].")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Evaluate a saved surrogate on each row of a table."""
+    from ..retraining.predicting import predict_table
+
+    done = predict_table(surrogate, table, out)
+    finish(done, as_json, lambda _: print(f"Wrote {done.file}, with {len(done.prediction.values):,} predictions."))
+
+
+def compare(
+    study: StudyName,
+    plot: Annotated[Path | None, Option("--plot", metavar="FILE", help="The picture [STUDY-compare.png].")] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Set a study's surrogates in MLflow against its direct Monte Carlo."""
+    from ..retraining.comparing import compare_surrogates
+    from .summary import show_comparison
+
+    finish(compare_surrogates(opened(study, settings), plot), as_json, show_comparison)
+
+
+def fit(
+    table: Annotated[Path, Argument(metavar="TABLE", help="Laboratory results, a column for each property.")],
+    columns: Annotated[list[str] | None, Option("--column", metavar="NAME", help="Fit only this. Repeatable.")] = None,
+    plot: Annotated[Path | None, Option("--plot", metavar="FILE", help="The picture [TABLE-fit.png].")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Turn laboratory results into a [variables] block."""
+    from ..pictures.files import check_picture_name
+    from ..site.fitting import fit_table
+    from ..site.plot import save_fit_figure
+
+    check_picture_name(plot := plot or Path(f"{table.stem}-fit.png"))
+    fitted = fit_table(table, columns or ())
+    save_fit_figure(fitted, plot)
+    if as_json:
+        print_json({**fitted.as_json(), "plot": plot})
+        return
+    print(f"{fitted.toml.rstrip()}\n\n# The fits are drawn in {plot}")
+    print_warnings(fitted.warnings)
+
+
+def import_dxf(
+    drawing: Annotated[Path, Argument(metavar="DRAWING", help="A DXF file whose closed polylines are the regions.")],
+    out: Annotated[Path | None, Option("--out", metavar="FILE", help="The study to write [DRAWING.toml].")] = None,
+    layers: Annotated[list[str] | None, Option("--layer", metavar="NAME", help="Take only this. Repeatable.")] = None,
+    scale: Annotated[float, Option("--scale", metavar="X", help="Multiply lengths, as by 0.001 for mm.")] = 1.0,
+    as_json: AsJson = False,
+) -> None:
+    """Start a study from a drawing of its section."""
+    from ..site import dxf
+    from ..tables.writing import write_atomically
+
+    if (out := out or Path(f"{drawing.stem}.toml")).exists():
+        raise InputError(out, "", "it exists already; name another file with --out")
+    imported = dxf.import_dxf(drawing, layers or (), scale)
+    write_atomically(out, imported.toml.encode())
+    if as_json:
+        found = {"regions": imported.regions, "materials": imported.materials}
+        print_json({"file": out, **found, "warnings": imported.warnings})
+        return
+    print(f"Wrote {out}, with {imported.regions} region(s). Now give the soils: {', '.join(imported.materials)}.")
+    print_warnings(imported.warnings)
+
+
+COMMANDS = (design, train, predict, compare, fit, import_dxf)

@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.table import Table
 
 from ...reliability.analysis import METHODS
 from ..analysis.result import Result
+
+if TYPE_CHECKING:
+    from ..retraining.comparing import Comparison
 
 
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -41,3 +45,24 @@ def show_result(result: Result) -> None:
         print(f"Report: {result.report}")
     if result.mlflow_run:
         print(f"MLflow run: {result.mlflow_run} (see it with `mlflow ui`)")
+
+
+def show_comparison(comparison: "Comparison") -> None:
+    print(comparison.title)
+    if direct := comparison.direct:
+        print(f"Direct Monte Carlo: Pf = {cell(direct.pf)} ({cell(direct.interval)}), {direct.samples:,} samples")
+    rows = [
+        (
+            each.run[:8],
+            each.seed,
+            each.architecture,
+            each.solves,
+            each.pf,
+            None if math.isnan(each.pf_error) else f"{each.pf_error:+.1%}",
+            None if each.misclassified is None else f"{each.misclassified} of {each.scored_on:,}",
+        )
+        for each in comparison.surrogates
+    ]
+    print()
+    show_table(["Run", "Seed", "Network", "Solves", "Pf", "Error", "Misclassified"], rows)
+    print(f"\nError against solves is drawn in {comparison.plot}")

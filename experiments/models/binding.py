@@ -43,7 +43,7 @@ def bind(
 ) -> Bound:
     """`basis` is an earlier run's, to keep its meshes.
 
-    With a section or a formula, `settings` may leave parameters free: they hold the inputs at each of their values.
+    With a section, a formula or a program, `settings` may leave parameters free: they hold the inputs at each of their values.
     """
     settings = settings or [Inputs(study.variables)]
     inputs, ledger = settings[0], Ledger()
@@ -58,7 +58,7 @@ def bind(
         basis = basis or find_basis(loose, settings, options.gradients, session, ledger)
         task = freeze(loose, basis, session, ledger)
     else:
-        task = black_box_task(study, options)
+        task = black_box_task(study, options, tuple(inputs.free))
     outputs = task_outputs(task, session, ledger, at_once(study))
     model = Model(outputs, inputs, study.threshold, options.gradients and study.plan is not None)
     return Bound(study, model, session, ledger, task, basis)
@@ -74,7 +74,7 @@ def physics_task(study: Study, inputs: Inputs, tables: StudyTable) -> PhysicsTas
     return PhysicsTask(tables, inputs, number(limit, study.means) if study.solver == "seepage" else 0.0)
 
 
-def black_box_task(study: Study, options: Options) -> Task:
+def black_box_task(study: Study, options: Options, free: tuple[str, ...] = ()) -> Task:
     if study.function:
         return FunctionTask(study.function, study.variables.names)
     if study.solver == "table":
@@ -83,7 +83,7 @@ def black_box_task(study: Study, options: Options) -> Task:
         program = " ".join(study.tables.model.run or ())
         cause = f"it runs the program `{program}`; if you trust this study, add --allow-command"
         raise InputError(study.source, "model.run", cause)
-    return command_task(study, _FAILED_SOLVES, runs_here=not (options.scheduler or options.executor))
+    return command_task(study, _FAILED_SOLVES, free, runs_here=not (options.scheduler or options.executor))
 
 
 def input_warnings(study: Study) -> tuple[str, ...]:

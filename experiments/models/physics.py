@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 # A difference steps this share of a variable's standard deviation: far above solver noise, and well within curvature.
 _STEP = 0.01
 _LIMIT = ("model", "limit")
+_EXACT_KEYS = ("pressure", "kh", "head", "flux", "unit_weight", "drawdown", "limit")
 _RETRIED = "The first try failed, so it was solved again with a mesh or search of its own."
 
 
@@ -144,9 +145,7 @@ class PhysicsTask:
 
 def _always_exact(key: Key) -> bool:
     is_water_level = key[:2] == ("water", "table") and key[-1] == 1
-    return (
-        key[0] == "materials" or is_water_level or key[-1] in ("pressure", "kh", "head", "flux", "unit_weight", "limit")
-    )
+    return key[0] == "materials" or is_water_level or key[-1] in _EXACT_KEYS
 
 
 def solves_in(solution: Solution[Any]) -> int:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from ..arrays import Point
 from ..errors import SectionError
+from .drawdown import Drawdown
 from .geometry import Geometry
 from .material import Material
 from .water import PoreWater
@@ -43,6 +44,7 @@ class Section:
     kh: float = 0.0
     boundaries: tuple[FlowBoundary, ...] = ()
     cutoffs: tuple[tuple[Point, ...], ...] = ()
+    drawdown: Drawdown | None = None
 
     def require(self, purpose: str, *properties: str, of_impenetrable: bool = True) -> None:
         """Raise `SectionError` for the first material in use that lacks one of the properties."""

@@ -1,0 +1,80 @@
+"""The table of runs that an engineer fills in from another program."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...solvers.arrays import Floats
+from ...surrogate.solves import Solves
+from ..errors import InputError
+from ..study.study import Study
+from ..tables.reading import read_table, split_sheet
+from ..tables.table import Row, Table
+from ..tables.writing import write_table
+
+# What an engineer writes for a run that gave no answer.
+_FAILED = ("failed", "fail", "error")
+# A value on a variable's very bound is infinitely far out in standard normal space. It is taken as this far.
+_AT_BOUND = 5.0
+# Enough digits for any program, and few enough to type.
+_DIGITS = 6
+
+
+def table_path(study: Study) -> Path:
+    return Path(split_sheet(_named(study))[0])
+
+
+def _named(study: Study) -> Path:
+    return study.folder / str(study.tables.model.file).replace("\\", "/")
+
+
+def read_runs(study: Study) -> tuple[Solves, list[str]]:
+    """The finished rows in standard normal space, and warnings about the table."""
+    if not table_path(study).exists():
+        cause = f"there is no file {table_path(study)}; `geobeta design` writes the points to solve"
+        raise InputError(study.source, "model.file", cause)
+    output = study.output_name
+    table = read_table(_named(study), wanted=[*study.variables.names, output])
+    rows = [row for row in table.rows if not table.is_blank(row, output)]
+    physical = np.array([[_value(study, table, row, name) for name in study.variables.names] for row in rows])
+    physical = physical.reshape(len(rows), len(study.variables.names))
+    outputs = [np.nan if table.text(row, output).lower() in _FAILED else table.number(row, output) for row in rows]
+    warnings = list(table.warnings)
+    if waiting := len(table.rows) - len(rows):
+        warnings.append(
+            f"{waiting} of the {len(table.rows)} rows of {table.file} have no {output} yet, and are left out."
+        )
+    return Solves(_standard(study, physical), study.threshold.margin(np.array(outputs, dtype=float))), warnings
+
+
+def as_columns(study: Study, standard: Floats) -> dict[str, list[float]]:
+    """Standard points as rounded physical values, by variable."""
+    physical = study.variables.to_physical(standard)
+    columns = {}
+    for name, values in zip(study.variables.names, physical.T, strict=True):
+        # A variable that spreads little about a large mean, such as a level, needs the digits of its spread.
+        marginal = study.variables.marginals[name]
+        digits = _DIGITS + max(int(np.log10(max(abs(marginal.mean) / marginal.std, 1.0))), 0)
+        columns[name] = [float(f"{value:.{digits}g}") for value in values]
+    return columns
+
+
+def write_points(path: Path, columns: Mapping[str, Sequence[float]], output: str) -> None:
+    """With an empty column for the output."""
+    write_table(path, [*columns, output], [[*row, None] for row in zip(*columns.values(), strict=True)])
+
+
+def _value(study: Study, table: Table, row: Row, name: str) -> float:
+    value, (lower, upper) = table.number(row, name), study.variables.marginals[name].support
+    if not lower <= value <= upper:
+        cause = f"{value:g} is outside the range of the variable's distribution, {lower:g} to {upper:g}"
+        raise InputError(table.file, f"line {row.line}, column {name!r}", cause)
+    return value
+
+
+def _standard(study: Study, physical: Floats) -> Floats:
+    normals = np.empty_like(physical)
+    for index, marginal in enumerate(study.variables.marginals.values()):
+        normals[:, index] = np.nan_to_num(marginal.to_standard(physical[:, index]), posinf=_AT_BOUND, neginf=-_AT_BOUND)
+    return study.variables.decorrelated(normals)

@@ -1,0 +1,24 @@
+"""Run a study, and keep its surrogate."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ..analysis.result import Result
+from ..analysis.running import run
+from ..errors import InputError
+from ..study.loading import StudyLike, load_study
+from .saved import WEIGHTS
+from .saving import save_surrogate
+
+
+def train(study: StudyLike, save: str | os.PathLike[str], **options: Any) -> Result:
+    """`run` the study, and save its surrogate in the folder `save`, for `load_surrogate` or MLflow to open."""
+    study, folder = load_study(study), Path(save)
+    if not options.get("surrogate", True):
+        raise InputError("", "--no-surrogate", "there would be no surrogate to save")
+    if folder.exists() and not (folder.is_dir() and ((folder / WEIGHTS).exists() or not any(folder.iterdir()))):
+        raise InputError(folder, "", "it exists, and is neither an empty folder nor a saved surrogate")
+    result = run(study, **options)
+    save_surrogate(result, folder)
+    return result

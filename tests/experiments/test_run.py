@@ -1,0 +1,206 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.special import ndtr
+
+from geobeta.experiments import InputError, function_study, load_study, run, solve
+from geobeta.experiments.analysis.intervals import joined
+from geobeta.experiments.models.binding import bind
+from geobeta.experiments.models.physics import PhysicsTask
+from geobeta.experiments.models.session import open_session
+from geobeta.experiments.options import Options
+from geobeta.solvers.errors import SolverError
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+QUIET = {"report": False, "track": False, "progress": False, "workers": 1}
+CIRCLE = {"center": [17.0, 16.0], "radius": 15.0}
+
+
+def normal(mean, std):
+    return {"distribution": "normal", "mean": mean, "std": std}
+
+
+def holds(result, pf):
+    return result.pf_interval[0] <= pf <= result.pf_interval[1]
+
+
+def undrained_pf(factor_at_mean, cov):
+    """F is proportional to a lognormal strength."""
+    spread = math.sqrt(math.log1p(cov**2))
+    return ndtr(-(math.log(factor_at_mean) - spread**2 / 2) / spread)
+
+
+def test_the_whole_job_by_strength_reduction_matches_the_closed_form(case, geobeta):
+    study = case("slope-reliability/griffiths-fenton-undrained")
+    text = (
+        Path(__file__).parents[2] / "experiments/cases/slope-reliability/griffiths-fenton-undrained.toml"
+    ).read_text()
+    Path("clay.toml").write_text(text.replace('"lem"', '"srm"').replace("cov = 0.5", "cov = 0.2"))
+    result = geobeta("run", "clay.toml", "--json", "--out", "out", "--tune", "2").data
+    # The converged factor of safety of this section, which is Griffiths and Lane's example 4.
+    exact = undrained_pf(1.447, 0.2)
+    assert result["pf_interval"][0] < exact < result["pf_interval"][1]
+    assert result["pf"] == pytest.approx(exact, rel=0.06)
+    assert result["mesh"]["shift"] < 0
+    assert result["methods"]["form"]["alpha"] == {next(iter(study["variables"])): pytest.approx(-1)}
+    assert {"form", "sorm", "mcs"} <= result["methods"].keys()
+    assert result["interval_parts"].keys() == {"sampling", "surrogate", "mesh"}
+    assert Path("out/report.html").exists() and Path("mlflow.db").exists()
+
+    again = geobeta("run", "clay.toml", "--json", "--no-track", "--no-report", "--tune", "2").data
+    assert (again["pf"], again["solver_calls"]) == (result["pf"], 0)
+
+
+def test_any_number_of_workers_gives_the_same_numbers(case):
+    study = case("slope-reliability/hassan-wolff-two-layer-normal")
+    one, two = (run(study, **{**QUIET, "workers": count}, store=False, tune=0, direct=300) for count in (1, 2))
+    assert (one.pf, one.pf_interval, one.solver_calls) == (two.pf, two.pf_interval, two.solver_calls)
+    assert one.to_json()["methods"] == two.to_json()["methods"]
+    assert one.pf == pytest.approx(0.01399, rel=0.1)
+
+
+def test_any_function_can_be_the_limit_state():
+    study = function_study(lambda r, s: r / s, {"r": normal(8, 1), "s": normal(4, 1)}, fails_below=1)
+    assert holds(run(study, **QUIET, surrogate=False), ndtr(-4 / math.sqrt(2)))
+    overload = function_study(lambda r, s: s - r, {"r": normal(8, 1), "s": normal(4, 1)}, fails_above=0)
+    assert run(overload, **QUIET, surrogate=False, methods=["form"]).beta == pytest.approx(4 / math.sqrt(2), abs=1e-3)
+
+
+def test_undefined_samples_are_counted_and_never_safe():
+    model = {"solver": "expression", "expression": "sqrt(x) - sqrt(0.5)"}
+    study = {"variables": {"x": normal(3, 1)}, "model": model}
+    result = run(study, **QUIET, surrogate=False)
+    assert result.methods["form"]["beta"] == pytest.approx(2.5, abs=1e-4)
+    assert result.pf == pytest.approx(ndtr(-2.5), rel=0.06)
+    assert result.failed_solves > 0
+    assert any("undefined" in warning for warning in result.warnings)
+
+
+def test_a_failed_solve_is_retried_and_then_reported(case, monkeypatch):
+    solution = PhysicsTask.solution
+
+    def flaky(task, values, gradients=False):
+        if values["cu"] > 35 or (values["cu"] < 15 and task.slope is not None):
+            raise SolverError("it did not converge")
+        return solution(task, values, gradients)
+
+    monkeypatch.setattr(PhysicsTask, "solution", flaky)
+    result = run(case("slope-reliability/cho-undrained"), **QUIET, surrogate=False, samples=300, store=False)
+    assert 0 < result.failed_solves == result.methods["mcs"]["undefined"]
+    assert any("solved again" in warning for warning in result.warnings)
+    assert any("did not converge" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("solver", ["srm", "lem"])
+def test_gradients_reach_every_kind_of_variable(case, solver):
+    study = case("slope-reliability/cho-undrained")
+    study["variables"] |= {
+        "phi": normal(12, 2),
+        "weight": normal(19, 1),
+        "level": normal(4, 0.3),
+        "crest": normal(10, 0.2),
+        "load": normal(10, 2),
+        "kh": normal(0.1, 0.02),
+    }
+    study["correlations"] = [{"between": ["cu", "phi"], "rho": -0.4}]
+    study["materials"]["clay"] |= {"unit_weight": "weight", "friction_angle": "phi", "cohesion": "0.5 * cu + phi / 4"}
+    study["regions"][0]["polygon"][:2] = [[0, "crest"], [10, "crest"]]
+    study |= {
+        "water": {"table": [[0, "level + 3"], [20, "level"], [30, "level"]]},
+        "loads": [{"x": [3, 9], "pressure": "load"}],
+        "seismic": {"kh": "kh"},
+        "model": {"solver": solver},
+    }
+    options = Options(**QUIET, store=False)
+    with open_session(options, solver) as session:
+        model = bind(load_study(study), options, session).model
+        point, steps = np.full((1, 7), 0.3), 0.02 * np.eye(7)
+        gradient = model.evaluate(point, gradients=True).gradients[0]
+        differences = (model.evaluate(point + steps).values - model.evaluate(point - steps).values) / 0.04
+    assert np.abs(gradient).min() > 1e-4
+    assert gradient == pytest.approx(differences, rel=0.03, abs=2e-4)
+
+
+@pytest.mark.parametrize("solver", ["srm", "lem"])
+def test_gradients_reach_the_terms_of_a_random_field(case, solver):
+    study = case("fields/cho-undrained-field") | {"model": {"solver": solver}}
+    options = Options(**QUIET, store=False)
+    with open_session(options, solver) as session:
+        model = bind(load_study(study), options, session).model
+        point, direction = np.random.default_rng(1).normal(size=(2, 1, model.dimension))
+        gradient = model.evaluate(point, gradients=True).gradients[0]
+        direction = direction * 0.001 + 0.02 * gradient / np.linalg.norm(gradient)
+        change = model.evaluate(point + direction).values - model.evaluate(point - direction).values
+    assert change[0] / 2 == pytest.approx(gradient @ direction[0], rel=0.02)
+
+
+def test_a_random_limit_of_seepage_counts(case):
+    study = case("seepage/layers-in-parallel")
+    discharge = solve(study).value
+    study["variables"] = {"capacity": normal(1.5 * discharge, 0.25 * discharge)}
+    study["model"]["limit"] = "capacity"
+    assert run(study, **QUIET, surrogate=False, methods=["form"]).beta == pytest.approx(2, abs=0.01)
+
+
+def test_the_share_of_pf_with_a_negative_strength_is_reported(case):
+    study = case("slope-reliability/cho-undrained")
+    study["variables"]["cu"] = normal(23, 15)
+    study["model"]["surface"] = CIRCLE
+    result = run(study, **QUIET, surrogate=False, samples=4000)
+    assert result.negative_strength_share == pytest.approx(ndtr(-23 / 15) / result.pf, rel=0.15)
+    assert any("below zero" in warning for warning in result.warnings)
+
+
+def test_one_kept_surface_misses_failures_that_a_search_finds(case):
+    study = case("slope-reliability/hassan-wolff-two-layer-normal")
+    searching, kept = (run(study, **QUIET, tune=0, direct=4000, keep_surface=keep) for keep in (False, True))
+    direct, one = searching.methods["direct"], kept.methods["direct"]
+    assert one["pf"] < direct["pf"]
+    assert one["missed_share"] == pytest.approx(1 - one["pf"] / direct["pf"], abs=0.05)
+    assert searching.surrogate["against_direct"]["network"]["misclassified"] <= 3
+    assert searching.solver_calls < 100
+
+    later = run(study, **QUIET, tune=0, seed=5).methods["direct"]
+    assert (later["stored"], later["pf"]) == (True, direct["pf"])
+
+
+@pytest.mark.parametrize("solver", ["srm", "lem"])
+def test_max_calls_bounds_every_solve(case, solver):
+    study = case("main-job/sugar-creek") | {"model": {"solver": solver}}
+    result = run(study, **QUIET, tune=0, max_calls=24)
+    assert result.solver_calls <= 24
+    assert result.warnings and not result.surrogate["converged"]
+
+
+def test_the_papers_recipe_solves_just_its_design():
+    study = load_study("two-layer-paper")
+    document = study.written.model_dump(exclude_unset=True) | {"model": {"solver": "lem"}}
+    result = run(document, **QUIET)
+    assert (result.surrogate["training_solves"], result.surrogate["check_solves"]) == (25, 10)
+    assert result.solver_calls == 36
+    assert holds(result, 0.01399)
+
+
+def test_errors_add_in_quadrature():
+    low, high = joined(0.01, [(0.01 * math.exp(-0.3), 0.01 * math.exp(0.3)), (0.01 * math.exp(-0.4), 0.01)])
+    assert (math.log(low / 0.01), math.log(high / 0.01)) == pytest.approx((-0.5, 0.3))
+    assert joined(0.0, [(0.0, 1e-9), (0.0, 0.0)]) == (0.0, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("formulas/lognormal-sum-40", {"methods": ["pem"]}, "use fosm"),
+        ("formulas/rp8", {"methods": ["from"]}, "did you mean 'form'"),
+        ("formulas/rp8", {"seed": -1}, "whole number"),
+        ("formulas/rp8", {"direct": 10, "keep_surface": True}, "needs solver"),
+        ("srm/acads-1a-srm", {}, "needs a random variable"),
+        ("main-job/sugar-creek", {"max_calls": 5}, "at least"),
+    ],
+)
+def test_what_cannot_be_done_is_refused(case, name, options, cause):
+    with pytest.raises(InputError, match=cause):
+        run(case(name), **QUIET, **options)
