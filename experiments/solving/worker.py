@@ -10,6 +10,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager
 from functools import lru_cache
 from typing import IO, Any, NamedTuple
@@ -26,7 +27,7 @@ _PR_SET_PDEATHSIG = 1
 _loaded = threading.local()
 
 
-class NotPortableError(RuntimeError):
+class NotPortableError(BrokenExecutor):
     """The model cannot be sent to a worker, or rebuilt there."""
 
 

@@ -25,7 +25,9 @@ Result = TypeVar("Result")
 
 # About what it costs to start a worker and import a solver. Less work than this is done sooner without one.
 START_SECONDS = 1.0
-# And about what it costs to reach workers that are running.
+# A first solve also loads compiled code, so it says little of the rest unless it takes longer than this.
+SLOW_SECONDS = 3.0
+# About what it costs to reach workers that are running.
 _REACH_SECONDS = 0.005
 # One chunk running on each worker, and one ready for it.
 _CHUNKS_PER_WORKER = 2
@@ -128,31 +130,33 @@ class Workers:
             return True
         if self._asked:
             return False
-        ahead = dispatch.pace.seconds * dispatch.waiting
+        pace = dispatch.pace
+        ahead = pace.seconds * dispatch.waiting
         if self._pool:
             return ahead < _REACH_SECONDS
         if count == 1 or dispatch.waiting == 1:
             return True
-        if dispatch.pace.count < 2:
-            return self._seconds_alone < START_SECONDS
+        if pace.count < 2:
+            return self._seconds_alone < START_SECONDS and (not pace.count or pace.seconds < SLOW_SECONDS)
         return ahead < _REACH_SECONDS or self._seconds_alone + ahead < START_SECONDS
 
     def _try_here(self, dispatch: Dispatch, count: int) -> Iterator[tuple[int, Any]]:
-        """Run one chunk here. If it proves slow, the other cores start on the next ones meanwhile."""
-        alarm = None
-        if not dispatch.pace.count:
-            _ = dispatch.job.pickled  # before the solve begins to fill its caches
-            alarm = threading.Timer(START_SECONDS, lambda: dispatch.hand_out(self._started_pool(), count, count - 1))
-        chunk, start = dispatch.take(), time.perf_counter()
+        """Run one chunk here. If a function's first item proves slow, the other cores start on the next meanwhile."""
+        if dispatch.pace.count:
+            start = time.perf_counter()
+            results = dispatch.run_here(dispatch.take())
+            self._seconds_alone += time.perf_counter() - start
+            return results
+        _ = dispatch.job.pickled  # before the solve begins to fill its caches
+        chunk = dispatch.take()
+        alarm = threading.Timer(SLOW_SECONDS, lambda: dispatch.hand_out(self._started_pool(), count, count - 1))
+        alarm.daemon = True
+        alarm.start()
         try:
-            if alarm:
-                alarm.start()
             return dispatch.run_here(chunk)
         finally:
-            self._seconds_alone += time.perf_counter() - start
-            if alarm:
-                alarm.cancel()
-                alarm.join()
+            alarm.cancel()
+            alarm.join()
 
     def _started_pool(self) -> Pool:
         self._pool = self._pool or Pool(self.count)

@@ -54,8 +54,17 @@ def test_a_handful_of_quick_solves_starts_no_process(as_task):
         assert set(values(as_task(lambda *_: Outcome(os.getpid())), workers)) == {os.getpid()}
 
 
+def test_a_first_solve_that_only_warms_up_starts_no_process(as_task):
+    pauses = [1.2]
+    with Workers() as workers:
+        task = as_task(lambda *_: time.sleep(pauses.pop() if pauses else 0) or Outcome(os.getpid()))
+        assert set(values(task, workers)) == {os.getpid()}
+
+
 @pytest.mark.skipif(Workers().count < 2, reason="needs two cores")
-def test_other_cores_start_during_a_slow_first_solve(as_task, tmp_path, wait_for):
+def test_other_cores_start_during_a_slow_first_solve(as_task, tmp_path, wait_for, monkeypatch):
+    monkeypatch.setattr("geobeta.experiments.solving.workers.SLOW_SECONDS", 0.1)
+
     def meet(point, _):
         (tmp_path / str(point[0])).touch()
         wait_for(lambda: len(list(tmp_path.iterdir())) == 2)
