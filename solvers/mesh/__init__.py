@@ -1,0 +1,1 @@
+"""Triangles that conform to a section."""

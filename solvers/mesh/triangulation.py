@@ -1,0 +1,138 @@
+"""Constrained Delaunay triangulation of a section, graded to a field of sizes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pythoncdt as cdt
+import shapely
+
+from ..arrays import Floats, Integers, Point
+from ..errors import SolverError
+from ..section.geometry import Geometry
+from .mesh import Mesh
+
+MOST_ELEMENTS = 400_000
+_LEAST_ANGLE = np.radians(26.0)
+# By default, angles are mended only down to edges of this share of the length of all lines.
+_LEAST_EDGE_SHARE = 1 / 6000
+_MOST_PASSES = 60
+# Positions are rounded to this share of the section's size, which is finer than any drawing and coarser than the
+# rounding of survey coordinates.
+_GRID = 2.0**-34
+_ON_LINE = 1e-8
+# Sizes and lengths that are equal on paper must not be told apart by rounding.
+_TIE = 1e-6
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """Coordinates in which a section is the same whatever its units, its place and the way that it faces."""
+
+    origin: Floats
+    scale: Floats
+
+    @classmethod
+    def of(cls, geometry: Geometry) -> "_Frame":
+        left, bottom, right, top = geometry.bounds
+        origin, size = np.array([(left + right) / 2, bottom]), max(right - left, top - bottom)
+        moments = [shapely.Polygon(np.array(ring) - origin).centroid.x / size for _, ring in geometry.regions]
+        lean = next((moment for moment in moments if abs(moment) > _TIE), -1.0)
+        return cls(origin, np.array([size if lean < 0 else -size, size]))
+
+    def inward(self, points: Sequence[Point]) -> Floats:
+        return np.asarray(np.round((np.reshape(points, (-1, 2)) - self.origin) / self.scale / _GRID) * _GRID + 0.0)
+
+    def outward(self, points: Floats) -> Floats:
+        return self.origin + points * self.scale
+
+
+def triangulate(
+    geometry: Geometry,
+    size: Callable[[Floats], Floats],
+    lines: Sequence[Sequence[Point]] = (),
+    points: Sequence[Point] = (),
+    least_edge: float | None = None,
+) -> Mesh:
+    """No edge is longer than `size` at its triangle. Edges follow `lines`, and those `points` on an edge are vertices.
+
+    Sharp angles are mended only down to edges of `least_edge`, so that a thin layer does not take all the elements.
+    """
+    frame = _Frame.of(geometry)
+    unit = float(frame.scale[1])
+    vertices, segments = _skeleton(frame, geometry, lines, points)
+    length = np.linalg.norm(vertices[segments[:, 0]] - vertices[segments[:, 1]], axis=1).sum()
+    least = float(np.float32(_LEAST_EDGE_SHARE * length if least_edge is None else least_edge / unit))
+    for _ in range(_MOST_PASSES):
+        vertices, triangles, segments = _delaunay(vertices, segments, least)
+        if len(triangles) > MOST_ELEMENTS:
+            raise SolverError(f"the mesh would need over {MOST_ELEMENTS:,} elements")
+        corners = vertices[triangles]
+        lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
+        centroids = frame.outward(corners.mean(axis=1))
+        oversized = np.flatnonzero(lengths.max(axis=1) > size(centroids) / unit * (1 + _TIE))
+        if not len(oversized):
+            break
+        longest = lengths[oversized].argmax(axis=1)
+        edges = np.column_stack([triangles[oversized, longest], triangles[oversized, (longest + 1) % 3]])
+        vertices, segments = _halved(vertices, segments, edges)
+    else:
+        raise SolverError("the mesh cannot be made as fine as was asked")
+    anticlockwise = triangles if frame.scale[0] > 0 else triangles[:, ::-1].copy()
+    return Mesh(geometry, frame.outward(vertices), anticlockwise, geometry.material_at(centroids))
+
+
+def _skeleton(
+    frame: _Frame, geometry: Geometry, lines: Sequence[Sequence[Point]], points: Sequence[Point]
+) -> tuple[Floats, Integers]:
+    """The borders of the regions and the lines, as segments that meet only at their ends."""
+    borders = [frame.inward((*ring, ring[0])) for _, ring in geometry.regions]
+    walls = [frame.inward(line) for line in lines]
+    marks = [frame.inward(points), *walls]
+    if walls:
+        every = [shapely.LineString(chain) for chain in (*borders, *walls)]
+        for index in range(len(borders), len(every)):
+            marks.append(shapely.get_coordinates(shapely.intersection(every[index], every[:index])))
+    vertices = np.unique(np.vstack(borders), axis=0)
+    for mark in np.unique(np.vstack(marks), axis=0):
+        if np.abs(vertices - mark).max(axis=1).min() > _ON_LINE:
+            vertices = np.vstack([vertices, mark])
+    pieces = np.vstack([np.stack([chain[:-1], chain[1:]], axis=1) for chain in (*borders, *walls)])
+    piece, vertex = shapely.STRtree(shapely.points(vertices)).query(
+        shapely.linestrings(pieces), "dwithin", 2 * _ON_LINE
+    )
+    along = ((vertices[vertex] - pieces[piece, 0]) * (pieces[piece, 1] - pieces[piece, 0])).sum(axis=1)
+    order = np.lexsort([along, piece])
+    segments = np.column_stack([vertex[order][:-1], vertex[order][1:]])[np.diff(piece[order]) == 0]
+    used, segments = np.unique(np.unique(np.sort(segments, axis=1), axis=0), return_inverse=True)
+    return vertices[used], segments.reshape(-1, 2)
+
+
+def _delaunay(vertices: Floats, segments: Integers, least_edge: float) -> tuple[Floats, Integers, Integers]:
+    made = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, _GRID)
+    try:
+        made.insert_vertices(np.ascontiguousarray(vertices))
+        made.insert_edges(np.ascontiguousarray(segments, dtype=np.uint32))
+        outside = made.collect_outer_triangles()
+        made.refine_triangles(
+            MOST_ELEMENTS, refinement_threshold=_LEAST_ANGLE, to_erase=outside, min_edge_length=least_edge
+        )
+        made.finalize_triangulation(outside)
+    except RuntimeError as error:
+        raise SolverError(f"the section could not be meshed ({error})") from error
+    found = made.vertices_array()
+    fixed = sorted((edge.v1, edge.v2) for edge in made.fixed_edges_iter())
+    triangles = made.triangles_array()["vertices"].astype(np.int64)
+    return np.column_stack([found["x"], found["y"]]), triangles, np.array(fixed, dtype=np.int64)
+
+
+def _halved(vertices: Floats, segments: Integers, edges: Integers) -> tuple[Floats, Integers]:
+    """Add the midpoints of the edges, and split those of them that are segments."""
+    count = len(vertices)
+    keys = np.unique(edges.min(axis=1) * count + edges.max(axis=1))
+    segment_keys = segments.min(axis=1) * count + segments.max(axis=1)
+    split = np.isin(segment_keys, keys)
+    middles = count + np.searchsorted(keys, segment_keys[split])
+    halves = [np.column_stack([segments[split, end], middles]) for end in (0, 1)]
+    midpoints = (vertices[keys // count] + vertices[keys % count]) / 2
+    return np.vstack([vertices, midpoints]), np.vstack([segments[~split], *halves])
