@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Generic
 
+from .section.drawdown import drawn_down
 from .section.material import Material
 from .section.section import Section
 from .seepage.flow import Flow
@@ -28,7 +29,7 @@ class WithFlow(Generic[Mechanism]):
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Mechanism]:
         flow = _flow_in(self.flow, section)
-        solution = self.slope.solve(replace(section, water=flow.mechanism), gradients=gradients)
+        solution = self.slope.solve(drawn_down(replace(section, water=flow.mechanism)), gradients=gradients)
         diagnostics = {f"flow_{name}": value for name, value in flow.diagnostics.items()}
         return replace(
             solution, warnings=flow.warnings + solution.warnings, diagnostics={**solution.diagnostics, **diagnostics}
@@ -36,8 +37,8 @@ class WithFlow(Generic[Mechanism]):
 
 
 def wetted(flow: Seepage, section: Section) -> Section:
-    """The section with its flow as its `water`."""
-    return replace(section, water=_flow_in(flow, section).mechanism)
+    """The section with its flow as its `water`, after any drawdown."""
+    return drawn_down(replace(section, water=_flow_in(flow, section).mechanism))
 
 
 def _flow_in(flow: Seepage, section: Section) -> Solution[Flow]:

@@ -1,5 +1,7 @@
 """What a flow problem needs before it is solved, and what deserves a warning after."""
 
+import math
+
 import numpy as np
 
 from ..arrays import Point
@@ -73,5 +75,5 @@ def _head_jump(state: State) -> Point | None:
     jumps &= ~rim_of_kind(section, grid, "flux")[:, None]
     if not jumps.any():
         return None
-    x, y = grid.points[grid.rim[jumps][0]]
-    return float(x), float(y)
+    place = grid.points[grid.rim[jumps][0]]
+    return min(grid.layout.ends, key=lambda end: math.dist(end, place))

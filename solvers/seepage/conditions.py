@@ -98,7 +98,7 @@ def _stagnant(grid: Grid, held: Flags, supply: Floats, ceiling: Floats) -> Flags
 
 
 def _shore(grid: Grid, y: Floats, heads: Floats, under: Flags, holder: Integers) -> Shore:
-    """For an edge with the share s under water, the stiffness is s/(1 − s): what it gains if cut short at the waterline."""
+    """An edge with the share s under water gains s/(1 − s) of its conductance when cut short at the waterline."""
     crossed = under.any(axis=1) & (holder[grid.rim] < 0).any(axis=1)
     wet, dry = grid.rim[crossed][under[crossed]], grid.rim[crossed][~under[crossed]]
     boundary, rise = grid.boundary[crossed], y[dry] - y[wet]

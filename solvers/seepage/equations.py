@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import Flags, Floats
 from ..errors import SectionError
 from ..mesh.mesh import Mesh
-from ..section.material import values_at
 from ..section.section import Section
 from .conditions import Conditions
 from .darcy import Network, assemble, outflows
@@ -95,9 +94,8 @@ def element_values(section: Section, mesh: Mesh, name: str) -> Floats:
     """A material property at each element's centroid, which must be above zero."""
     values = np.empty(len(mesh.triangles))
     for index in np.unique(mesh.material).tolist():
-        here = mesh.material == index
-        centroids = mesh.vertices[mesh.triangles[here]].mean(axis=1)
-        values[here] = values_at(getattr(section.materials[index], name), centroids)
+        here, quantity = mesh.material == index, getattr(section.materials[index], name)
+        values[here] = quantity(mesh.centroids[here]) if callable(quantity) else quantity
         require_positive(("materials", index, name), float(values[here].min()))
     return values
 

@@ -48,7 +48,9 @@ class Flow:
     def stencil(self, points: Floats) -> tuple[Integers, Floats]:
         """The three nodes that each point's head comes from, and their weights."""
         triangle, weights = self.grid.locator.locate(points)
-        return self.grid.corners[triangle], weights
+        # A point just outside may lie many small elements away, too far to extrapolate.
+        weights = np.maximum(weights, 0.0)
+        return self.grid.corners[triangle], weights / (weights @ np.ones(3))[:, None]
 
     def pressure(self, points: Floats) -> Floats:
         return self.unit_weight * (self.head(points) - points[:, 1])

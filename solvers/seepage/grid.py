@@ -92,12 +92,11 @@ class Grid:
 
     @cached_property
     def centroids(self) -> Floats:
-        return np.asarray(self.points[self.corners].mean(axis=1))
+        return self.mesh.centroids
 
     @cached_property
     def areas(self) -> Floats:
-        runs = self.runs
-        return np.asarray((runs[:, 0, 0] * runs[:, 1, 1] - runs[:, 0, 1] * runs[:, 1, 0]) / 2)
+        return self.mesh.areas
 
     @cached_property
     def shape_slopes(self) -> Floats:

@@ -90,20 +90,31 @@ def size_field(grid: Grid, sizes: Floats) -> Size:
 
 def sharpened(size: Size, centres: Sequence[Point], least: Floats, growth: float = _TIP_GROWTH) -> Size:
     """The same field, but no more than `least` at each centre, and growing with the distance from it."""
-    places = np.array(centres) @ [1, 1j]
-    return lambda points: np.minimum(size(points), (least + growth * np.abs(points @ [[1], [1j]] - places)).min(axis=1))
+    places = np.array(centres) @ [[1], [1j]]
+
+    def graded(points: Floats) -> Floats:
+        return np.minimum(size(points), (least[:, None] + growth * np.abs(places - points @ [1, 1j])).min(axis=0))
+
+    return graded
 
 
 def _swept_shore(layout: Layout, flows: Sequence[Flow], spacing: float) -> list[Point]:
     """Points along the head boundaries, over the range of the flows' waterlines and somewhat beyond."""
     shore: list[Point] = []
     for index, line in enumerate(layout.lines if flows else ()):
+        if flows[0].state.equations.section.boundaries[index].kind != "head":
+            continue
         heads = [flow.state.equations.section.boundaries[index].head for flow in flows]
         margin = _SHORE_MARGIN * (max(heads) - min(heads))
+        low, high = min(heads) - margin, max(heads) + margin
         for start, end in pairwise(line):
-            if margin and start[1] != end[1]:
-                points = np.linspace(start, end, int(2 * math.dist(start, end) / spacing) + 2).tolist()
-                shore += [(x, y) for x, y in points if min(heads) - margin <= y <= max(heads) + margin]
+            (_, bottom), (_, top) = foot, crest = sorted((start, end), key=lambda point: point[1])
+            if bottom < top and low <= top and high >= bottom:
+                first, last = (
+                    np.add(foot, np.subtract(crest, foot) * (y - bottom) / (top - bottom))
+                    for y in np.clip([low, high], bottom, top)
+                )
+                shore += map(tuple, np.linspace(first, last, int(2 * math.dist(first, last) / spacing) + 1))
     return shore
 
 

@@ -177,7 +177,7 @@ def test_the_stream_function_spans_the_discharge_and_is_level_along_the_base():
     psi = stream_function(flow)
     assert psi.max() == pytest.approx(flow.discharge, rel=0.01)
     x, y = flow.grid.points.T
-    assert np.ptp(psi[(y == 0) & (x > 0) & (x < 16)]) < 1e-6 * flow.discharge
+    assert np.ptp(psi[(y < 1e-6) & (abs(x - 8) < 7.999)]) < 1e-6 * flow.discharge
 
 
 def mapped(section, move, length=1.0):
