@@ -42,16 +42,17 @@ class Drawing(NamedTuple):
 def read_drawing(path: str | Path, layers: Collection[str] = ()) -> Drawing:
     """The polylines in model space, on the given layers or else on all that are shown."""
     from ezdxf import units
-    from ezdxf.lldxf.encoding import decode_dxf_unicode
 
     document = _document(path)
-    entities = [(decode_dxf_unicode(entity.dxf.get("layer", "0")), entity) for entity in document.modelspace()]
+    entities = [(_layer_of(entity), entity) for entity in document.modelspace()]
     # Layer names ignore letter case.
     spelled = {layer.casefold(): layer for layer, _ in reversed(entities)}
     for layer in layers:
         if layer.casefold() not in spelled:
             raise InputError(path, "", f"nothing is drawn on a layer {layer!r}{suggestion(layer, spelled.values())}")
-    hidden = {layer.dxf.name.casefold() for layer in document.layers if layer.is_off() or layer.is_frozen()}
+    hidden = {
+        _spelled_out(layer.dxf.name).casefold() for layer in document.layers if layer.is_off() or layer.is_frozen()
+    }
     chosen = {layer.casefold() for layer in layers}
     outlines: list[Outline] = []
     skipped: Counter[tuple[str, str]] = Counter()
@@ -59,7 +60,7 @@ def read_drawing(path: str | Path, layers: Collection[str] = ()) -> Drawing:
         layer, kind = spelled[written.casefold()], entity.dxftype()
         if chosen and layer.casefold() not in chosen:
             continue
-        if not chosen and entity.dxf.get("layer", "0").casefold() in hidden:
+        if not chosen and layer.casefold() in hidden:
             skipped[f"hidden {kind}", layer] += 1
         elif kind == "LWPOLYLINE" or (kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline)):
             outlines.append(_outline(path, layer, entity))
@@ -67,6 +68,18 @@ def read_drawing(path: str | Path, layers: Collection[str] = ()) -> Drawing:
             skipped["block (explode it to use it)" if kind == "INSERT" else kind, layer] += 1
     is_named = document.units not in (_METRES, _UNSTATED)
     return Drawing(outlines, skipped, units.unit_name(document.units).lower() if is_named else None)
+
+
+def _layer_of(entity: Any) -> str:
+    """An add-on's own objects, such as those of Civil 3D, show no layer."""
+    return _spelled_out(entity.dxf.layer) if entity.dxf.is_supported("layer") else "unknown"
+
+
+def _spelled_out(name: str) -> str:
+    """Older drawings escape the letters that their code page lacks."""
+    from ezdxf.lldxf.encoding import decode_dxf_unicode
+
+    return decode_dxf_unicode(name)
 
 
 def _document(path: str | Path) -> Any:

@@ -172,4 +172,4 @@ def _doubts_of_pairs(pairs: Sequence[Correlation]) -> Iterator[str]:
                 "with their distributions and with the other correlations."
             )
         elif not each.rho and abs(each.measured) >= 0.3:
-            yield f"The correlation of {names} is left out, as {each.pairs} pairs may give {each.measured:.2f} by chance."
+            yield f"The correlation of {names} is left out: {each.pairs} pairs may give {each.measured:.2f} by chance."

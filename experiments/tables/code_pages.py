@@ -32,23 +32,27 @@ _SIGNS = "°²³µ±×·–—‘’“”€£§…\u00a0℃㎡㎥㎜㎝㎏％�
 # Nearly every Korean syllable ends in no consonant, or in ㄱ, ㄴ, ㄹ, ㅁ, ㅂ or ㅇ. These are their Unicode indices.
 _COMMON_FINALS = (0, 1, 4, 8, 16, 17, 21)
 _LETTER_BITS, _SIGN_BITS, _SYLLABLE_BITS, _IDEOGRAPH_BITS, _ODD_BITS = 5, 7, 8, 10, 20
-_ENOUGH_WORDS = 200
+_ENOUGH_BYTES = 20_000
+_BEYOND_ASCII = re.compile(rb"[\x80-\xff]")
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 
 
 def likeliest_code_page(content: bytes, expected: Collection[str] = ()) -> str | None:
-    telling = b"\n".join(line for line in content.splitlines() if not line.isascii())
+    # From the line of the first byte beyond ASCII, which starts with a whole character in every page.
+    first = _BEYOND_ASCII.search(content)
+    start = max(content.rfind(b"\n", 0, first.start()), first.start() - _ENOUGH_BYTES // 2, 0) if first else 0
+    telling = content[start : start + _ENOUGH_BYTES]
     costs = {}
     for page in (*_ALPHABETS, *_EVERYDAY):
         try:
-            text = telling.decode(page)
+            content.decode(page)
         except UnicodeDecodeError:
             continue
-        lines = dict.fromkeys(text.split("\n"))
-        sample = "\n".join(list(lines)[:_ENOUGH_WORDS])
-        found = sum(word.casefold() in sample.casefold() for word in expected if not word.isascii())
+        sample = telling.decode(page, "ignore")
+        lowered = sample.casefold()
+        found = sum(word.casefold() in lowered for word in expected if not word.isascii())
         words = [word for word in _WORD.findall(sample) if not word.isascii()]
-        bits = _bits(page, words[: _ENOUGH_WORDS * 100])
+        bits = _bits(page, words)
         # This machine's own page is likelier than any other, and those of DOS and old Macs are rare.
         bits += -_LETTER_BITS * (page == locale.getencoding()) + _LETTER_BITS * (page in ("cp850", "mac_roman"))
         costs[page] = (-found, bits)

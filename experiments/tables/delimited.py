@@ -22,6 +22,7 @@ _END = "\ufeff"
 
 def split_text(file: str, text: str, wanted: Collection[str]) -> tuple[list[Row], str]:
     """The rows that are not empty, and the separator, which is empty for a single column."""
+    check_size(file, 0, 0, text.count("\n"))
     if (declared := _DECLARED.match(text)) and declared[1] in _SEPARATORS:
         return list(_rows(file, text[declared.end() - 1 :], declared[1])), declared[1]
     separator = max(_SEPARATORS, key=lambda separator: _fitness(file, text, separator, wanted))

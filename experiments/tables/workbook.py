@@ -16,6 +16,7 @@ from .numerals import Cell, readings
 from .table import Row
 
 MOST_UNPACKED_BYTES = 100_000_000
+_LAST_ROW = 2**20
 
 
 def split_workbook(file: str, content: bytes, wanted: Collection[str], sheet: str | None) -> list[Row]:
@@ -81,7 +82,9 @@ def _grid(file: str, sheet: Any) -> Iterator[tuple[Any, ...]]:
     # Some programs declare a wrong size, and trusting it would drop rows.
     sheet.reset_dimensions()
     rows = count = 0
-    for cells in sheet.iter_rows():
+    for line, cells in enumerate(sheet.iter_rows(), 1):
+        if line > _LAST_ROW:
+            raise InputError(file, "", f"the workbook is damaged: a sheet goes past row {_LAST_ROW:,}")
         width = max((index + 1 for index, cell in enumerate(cells) if cell.value is not None), default=0)
         rows, count = rows + bool(width), count + (len(cells) or 1)
         check_size(file, rows, width, count)

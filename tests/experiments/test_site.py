@@ -152,6 +152,15 @@ def test_a_drawing_becomes_a_study_and_what_was_skipped_is_listed(drawing):
         assert words in " ".join(imported.warnings)
 
 
+def test_an_add_on_object_is_skipped(drawing, tmp_path):
+    drawing.add("clay", UPPER)
+    drawing.space.add_point((0, 0))
+    drawing.imported()
+    path = tmp_path / "site.dxf"
+    path.write_text(path.read_text("cp1252").replace("\nPOINT\n", "\nAECC_SURFACE\n"), "cp1252")
+    assert "1 × AECC_SURFACE" in import_dxf(path).warnings[0]
+
+
 def test_a_shared_arc_tiles_and_keeps_its_area(drawing):
     drawing.add("upper", [(0, 10), (20, 10), (28, 6, -0.2), (0, 6)])
     drawing.add("lower", [(0, 6, 0.2), *LOWER[1:]])
