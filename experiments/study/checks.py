@@ -20,7 +20,7 @@ _RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
     **dict.fromkeys(("permeability", "permeability_ratio", "alpha", "radius", "timeout"), _POSITIVE),
     **dict.fromkeys(("friction_angle", "dilation_angle", "suction_angle"), _ANGLE),
     **dict.fromkeys(("ru", "water"), _SHARE),
-    "depth": _NOT_NEGATIVE,
+    **dict.fromkeys(("depth", "b_bar"), _NOT_NEGATIVE),
     "n": (lambda value: value > 1, "above 1"),
 }
 # Keys of [model] that restrict or change a slide, so that ignoring them could change the answer.
@@ -40,8 +40,12 @@ def check_structure(tables: StudyTable) -> None:
             raise KeyProblem(("regions", index, "material"), f"{region.material!r} is not a material{hint}")
     if (count := sum(len(region.polygon) for region in tables.regions)) > MOST_VERTICES:
         raise KeyProblem(("regions",), f"they have {count:,} vertices, and the limit is {MOST_VERTICES:,}")
-    if tables.water.table is not None and tables.seepage.boundaries:
-        raise KeyProblem(("water", "table"), "give either a water table or seepage boundaries, not both")
+    water = tables.water
+    if water.has_table and tables.seepage.boundaries:
+        key = "depth" if water.table is None else "table"
+        raise KeyProblem(("water", key), "give either a water table or seepage boundaries, not both")
+    if water.drawdown and not (water.has_table or tables.seepage.boundaries):
+        raise KeyProblem(("water", "drawdown"), "it needs the water before it, as a table or as seepage boundaries")
 
 
 def check_numbers(tables: StudyTable, means: Values) -> None:
@@ -69,11 +73,9 @@ def check_loads(section: Section) -> None:
 def doubts(tables: StudyTable, means: Values) -> Iterator[str]:
     """Warnings about input that is allowed, but may not mean what its author thinks."""
     model = tables.model
-    if model.solver in (*SECTION_SOLVERS, "expression"):
-        used = {name for _, expression in numbers_read(tables) for name in expression.names}
-        if idle := [name for name in tables.variables if name not in used]:
-            yield f'Nothing that solver = "{model.solver}" reads uses {", ".join(idle)}, so it has no effect.'
     if model.solver == "seepage":
+        if tables.water.drawdown:
+            yield 'water.drawdown is ignored by solver = "seepage", which gives the steady flow before it.'
         return
     matters = ["fails_below", "fails_above", "limit"] if model.solver == "expression" else []
     if model.solver in SLOPE_SOLVERS:
@@ -93,7 +95,9 @@ def _slope_doubts(tables: StudyTable, means: Values) -> Iterator[str]:
         yield 'dilation_angle is ignored by solver = "lem", which could change the answer.'
     if tables.seepage.cutoffs and not tables.seepage.boundaries:
         yield "seepage.cutoffs is ignored, as there are no seepage boundaries."
-    wet = tables.water.table is not None or tables.seepage.boundaries
+    if tables.water.drawdown and not any(each.b_bar or each.ru for each in tables.materials.values()):
+        yield "No material has a b_bar, so every one drains at once in the drawdown, which may be unsafe."
+    wet = tables.water.has_table or tables.seepage.boundaries
     heaviest = max(number(material.unit_weight, means) for material in tables.materials.values())
     if wet and tables.water.unit_weight is None and not 9.81 / 2 < heaviest < _HEAVIEST_SOIL * 9.81:
         yield (

@@ -36,7 +36,7 @@ def load_study(study: StudyLike) -> Study:
     source = os.fspath(study)
     path = _locate(source)
     text = read_text(path, most_bytes=MOST_BYTES)
-    return Study.of(_document(text, source), source, path.resolve().parent, text=text)
+    return Study.of(parsed_document(text, source), source, path.resolve().parent, text=text)
 
 
 def function_study(
@@ -76,7 +76,7 @@ def _locate(source: str) -> Path:
     raise InputError(source, "", f"there is no such file or bundled example{suggestion(source, [*beside, *examples])}")
 
 
-def _document(text: str, source: str) -> dict[str, Any]:
+def parsed_document(text: str, source: str) -> dict[str, Any]:
     # A word processor or a web page puts in no-break spaces.
     text = text.replace("\u00a0", " ")
     try:

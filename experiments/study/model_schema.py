@@ -8,6 +8,8 @@ from ..spelling import suggestion
 from .fields import KeyProblem, Keyword, Line, Number, Pair, Table, described
 
 SEARCHES = ("circular", "noncircular")
+SLOPE_SOLVERS = ("srm", "lem")
+SECTION_SOLVERS = (*SLOPE_SOLVERS, "seepage")
 
 _SEARCH_LIMITS = ("face", "least_depth")
 _FAILURE = ("fails_below", "fails_above")

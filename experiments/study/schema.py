@@ -1,41 +1,19 @@
 """The tables of a study file. The text under each key reaches editors through the JSON Schema."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, StrictInt, model_validator
+from pydantic import ConfigDict, Field, StrictBool, StrictInt, model_validator
 
 from .fields import ByName, KeyProblem, Keyword, Line, Name, Number, Pair, Points, Table
-from .model_schema import ModelTable, SurrogateTable
+from .model_schema import SECTION_SOLVERS, ModelTable, SurrogateTable
+from .variable_schema import CorrelationTable, MeasurementTable, VariableTable
+from .workflow_schema import BatchTable, Covs, CrestTable, FragilityTable, TargetTable
 
 FORMAT = 1
 MOST_VARIABLES = 1_000
 MOST_REGIONS = 500
-
-
-class FieldTable(Table):
-    correlation: Keyword[Literal["exponential", "gaussian"]]
-    lengths: Pair
-    """The correlation lengths along x and y."""
-
-
-class VariableTable(Table):
-    distribution: Keyword[
-        Literal["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform", "exponential", "beta"]
-    ]
-    mean: Number | None = None
-    std: Number | None = None
-    cov: Number | None = None
-    """The standard deviation over the absolute mean."""
-    lower: Number | None = None
-    upper: Number | None = None
-    field: FieldTable | None = None
-    """Makes the variable a random field."""
-
-
-class CorrelationTable(Table):
-    between: tuple[Name, Name]
-    rho: Number
-    """The Pearson correlation of the physical variables."""
+MOST_SCENARIOS = 200
+MOST_MODES = 20
 
 
 class VanGenuchtenTable(Table):
@@ -59,6 +37,8 @@ class MaterialTable(Table):
     """φb in degrees: suction times its tangent adds to the cohesion."""
     ru: Number | None = None
     """Pore pressure as a share of the weight of the soil above."""
+    b_bar: Number | None = None
+    """In a drawdown, the fall in pore pressure over the weight taken from above. Without it the soil drains freely."""
     impenetrable: StrictBool = False
     permeability: Number | None = None
     """Horizontal."""
@@ -82,6 +62,20 @@ class WaterTable(Table):
     unit_weight: Number | None = None
     """By default 9.81."""
     table: Line | None = None
+    depth: Number | None = None
+    """A water table this far below the ground, in place of `table`."""
+    drawdown: Number | None = None
+    """The level to which standing water has just fallen, from where the table or the seepage boundaries put it."""
+
+    @model_validator(mode="after")
+    def _one_table(self) -> Self:
+        if self.table is not None and self.depth is not None:
+            raise KeyProblem(("depth",), "give either a table or a depth, not both")
+        return self
+
+    @property
+    def has_table(self) -> bool:
+        return self.table is not None or self.depth is not None
 
 
 class LoadTable(Table):
@@ -120,19 +114,57 @@ class SeepageTable(Table):
     cutoffs: tuple[CutoffTable, ...] = ()
 
 
+def _model_or_modes(schema: dict[str, Any]) -> None:
+    schema["oneOf"] = [{"required": schema.pop("required")}, {"required": ["modes"]}]
+
+
 class StudyTable(Table):
     """A geobeta study."""
+
+    model_config = ConfigDict(json_schema_extra=_model_or_modes)
 
     format: StrictInt = FORMAT
     title: str = ""
     parameters: ByName[Number] = Field(default_factory=dict)
     variables: Annotated[ByName[VariableTable], Field(max_length=MOST_VARIABLES)] = Field(default_factory=dict)
     correlations: tuple[CorrelationTable, ...] = ()
+    measurements: tuple[MeasurementTable, ...] = ()
     materials: ByName[MaterialTable] = Field(default_factory=dict)
     regions: Annotated[tuple[RegionTable, ...], Field(max_length=MOST_REGIONS)] = ()
     water: WaterTable = WaterTable.model_construct()
     loads: tuple[LoadTable, ...] = ()
     seismic: SeismicTable | None = None
     seepage: SeepageTable = SeepageTable.model_construct()
+    modes: Annotated[ByName[ModelTable], Field(max_length=MOST_MODES)] = Field(default_factory=dict)
+    """Named ways to fail, each with the keys of [model], which they stand in place of."""
     model: ModelTable
+    system: Keyword[Literal["series", "parallel"]] = "series"
+    """A series system fails if any mode does, and a parallel one if all do."""
     surrogate: SurrogateTable | None = None
+    scenarios: Annotated[ByName[dict[str, Any]], Field(max_length=MOST_SCENARIOS)] = Field(default_factory=dict)
+    """Named cases, each with the keys of the study that it overrides."""
+    crest: CrestTable | None = None
+    target: TargetTable | None = None
+    fragility: FragilityTable | None = None
+    batch: BatchTable | None = None
+    sweep: ByName[Covs] = Field(default_factory=dict)
+    """For each variable named, the COVs at which `geobeta sweep` finds Pf."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _leading_mode_as_model(cls, given: Any) -> Any:
+        """Where no mode is chosen, the first one with a section stands for the study."""
+        by_keyword = {str(key).strip().lower(): value for key, value in given.items()}
+        modes = by_keyword.get("modes")
+        if not isinstance(modes, dict) or not modes:
+            return given
+        if "model" in by_keyword:
+            raise KeyProblem(("model",), "give either [model] or [modes.NAME] tables, not both")
+        return {**given, "model": next(filter(_has_section, modes.values()), next(iter(modes.values())))}
+
+
+def _has_section(mode: Any) -> bool:
+    keys = mode.items() if isinstance(mode, dict) else ()
+    return any(
+        str(key).strip().lower() == "solver" and str(name).strip().lower() in SECTION_SOLVERS for key, name in keys
+    )

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...solvers.arrays import Floats, Point
+from ...solvers.section.drawdown import Drawdown, drawn_down
 from ...solvers.section.geometry import Geometry
 from ...solvers.section.material import Material, Property, VanGenuchten
 from ...solvers.section.section import FlowBoundary, Load, Section
@@ -80,19 +81,20 @@ class SectionPlan:
         tables = self.tables
         geometry = self._fixed_geometry or self._geometry(values)
         water_unit_weight = number(tables.water.unit_weight, values, WATER_UNIT_WEIGHT)
-        return Section(
+        section = Section(
             geometry=geometry,
             materials=tuple(
                 self._fixed_materials.get(name) or self._material(name, table, values)
                 for name, table in tables.materials.items()
             ),
-            water=self._water(values, water_unit_weight),
+            water=self._water(values, geometry, water_unit_weight),
             water_unit_weight=water_unit_weight,
             loads=tuple(Load(span(load.x, values), number(load.pressure, values)) for load in tables.loads),
             kh=number(tables.seismic.kh, values) if tables.seismic else 0.0,
             boundaries=tuple(_boundary(boundary, values) for boundary in tables.seepage.boundaries),
             cutoffs=tuple(line(cutoff.line, values) for cutoff in tables.seepage.cutoffs),
         )
+        return drawn_down(replace(section, drawdown=self._drawdown(values))) if tables.water.drawdown else section
 
     @cached_property
     def _fixed_geometry(self) -> Geometry | None:
@@ -114,13 +116,23 @@ class SectionPlan:
     @staticmethod
     def _material(name: str, table: MaterialTable, values: Values) -> Material:
         properties: dict[str, Any] = {
-            key: soil_property(given, values) for key, given in vars(table).items() if isinstance(given, Expression)
+            key: soil_property(given, values)
+            for key, given in vars(table).items()
+            if isinstance(given, Expression) and key != "b_bar"
         }
         if curve := table.van_genuchten:
             properties["van_genuchten"] = VanGenuchten(number(curve.alpha, values), number(curve.n, values))
         return Material(name, impenetrable=table.impenetrable, **properties)
 
-    def _water(self, values: Values, unit_weight: float) -> PoreWater | None:
+    def _drawdown(self, values: Values) -> Drawdown:
+        b_bars = (number(each.b_bar, values) if each.b_bar else None for each in self.tables.materials.values())
+        return Drawdown(number(self.tables.water.drawdown, values), tuple(b_bars))
+
+    def _water(self, values: Values, geometry: Geometry, unit_weight: float) -> PoreWater | None:
+        if self.tables.water.depth:
+            # A sample above the ground is at the ground: a pond does not follow a slope.
+            depth = max(number(self.tables.water.depth, values), 0.0)
+            return WaterTable(tuple((x, y - depth) for x, y in geometry.ground.tolist()), unit_weight)
         if self.tables.water.table is None:
             return None
         table = line(self.tables.water.table, values)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +16,17 @@ from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..spelling import suggestion
 from .checks import check_loads, check_numbers, check_structure, doubts
+from .documents import Document, folded, for_mode, in_mode, in_scenario, with_constants
 from .fields import KeyProblem
-from .relevance import SECTION_SOLVERS, SLOPE_SOLVERS
+from .relevance import SECTION_SOLVERS, SLOPE_SOLVERS, idle_variables
 from .resolving import resolve
 from .schema import StudyTable
 from .sections import SectionPlan, UndefinedNumber, Values, number
 from .solvers import build_solver
+from .statistics import settled
 from .validation import place, validate
 from .variables import build_variables, marginals
+from .workflow_checks import check_piezometers, check_workflows
 
 _OUTPUT_NAMES = {"srm": "factor of safety", "lem": "factor of safety", "expression": "margin"}
 
@@ -32,7 +35,8 @@ _OUTPUT_NAMES = {"srm": "factor of safety", "lem": "factor of safety", "expressi
 class Study:
     """Variables, a model and what counts as failure. Make one with `load_study` or `function_study`.
 
-    `written` holds the tables as the user gave them, and `tables` the same with the parameters written out.
+    `written` holds the tables as the user gave them, and `stated` the same with the parameters written out. In
+    `tables`, each variable has also had its typical COV, budget and exact updates applied.
     `source` names the study in messages, and paths in it are relative to `folder`.
     """
 
@@ -41,17 +45,22 @@ class Study:
     folder: Path
     text: str = field(default="", repr=False)
     function: Callable[..., Any] | None = None
+    site: "Study | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         with self.blamed():
             if (self.solver == "function") != (self.function is not None):
                 raise KeyProblem(("model", "solver"), '"function" is for studies made in Python, by function_study')
             check_structure(self.tables)
+            check_workflows(self.tables)
             check_numbers(self.tables, self.means)
             if self.plan:
                 check_loads(section := self.section())
                 build_solver(self.tables, self.means).check(section)
             self.variables  # noqa: B018 - building them checks the correlations
+            if self.site is None:
+                check_piezometers(self.tables, self.section() if self.plan else None)
+        self.scenarios, self.modes  # noqa: B018 - each checks itself
 
     @classmethod
     def of(cls, document: Mapping[str, Any], source: str, folder: Path, **more: Any) -> "Study":
@@ -74,8 +83,12 @@ class Study:
         return self.written.model.solver
 
     @cached_property
-    def tables(self) -> StudyTable:
+    def stated(self) -> StudyTable:
         return resolve(self.written)
+
+    @cached_property
+    def tables(self) -> StudyTable:
+        return settled(self.stated)
 
     @cached_property
     def plan(self) -> SectionPlan | None:
@@ -96,7 +109,17 @@ class Study:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(doubts(self.tables, self.means))
+        if variants := self.scenarios or self.modes:
+            idle = [name for name in self.written.variables if not any(each._uses(name) for each in variants.values())]
+            unused = [f"No {'scenario' if self.scenarios else 'mode'} uses {', '.join(idle)}, so it has no effect."]
+            own = (warning for each in variants.values() for warning in each.warnings)
+            return tuple(dict.fromkeys([*unused * bool(idle), *own]))
+        idle = idle_variables(self.stated, self.as_measured.stated)
+        unused = [f'Nothing that solver = "{self.solver}" reads uses {", ".join(idle)}, so it has no effect.']
+        return (*unused * bool(idle), *doubts(self.tables, self.means))
+
+    def _uses(self, name: str) -> bool:
+        return any(name in each.written.variables for each in self.modes.values() or [self])
 
     @property
     def output_name(self) -> str:
@@ -130,23 +153,111 @@ class Study:
         """A copy with these parameters changed. A variable that is named here becomes a constant."""
         if not values:
             return self
-        document = self.written.model_dump(exclude_unset=True)
-        for given, value in values.items():
-            name = normal_name(given)
+        named = {normal_name(given): value for given, value in values.items()}
+        for name in named:
             if name not in self.written.parameters and name not in self.written.variables:
                 hint = suggestion(name, [*self.written.parameters, *self.written.variables])
                 raise InputError(self.source, f"parameters.{name}", f"the study has no such parameter to set{hint}")
-            document.setdefault("parameters", {})[name] = value
-            document.get("variables", {}).pop(name, None)
-            document["correlations"] = [
-                each for each in document.get("correlations", ()) if name not in each["between"]
-            ]
-        return self.rewritten(document)
+            if self.solver == "table" and name in self.written.variables:
+                raise InputError(self.source, f"variables.{name}", "it is a column of the table, and cannot be fixed")
+        changed = self.rewritten(with_constants(self.document, named))
+        if self.function is None:
+            return changed
+        # A function still takes a variable that has become a constant.
+        arguments = {*self.written.variables, *getattr(self.function, "keywords", ())}
+        fixed = {name: value for name, value in changed.parameters.items() if name in arguments}
+        return replace(changed, function=partial(self.function, **fixed))
 
     def rewritten(self, document: Mapping[str, Any]) -> "Study":
         """A copy with other tables, checked as a file would be."""
         with self.blamed():
-            return replace(self, written=validate(document))
+            written = validate(document)
+        same_readings = written.measurements == self.written.measurements
+        return replace(self, written=written, site=self.as_measured if same_readings else None)
+
+    def scenario(self, name: str) -> "Study":
+        """One of the study's scenarios, as a study of its own."""
+        return self._chosen("scenario", name, self.scenarios)
+
+    def mode(self, name: str) -> "Study":
+        """One of the study's failure modes, as a study of its own."""
+        return self._chosen("mode", name, self.modes)
+
+    @cached_property
+    def scenarios(self) -> dict[str, "Study"]:
+        return {name: self._in_scenario(name) for name in self.written.scenarios}
+
+    @cached_property
+    def modes(self) -> dict[str, "Study"]:
+        return {name: self._in_mode(name) for name in self.written.modes}
+
+    @property
+    def is_compound(self) -> bool:
+        """Whether a run has more to tell than one Pf of the variables as they are written."""
+        tables = self.written
+        derived = any(each.budget or each.typical_cov for each in tables.variables.values())
+        return bool(tables.scenarios or tables.modes or tables.measurements or tables.crest or tables.target or derived)
+
+    @property
+    def document(self) -> Document:
+        """The study as plain data, to change and give to `rewritten`."""
+        stand_in = {"model"} if self.written.modes else None
+        return self.written.model_dump(exclude_unset=True, exclude_none=True, exclude=stand_in)
+
+    @property
+    def as_measured(self) -> "Study":
+        """The study as it stood when its measurements were made: as written, whatever has been set since."""
+        return self.site or self
+
+    def _chosen(self, kind: str, name: str, known: Mapping[str, "Study"]) -> "Study":
+        if normal_name(name) not in known:
+            hint = suggestion(name, known) or f"; it has no [{kind}s.NAME] tables"
+            raise InputError(self.source, f"{kind}s.{name}", f"the study has no such {kind}{hint}")
+        return known[normal_name(name)]
+
+    def _in_scenario(self, name: str) -> "Study":
+        with self._within(f"scenarios.{name}"):
+            document = in_scenario(self.document, name)
+            has_own = "measurements" in folded(self.written.scenarios[name])
+            site = self.site and self.site.scenarios.get(name) if has_own else self.as_measured
+            return self._variant(document, name, site)
+
+    def _in_mode(self, name: str) -> "Study":
+        document = in_mode(self.document, name)
+        model = self.written.modes[name]
+        if model.solver not in SLOPE_SOLVERS:
+            document.pop("crest", None)
+        if "scenarios" in document:
+            with self.blamed():
+                document["scenarios"] = {key: for_mode(each, name) for key, each in document["scenarios"].items()}
+        with self._within(f"modes.{name}", "model"):
+            return self._variant(document, name, self.as_measured)
+
+    def _variant(self, document: Document, name: str, site: "Study | None") -> "Study":
+        """Variables that only other scenarios or modes use become constants, as each one costs solves."""
+        document = {**document, "title": f"{self.title}: {name}"}
+        stated = resolve(written := validate(document))
+        if not written.scenarios and not written.modes:
+            idle = idle_variables(stated, site.stated if site else stated)
+            # Fields go together or not at all, so that those that stay keep their terms.
+            if any(table.field and key not in idle for key, table in stated.variables.items()):
+                idle = [key for key in idle if not stated.variables[key].field]
+            if idle and (len(idle) < len(stated.variables) or any(stated.variables[key].field for key in idle)):
+                means = marginals(settled(stated))
+                written = validate(with_constants(document, {key: float(means[key].mean) for key in idle}))
+        return replace(self, written=written, site=site)
+
+    @contextmanager
+    def _within(self, table: str, instead_of: str = "") -> Iterator[None]:
+        """Report a fault of a scenario or a mode under its own table."""
+        try:
+            with self.blamed():
+                yield
+        except InputError as error:
+            inner = error.place.removeprefix(instead_of).lstrip(".")
+            if instead_of and not error.place.startswith(instead_of):
+                raise InputError(error.file, error.place, f"{error.cause} (for {table})") from None
+            raise InputError(error.file, ".".join(filter(None, [table, inner])), error.cause) from None
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

@@ -7,12 +7,13 @@ from ...reliability.variables import Variables
 from ...solvers.gradient import Key
 from ..spelling import suggestion
 from .fields import KeyProblem
-from .schema import StudyTable, VariableTable
+from .schema import StudyTable
 from .sections import SectionPlan, number, point
+from .variable_schema import DistributionTable
 
 
 def marginals(tables: StudyTable) -> dict[str, Distribution]:
-    return {name: _marginal(name, table) for name, table in tables.variables.items()}
+    return {name: marginal(("variables", name), table) for name, table in tables.variables.items()}
 
 
 def build_variables(tables: StudyTable, plan: SectionPlan | None) -> Variables:
@@ -26,19 +27,19 @@ def build_variables(tables: StudyTable, plan: SectionPlan | None) -> Variables:
     if fields:
         if plan is None:
             raise KeyProblem(("variables", next(iter(fields)), "field"), "a random field needs a solver with a section")
-        box = plan.build({name: marginal.mean for name, marginal in distributions.items()}).geometry.bounds
+        box = plan.build({name: each.mean for name, each in distributions.items()}).geometry.bounds
     try:
         return Variables(distributions, _correlations(tables), fields, box)
     except VariableError as error:
         raise KeyProblem(_place(tables, error), error.cause) from None
 
 
-def _marginal(name: str, table: VariableTable) -> Distribution:
+def marginal(place: Key, table: DistributionTable) -> Distribution:
     given = {key: getattr(table, key) for key in ("mean", "std", "cov", "lower", "upper")}
     try:
         return distribution(table.distribution, **{key: number(value, {}) for key, value in given.items() if value})
     except VariableError as error:
-        raise KeyProblem(("variables", name, *filter(None, [error.parameter])), error.cause) from None
+        raise KeyProblem((*place, *filter(None, [error.parameter])), error.cause) from None
 
 
 def _correlations(tables: StudyTable) -> dict[tuple[str, str], float]:

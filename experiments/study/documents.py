@@ -1,0 +1,103 @@
+"""Changes to a study's document, which is the plain data of its file. Each returns a copy."""
+
+from collections.abc import Collection, Mapping
+from copy import deepcopy
+from typing import Any, TypeAlias
+
+from ...solvers.gradient import Key
+from ..expressions.parsing import normal_name
+from ..spelling import suggestion
+from .fields import KeyProblem
+
+Document: TypeAlias = dict[str, Any]
+
+# The tables whose keys are the user's own names, and what each of those is.
+_NAMED = {"parameters": "parameter", "variables": "variable", "materials": "material", "modes": "mode", "sweep": ""}
+# Giving one key of a set drops the others, as they are ways to say the same thing.
+_ALTERNATIVES = {
+    "variables": ("cov", "std", "typical_cov"),
+    "water": ("table", "depth"),
+    "target": ("beta", "pf"),
+}
+# These keys are replaced whole, as a mixture of two values means nothing.
+_WHOLE = ("surface",)
+
+
+def with_constants(document: Mapping[str, Any], values: Mapping[str, float | str]) -> Document:
+    """These names are parameters with these values, whatever they were, and in every scenario."""
+    changed = _without(document, values)
+    changed["parameters"] = {**changed.get("parameters", {}), **values}
+    if "scenarios" in changed:
+        changed["scenarios"] = {name: _without(folded(each), values) for name, each in changed["scenarios"].items()}
+    return changed
+
+
+def in_scenario(document: Mapping[str, Any], name: str) -> Document:
+    """Raises `KeyProblem`, with a key within the scenario, for a name that the study does not have."""
+    changes = folded(document["scenarios"][name])
+    if "scenarios" in changes:
+        raise KeyProblem(("scenarios",), "a scenario cannot have scenarios of its own")
+    base = {key: value for key, value in document.items() if key != "scenarios"}
+    if isinstance(parameters := changes.get("parameters"), dict):
+        base = with_constants(base, {key: 0.0 for key in parameters if key in base.get("variables", {})})
+    for table, kind in _NAMED.items():
+        given = changes.get(table)
+        for key in given if kind and isinstance(given, dict) else ():
+            if key not in (known := base.get(table, {})):
+                raise KeyProblem((table, key), f"the study has no such {kind} to override{suggestion(key, known)}")
+    return _overlaid(base, changes, ())
+
+
+def in_mode(document: Mapping[str, Any], name: str) -> Document:
+    changed = {key: value for key, value in document.items() if key not in ("modes", "system")}
+    return {**changed, "model": document["modes"][name]}
+
+
+def for_mode(scenario: Mapping[str, Any], name: str) -> Document:
+    """A scenario's changes, for a study of one mode."""
+    changes = folded(scenario)
+    own = changes.pop("modes", {}).get(name)
+    changes.pop("system", None)
+    return {**changes, "model": own} if own else changes
+
+
+def folded(table: Mapping[str, Any], key: Key = ()) -> Document:
+    """With each keyword in small letters and each name in its one spelling, as in a study that has been checked."""
+    are_names = len(key) == 1 and key[0] in _NAMED
+    result: Document = {}
+    for given, value in table.items():
+        name = normal_name(str(given)) if are_names else str(given).strip().lower()
+        if name in result:
+            raise KeyProblem((*key, given), "it is given twice")
+        result[name] = folded(value, (*key, name)) if isinstance(value, dict) else value
+    return result
+
+
+def _overlaid(base: Mapping[str, Any], changes: Mapping[str, Any], key: Key) -> Document:
+    """Tables merge key by key, anything else is replaced, and false removes a key."""
+    alternatives = _ALTERNATIVES.get(str(key[0]), ()) if key and len(key) == 1 + (key[0] in _NAMED) else ()
+    dropped = alternatives if any(changes.get(name, False) is not False for name in alternatives) else ()
+    merged = {name: value for name, value in base.items() if name not in dropped}
+    for name, value in changes.items():
+        if value is False and name != "impenetrable":
+            if name not in base:
+                raise KeyProblem((*key, name), f"the study has no such key to remove{suggestion(name, base)}")
+            merged.pop(name, None)
+        elif isinstance(value, dict) and isinstance(base.get(name), dict) and name not in _WHOLE:
+            merged[name] = _overlaid(base[name], value, (*key, name))
+        else:
+            merged[name] = value
+    return merged
+
+
+def _without(document: Mapping[str, Any], names: Collection[str]) -> Document:
+    """With nothing said of these names as parameters or as variables."""
+    changed = deepcopy(dict(document))
+    for table in ("parameters", "variables", "sweep"):
+        if isinstance(changed.get(table), dict):
+            changed[table] = {name: value for name, value in changed[table].items() if name not in names}
+    if "correlations" in changed:
+        changed["correlations"] = [
+            each for each in changed["correlations"] if not set(map(normal_name, folded(each)["between"])) & set(names)
+        ]
+    return changed
