@@ -43,7 +43,7 @@ def bind(
 ) -> Bound:
     """`basis` is an earlier run's, to keep its meshes.
 
-    With a section, a formula or a program, `settings` may leave parameters free: they hold the inputs at each of their values.
+    `settings` may leave parameters free, except for a function: they hold the inputs at each of their values.
     """
     settings = settings or [Inputs(study.variables)]
     inputs, ledger = settings[0], Ledger()

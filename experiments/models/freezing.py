@@ -76,7 +76,8 @@ def freeze(task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fi
 
 def with_mesh_for(task: PhysicsTask, probes: Sequence[Probe], weights: Sequence[float], elements: int) -> PhysicsTask:
     solver = strength_reduction(task.tables.model, task.inputs.values(probes[0].point))
-    adapted = solver.adapted_to([each.collapse for each in probes if each.collapse], elements, list(weights))
+    collapses = [each.collapse for each in probes if each.collapse]
+    adapted = solver.adapted_to(task.section(probes[0].point), collapses, elements, weights)
     return task.with_slope(adapted, [each.key for each in probes], list(weights), elements)
 
 

@@ -1,0 +1,1 @@
+"""Finite-element strength reduction, posed as a cone program."""

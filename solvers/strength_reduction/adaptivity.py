@@ -1,0 +1,115 @@
+"""Meshes whose elements crowd where the soil shears."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Point
+from ..mesh.locating import Locator
+from ..mesh.mesh import Mesh
+from ..mesh.triangulation import triangulate
+from ..section.geometry import Geometry
+from ..section.section import Section
+from .collapse import Collapse
+
+Density = Callable[[Floats], Floats]
+
+# A triangle whose longest edge may be h has, on average, this share of h² as its area.
+_AREA_FOR_SIZE = 0.225
+# This share of the elements is spread evenly, so that a mechanism that has not been seen can still form.
+_EVEN_SHARE = 0.1
+# Elements are spent in proportion to this power of the shear rate. Above one, it favours the ridge of a band.
+_SHARPNESS = 1.2
+# No element has more than this many times the mean density. A corner's singularity would otherwise take them all.
+_MOST_DENSITY = 300.0
+# Layers thinner than this share of the mean element get long, flat elements, which suit sliding along them.
+_LEAST_EDGE = 0.2
+# The first mesh is finer within this share of the relief from sloping ground, and within its width from a load.
+_REACH = 1.0
+
+
+def first_mesh(section: Section, elements: int) -> Mesh:
+    """Finer near slopes and loads, where slides are, so that a long foundation does not take the elements."""
+    geometry, ground = section.geometry, section.geometry.ground
+    sloping = np.stack([ground[:-1], ground[1:]], axis=1)
+    sloping = sloping[np.abs(np.diff(ground[:, 1])) >= 0.02 * np.diff(ground[:, 0])]
+    sources = [(shapely.multilinestrings(sloping), float(np.ptp(ground[:, 1])))] if len(sloping) else []
+    ends = _load_ends(section)
+    for left, right in zip(ends[::2], ends[1::2], strict=True):
+        sources.append((shapely.LineString([left, right]), right[0] - left[0]))
+
+    def near(source: shapely.Geometry, reach: float) -> Density:
+        return lambda points: (1 + (shapely.distance(shapely.points(points), source) / reach) ** 2) ** -1.5
+
+    densities = [near(source, _REACH * reach) for source, reach in sources if reach > 0]
+    samples, areas = _samples(geometry)
+    return _meshed(section, [(each, 1 / (areas @ each(samples))) for each in densities], elements)
+
+
+def fitted_mesh(section: Section, collapses: Sequence[Collapse], weights: Sequence[float], elements: int) -> Mesh:
+    """Each mechanism gets a share of the elements in proportion to its weight."""
+    densities = [(_density(each), weight) for each, weight in zip(collapses, weights, strict=True)]
+    return _meshed(section, densities, elements, sum(weights))
+
+
+def like(mesh: Mesh, section: Section) -> Mesh:
+    """A mesh of a section that `mesh` cannot be stretched to fit, with elements of about the same sizes."""
+    density = _interpolated(mesh, 1 / mesh.areas)
+    return _meshed(section, [(density, 1.0)], len(mesh.triangles), len(mesh.triangles))
+
+
+def _load_ends(section: Section) -> list[Point]:
+    left, _, right, _ = section.geometry.bounds
+    x = np.array([load.x for load in section.loads], dtype=float).ravel().clip(left, right)
+    return list(zip(x.tolist(), section.geometry.ground_level(x).tolist(), strict=True))
+
+
+def _density(collapse: Collapse) -> Density:
+    """It integrates to one."""
+    mesh, areas = collapse.mesh, collapse.mesh.areas
+    density = (collapse.shear_rate.mean(axis=1) / (collapse.shear_rate.max() or 1.0)) ** _SHARPNESS + 1e-30
+    for _ in range(3):
+        density = np.minimum(density / (areas @ density), _MOST_DENSITY / areas.sum())
+    return _interpolated(mesh, density / (areas @ density))
+
+
+def _interpolated(mesh: Mesh, by_element: Floats) -> Density:
+    """A continuous field with the same integral."""
+    corners, areas, locator = mesh.triangles.ravel(), np.repeat(mesh.areas, 3), Locator(mesh)
+    at_vertices = np.bincount(corners, areas * np.repeat(by_element, 3)) / np.bincount(corners, areas)
+
+    def density(points: Floats) -> Floats:
+        triangle, weights = locator.locate(points)
+        weights = weights.clip(0, 1)
+        return np.asarray((at_vertices[mesh.triangles[triangle]] * weights).sum(axis=1) / weights.sum(axis=1))
+
+    return density
+
+
+def _samples(geometry: Geometry, across: int = 200, down: int = 10) -> tuple[Floats, Floats]:
+    """The midpoint rule over the section."""
+    left, _, right, _ = geometry.bounds
+    x = left + (np.arange(across) + 0.5) * (right - left) / across
+    levels = geometry.columns.levels_at(x)
+    heights = levels[:, -1:] - levels[:, :1]
+    y = levels[:, :1] + heights * (np.arange(down) + 0.5) / down
+    areas = np.repeat(heights.ravel(), down) * (right - left) / (across * down)
+    return np.column_stack([np.repeat(x, down), y.ravel()]), areas
+
+
+def _meshed(
+    section: Section,
+    densities: Sequence[tuple[Density, float]],
+    elements: int,
+    integral: float | None = None,
+) -> Mesh:
+    """`integral` is that of the weighted sum of the densities; by default each term integrates to one."""
+    area = shapely.Polygon(section.geometry.outline).area
+    even, fitted = (_EVEN_SHARE if densities else 1.0) / area, (1 - _EVEN_SHARE) / (integral or len(densities) or 1)
+
+    def size(points: Floats) -> Floats:
+        share = even + fitted * sum((weight * each(points) for each, weight in densities), np.zeros(len(points)))
+        return np.asarray(1 / np.sqrt(_AREA_FOR_SIZE * elements * share))
+
+    return triangulate(section.geometry, size, (), _load_ends(section), _LEAST_EDGE * float(np.sqrt(area / elements)))

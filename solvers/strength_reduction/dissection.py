@@ -1,0 +1,136 @@
+"""Order the unknowns by nested dissection (George 1973): halve the elements again and again, and solve the cuts last."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers
+from ..mesh.mesh import Mesh
+
+_LEAF_ELEMENTS = 5
+_DIRECTIONS = 4
+
+
+class Fronts(NamedTuple):
+    """The tree of cuts, with children before their parent.
+
+    Front f holds the unknowns `members[starts[f]:starts[f + 1]]`, in ascending order, and eliminates the first
+    `pivots[f]`. `in_parent` is each member's place in the parent's front. A leaf sums the elements
+    `elements[element_starts[f]:element_starts[f + 1]]`, whose unknowns stand at `in_leaf`, or at −1 if they are held.
+    Rows of the factor are stored from `factor_starts[f]`, and what is passed to the parent from `waiting_starts[f]`.
+    """
+
+    starts: Integers
+    members: Integers
+    pivots: Integers
+    in_parent: Integers
+    children: Integers
+    element_starts: Integers
+    elements: Integers
+    in_leaf: Integers
+    factor_starts: Integers
+    waiting_starts: Integers
+
+
+def dissect(mesh: Mesh, freedoms: Integers, held: Flags) -> tuple[Integers, Fronts]:
+    """Number the freedoms, which are listed by element. Those that are held all get the number after the last."""
+    depth = max(int(np.ceil(np.log2(len(freedoms) / _LEAF_ELEMENTS))), 0)
+    # Fronts are first numbered as in a heap: 1 is the root, and k has the children 2k and 2k + 1.
+    leaves = _leaves(mesh, depth) + 2**depth
+    heap = np.arange(1, 2 ** (depth + 1))
+    level = np.frexp(heap)[1] - 1
+    rank = np.zeros(len(heap) + 1, dtype=np.int64)
+    rank[heap[np.lexsort([-level, (heap + 1) << (depth - level)])]] = np.arange(len(heap))
+
+    first, last = np.full(len(held), 2 ** (depth + 1)), np.zeros(len(held), dtype=np.int64)
+    np.minimum.at(first, freedoms, leaves[:, None])
+    np.maximum.at(last, freedoms, leaves[:, None])
+    owner = last >> np.frexp(first ^ last)[1]
+    free = np.flatnonzero(~held)
+    free, count = free[np.argsort(rank[owner[free]], kind="stable")], len(free)
+    numbers = np.full(len(held), count, dtype=np.int64)
+    numbers[free] = np.arange(count)
+
+    unknowns = numbers[freedoms]
+    front, members = _memberships(leaves, unknowns, owner[free], rank)
+    keys = rank[front] * count + members
+    starts = np.searchsorted(keys, np.arange(len(heap) + 1) * count)
+    pivots = np.bincount(rank[owner[free]], minlength=len(heap))
+
+    def place(fronts: Integers, unknown: Integers) -> Integers:
+        return np.asarray(np.searchsorted(keys, rank[fronts] * count + unknown) - starts[rank[fronts]])
+
+    children = np.full((len(heap), 2), -1, dtype=np.int64)
+    children[rank[heap[level < depth]]] = rank[2:].reshape(-1, 2)
+    elements = np.argsort(rank[leaves], kind="stable")
+    sizes = np.diff(starts)
+    return numbers, Fronts(
+        starts,
+        members,
+        pivots,
+        place(front >> 1, members),
+        children,
+        np.searchsorted(rank[leaves][elements], np.arange(len(heap) + 1)),
+        elements,
+        np.where(unknowns < count, place(leaves[:, None], unknowns), -1),
+        np.concatenate([[0], np.cumsum(pivots * sizes)]),
+        _waiting_starts((2 * level + heap % 2)[np.argsort(rank[1:])], (sizes - pivots) ** 2),
+    )
+
+
+def _memberships(leaves: Integers, unknowns: Integers, owners: Integers, rank: Integers) -> tuple[Integers, Integers]:
+    """An unknown is in every front from the leaves of its elements up to its owner. The pairs come sorted."""
+    count, found = len(owners), []
+    pairs = (leaves[:, None] * count + unknowns)[unknowns < count]
+    while len(pairs):
+        pairs = np.sort(pairs)
+        found.append(pairs := pairs[np.append(True, np.diff(pairs) > 0)])
+        front, unknown = np.divmod(pairs, count)
+        pairs = ((front >> 1) * count + unknown)[front != owners[unknown]]
+    front, unknown = np.divmod(np.concatenate(found), count)
+    order = np.argsort(rank[front] * count + unknown)
+    return front[order], unknown[order]
+
+
+def _waiting_starts(slots: Integers, sizes: Integers) -> Integers:
+    """At most two fronts of a level wait at once, so they take turns in two slots. The last entry is the total."""
+    largest = np.zeros(slots.max() + 1, dtype=np.int64)
+    np.maximum.at(largest, slots, sizes)
+    return np.append((np.cumsum(largest) - largest)[slots], largest.sum())
+
+
+def _leaves(mesh: Mesh, depth: int) -> Integers:
+    """Halve each group across whichever of a few directions cuts the fewest edges."""
+    centroids, neighbours = mesh.centroids - mesh.vertices[0], _neighbours(mesh)
+    angles = np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS
+    orders = [np.argsort(centroids @ [np.cos(angle), np.sin(angle)]) for angle in angles]
+    groups = np.zeros(len(centroids), dtype=np.int64)
+    for level in range(depth):
+        together = groups[neighbours] == groups[:, None]
+        sides = np.array([_halves(groups, order, neighbours, together) for order in orders])
+        cuts = [np.bincount(groups, _across(side, neighbours, together), 2**level) for side in sides]
+        groups = 2 * groups + sides[np.argmin(cuts, axis=0)[groups], np.arange(len(groups))]
+    return groups
+
+
+def _halves(groups: Integers, order: Integers, neighbours: Integers, together: Flags) -> Flags:
+    order = order[np.argsort(groups[order].astype(np.uint16), kind="stable")]
+    sizes = np.bincount(groups)
+    side = np.empty(len(groups), dtype=bool)
+    side[order] = np.arange(len(order)) >= (np.cumsum(sizes) - sizes // 2)[groups[order]]
+    # A tooth of the cut, which has two neighbours on the other side, changes sides.
+    for half in (True, False):
+        side ^= (side == half) & (_across(side, neighbours, together) >= 2)
+    return side
+
+
+def _across(side: Flags, neighbours: Integers, together: Flags) -> Floats:
+    return np.asarray(((side[neighbours] != side[:, None]) & together) @ np.ones(3))
+
+
+def _neighbours(mesh: Mesh) -> Integers:
+    """The element across each edge, or the element itself on the outline."""
+    edges = mesh.edges()[1]
+    own = np.repeat(np.arange(len(edges)), 3)
+    total, uses = np.bincount(edges.ravel(), own).astype(np.int64), np.bincount(edges.ravel())
+    return np.where(uses[edges] == 2, total[edges] - own.reshape(-1, 3), own.reshape(-1, 3))

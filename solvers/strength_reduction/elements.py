@@ -1,0 +1,156 @@
+"""Six-node triangles with three Gauss points: all that depends on the mesh alone."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from ..arrays import Flags, Floats, Integers
+from ..compiled import compiled
+from ..mesh.mesh import Mesh
+from .dissection import Fronts, dissect
+
+# The barycentric coordinates of the Gauss points.
+_GAUSS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
+# The shape functions there: the corners, and then the middles of the edges from corner 0, 1 and 2.
+SHAPES = np.hstack([_GAUSS * (2 * _GAUSS - 1), 4 * _GAUSS * np.roll(_GAUSS, -1, axis=1)])
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """Point 3e + k is Gauss point k of element e. `slopes` (elements, 3, 6, 2) are the shape functions' gradients.
+
+    `numbers` (nodes, 2) gives each freedom's unknown, and `unknowns` (elements, 12) the same by element. Every held
+    freedom has the number `count`. `ground` lists the nodes of each edge of the ground: its right end, left end and
+    middle. Lengths in `slopes` are in units of `length`, the root of the area, and `weights` sum to one.
+    """
+
+    mesh: Mesh
+    nodes: Floats
+    numbers: Integers
+    unknowns: Integers
+    count: int
+    points: Floats
+    depths: Floats
+    weights: Floats
+    slopes: Floats
+    length: float
+    ground: Integers
+    fronts: Fronts
+
+    def strain(self, velocity: Floats) -> Floats:
+        """At each point: εx + εy, εx − εy and γxy, with extension positive."""
+        return _strain(self.slopes, self.unknowns, velocity)
+
+    def force(self, stress: Floats) -> Floats:
+        """Σ w Bᵀσ, where σ is the mean stress (tension positive), (σx − σy)/2 and τ at each point."""
+        return _force(self.slopes, self.unknowns, self.weights, stress, self.count)
+
+    def matrices(self, tangents: Floats) -> Floats:
+        """The upper triangle of each element's Σ w BᵀCB, from a 3×3 tangent C at each point."""
+        return _matrices(self.slopes, self.weights, tangents)
+
+    def at_points(self, velocity: Floats) -> Floats:
+        return np.asarray(SHAPES @ velocity[self.unknowns].reshape(-1, 6, 2)).reshape(-1, 2)
+
+    def from_points(self, body_force: Floats) -> Floats:
+        """Σ w Nᵀb."""
+        shares = SHAPES.T @ (body_force * self.weights[:, None]).reshape(-1, 3, 2)
+        return np.bincount(self.unknowns.ravel(), shares.ravel(), self.count + 1)
+
+
+@lru_cache(maxsize=4)
+def elements_of(mesh: Mesh) -> Elements:
+    ends, edges = mesh.edges()
+    nodes = np.vstack([mesh.vertices, mesh.vertices[ends].mean(axis=1)])
+    connections = np.hstack([mesh.triangles, len(mesh.vertices) + edges])
+    sides = np.stack([mesh.triangles, np.roll(mesh.triangles, -1, axis=1), connections[:, 3:]], axis=2)
+    ground, held = _supports(mesh, nodes, sides[np.bincount(edges.ravel())[edges] == 1])
+    freedoms = (2 * connections[:, :, None] + [0, 1]).reshape(-1, 12)
+    numbers, fronts = dissect(mesh, freedoms, held.ravel())
+    areas, corners = mesh.areas, mesh.vertices[mesh.triangles]
+    points, length = (_GAUSS @ corners).reshape(-1, 2), float(np.sqrt(areas.sum()))
+    return Elements(
+        mesh=mesh,
+        nodes=nodes,
+        numbers=numbers.reshape(-1, 2),
+        unknowns=numbers[freedoms],
+        count=int((~held).sum()),
+        points=points,
+        depths=mesh.geometry.ground_level(points[:, 0]) - points[:, 1],
+        weights=np.repeat(areas / (3 * areas.sum()), 3),
+        slopes=np.ascontiguousarray(length * _slopes(corners, areas)),
+        length=length,
+        ground=ground,
+        fronts=fronts,
+    )
+
+
+def _supports(mesh: Mesh, nodes: Floats, outline: Integers) -> tuple[Integers, Flags]:
+    """The edges of the ground, and the freedoms that are held: both on the base, and x on the two ends."""
+    ground, base = mesh.geometry.ground, mesh.geometry.base
+    lines = [shapely.LineString(line) for line in (ground, base, [ground[0], base[0]], [ground[-1], base[-1]])]
+    nearest = shapely.distance(shapely.points(nodes[outline[:, 2]])[:, None], lines).argmin(axis=1)
+    held = np.zeros(nodes.shape, dtype=bool)
+    held[outline[nearest > 0], 0] = held[outline[nearest == 1], 1] = True
+    return outline[nearest == 0], held
+
+
+def _slopes(corners: Floats, areas: Floats) -> Floats:
+    opposite = np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)
+    linear = (opposite[..., ::-1] * [-1, 1] / (2 * areas[:, None, None]))[:, None]
+    own, following = _GAUSS[None, :, :, None], np.roll(_GAUSS, -1, axis=1)[None, :, :, None]
+    middles = 4 * (own * np.roll(linear, -1, axis=2) + following * linear)
+    return np.concatenate([(4 * own - 1) * linear, middles], axis=2)
+
+
+@compiled
+def _strain(slopes: Floats, unknowns: Integers, velocity: Floats) -> Floats:
+    strain = np.empty((3 * len(slopes), 3))
+    for element in range(len(slopes)):
+        for point in range(3):
+            along_x = along_y = shear = 0.0
+            for node in range(6):
+                u, v = velocity[unknowns[element, 2 * node]], velocity[unknowns[element, 2 * node + 1]]
+                dx, dy = slopes[element, point, node, 0], slopes[element, point, node, 1]
+                along_x, along_y, shear = along_x + dx * u, along_y + dy * v, shear + dy * u + dx * v
+            at = 3 * element + point
+            strain[at, 0], strain[at, 1], strain[at, 2] = along_x + along_y, along_x - along_y, shear
+    return strain
+
+
+@compiled
+def _force(slopes: Floats, unknowns: Integers, weights: Floats, stress: Floats, count: int) -> Floats:
+    force = np.zeros(count + 1)
+    for element in range(len(slopes)):
+        for point in range(3):
+            at = 3 * element + point
+            xx, yy = weights[at] * (stress[at, 0] + stress[at, 1]), weights[at] * (stress[at, 0] - stress[at, 1])
+            xy = weights[at] * stress[at, 2]
+            for node in range(6):
+                dx, dy = slopes[element, point, node, 0], slopes[element, point, node, 1]
+                force[unknowns[element, 2 * node]] += dx * xx + dy * xy
+                force[unknowns[element, 2 * node + 1]] += dy * yy + dx * xy
+    force[count] = 0.0
+    return force
+
+
+@compiled
+def _matrices(slopes: Floats, weights: Floats, tangents: Floats) -> Floats:
+    matrices, b = np.zeros((len(slopes), 12, 12)), np.empty((3, 12))
+    for element in range(len(slopes)):
+        for point in range(3):
+            at = 3 * element + point
+            for node in range(6):
+                dx, dy = slopes[element, point, node, 0], slopes[element, point, node, 1]
+                b[0, 2 * node], b[1, 2 * node], b[2, 2 * node] = dx, dx, dy
+                b[0, 2 * node + 1], b[1, 2 * node + 1], b[2, 2 * node + 1] = dy, -dy, dx
+            c, w = tangents[at], weights[at]
+            for i in range(12):
+                first = w * (c[0, 0] * b[0, i] + c[0, 1] * b[1, i] + c[0, 2] * b[2, i])
+                second = w * (c[1, 0] * b[0, i] + c[1, 1] * b[1, i] + c[1, 2] * b[2, i])
+                third = w * (c[2, 0] * b[0, i] + c[2, 1] * b[1, i] + c[2, 2] * b[2, i])
+                for j in range(12):
+                    matrices[element, i, j] += first * b[0, j] + second * b[1, j] + third * b[2, j]
+    return matrices

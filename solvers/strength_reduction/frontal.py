@@ -1,0 +1,137 @@
+"""Multifrontal Cholesky factorisation (Duff and Reid 1983), straight from the element matrices.
+
+Each front is a small dense matrix, of which only the upper triangle is used. The loops over a row vectorise, which
+makes this several times as fast as a factorisation that works one sparse column at a time.
+"""
+
+import numpy as np
+from numba import uint64
+
+from ..arrays import Floats, Integers
+from ..compiled import compiled
+from .dissection import Fronts
+
+# Near the optimum the matrix is singular to rounding. A pivot that has lost this much of itself is left out of the
+# step, as interior-point codes do (Wright 1999).
+_LOST_PIVOT = 1e-15
+
+
+@compiled
+def factorise(
+    fronts: Fronts, matrices: Floats, diagonal: Floats, factor: Floats, waiting: Floats, work: Floats
+) -> None:
+    """Fill `factor` with U, where UᵀU = Σ matrices + diagonal, and with 1/U on its diagonal. The rest is scratch."""
+    for front in range(len(fronts.pivots)):
+        first, pivots = fronts.starts[front], fronts.pivots[front]
+        size = fronts.starts[front + 1] - first
+        work[: size * size] = 0.0
+        for entry in range(fronts.element_starts[front], fronts.element_starts[front + 1]):
+            _add_element(work, size, matrices[fronts.elements[entry]], fronts.in_leaf[fronts.elements[entry]])
+        for child in fronts.children[front]:
+            if child >= 0:
+                places = fronts.in_parent[fronts.starts[child] + fronts.pivots[child] : fronts.starts[child + 1]]
+                _add_child(work, size, waiting[fronts.waiting_starts[child] :], places)
+        for row in range(pivots):
+            work[row * (size + 1)] += diagonal[fronts.members[first + row]]
+        _eliminate(work, size, pivots)
+        _copy(factor, fronts.factor_starts[front], work, 0, pivots * size)
+        rest = size - pivots
+        for row in range(rest):
+            _copy(
+                waiting, fronts.waiting_starts[front] + row * (rest + 1), work, (pivots + row) * (size + 1), rest - row
+            )
+
+
+@compiled
+def substitute(fronts: Fronts, factor: Floats, right_side: Floats) -> Floats:
+    """Solve UᵀU x = right_side. The last entry stands for the held freedoms, and is zero."""
+    x, local = right_side.copy(), np.empty(len(right_side))
+    for front in range(len(fronts.pivots)):
+        members = fronts.members[fronts.starts[front] : fronts.starts[front + 1]]
+        size = len(members)
+        for place in range(size):
+            local[place] = x[members[place]]
+        for row in range(fronts.pivots[front]):
+            start = fronts.factor_starts[front] + row * (size + 1)
+            local[row] *= factor[start]
+            _subtract(local, row + 1, factor, start + 1, local[row], size - row - 1)
+        for place in range(size):
+            x[members[place]] = local[place]
+    for front in range(len(fronts.pivots) - 1, -1, -1):
+        members = fronts.members[fronts.starts[front] : fronts.starts[front + 1]]
+        size = len(members)
+        for place in range(size):
+            local[place] = x[members[place]]
+        for row in range(fronts.pivots[front] - 1, -1, -1):
+            start = fronts.factor_starts[front] + row * (size + 1)
+            local[row] = (local[row] - _dot(local, row + 1, factor, start + 1, size - row - 1)) * factor[start]
+            x[members[row]] = local[row]
+    x[-1] = 0.0
+    return x
+
+
+@compiled
+def _add_element(work: Floats, size: int, matrix: Floats, places: Integers) -> None:
+    for i in range(len(places)):
+        for j in range(i, len(places)):
+            low, high = min(places[i], places[j]), max(places[i], places[j])
+            if low >= 0:
+                work[uint64(low * size + high)] += matrix[i, j]
+
+
+@compiled
+def _add_child(work: Floats, size: int, passed: Floats, places: Integers) -> None:
+    count = uint64(len(places))
+    for i in range(count):
+        row, source = uint64(places[i] * size), uint64(i * count)
+        for j in range(i, count):
+            work[row + uint64(places[j])] += passed[source + uint64(j)]
+
+
+@compiled
+def _eliminate(work: Floats, size: int, pivots: int) -> None:
+    """Turn the first rows into rows of U, and the rest into what they leave of the matrix."""
+    for row in range(size):
+        start, count, above = row * (size + 1), size - row, min(row, pivots)
+        before = work[start]
+        for pivot in range(0, above - 3, 4):
+            _subtract_four(work, start, pivot * size + row, size, count)
+        for pivot in range(above - above % 4, above):
+            _subtract(work, start, work, pivot * size + row, work[pivot * size + row], count)
+        if row < pivots:
+            inverse = 1 / np.sqrt(work[start]) if work[start] > _LOST_PIVOT * abs(before) else 0.0
+            for j in range(uint64(count)):
+                work[uint64(start) + j] *= inverse
+            work[start] = inverse
+
+
+# Unsigned indices spare numba its test for negative ones, which would stop these loops from vectorising.
+
+
+@compiled
+def _subtract_four(work: Floats, target: int, source: int, stride: int, count: int) -> None:
+    t, a, b = uint64(target), uint64(source), uint64(source + stride)
+    c, d = uint64(source + 2 * stride), uint64(source + 3 * stride)
+    wa, wb, wc, wd = work[a], work[b], work[c], work[d]
+    for j in range(uint64(count)):
+        work[t + j] -= wa * work[a + j] + wb * work[b + j] + wc * work[c + j] + wd * work[d + j]
+
+
+@compiled
+def _subtract(target: Floats, at: int, source: Floats, start: int, weight: float, count: int) -> None:
+    for j in range(uint64(count)):
+        target[uint64(at) + j] -= weight * source[uint64(start) + j]
+
+
+@compiled
+def _dot(first: Floats, at: int, second: Floats, start: int, count: int) -> float:
+    total = 0.0
+    for j in range(uint64(count)):
+        total += first[uint64(at) + j] * second[uint64(start) + j]
+    return total
+
+
+@compiled
+def _copy(target: Floats, at: int, source: Floats, start: int, count: int) -> None:
+    for j in range(uint64(count)):
+        target[uint64(at) + j] = source[uint64(start) + j]

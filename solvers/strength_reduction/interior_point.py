@@ -1,0 +1,165 @@
+"""Steps of a primal-dual interior-point method for the cone program at one trial F.
+
+    maximise κ   subject to   Σ w Bᵀσ = f   and, at each point,   z0 + κ·d = c·cos φ + p·sin φ,   z in the cone.
+
+c and φ are the reduced strengths, p is the effective mean pressure, and d > 0 is an estimate of the local strength.
+The multipliers are the collapse velocity u and the plastic rate λ. The trial F is the factor of safety when κ = 0.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from . import cones
+from .elements import Elements
+from .frontal import factorise, substitute
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Stresses are scaled so that `estimate`, d, is about one. `intercept` is c·cos φ, and `sine` is sin φ.
+
+    The unknowns in `propped` may move only towards `facing`, ±1: a support there can push that way, and not pull.
+    """
+
+    elements: Elements
+    load: Floats
+    intercept: Floats
+    sine: Floats
+    estimate: Floats
+    propped: Integers
+    facing: float
+
+    @cached_property
+    def centring(self) -> Floats:
+        """How the gap is shared: between evenly by area, which starves small elements, and evenly by point."""
+        shares = self.elements.weights**-0.5
+        return np.asarray(shares / (self.elements.weights @ shares))
+
+
+class State(NamedTuple):
+    """An iterate, or a step. `push` is each support's force, and `play` how far its node has moved clear of it."""
+
+    reserve: float
+    pressure: Floats
+    z: Floats
+    push: Floats
+    velocity: Floats
+    rate: Floats
+    s: Floats
+    play: Floats
+
+
+class Residuals(NamedTuple):
+    """`gap` is the complementarity, and `error` bounds how far κ may be from its optimum."""
+
+    force: Floats
+    strength: Floats
+    flow: Floats
+    normal: float
+    play: Floats
+    gap: float
+    error: float
+
+
+def cold_start(program: Program, pressure: Floats) -> State:
+    z, s = np.zeros((len(pressure), 3)), np.zeros((len(pressure), 3))
+    z[:, 0], s[:, 0] = program.estimate, program.centring / program.estimate
+    play = np.ones(len(program.propped))
+    return State(0.0, pressure, z, play / len(pressure), np.zeros(program.elements.count + 1), s[:, 0].copy(), s, play)
+
+
+def residuals(program: Program, state: State) -> Residuals:
+    elements, weights = program.elements, program.elements.weights
+    stress = state.z.copy()
+    stress[:, 0] = -state.pressure
+    force = program.load - elements.force(stress)
+    force[program.propped] += program.facing * state.push
+    strength = program.intercept + program.sine * state.pressure - state.z[:, 0] - state.reserve * program.estimate
+    # Associated flow: the soil dilates by λ sin φ, and s = (λ, −shear strain).
+    flow = elements.strain(state.velocity) + state.s
+    flow[:, 0] -= (1 + program.sine) * state.rate
+    normal = 1 - float(weights @ (state.rate * program.estimate))
+    play = program.facing * state.velocity[program.propped] - state.play
+    gap = _gap(weights, state.z, state.s, state.push, state.play)
+    work = (
+        abs(force @ state.velocity) + weights @ np.abs(strength * state.rate) + abs((weights @ (flow * stress)).sum())
+    )
+    return Residuals(force, strength, flow, normal, play, gap, gap + float(work))
+
+
+class Stepper:
+    """Holds the scratch space of the factorisation, which is large enough to be worth keeping between steps."""
+
+    def __init__(self, elements: Elements, boldness: float) -> None:
+        """`boldness` is the share of the way to the cone's boundary that a step goes."""
+        fronts = elements.fronts
+        sizes = fronts.factor_starts[-1], fronts.waiting_starts[-1], np.diff(fronts.starts).max() ** 2
+        self._factor, self._waiting, self._work = (np.empty(size) for size in sizes)
+        self._boldness = boldness
+
+    def step(self, program: Program, state: State, gaps: Residuals) -> tuple[State, float]:
+        """The next iterate by Mehrotra's predictor and corrector, and the share of the full step that was taken."""
+        elements = program.elements
+        linear = cones.linearise(state.z, state.s, program.sine, program.estimate)
+        diagonal = np.zeros(elements.count)
+        diagonal[program.propped] = state.push / state.play
+        factorise(elements.fronts, elements.matrices(linear.tangent), diagonal, self._factor, self._waiting, self._work)
+        newton = _Newton(program, state, gaps, linear, self._factor)
+
+        guess = newton.direction(-state.z, -state.push)
+        share = min(1.0, _longest(state, guess))
+        # Along the predictor the gap falls in proportion to the step.
+        target = max((1 - share) ** 3, 1e-4) * gaps.gap / (1 + len(state.push) / len(state.z))
+        aim = cones.corrected_aim(linear, state.z, state.s, guess.z, guess.s, target * program.centring)
+        step = newton.direction(aim, (target / len(state.z) - guess.push * guess.play) / state.play - state.push)
+        share = min(1.0, self._boldness * _longest(state, step))
+        return State._make(now + share * change for now, change in zip(state, step, strict=True)), share
+
+
+@dataclass(frozen=True, eq=False)
+class _Newton:
+    """The Newton system, with the stiffness factorised and κ as a border."""
+
+    program: Program
+    state: State
+    gaps: Residuals
+    linear: cones.Linearised
+    factor: Floats
+
+    @cached_property
+    def _border(self) -> tuple[Floats, Floats, float]:
+        elements, estimate = self.program.elements, self.program.estimate
+        border = elements.force(self.linear.flow * estimate[:, None])
+        response = substitute(elements.fronts, self.factor, border)
+        return border, response, float(border @ response + elements.weights @ (estimate**2 * self.linear.softness))
+
+    def direction(self, aim: Floats, push_aim: Floats) -> State:
+        program, gaps, elements = self.program, self.gaps, self.program.elements
+        stiffness = self.state.push / self.state.play
+        stress, rate = cones.unstrained_step(self.linear, aim, gaps.flow, gaps.strength)
+        unbalanced = gaps.force - elements.force(stress)
+        unbalanced[program.propped] += program.facing * (push_aim - stiffness * gaps.play)
+        velocity = substitute(elements.fronts, self.factor, unbalanced)
+        border, response, pivot = self._border
+        reserve = float(gaps.normal - elements.weights @ (rate * program.estimate) - border @ velocity) / pivot
+        velocity += reserve * response
+        strain = elements.strain(velocity)
+        cones.strained(self.linear, strain, reserve * program.estimate, stress, rate)
+        pressure, s = -stress[:, 0], -strain - gaps.flow
+        stress[:, 0] = gaps.strength + program.sine * pressure - reserve * program.estimate
+        s[:, 0] = rate
+        play = program.facing * velocity[program.propped] + gaps.play
+        return State(reserve, pressure, stress, push_aim - stiffness * play, velocity, rate, s, play)
+
+
+def _gap(weights: Floats, z: Floats, s: Floats, push: Floats, play: Floats) -> float:
+    return float((weights @ (z * s)).sum() + push @ play)
+
+
+def _longest(state: State, step: State) -> float:
+    linear = [-(change / now).min(initial=0.0) for now, change in ((state.push, step.push), (state.play, step.play))]
+    return 1 / max(cones.nearness(state.z, step.z), cones.nearness(state.s, step.s), *linear, 1e-12)

@@ -1,0 +1,122 @@
+"""From a section to the cone program's strengths and loads, and from its derivatives back to the section's numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..gradient import Gradient, Key, PointValues
+from ..section.section import Load, Section
+from ..section.soil import STEEPEST_FRICTION, Soil
+from .elements import Elements
+from .reduction import Limit, Problem
+from .strength import Strength
+
+# A soil with no strength leaves its cone no interior, so it gets this share of the section's typical stress.
+_LEAST_STRENGTH = 1e-5
+# An impenetrable soil gets this many times that stress: far too strong to yield, and still free to be carried along.
+_RIGID_STRENGTH = 300.0
+# Gauss's rule along an edge. Five points follow the kink where ponded water meets the ground.
+_ALONG, _SHARES = (np.polynomial.legendre.leggauss(5) + np.array([[1.0], [0.0]])) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """`floor` is the cohesion that was added to points with no strength."""
+
+    section: Section
+    elements: Elements
+    soil: Soil
+    strength: Strength
+    floor: Floats
+    soft: Flags
+    weight: Floats
+    pressure: Floats
+    still_load: Floats
+
+    @classmethod
+    def of(cls, section: Section, elements: Elements) -> "Loading":
+        material, band = np.repeat(elements.mesh.material, 3), elements.length * np.sqrt(elements.weights)
+        soil = Soil.at(section, elements.points, material, band)
+        soft = ~np.array([each.impenetrable for each in section.materials])[material]
+        weight, pore = soil.unit_weight(), soil.pore_pressure()
+        cohesion, friction = soil.cohesion() * soft, soil.tan_friction() * soft
+        pressure = _likely_pressure(section, elements, weight, pore)
+        stress = max(float(pressure.max()), float(elements.weights @ cohesion)) or 1.0
+        floor = np.maximum(_LEAST_STRENGTH * stress - cohesion - friction * pressure, 0.0) * soft
+        dilation = np.tan(np.radians(soil.given("dilation_angle", STEEPEST_FRICTION).clip(0, STEEPEST_FRICTION)))
+        strength = Strength(np.where(soft, cohesion + floor, _RIGID_STRENGTH * stress), friction, dilation)
+        load = elements.length * elements.from_points(weight[:, None] * [0.0, -1.0])
+        load += elements.force(pore[:, None] * [1.0, 0.0, 0.0]) + _ground_load(section, elements) / elements.length
+        return cls(section, elements, soil, strength, floor, soft, weight, pressure, load)
+
+    def problem(self, direction: int, one_way: bool, skin: Floats | float = 0.0) -> Problem:
+        """kh points in `direction`, ±1, and `one_way` lets the soil move only that way. `skin`·γ adds to c."""
+        elements = self.elements
+        sideways = elements.from_points(self.weight[:, None] * [direction * self.section.kh, 0.0])
+        load = self.still_load + elements.length * sideways
+        load[-1] = 0.0
+        propped = elements.numbers[one_way & (elements.numbers[:, 0] < elements.count), 0]
+        strength = self.strength._replace(cohesion=self.strength.cohesion + skin * self.weight)
+        return Problem(elements, strength, load, self.pressure, self.soft, propped, float(direction))
+
+    def gradient(self, limit: Limit, direction: int, by_weight: Floats | float = 0.0) -> Gradient:
+        """`by_weight` is what reaches the unit weight other than through the load."""
+        section, elements, soil = self.section, self.elements, self.soil
+        by_body = elements.length * elements.weights[:, None] * elements.at_points(limit.by_load)
+        by_weight = by_weight + by_body @ [direction * section.kh, -1.0]
+        by_pore = elements.weights * elements.strain(limit.by_load)[:, 0]
+        by_cohesion, by_friction, by_dilation = (part * self.soft for part in limit.by_strength)
+        gradient, by_water = soil.pull_back(by_cohesion, by_friction, by_weight, by_pore)
+        by_degree = (1 + self.strength.dilation**2) * np.pi / 180 * (soil.given("dilation_angle") >= 0)
+        gradient += soil.by_material(dilation_angle=by_dilation * by_degree)
+        by_ground = limit.by_load[elements.numbers[elements.ground]] / elements.length
+        totals: dict[Key, float] = {("seismic", "kh"): direction * float(self.weight @ by_body[:, 0])}
+        for index, load in enumerate(section.loads):
+            totals["loads", index, "pressure"] = -float((_surcharge_shares(load, elements) * by_ground[..., 1]).sum())
+        gradient += Gradient(totals)
+        if section.water is None:
+            return gradient + Gradient({("water", "unit_weight"): 0.0})
+        points, shares = _pond_shares(elements)
+        by_ponding = np.einsum("egnd,end->eg", shares, by_ground).ravel()
+        return gradient + section.water.pull_back(by_water, PointValues(points, by_ponding))
+
+
+def _likely_pressure(section: Section, elements: Elements, weight: Floats, pore: Floats) -> Floats:
+    """A rough effective stress, which only sets the method's starting point and its scale."""
+    total = float(elements.weights @ weight) * elements.depths
+    pressure = np.maximum(total - pore, 0.4 * total)
+    for load in section.loads:
+        aside = np.maximum(np.abs(elements.points[:, 0] - np.mean(load.x)) - np.ptp(load.x) / 2, 0.0)
+        pressure = pressure + abs(load.pressure) * np.ptp(load.x) / (np.ptp(load.x) + elements.depths + 2 * aside) / 2
+    return np.asarray(pressure)
+
+
+def _ground_load(section: Section, elements: Elements) -> Floats:
+    forces = np.zeros((len(elements.ground), 3, 2))
+    for load in section.loads:
+        forces[..., 1] -= load.pressure * _surcharge_shares(load, elements)
+    if section.water is not None:
+        points, shares = _pond_shares(elements)
+        forces += np.einsum("eg,egnd->end", section.water.ponding(points).reshape(shares.shape[:2]), shares)
+    return np.bincount(elements.numbers[elements.ground].ravel(), forces.ravel(), elements.count + 1)
+
+
+def _edge_shapes(along: Floats) -> Floats:
+    return np.stack([(1 - along) * (1 - 2 * along), along * (2 * along - 1), 4 * along * (1 - along)], axis=-1)
+
+
+def _pond_shares(elements: Elements) -> tuple[Floats, Floats]:
+    """Points on the ground, and the force on each node of their edge from a unit pressure there."""
+    start, end = elements.nodes[elements.ground[:, 0]], elements.nodes[elements.ground[:, 1]]
+    points = start[:, None] + _ALONG[:, None] * (end - start)[:, None]
+    inward = (end - start)[:, ::-1] * [-1.0, 1.0]
+    return points.reshape(-1, 2), np.einsum("gn,ed->egnd", _SHARES[:, None] * _edge_shapes(_ALONG), inward)
+
+
+def _surcharge_shares(load: Load, elements: Elements) -> Floats:
+    """The downward force on each node of the ground's edges from a unit pressure. The load may end within an edge."""
+    right, left = elements.nodes[elements.ground[:, 0], :1], elements.nodes[elements.ground[:, 1], :1]
+    last, first = right.clip(*load.x), left.clip(*load.x)
+    along = (right - last + _ALONG * (last - first)) / np.where(right > left, right - left, 1.0)
+    return np.asarray((last - first) * np.einsum("g,egn->en", _SHARES, _edge_shapes(along.clip(0, 1))))

@@ -1,0 +1,138 @@
+"""Find the factor F by which the strengths must be divided for the cone program to have no reserve."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers
+from ..errors import SolverError
+from .elements import Elements
+from .interior_point import Program, Residuals, State, Stepper, cold_start, residuals
+from .strength import Reduced, Strength
+
+LEAST_FACTOR, HIGHEST_FACTOR = 1e-3, 100.0
+# F changes by at most this ratio at a time.
+_LONGEST_LEAP = 8.0
+_MOST_STEPS = 300
+# Steps this short, this many times running, mean that the iterate has jammed against a cone.
+_JAMMED_SHARE, _JAMMED_STEPS = 0.03, 4
+# The estimate d is at least this share of its mean, or points near the surface of sand would have no room.
+_LEAST_ESTIMATE = 1e-2
+
+
+class Temper(NamedTuple):
+    """F is updated once the error is below `haste` times |κ|, and starts afresh if it has moved by `restart` in ln F."""
+
+    boldness: float
+    haste: float
+    restart: float
+
+
+# The first is quick. The second, which is tried if it fails, solves each trial F from the centre of the cones.
+_TEMPERS = (Temper(0.95, 1.0, 0.7), Temper(0.85, 0.05, 0.002))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`load` is Σ forces over the elements' length, and `pressure` a guess at the effective mean pressure.
+
+    `soft` marks the points that are soil. See `Program` for `propped` and `facing`.
+    """
+
+    elements: Elements
+    strength: Strength
+    load: Floats
+    pressure: Floats
+    soft: Flags
+    propped: Integers
+    facing: float
+
+
+class Limit(NamedTuple):
+    """The state at collapse, with the derivatives of F, which are zero where it is at one of its bounds."""
+
+    factor: float
+    velocity: Floats
+    by_strength: Strength
+    by_load: Floats
+    steps: int
+
+
+def find_limit(problem: Problem, guess: float, tolerance: float) -> Limit:
+    """`tolerance` is the relative error allowed in F."""
+    for temper in _TEMPERS:
+        with np.errstate(all="ignore"):
+            if limit := _reduce(problem, min(max(guess, 0.05), HIGHEST_FACTOR), tolerance, temper):
+                return limit
+    raise SolverError("strength reduction did not converge, even with its most careful steps")
+
+
+def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -> Limit | None:
+    """Newton's method on 1/F, inside a bracket, while the interior-point method runs on."""
+    stepper, weights = Stepper(problem.elements, temper.boldness), problem.elements.weights
+    reduced, started_at = Reduced.of(problem.strength, factor), factor
+    program, state, scale = _started(problem, reduced)
+    stands, falls, short_steps = 0.0, math.inf, 0
+    for steps in range(_MOST_STEPS):
+        gaps = residuals(program, state)
+        if not math.isfinite(gaps.error):
+            return None
+        reserve = state.reserve + gaps.gap / 2
+        if gaps.error < max(temper.haste * abs(reserve), tolerance) and _is_balanced(program, gaps, 1e-2):
+            by_strength, slope = reduced.pull_back(weights * state.rate / scale, weights * state.rate * state.pressure)
+            excess = reserve / max(slope, 1e-12)
+            is_sure = gaps.error < abs(reserve) / 2
+            if is_sure and factor == (HIGHEST_FACTOR if reserve > 0 else LEAST_FACTOR):
+                return _at_bound(factor, state, by_strength, steps)
+            # Newton's last step leaves an error of the order of its square.
+            if abs(excess) < math.sqrt(tolerance) / 4:
+                if gaps.error < tolerance * slope and _is_balanced(program, gaps, 100 * tolerance):
+                    by_load = -factor / (slope * scale) * state.velocity
+                    by_strength = Strength(*(part / slope for part in by_strength))
+                    return Limit(factor / (1 - excess), state.velocity, by_strength, by_load, steps)
+            elif gaps.error < temper.haste * abs(reserve):
+                if is_sure:
+                    stands, falls = (factor, falls) if reserve > 0 else (stands, factor)
+                factor = _next_factor(factor, excess, stands, falls)
+                reduced = Reduced.of(problem.strength, factor)
+                if abs(math.log(factor / started_at)) > temper.restart:
+                    (program, state, scale), started_at = _started(problem, reduced), factor
+                else:
+                    program = replace(program, intercept=reduced.intercept / scale, sine=reduced.sine)
+                    state = state._replace(reserve=state.reserve - reserve)
+                gaps = residuals(program, state)
+        state, share = stepper.step(program, state, gaps)
+        short_steps = short_steps + 1 if share < _JAMMED_SHARE else 0
+        if short_steps > _JAMMED_STEPS:
+            return None
+    return None
+
+
+def _started(problem: Problem, reduced: Reduced) -> tuple[Program, State, float]:
+    """The program in units of the soil's mean strength, its central starting point, and that unit."""
+    estimate = reduced.intercept + reduced.sine * problem.pressure
+    scale = float(np.average(estimate, weights=problem.elements.weights * (problem.soft + 1e-12)))
+    estimate = np.maximum(estimate / scale, _LEAST_ESTIMATE)
+    parts = problem.load / scale, reduced.intercept / scale, reduced.sine, estimate
+    program = Program(problem.elements, *parts, problem.propped, problem.facing)
+    return program, cold_start(program, problem.pressure / scale), scale
+
+
+def _is_balanced(program: Program, gaps: Residuals, tolerance: float) -> bool:
+    """Against the loads, or against the forces that the strength could carry where there are hardly any loads."""
+    size = max(float(np.linalg.norm(program.load)), float(np.linalg.norm(program.elements.weights)))
+    return bool(np.linalg.norm(gaps.force) < tolerance * size)
+
+
+def _next_factor(factor: float, excess: float, stands: float, falls: float) -> float:
+    wanted = factor / min(max(1 - excess, 1 / _LONGEST_LEAP), _LONGEST_LEAP)
+    if not stands < wanted < falls:
+        wanted = math.sqrt(factor * (falls if wanted >= falls else stands))
+    return min(max(wanted, LEAST_FACTOR), HIGHEST_FACTOR)
+
+
+def _at_bound(factor: float, state: State, like: Strength, steps: int) -> Limit:
+    nothing = Strength(*map(np.zeros_like, like))
+    return Limit(factor if factor > 1 else 0.0, state.velocity, nothing, np.zeros_like(state.velocity), steps)
