@@ -54,19 +54,19 @@ def doubt_about(surrogate: Surrogate, pool: Pool, solves: Solves, drift: float) 
     `drift`, the growth of error with distance from the solves, which the latest of them measured."""
     nearest, distances = nearest_solves(surrogate, pool.points, solves.points)
     misfit = np.nan_to_num(_near_error(surrogate, solves))[nearest]
-    variance = surrogate.members(pool.points).var(axis=0, ddof=1) + misfit**2 + (SINCE_LEARNT * drift * distances) ** 2
+    variance = surrogate.members(pool.points).var(axis=0, ddof=1) + misfit**2 + (SINCE_LEARNT * drift * distances**2) ** 2
     deviations = np.sqrt(variance + (LEAST_DOUBT * surrogate.scale) ** 2)
     at_stake = pool.weights * ndtr(-np.abs(pool.margins) / deviations)
     return Doubt(pool, deviations, at_stake * np.where(solves.failed[nearest], NEAR_FAILED, 1.0))
 
 
 def drifts(surrogate: Surrogate, earlier: Solves, fresh: Solves) -> Floats:
-    """The error at each fresh solve, over its distance from the earlier ones."""
+    """The error at each fresh solve, over the square of its distance from the earlier ones."""
     fresh = fresh.usable
     if not len(fresh):
         return np.empty(0)
     distances = nearest_solves(surrogate, fresh.points, earlier.points)[1]
-    return np.asarray(_near_error(surrogate, fresh) / np.maximum(distances, 0.1))
+    return np.asarray(_near_error(surrogate, fresh) / np.maximum(distances, 0.2) ** 2)
 
 
 def nearest_solves(surrogate: Surrogate, points: Floats, solved: Floats) -> tuple[np.ndarray, Floats]:

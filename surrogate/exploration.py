@@ -1,10 +1,13 @@
 """Probes for failure regions that no solve has touched, and that no network can therefore suspect.
 
-Suppose that one lay unseen beyond a plane as near to the origin as the known limit state. Any safe solve beyond that
-plane rules it out. Probes are placed farther out, each where it rules out the most planes.
+Such a region might lie beyond a plane about as near to the origin as the known limit state, or be an island nearer
+still. Many of each are imagined, those that a solve has already ruled out are struck off, and each probe goes where
+it rules out the most of the rest. With many variables no probe rules out much, and few or none are made.
 """
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
 from ..reliability.limit_state import Floats
 from .design import HALF_WIDTH
@@ -12,29 +15,46 @@ from .surrogate import Surrogate
 from .tail import Tail
 
 PROBES = 4
-RANDOM_PLANES = 256
+IMAGINED = 256
 # Planes lie this far beyond β, where each would add about a tenth to Pf, and probes this far beyond the planes.
 PLANES_BEYOND, PROBES_BEYOND = 0.5, 1.5
-# A probe must rule out this share of the planes to be worth a solve. With very many variables none does.
-LEAST_SHARE = 0.02
+# An island shows as a dip in g up to this far from its centre.
+ISLAND_REACH = 1.2
+# To be worth a solve, a probe must rule out this share of the planes, or of the islands, which are less common.
+LEAST_OF_PLANES, LEAST_OF_ISLANDS = 0.02, 0.08
 
 
 def probes(surrogate: Surrogate, tail: Tail, solved: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Up to `count` points. Half the suspicion falls on the axes, since one variable alone often opens a mechanism."""
+    """Up to `count` points for planes, and then as many for islands."""
+    solved = solved[:, : surrogate.dimension]
+    random = rng.standard_normal((IMAGINED, surrogate.dimension))
+    directions = random / np.linalg.norm(random, axis=1)[:, None]
+    outer = _for_planes(surrogate, tail, solved, directions, count)
+    radii = max(tail.depth, 2.0) * rng.random((IMAGINED, 1)) ** (1 / surrogate.dimension)
+    return np.vstack([outer, _for_islands(radii * directions, np.vstack([solved, outer]), count)])
+
+
+def _for_planes(surrogate: Surrogate, tail: Tail, solved: Floats, directions: Floats, count: int) -> Floats:
+    """Half the suspicion falls on the axes, as one variable alone often opens a mechanism, and more where g is low."""
     dimension, distance = surrogate.dimension, tail.depth + PLANES_BEYOND
-    random = rng.standard_normal((RANDOM_PLANES, dimension))
-    normals = np.vstack([np.eye(dimension), -np.eye(dimension), random / np.linalg.norm(random, axis=1)[:, None]])
+    normals = np.vstack([np.eye(dimension), -np.eye(dimension), directions])
     margins = tail.side * surrogate.evaluate(distance * normals).values / surrogate.scale
-    suspicion = np.concatenate([np.full(2 * dimension, 0.5 / dimension), np.full(RANDOM_PLANES, 1 / RANDOM_PLANES)])
+    suspicion = np.concatenate([np.full(2 * dimension, 0.5 / dimension), np.full(IMAGINED, 1 / IMAGINED)])
     suspicion /= 1 + margins.clip(min=0) / (1 + tail.depth)
     suspicion /= suspicion.sum()
-    suspicion[(margins <= 0) | ((solved[:, :dimension] @ normals.T).max(axis=0, initial=0) >= distance)] = 0
+    suspicion[(margins <= 0) | (solved @ normals.T >= distance).any(axis=0)] = 0
     candidates = max(distance + PROBES_BEYOND, HALF_WIDTH) * normals
-    rules_out, chosen = candidates @ normals.T >= distance, []
-    for _ in range(count):
-        gains = rules_out @ suspicion
-        if gains.max() < LEAST_SHARE:
-            break
+    return np.asarray(candidates[_most_telling(candidates @ normals.T >= distance, suspicion, count, LEAST_OF_PLANES)])
+
+
+def _for_islands(centres: Floats, solved: Floats, count: int) -> Floats:
+    suspicion = (cdist(solved, centres) > ISLAND_REACH).all(axis=0) / len(centres)
+    return centres[_most_telling(cdist(centres, centres) <= ISLAND_REACH, suspicion, count, LEAST_OF_ISLANDS)]
+
+
+def _most_telling(rules_out: NDArray[np.bool_], suspicion: Floats, count: int, least: float) -> list[int]:
+    chosen: list[int] = []
+    while len(chosen) < count and (gains := rules_out @ suspicion).max() >= least:
         chosen.append(int(np.argmax(gains)))
-        suspicion[rules_out[chosen[-1]]] = 0
-    return np.asarray(candidates[chosen])
+        suspicion = suspicion * ~rules_out[chosen[-1]]
+    return chosen

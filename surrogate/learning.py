@@ -100,7 +100,7 @@ def _refine(
         ready = len(learner.recent_drifts) >= RECENT and checks_needed(doubt.scatter, tolerance) <= allowed
         if room > 0 and stage != "design" and tail.depth > probed_depth + PROBE_AGAIN:
             count = PROBES if ledger.gradients else 2 * PROBES
-            points, probed_depth = probes(surrogate, tail, learner.solves.points, min(count, room), rng), tail.depth
+            points, probed_depth = probes(surrogate, tail, learner.solves.points, count, rng)[:room], tail.depth
             if len(points):
                 fresh, stage = ledger.solve(points, "exploring"), "exploring"
                 if ((side * fresh.values <= 0) & (side * surrogate.evaluate(points).values > surrogate.scale)).any():

@@ -45,7 +45,7 @@ def next_points(learned: Learned, count: int, *, seed: int = 0) -> Floats:
     rng, surrogate, solves = np.random.default_rng(seed), learned.surrogate, learned.solves
     with one_thread():
         pool = pool_for(surrogate, rng)
-        far = probes(surrogate, pool.tail, solves.points, int(PROBING_SHARE * count), rng)
+        far = probes(surrogate, pool.tail, solves.points, count, rng)[: int(PROBING_SHARE * count)]
         distance = float(np.median(nearest_solves(surrogate, pool.points, solves.points)[1]))
         doubt = doubt_about(surrogate, pool, solves, np.nan_to_num(learned.checks.rmse) / distance)
         return np.vstack([doubt.next_points(count - len(far), rng), far])

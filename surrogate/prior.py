@@ -27,8 +27,9 @@ FIRST_TEMPERATURE, USUAL_TEMPERATURE, LOG_TEMPERATURE_SPREAD = 0.5, 0.2, 1.0
 def spreads(layout: Layout) -> Tensor:
     result = torch.empty(layout.size, dtype=torch.float64)
     parts, width = layout.split(result), layout.architecture.hidden[-1]
-    for layer in parts.layers:
-        layer[:, 0], layer[:, 1:] = HIDDEN_SPREAD, HIDDEN_SPREAD * GAIN / math.sqrt(layer.shape[1] - 1)
+    for index, layer in enumerate(parts.layers):
+        gain = HIDDEN_SPREAD * (GAIN if index else layout.architecture.gain)
+        layer[:, 0], layer[:, 1:] = gain / GAIN, gain / math.sqrt(layer.shape[1] - 1)
     for block, spread in ((parts.shared, OUTPUT_SPREAD), (parts.heads, HEAD_OUTPUT_SPREAD)):
         block[:, 0], block[:, 1 : 1 + width] = BIAS_SPREAD, spread / math.sqrt(width)
     if layout.architecture.skip:

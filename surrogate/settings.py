@@ -18,7 +18,8 @@ class Architecture:
     """The shape of each network of an ensemble.
 
     `activations` names one for each hidden layer, or one for all. The output is the soft minimum of `heads` heads,
-    one for each mechanism. `skip` also passes the inputs straight to the output.
+    one for each mechanism. `skip` also passes the inputs straight to the output. `gain` is the size of the
+    first layer's weights: the larger, the finer the detail that the network expects.
     """
 
     hidden: tuple[int, ...] = (12,)
@@ -26,6 +27,7 @@ class Architecture:
     regularisation: float = 1e-4
     heads: int = 4
     skip: bool = True
+    gain: float = 1.5
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.hidden) <= MOST_LAYERS or not all(1 <= units <= MOST_UNITS for units in self.hidden):
@@ -35,8 +37,8 @@ class Architecture:
         for name in self.activations:
             if name not in ACTIVATIONS:
                 raise ValueError(f"unknown activation {name!r}: choose from {', '.join(ACTIVATIONS)}")
-        if not 0 < self.regularisation < math.inf:
-            raise ValueError("the regularisation must be above zero")
+        if not (0 < self.regularisation < math.inf and 0 < self.gain < math.inf):
+            raise ValueError("the regularisation and the gain must be above zero")
         if not 1 <= self.heads <= MOST_UNITS:
             raise ValueError(f"a network needs 1 to {MOST_UNITS} heads")
 
@@ -49,7 +51,7 @@ class Architecture:
     @property
     def label(self) -> str:
         layers = " + ".join(f"{units} {name}" for units, name in self.layers)
-        return f"{layers}, {self.heads} head{'s' * (self.heads > 1)}, {self.regularisation:.0e}"
+        return f"{layers}, {self.heads} head{'s' * (self.heads > 1)}, gain {self.gain:.2g}, {self.regularisation:.0e}"
 
 
 @dataclass(frozen=True)

@@ -54,20 +54,21 @@ def tune(lesson: Lesson, current: Architecture, trials: int, rng: np.random.Gene
     """Score the current architecture and `trials` − 1 others, and mark the one to use."""
     folds = folds_for(lesson)
     candidates = [cross_validate(lesson, current, folds, rng)[0]]
-    rows = len(folds) * (1 + lesson.solves.has_gradients * lesson.frame.basis.shape[1])
     with _quiet():
         sampler = optuna.samplers.TPESampler(n_startup_trials=4, seed=int(rng.integers(2**31)))
         study = optuna.create_study(sampler=sampler)
         for _ in range(trials - 1):
             trial = study.ask()
-            candidates.append(cross_validate(lesson, _suggest(trial, rows, lesson.frame.basis.shape[1]), folds, rng)[0])
+            candidates.append(cross_validate(lesson, _suggest(trial, lesson), folds, rng)[0])
             study.tell(trial, candidates[-1].score)
     best = int(np.argmin([CLEARLY_BETTER * candidates[0].score, *(other.score for other in candidates[1:])]))
     return tuple(replace(candidate, chosen=index == best) for index, candidate in enumerate(candidates))
 
 
-def _suggest(trial: optuna.Trial, rows: int, inputs: int) -> Architecture:
-    """Networks may grow with the data, up to some hundreds of weights."""
+def _suggest(trial: optuna.Trial, lesson: Lesson) -> Architecture:
+    """Networks may grow with the data, up to some hundreds of weights, and to the detail that the points resolve."""
+    inputs = lesson.frame.basis.shape[1]
+    rows = len(lesson.solves) * (1 + lesson.solves.has_gradients * inputs)
     widest = int(np.clip(min(rows, 500) / (inputs + 4), 16, MOST_WIDTH))
     depth = trial.suggest_int("depth", 1, 2)
     width = trial.suggest_int("width", widest // 3, widest, log=True)
@@ -76,6 +77,7 @@ def _suggest(trial: optuna.Trial, rows: int, inputs: int) -> Architecture:
         activations=(str(trial.suggest_categorical("activation", ("silu", "tanh", "sine"))),),
         regularisation=trial.suggest_float("regularisation", 1e-6, 1e-2, log=True),
         heads=int(trial.suggest_categorical("heads", (1, 4, 6))),
+        gain=trial.suggest_float("gain", 1.0, max(min(0.7 * rows ** (1 / inputs), 20.0), 2.5), log=True),
     )
 
 
