@@ -22,6 +22,7 @@ _MOST_ROUNDS = 60
 # Newton's step is damped until it is at most this many times the step of the differences.
 _TRUST = 8.0
 _SHRINK = 4.0
+_FARTHEST_NUDGE = 0.2
 # A round that lowers F by less than this share of the square of its relative step has stalled.
 _STALLED = 0.02
 # What a surface may yet gain: this many times its last gain, and this share of its step for a kink not yet found.
@@ -141,6 +142,14 @@ def descend(problem: Problem, trial: Floats, holds: Integers, first_step: float,
     walk.lowest[0], share = np.inf, first_step
     _move_to_best(walk)
     _try_probe(problem, walk)
+    # A surface at the edge of having a solution can lose it on other slices. One nearby still has.
+    nudge = last_step
+    while walk.lowest[0] == np.inf and nudge < _FARTHEST_NUDGE:
+        for index in range(2 * count):
+            walk.trials[_PROBE, index // 2] += (1 - index % 2 * 2) * nudge * abs(trial[count - 1] - trial[0])
+            walk.holds[_PROBE, index // 2] = FREE
+            _try_probe(problem, walk)
+        nudge *= 2
     for _ in range(_MOST_ROUNDS):
         before = walk.lowest[0]
         if share < last_step or not 0 < before < HIGHEST_FACTOR:

@@ -10,12 +10,13 @@ it is in equilibrium when the normal force E and the shear X = λ f(x) E between
     ΔE (F cos α + t sin α) + ΔX (F sin α − t cos α) = F · drive − resist.
 """
 
-from math import pi, sin, sqrt
+from math import sqrt
 
 import numpy as np
 
 from .kernel import kernel
-from .problem import HIGHEST_FACTOR, JANBU, MORGENSTERN_PRICE, ORDINARY, SPENCER, Arc, Slices
+from .problem import HIGHEST_FACTOR, JANBU, ORDINARY, SPENCER, Arc, Slices
+from .rigorous import nearest_balance, root, shape_side_forces
 
 # Below this m_α the normal force on a base is not to be trusted (Whitman and Bailey 1967).
 LEAST_M_ALPHA = 0.2
@@ -25,10 +26,8 @@ _BALANCED = 1e-3
 _LAST_STEP = 1e-5
 _MOST_STEPS = 30
 _NO_STRENGTH = 1e-9
-# λ changes by at most this in a step, which keeps Newton's method at the root nearest its start.
-_LONGEST_LEAN_STEP = 0.3
-# Forces between slices that lean by more than 80° are no solution.
-_STEEPEST_LEAN = 5.7
+# Shear between slices seldom lowers F. A root further below Janbu's F than this needs λ above zero to be believed.
+_BELOW_JANBU = 0.97
 
 
 @kernel
@@ -105,97 +104,45 @@ def _simplified(slices: Slices, count: int, drive: float) -> float:
 
 
 @kernel
-def _shape_side_forces(slices: Slices, count: int, method: int) -> None:
-    """Set `arm` to f(x) on the right of each slice: 1 (Spencer 1967) or a half sine (Morgenstern and Price 1965)."""
-    first = slices[0].x - slices[0].width / 2
-    span = slices[count - 1].x + slices[count - 1].width / 2 - first
+def least_m_alpha(slices: Slices, count: int, factor: float, lean: float) -> float:
+    """The least m_α = cos(α − θ) + t sin(α − θ) / F where the base rises through frictional soil; tan θ = λ f."""
+    least = 1.0
     for index in range(count):
         one = slices[index]
-        one.arm = sin(pi * (one.x + one.width / 2 - first) / span) if method == MORGENSTERN_PRICE else 1.0
+        if one.friction * one.sin < 0:
+            tilt = lean * one.arm
+            m_alpha = one.cos + tilt * one.sin + one.friction * (one.sin - tilt * one.cos) / factor
+            least = min(least, m_alpha / sqrt(1 + tilt**2))
+    return least
 
 
 @kernel
-def _imbalance(
-    slices: Slices, count: int, factor: float, lean: float
-) -> tuple[float, float, float, float, float, float, float]:
-    """The E left at the exit and the moment left over, each followed by its derivatives by F and λ; the least m_α."""
-    force = force_f = force_l = shear = shear_f = shear_l = moment = moment_f = moment_l = 0.0
-    least = np.inf
-    middle = slices[count // 2]
-    for index in range(count):
-        one = slices[index]
-        along, normal = factor * one.cos + one.friction * one.sin, factor * one.sin - one.friction * one.cos
-        tilt = lean * one.arm
-        pivot = along + tilt * normal
-        least = min(least, pivot * abs(pivot) / (1 + tilt**2))
-        unborne = tilt * force - shear
-        gain = (factor * one.drive - one.resist - normal * unborne) / pivot
-        slip = unborne + tilt * gain
-        gain_f = (one.drive - gain * one.cos - slip * one.sin - normal * (tilt * force_f - shear_f)) / pivot
-        gain_l = -normal * (one.arm * (force + gain) + tilt * force_l - shear_l) / pivot
-        force, force_f, force_l = force + gain, force_f + gain_f, force_l + gain_l
-        slip_f, slip_l = tilt * force_f - shear_f, one.arm * force + tilt * force_l - shear_l
-        shear, shear_f, shear_l = shear + slip, shear_f + slip_f, shear_l + slip_l
-        x, y = one.x - middle.x, one.y - middle.y
-        moment += one.turn - x * slip - y * gain
-        moment_f -= x * slip_f + y * gain_f
-        moment_l -= x * slip_l + y * gain_l
-    return force, force_f, force_l, moment, moment_f, moment_l, np.sign(least) * sqrt(abs(least)) / factor
+def _rigorous(slices: Slices, count: int, arc: Arc, simple: float, least_m: float) -> tuple[float, float]:
+    """F and λ, starting from the simplified method's F. On a polyline, false roots are refused."""
+    first, last = slices[0], slices[count - 1]
+    chord = (first.y - last.y) / (last.x - first.x) if count > 1 else first.sin / first.cos
+    for start in (max(0.7 * chord, 0.1), 0.0):
+        factor, lean, overtakes = root(slices, count, arc, simple, start)
+        if arc[2] > 0:
+            return (factor, lean) if factor < np.inf else nearest_balance(slices, count, arc, simple)
+        # The false root has the smaller λ, at which the F by forces falls behind. So does the true one of a steep
+        # wedge in tension, but its λ is near the slope of the chord.
+        true = (overtakes or lean > chord / 2 > 0) and (factor > _BELOW_JANBU * simple or (overtakes and lean > 0))
+        if factor < np.inf and true and least_m_alpha(slices, count, factor, lean) >= least_m:
+            return factor, lean
+    return np.inf, 0.0
 
 
 @kernel
-def _rigorous(slices: Slices, count: int, factor: float, lean: float) -> tuple[float, float, float, float]:
-    """Newton's method on F and λ. Returns them, the least m_α, and the Jacobian's sign. F is infinite on failure."""
-    step_f, step_l = 0.0, lean
-    for _ in range(_MOST_STEPS):
-        force, force_f, force_l, moment, moment_f, moment_l, m_alpha = _imbalance(slices, count, factor, lean)
-        if not m_alpha > 0:
-            # Past a pole: go half way back.
-            step_f, step_l = step_f / 2, step_l / 2
-            factor, lean = factor - step_f, lean - step_l
-            continue
-        determinant = force_f * moment_l - force_l * moment_f
-        step_f = (force_l * moment - moment_l * force) / determinant
-        step_l = (moment_f * force - force_f * moment) / determinant
-        if abs(force) + abs(moment) / slices[count // 2].length < _NO_STRENGTH * factor * abs(force_f):
-            # Every slice stands by itself, as on a plane in sand, so any λ will do.
-            return factor, lean, m_alpha, 1.0
-        if abs(step_f) < _LAST_STEP * factor and abs(step_l) < 10 * _LAST_STEP:
-            return factor + step_f, lean + step_l, m_alpha, np.sign(determinant)
-        share = min(1.0, _LONGEST_LEAN_STEP * (1 + lean**2) / abs(step_l), factor / 2 / abs(step_f))
-        step_f, step_l = share * step_f, share * step_l
-        factor, lean = factor + step_f, lean + step_l
-        if not abs(lean) < _STEEPEST_LEAN:
-            break
-    return np.inf, 0.0, 0.0, 0.0
-
-
-@kernel
-def balance(slices: Slices, count: int, arc: Arc, method: int, kh: float) -> tuple[float, float, float]:
+def balance(slices: Slices, count: int, arc: Arc, method: int, kh: float, least_m: float) -> tuple[float, float, float]:
     """F, λ, and the F of the simplified method that a rigorous one starts from. F is infinite if there is none."""
     load_slices(slices, count, kh)
     drive = _net_drive(slices, count, arc, arc[2] > 0 and method != JANBU)
     if drive == 0:
         return HIGHEST_FACTOR, 0.0, HIGHEST_FACTOR
     simple = _ordinary(slices, count, kh, drive) if method == ORDINARY else _simplified(slices, count, drive)
-    if method < SPENCER or simple == 0 or simple >= HIGHEST_FACTOR:
-        return simple if simple == np.inf else min(simple, HIGHEST_FACTOR), 0.0, simple
-    _shape_side_forces(slices, count, method)
-    first, last = slices[0], slices[count - 1]
-    chord = (first.y - last.y) / max(last.x - first.x, first.width)
-    for start in (min(max(0.7 * chord, 0.1), 1.0), 0.0):
-        factor, lean, m_alpha, crossing = _rigorous(slices, count, simple, start)
-        if factor < np.inf and (arc[2] > 0 or (m_alpha >= LEAST_M_ALPHA and crossing > 0)):
-            return min(factor, HIGHEST_FACTOR), lean, simple
-    return np.inf, 0.0, simple
-
-
-@kernel
-def least_m_alpha(slices: Slices, factor: float) -> float:
-    """The least m_α = cos α + t sin α / F where the base rises through soil with friction; at most 1."""
-    least = 1.0
-    for index in range(len(slices)):
-        one = slices[index]
-        if one.friction * one.sin < 0:
-            least = min(least, one.cos + one.friction * one.sin / factor)
-    return least
+    factor, lean = simple, 0.0
+    if method >= SPENCER and 0 < simple < HIGHEST_FACTOR:
+        shape_side_forces(slices, count, method)
+        factor, lean = _rigorous(slices, count, arc, simple, least_m)
+    return min(factor, HIGHEST_FACTOR) if factor < np.inf else np.inf, lean, simple

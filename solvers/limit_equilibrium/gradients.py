@@ -13,9 +13,15 @@ from ..arrays import Floats
 from ..gradient import Gradient, Key, PointValues
 from .exact import SlicedSoil
 from .layout import Frame
-from .problem import BISHOP, ORDINARY, SPENCER, Problem, Slices
+from .problem import BISHOP, HIGHEST_FACTOR, ORDINARY, SPENCER, Problem, Slices
+from .rigorous import imbalance
 from .slicing import face_at
+from .slide import Slide
 from .tabulation import is_under
+
+_ROUNDING, _UNBALANCED = 1e-9, 1e-5
+# Where a circle's two roots are about to merge, λ moves without bound. Its F by moments hardly depends on λ.
+_FOLD = 0.05
 
 
 class _Partials(NamedTuple):
@@ -31,10 +37,10 @@ class _Partials(NamedTuple):
     normal: Floats
 
 
-def gradient_of(problem: Problem, frame: Frame, soil: SlicedSoil, one: Slices, factor: float, lean: float) -> Gradient:
-    """`one` holds the slices as they were balanced. With F at zero or at its cap, pass a factor of zero."""
-    section, width = soil.base.section, one["width"]
-    by = _partials(problem, one, factor, lean)
+def gradient_of(problem: Problem, soil: SlicedSoil, slide: Slide, factor: float) -> Gradient:
+    """The slide's slices hold this soil, balanced at this F. It has no gradient at zero or at its cap."""
+    section, one, width = soil.base.section, slide.records, slide.records["width"]
+    by = _partials(problem, slide, factor)
     # Where the pore pressure is capped, it follows the vertical stress.
     lifted = one["pressure"] >= one["stress"] + one["pond"] + one["surcharge"]
     by_pressure = by.pressure - by.normal * one["length"]
@@ -53,7 +59,7 @@ def gradient_of(problem: Problem, frame: Frame, soil: SlicedSoil, one: Slices, f
     totals: dict[Key, float] = {("seismic", "kh"): float(by_quake @ one["stress"] + by_lever @ one["lever"])}
     for index, load in enumerate(section.loads):
         totals["loads", index, "pressure"] = float(by_surcharge @ is_under(load, soil.ground[:, 0]))
-    of_faces, by_face_pond = _of_faces(problem, frame, one, by)
+    of_faces, by_face_pond = _of_faces(problem, slide.frame, one, by)
     gradient = of_base + of_body + of_faces + Gradient(totals)
     if section.water:
         gradient += section.water.pull_back(
@@ -62,15 +68,14 @@ def gradient_of(problem: Problem, frame: Frame, soil: SlicedSoil, one: Slices, f
     return gradient
 
 
-def _partials(problem: Problem, one: Slices, factor: float, lean: float) -> _Partials:
+def _partials(problem: Problem, slide: Slide, factor: float) -> _Partials:
     """The derivatives of F itself."""
-    if factor == 0:
-        zero = np.zeros(len(one))
+    if not 0 < factor < HIGHEST_FACTOR:
+        zero = np.zeros(len(slide.records))
         return _Partials(0.0, zero, zero, 0.0, zero, zero, zero, zero)
-    by = (
-        _ordinary(one, factor, problem.kh) if problem.method == ORDINARY else _sliced(one, factor, lean, problem.method)
-    )
-    return _Partials(*(-partial / by.factor for partial in by))  # type: ignore[arg-type]
+    ordinary = problem.method == ORDINARY
+    by = _ordinary(slide.records, factor, problem.kh) if ordinary else _sliced(slide, factor, problem.method)
+    return _Partials._make(-np.asarray(partial) / by.factor for partial in by)
 
 
 def _ordinary(one: Slices, factor: float, kh: float) -> _Partials:
@@ -83,15 +88,20 @@ def _ordinary(one: Slices, factor: float, kh: float) -> _Partials:
     return _Partials(net, down, push, factor, -arm * one["length"], -arm * normal, 0 * arm, by_normal)
 
 
-def _sliced(one: Slices, factor: float, lean: float, method: int) -> _Partials:
+def _sliced(slide: Slide, factor: float, method: int) -> _Partials:
     """G = Σ ψ (F · drive − resist − ΔE along − ΔX across) + `by_turn` · Σ M, in the terms of equilibrium.py."""
+    one = slide.records
     sin, cos, friction = one["sin"], one["cos"], one["friction"]
     along, across = factor * cos + friction * sin, factor * sin - friction * cos
-    source = factor * one["drive"] - one["resist"]
     if method < SPENCER:
-        gain, slip, velocity, by_turn = source / along, 0 * sin, one["arm"] * cos / along, float(method == BISHOP)
+        gain, slip, velocity, by_turn = (
+            (factor * one["drive"] - one["resist"]) / along,
+            0 * sin,
+            one["arm"] * cos / along,
+            float(method == BISHOP),
+        )
     else:
-        gain, slip, velocity, by_turn = _rigorous(one, along, across, source, lean)
+        gain, slip, velocity, by_turn = _rigorous(slide, factor, along, across)
     down, push = one["down"] - slip, one["push"] - gain
     normal = down * cos - push * sin - one["pressure"] * one["length"]
     by_factor, by_cohesion = float(velocity @ (down * sin + push * cos)), -velocity * one["length"]
@@ -101,23 +111,34 @@ def _sliced(one: Slices, factor: float, lean: float, method: int) -> _Partials:
     )
 
 
-def _rigorous(
-    one: Slices, along: Floats, across: Floats, source: Floats, lean: float
-) -> tuple[Floats, Floats, Floats, float]:
+def _rigorous(slide: Slide, factor: float, along: Floats, across: Floats) -> tuple[Floats, Floats, Floats, float]:
     """ΔE, ΔX, ψ, and the weight of the moment in G."""
-    shape, count = one["arm"], len(one)
+    one, lean, count = slide.records, slide.lean, len(slide.records)
     growth = np.eye(count) - np.eye(count, k=-1)
-    shear_growth = growth * shape
+    shear_growth = growth * one["arm"]
     equations = along[:, None] * growth + lean * across[:, None] * shear_growth
-    force = np.linalg.solve(equations, source)
-    x, y, by_lean = one["x"] - one["x"].mean(), one["y"] - one["y"].mean(), shear_growth @ force
-    left_over = np.column_stack([np.eye(count)[-1], -lean * x @ shear_growth - y @ growth])
+    force = np.linalg.solve(equations, factor * one["drive"] - one["resist"])
+    axis_x, axis_y = slide.arc[:2] if slide.arc[2] else (one["x"][count // 2], one["y"][count // 2])
+    left_over = np.column_stack(
+        [np.eye(count)[-1], lean * (axis_x - one["x"]) @ shear_growth + (axis_y - one["y"]) @ growth]
+    )
     of_force, of_moment = np.linalg.solve(equations.T, left_over).T
-    force_by_lean, moment_by_lean = -of_force @ (across * by_lean), -(of_moment * across + x) @ by_lean
-    # With no forces between slices, λ does nothing, and the balance of forces alone sets F.
-    idle = np.abs(force).max() < 1e-9 * one["down"].sum()
-    by_force, by_moment = (1.0, 0.0) if idle else (moment_by_lean, -force_by_lean)
-    return growth @ force, lean * by_lean, by_force * of_force + by_moment * of_moment, float(by_moment)
+    _, force_f, force_l, _, moment_f, moment_l, _ = imbalance(one, count, slide.arc, factor, lean)
+    by_force, by_moment = moment_l, -force_l
+    if np.abs(force).max() < _ROUNDING * one["down"].sum():
+        # With no forces between slices, λ does nothing, and the balance of forces alone sets F.
+        by_force, by_moment = 1.0, 0.0
+    elif slide.arc[2] and (
+        is_unbalanced(slide, factor) or abs(force_f * moment_l - force_l * moment_f) < _FOLD * abs(force_f * moment_l)
+    ):
+        by_force, by_moment = 0.0, 1.0
+    return growth @ force, lean * shear_growth @ force, by_force * of_force + by_moment * of_moment, by_moment
+
+
+def is_unbalanced(slide: Slide, factor: float) -> bool:
+    """Whether a rigorous method's F is that of the nearest balance, and not of a root."""
+    force, force_f, *_ = imbalance(slide.records, len(slide.records), slide.arc, factor, slide.lean)
+    return bool(abs(force) > _UNBALANCED * factor * abs(force_f))
 
 
 def _of_faces(problem: Problem, frame: Frame, one: Slices, by: _Partials) -> tuple[Gradient, PointValues]:

@@ -66,6 +66,7 @@ class Problem(NamedTuple):
     water_weight: float
     method: int
     pieces: int  # a surface is cut into this many equal slices, and then again at every break and boundary
+    least_m_alpha: float  # a rigorous method rejects a polyline with less
     crack_depth: float
     crack_water: float
     least_depth: float

@@ -21,7 +21,7 @@ class Family:
     problem: Problem
 
     def with_pieces(self, pieces: int) -> "Family":
-        return Family(self.layout, self.problem._replace(pieces=pieces))
+        return self if pieces == self.problem.pieces else Family(self.layout, self.problem._replace(pieces=pieces))
 
     def coarse(self) -> "Family":
         return self.with_pieces(FIELD_PIECES if self.layout.fine else SCAN_PIECES)
@@ -114,5 +114,7 @@ def rough_circles(families: list[Family], effort: Effort = THOROUGH) -> list[Fou
 def settled(rough: list[Found], pieces: int) -> list[Found]:
     """The same list, with the surfaces that may win lowered all the way on finer slices."""
     count = sum(one.factor <= CONTENDER * rough[0].factor for one in rough[:_MOST_CONTENDERS])
-    fine = by_factor([one.lowered(2 * ROUGH_STEP, LAST_STEP, pieces) for one in rough[:count]])
-    return [*fine, *rough[count:]]
+    fine = [one.lowered(2 * ROUGH_STEP, LAST_STEP, pieces) for one in rough[:count]]
+    # One that has lost its solution stays in the list, so that its loss is reported.
+    kept = [new if new.factor < np.inf else old for new, old in zip(fine, rough, strict=False)]
+    return by_factor(kept) + rough[count:]

@@ -46,6 +46,7 @@ def lay_on(section: Section, recipe: Recipe, surface: Circle | Polyline) -> Laid
     for direction in DIRECTIONS[recipe.limits.face]:
         layout = layout_for(section, direction)
         problem = pose(section, layout, recipe.method, recipe.tension_crack, SearchLimits(), vertices)
+        problem = problem._replace(least_m_alpha=0.0)
         parts = stretches(layout, surface, problem.crack_depth)
         for part in parts:
             problem.line[: len(part.line)] = part.line

@@ -11,6 +11,8 @@ from .problem import Arc, Slices
 from .surfaces import Circle, Polyline
 
 _ARC_POINTS = 65
+# A crack that is shallower than this share of the surface's length is rounding.
+_HAIRLINE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +46,17 @@ class Slide:
     arc: Arc
     records: Slices
     lean: float
-    cracked: bool
     rivals: tuple[Rival, ...] = ()
 
     @property
     def direction(self) -> int:
         """1 if the soil moves to the right, and -1 if to the left."""
         return self.frame.direction
+
+    @property
+    def cracked(self) -> bool:
+        """Whether the mass parts from the soil behind it along a vertical crack."""
+        return bool(self._corners[0, 3, 1] - self.line[0, 1] > _HAIRLINE * self.arc_length)
 
     @cached_property
     def surface(self) -> Circle | Polyline:

@@ -11,6 +11,7 @@ from ..section.section import Load, Section
 from ..section.soil import STEEPEST_FRICTION, Soil
 from ..section.water import PoreWater, WaterTable
 from ..solution import SearchLimits
+from .equilibrium import LEAST_M_ALPHA
 from .kernel import kernel
 from .layout import Layout, layout_of
 from .problem import METHODS, NODE, SLICE, Problem, Table
@@ -77,6 +78,7 @@ def pose(
         float(section.water_unit_weight),
         METHODS.index(method),
         FINAL_PIECES,
+        LEAST_M_ALPHA,
         float(max(crack.depth, 0)) if crack else 0.0,
         float(min(max(crack.water, 0), 1)) if crack else 0.0,
         float(limits.least_depth),

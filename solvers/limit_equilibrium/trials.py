@@ -145,7 +145,7 @@ def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int
     if count < 0:
         return np.inf, 0.0, count
     wet_faces(problem, count)
-    factor, lean, simple = balance(problem.slices, count, arc, problem.method, problem.kh)
+    factor, lean, simple = balance(problem.slices, count, arc, problem.method, problem.kh, problem.least_m_alpha)
     if factor == np.inf and arc[2] > 0:
         problem.tally[LEAST_UNSOLVED] = min(problem.tally[LEAST_UNSOLVED], simple)
     return factor, lean, count
