@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from .retraining.training import train
     from .study.loading import function_study, load_study
     from .study.study import Study
+    from .workflows.batch import batch
+    from .workflows.fragility import fragility
+    from .workflows.sweep import sweep
+    from .workflows.target import target
 
 __all__ = [
     "AnalysisError",
@@ -28,12 +32,16 @@ __all__ = [
     "Solved",
     "SolverError",
     "Study",
+    "batch",
     "design",
+    "fragility",
     "function_study",
     "load_study",
     "load_surrogate",
     "run",
     "solve",
+    "sweep",
+    "target",
     "train",
 ]
 
@@ -49,6 +57,10 @@ _HOMES = {
     ".retraining.training": ("train",),
     ".study.loading": ("function_study", "load_study"),
     ".study.study": ("Study",),
+    ".workflows.batch": ("batch",),
+    ".workflows.fragility": ("fragility",),
+    ".workflows.sweep": ("sweep",),
+    ".workflows.target": ("target",),
 }
 
 

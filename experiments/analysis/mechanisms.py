@@ -4,25 +4,27 @@ import math
 
 from ...reliability.form import FormResult
 from ...solvers.arrays import Floats
+from ...solvers.errors import SolverError
 from ..models.binding import Bound
 from ..models.freezing import FROZEN_ELEMENTS, with_mesh_for
 from ..models.physics import PhysicsTask
 from ..models.probes import Probe, probe
+from ..solving.task import Outcome
 from .answer import Answer
 from .single import Shown
 
 
 def at_means(bound: Bound, drawn: bool) -> tuple[float, Shown | None]:
-    """The output at the means. A field is at its mean everywhere only on average, as its terms are zero."""
     point, task, basis = bound.model.inputs.at_means, bound.physics, bound.basis
     if task and basis and basis.probes:
         # The frozen mesh serves the limit state, where the mechanism may be another.
         distances = [float(abs(each.point - point).sum()) for each in basis.probes]
         nearest = basis.probes[distances.index(min(distances))]
         task = with_mesh_for(task, [nearest], [1.0], 2 * FROZEN_ELEMENTS)
-    elif not (task and drawn):
+    has_fields = bool(bound.study.variables.field_names)
+    if not task or not (drawn or has_fields or bound.study.solver == "srm"):
         return float(bound.model.outputs(point[None], False)[0][0]), None
-    shown = _solved(bound, task, point)
+    shown = _with_even_fields(bound, task) if has_fields else _solved(bound, task, point)
     return (shown.value if shown else math.nan), shown
 
 
@@ -35,6 +37,17 @@ def at_design_point(bound: Bound, answer: Answer) -> Shown | None:
     if not isinstance(first_order, FormResult) or not first_order.design_points:
         return None
     return _solved(bound, task, bound.model.inputs.points(first_order.design_points[0].point[None])[0])
+
+
+def _with_even_fields(bound: Bound, task: PhysicsTask) -> Shown | None:
+    """No point of standard normal space puts a field at its mean everywhere: the origin gives its median."""
+    try:
+        solution = task.solution(bound.study.means)
+    except SolverError as error:
+        bound.ledger.record([Outcome(math.nan, failure=str(error))])
+        return None
+    bound.ledger.record([Outcome(solution.value, warnings=solution.warnings)])
+    return Shown(task.wetted(bound.study.section()), solution.mechanism, solution.value)
 
 
 def _solved(bound: Bound, task: PhysicsTask, point: Floats) -> Shown | None:

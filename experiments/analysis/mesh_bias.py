@@ -8,7 +8,7 @@ import numpy as np
 from ...reliability.errors import AnalysisError
 from ...solvers.arrays import Floats
 from ..models.binding import Bound
-from ..models.freezing import FROZEN_ELEMENTS, Basis, freeze, with_frozen_flow, with_mesh_for
+from ..models.freezing import FROZEN_ELEMENTS, Basis, distinct_flows, freeze, with_frozen_flow, with_mesh_for
 from ..models.model import task_outputs
 from ..models.physics import PhysicsTask
 from ..models.probes import Probe, probe
@@ -22,7 +22,6 @@ _STILL_TO_COME = 1 / (REFINEMENT - 1)
 _LEAST_VARIATION = 0.15
 # Points of the limit state that are solved beside the design point.
 OTHER_POINTS = 2
-MESH_SOLVES = 3 + OTHER_POINTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +40,14 @@ class MeshBias:
 
 def is_meshed(bound: Bound) -> bool:
     return bound.study.solver == "srm" or has_flow(bound.study.tables)
+
+
+def solves_for_bias(bound: Bound) -> int:
+    """Three meshes at the design point, one at the others, and the coarse flows that guide two finer flow meshes."""
+    task, basis = bound.physics, bound.basis
+    if not (task and basis and is_meshed(bound)):
+        return 0
+    return 3 + OTHER_POINTS + (2 * len(distinct_flows(task, basis.typical)) if task.flow else 0)
 
 
 def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Floats, point: Floats) -> MeshBias:

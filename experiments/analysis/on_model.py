@@ -16,7 +16,7 @@ from ..study.study import Study
 from .answer import Answer
 from .budget import points_left
 from .intervals import for_beta_within, joined
-from .mesh_bias import MeshBias, is_meshed, measure_bias
+from .mesh_bias import MeshBias, is_meshed, measure_bias, solves_for_bias
 
 
 class Effort(NamedTuple):
@@ -81,7 +81,7 @@ def _bias(bound: Bound, options: Options, effort: Effort) -> tuple[MeshBias | No
     """The mesh's bias, and the margin's slope in standard normal space, at a design point."""
     bound.session.progress.stage("Seeking a design point")
     calls = _SCOUTING_CALLS * (1 if bound.model.has_gradients else min(bound.model.dimension + 1, 10))
-    calls = min(calls, (points_left(bound, options) or 4 * calls) // 4)
+    calls = min(calls, (points_left(bound, options, reserved=solves_for_bias(bound)) or 4 * calls) // 4)
     try:
         found = form(bound.model, options.seed, starts=1, step=effort.step, max_calls=calls).design_points
     except AnalysisError:

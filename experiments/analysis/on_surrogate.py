@@ -19,7 +19,7 @@ from ..study.study import Study
 from .answer import Answer
 from .budget import points_left
 from .intervals import around, joined, rescaled
-from .mesh_bias import MESH_SOLVES, OTHER_POINTS, MeshBias, is_meshed, measure_bias
+from .mesh_bias import OTHER_POINTS, MeshBias, is_meshed, measure_bias, solves_for_bias
 from .reuse import Earlier, keep_run
 
 # Samples of a network cost about a microsecond each.
@@ -48,7 +48,7 @@ def reporting_to(progress: Progress) -> Callable[[Step], None]:
 
 
 def answer_on_surrogate(bound: Bound, options: Options, earlier: Earlier | None, start: Surrogate | None) -> Answer:
-    settings = settings_for(bound.study, options, points_left(bound, options, reserved=MESH_SOLVES * is_meshed(bound)))
+    settings = settings_for(bound.study, options, points_left(bound, options, reserved=solves_for_bias(bound)))
     known = earlier.solves(bound.model) if earlier else None
     bound.ledger.reused += len(known) if known else 0
     progress = reporting_to(bound.session.progress)

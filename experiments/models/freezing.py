@@ -88,7 +88,7 @@ def with_frozen_flow(
     if not has_flow(task.tables) or task.frozen_as[1] == digest(how):
         return task
     solver = flow_solver(task.tables.model, task.inputs.values(basis.typical[0]))
-    sections = _distinct_flows(task, basis.typical)
+    sections = distinct_flows(task, basis.typical)
     ledger.points += len(sections)
     if session.store and (record := session.store.recall(f"flow-mesh/{how}")):
         return task.with_flow(replace(solver, mesh=mesh_from(record[0], sections[0].geometry)), how)
@@ -99,7 +99,7 @@ def with_frozen_flow(
     return task.with_flow(frozen, how)
 
 
-def _distinct_flows(task: PhysicsTask, points: Floats) -> list[Section]:
+def distinct_flows(task: PhysicsTask, points: Floats) -> list[Section]:
     from ...solvers.coupling import hydraulic_part
 
     return list(dict.fromkeys(map(hydraulic_part, sections_at(task, points))))

@@ -1,0 +1,56 @@
+"""Run benchmarks, and write what they measure into the manual: python -m geobeta.experiments.benchmarks NAME…"""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+
+from . import verification
+from .figure import Figure
+from .pages import figure_table, machine, write_section
+
+# Each benchmark's module has a `measure`. Those that are timed need idle cores.
+_SPEED = (
+    "commands",
+    "strength_reduction",
+    "limit_equilibrium",
+    "seepage",
+    "reliability",
+    "retraining",
+    "workflows",
+    "cluster",
+)
+_PAGES = {**dict.fromkeys(_SPEED, "performance.md"), "surrogate": "performance.md", "paper": "core-paper.md"}
+_GROUPS = {"speed": _SPEED, "verification": tuple(verification.SUITES)}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m geobeta.experiments.benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="+", choices=[*_GROUPS, *_PAGES, *verification.SUITES])
+    parser.add_argument("--docs", type=Path, default=Path("docs"), help="the folder of the pages to write")
+    arguments = parser.parse_args()
+    misses = 0
+    for name in (each for given in arguments.names for each in _GROUPS.get(given, (given,))):
+        if name in verification.SUITES:
+            body, missed = verification.verify(name)
+            print(body, flush=True)
+        else:
+            figures = list(_shown(import_module(f"{__package__}.{name}").measure()))
+            body = f"{figure_table(figures)}\n\nMeasured on {machine()}."
+            missed = sum(each.holds is not None and not each.holds for each in figures)
+        write_section(arguments.docs / _PAGES.get(name, "verification.md"), name, body)
+        misses += missed
+    print(f"{misses} figure(s) missed their targets." if misses else "Every target was met.")
+    return int(misses > 0)
+
+
+def _shown(figures: Iterator[Figure]) -> Iterator[Figure]:
+    for figure in figures:
+        missed = figure.holds is not None and not figure.holds
+        print(f"{'MISS' if missed else 'ok  '} {figure.what}: {figure.measured}", flush=True)
+        yield figure
+
+
+if __name__ == "__main__":
+    sys.exit(main())
