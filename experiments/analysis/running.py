@@ -2,13 +2,19 @@
 
 import time
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..models.session import open_session
 from ..options import Options
 from ..study.loading import StudyLike, load_study
+from ..tracking.recorder import Recorder
+from ..tracking.run import run_record, write_solves
 from .estimating import check_request, estimate
-from .result import Result
+from .publishing import Writer, publish, ready_to_publish
+from .result import Result, evidence_of
+
+if TYPE_CHECKING:
+    from ..report.page import Page
 
 
 def run(study: StudyLike, **options: Any) -> Result:
@@ -19,8 +25,34 @@ def run(study: StudyLike, **options: Any) -> Result:
     """
     start = time.perf_counter()
     study, chosen = load_study(study), Options(**options)
+    if study.is_compound:
+        from ..workflows.running import run_whole
+
+        return run_whole(study, chosen)
     check_request(study, chosen)
-    with open_session(chosen, study.solver) as session:
-        result = estimate(study, chosen, session, drawn=chosen.report)
-    result = replace(result, warnings=(*result.warnings, *session.warnings), seconds=time.perf_counter() - start)
-    return result
+    with ready_to_publish(study, chosen, "run") as recorder:
+        with open_session(chosen, study.solver) as session:
+            result = estimate(study, chosen, session, drawn=chosen.report)
+        result = replace(result, warnings=(*result.warnings, *session.warnings), seconds=time.perf_counter() - start)
+        return published_run(result, "run", recorder, start)
+
+
+def published_run(result: Result, kind: str, recorder: Recorder | None, started: float) -> Result:
+    """The result once its report, tables and record are written."""
+    evidence, files = evidence_of(result), dict[str, Writer]()
+    if evidence.learned:
+        files["training.csv"] = lambda path: write_solves(result, path)
+    if points := result.next_points:
+        from ..retraining.runs_table import write_points
+
+        files["next-points.csv"] = lambda path: write_points(path, points, result.output)
+    contents = result.to_json(), lambda: _page(result), lambda: run_record(result), files
+    done = publish(evidence.study, evidence.options, kind, *contents, recorder=recorder, started=started)
+    warnings = (*result.warnings, *done.warnings)
+    return replace(result, report=done.report, mlflow_run=done.mlflow_run, warnings=warnings, seconds=done.seconds)
+
+
+def _page(result: Result) -> "Page":
+    from ..report.run import run_page
+
+    return run_page(result)

@@ -1,27 +1,47 @@
 """A section, with or without a solution, as a figure or a file."""
 
+import io
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...solvers.section.section import Section
 from ..errors import InputError
-from .section import draw_section, plain
+from ..progress import Notices
+from ..tables.writing import write_atomically
+from .fonts import find_fonts
+from .section import draw_section
+from .style import WIDE, chart, house_style, legend_below, plain
 
 _FORMATS = (".png", ".svg", ".pdf")
+_DOTS_PER_INCH = 170
+# Beyond this many points, a drawing is smaller and quicker as pixels.
+_MOST_POINTS = 4000
+# In inches: the drawing's least and greatest height, and the room around it.
+_HEIGHTS, _MARGINS = (0.9, 4.0), 1.3
 
 
+@house_style()
 def section_figure(section: Section, mechanism: Any = None, title: str = "") -> Figure:
-    figure = Figure(figsize=(9, 4), layout="constrained")
-    axes = figure.subplots()
+    figure, axes = chart(WIDE)
     draw_section(axes, section, faint=mechanism is not None)
     if mechanism is not None:
         _draw_mechanism(axes, section, mechanism)
-    axes.set_title(plain(title), loc="left")
-    if axes.get_legend_handles_labels()[0] and not axes.get_legend():
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize="small")
+    axes.set_title(plain(title), loc="left", wrap=True)
+    return fitted(figure, axes)
+
+
+def fitted(figure: Figure, axes: Axes) -> Figure:
+    """The figure of a drawing to scale, as tall as that needs, with its legend."""
+    shape = float(axes.get_aspect()) * np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim())
+    figure.set_figheight(np.clip(0.9 * WIDE * shape, *_HEIGHTS) + _MARGINS)
+    figure.set_layout_engine("compressed")
+    if legend := axes.get_legend():
+        legend.remove()
+    legend_below(axes, 4)
     return figure
 
 
@@ -32,9 +52,24 @@ def check_picture_name(path: Path) -> None:
 
 def save_figure(figure: Figure, path: Path) -> Path:
     check_picture_name(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=150, bbox_inches="tight")
+    kind, drawn = path.suffix.lower()[1:], io.BytesIO()
+    if kind != "svg" and (missing := find_fonts(figure)):
+        Notices().say(f"No installed font has {missing[:10]}, so {path} shows boxes for them. An SVG file would not.")
+    write_figure(figure, drawn, kind)
+    write_atomically(path, drawn.getvalue())
     return path
+
+
+@house_style()
+def write_figure(figure: Figure, file: IO[bytes], kind: str) -> None:
+    for axes in figure.axes:
+        for collection in axes.collections:
+            if sum(len(path) for path in collection.get_paths()) > _MOST_POINTS:
+                collection.set_rasterized(True)
+    # A drawing to scale leaves a border to trim. Trimming draws twice, so charts are spared it.
+    trimmed = "tight" if any(axes.get_aspect() != "auto" for axes in figure.axes) else None
+    undated = {"Date": None} if kind == "svg" else None
+    figure.savefig(file, format=kind, dpi=_DOTS_PER_INCH, bbox_inches=trimmed, metadata=undated)
 
 
 def _draw_mechanism(axes: Axes, section: Section, mechanism: Any) -> None:

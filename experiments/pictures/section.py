@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
 from ...solvers.section.section import Section
+from .style import plain
 
 _SOIL_COLOURS = ("#e8d5a3", "#c9a66b", "#a9b98a", "#b9a5a0", "#d9b38c", "#9fb3b8", "#c7c19a", "#b08968", "#cfcfcf")
 WATER_COLOUR = "#1f6fb2"
@@ -12,11 +13,6 @@ _LOAD_COLOUR = "#9c2f2f"
 _BOUNDARY_STYLES = {"head": (WATER_COLOUR, "head"), "flux": ("#2a9d8f", "inflow"), "exit": ("#d1791b", "exit face")}
 # A section that is longer than this many heights is stretched upward, or nothing would show.
 _LONGEST_TRUE_SCALE = 12.0
-
-
-def plain(text: str) -> str:
-    """A user's text as matplotlib shows it unchanged: not as mathematics, and not hidden from a legend."""
-    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
 def draw_section(axes: Axes, section: Section, *, faint: bool = False) -> None:
@@ -40,11 +36,12 @@ def draw_section(axes: Axes, section: Section, *, faint: bool = False) -> None:
     _draw_boundaries(axes, section, faint)
     left, bottom, right, top = section.geometry.bounds
     stretch = int(np.ceil((right - left) / (top - bottom) / _LONGEST_TRUE_SCALE))
+    axes.use_sticky_edges = False
+    axes.margins(0.015, 0.05)
     axes.autoscale_view()
     axes.set_aspect(stretch)
     axes.set(xlabel="x", ylabel="y" if stretch == 1 else f"y, stretched {stretch} times")
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.spines[["top", "right"]].set_visible(False)
 
 
 def _draw_water(axes: Axes, section: Section, faint: bool) -> None:

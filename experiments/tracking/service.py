@@ -1,0 +1,191 @@
+"""The process that `recorder` starts: one JSON request on standard input, and one reply on standard output.
+
+It is run as a script, with a scratch folder as its argument, and imports nothing of ours.
+"""
+
+import json
+import os
+import shutil
+import signal
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+
+_PARENT = "mlflow.parentRunId"
+# Tells `mlflow ui` that an experiment is not about language models.
+_MODEL_TRAINING = {"mlflow.experimentKind": "custom_model_development"}
+_SQLITE = "sqlite:///"
+# Seconds for a server's first answer.
+_GREETING = 4
+_LONGEST_CAUSE = 300
+
+
+def main(scratch: Path) -> None:
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    try:
+        connect = _warmed_up(os.environ.get("MLFLOW_TRACKING_URI") or f"{_SQLITE}mlflow.db", scratch)
+        request = json.load(sys.stdin)
+        client = connect("log" in request)
+        reply = {"answer": _log(client, request["log"]) if "log" in request else _find(client, request["find"])}
+    except Exception as error:
+        reply = {"error": " ".join(str(error).split())[:_LONGEST_CAUSE] or type(error).__name__}
+    shutil.rmtree(scratch, ignore_errors=True)
+    with suppress(OSError):
+        json.dump(reply, replies)
+        replies.close()
+    # Unloading MLflow takes most of a second, for which the user would wait.
+    os._exit(0)
+
+
+def _warmed_up(uri: str, scratch: Path) -> "Callable[[bool], MlflowClient]":
+    """Do all that is slow now. What this returns connects, to write or only to read."""
+    from mlflow import MlflowClient
+
+    if uri.startswith(("http://", "https://")):
+        return lambda _: _greeted(MlflowClient(uri))
+    from mlflow.store.db import utils
+    from sqlalchemy import URL
+
+    # Ten tries at a database that cannot be opened take 100 s, and no setting changes that.
+    utils.MAX_RETRY_COUNT = 2
+    database = _database_file(uri)
+    if database is None or _is_made(database):
+        client = MlflowClient(uri)
+        return lambda _: client
+    # MLflow builds a database in many steps. Two runs at once, or Ctrl-C, would leave it broken for good.
+    draft = scratch / "mlflow.db"
+    blank = MlflowClient(URL.create("sqlite", database=draft.as_posix()).render_as_string())
+
+    def connect(writing: bool) -> "MlflowClient":
+        if not writing:
+            return blank
+        _install(draft, database)
+        return MlflowClient(uri)
+
+    return connect
+
+
+def _database_file(uri: str) -> Path | None:
+    from sqlalchemy import make_url
+
+    name = make_url(uri).database if uri.startswith(_SQLITE) and "?" not in uri else None
+    return Path(name).absolute() if name and name != ":memory:" else None
+
+
+def _is_made(database: Path) -> bool:
+    return database.exists() and database.stat().st_size > 0
+
+
+def _install(draft: Path, database: Path) -> None:
+    """Put a whole database in place, unless another run has just done so."""
+    database.parent.mkdir(parents=True, exist_ok=True)
+    beside = database.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        shutil.copyfile(draft, beside)
+        try:
+            os.link(beside, database)
+        except OSError:
+            # Some file systems have no links.
+            if not _is_made(database):
+                beside.replace(database)
+    finally:
+        beside.unlink(missing_ok=True)
+
+
+def _greeted(client: "MlflowClient") -> "MlflowClient":
+    """Learn quickly whether a server is there."""
+    import requests
+
+    try:
+        requests.head(f"{client.tracking_uri.rstrip('/')}/health", timeout=_GREETING, allow_redirects=False)
+    except requests.exceptions.SSLError:
+        pass  # It is there, and MLflow has its own settings for certificates.
+    except (requests.ConnectionError, requests.Timeout):
+        raise OSError("the server cannot be reached") from None
+    return client
+
+
+def _log(client: "MlflowClient", record: dict[str, Any]) -> str:
+    experiment = _experiment(client, os.environ.get("MLFLOW_EXPERIMENT_NAME") or record["experiment"])
+    return _log_run(client, experiment, record, {})
+
+
+def _experiment(client: "MlflowClient", name: str) -> str:
+    """A deleted experiment keeps its name and stays deleted, so the next free name is taken."""
+    from mlflow.exceptions import MlflowException
+
+    # Artifacts stay beside a database file, and not in the folder that happened to be the first to use it.
+    database = _database_file(client.tracking_uri)
+    artifacts = (database.parent / "mlruns" / "geobeta").as_uri() if database else None
+    for candidate in (name if index == 1 else f"{name} ({index})" for index in count(1)):
+        if (found := client.get_experiment_by_name(candidate)) is None:
+            try:
+                return str(client.create_experiment(candidate, artifacts, _MODEL_TRAINING))
+            except MlflowException:
+                if (found := client.get_experiment_by_name(candidate)) is None:
+                    raise
+        if found.lifecycle_stage == "active":
+            break
+    return str(found.experiment_id)
+
+
+def _log_run(client: "MlflowClient", experiment: str, record: dict[str, Any], family: dict[str, str]) -> str:
+    from mlflow.entities import Metric, Param
+
+    now = int(time.time() * 1000)
+    run = str(client.create_run(experiment, tags=record["tags"] | family, run_name=record["name"]).info.run_id)
+    status = "FAILED"
+    try:
+        metrics = [Metric(name, value, now, step) for name, step, value in record["metrics"]]
+        client.log_batch(run, metrics, [Param(name, value) for name, value in record["parameters"].items()])
+        if record["files"]:
+            client.log_artifacts(run, record["files"])
+        for child in record["children"]:
+            _log_run(client, experiment, child, {_PARENT: run})
+        status = "FINISHED"
+    finally:
+        client.set_terminated(run, status)
+    return run
+
+
+def _find(client: "MlflowClient", tags: dict[str, str]) -> list[dict[str, Any]]:
+    experiments = [each.experiment_id for each in _all(client.search_experiments)]
+    # MLflow's filters cannot quote all text, so the rest is matched here.
+    clauses = [f"tags.`{key}` = '{value}'" for key, value in tags.items() if value.isascii() and value.isalnum()]
+    wanted = " and ".join(["attributes.status = 'FINISHED'", *clauses])
+    runs = _all(client.search_runs, experiments, wanted) if experiments else ()
+    return [
+        {
+            "id": run.info.run_id,
+            "name": run.info.run_name,
+            "started": run.info.start_time / 1000,
+            "parent": run.data.tags.get(_PARENT),
+            "parameters": run.data.params,
+            "metrics": run.data.metrics,
+            "tags": run.data.tags,
+        }
+        for run in sorted(runs, key=lambda run: run.info.start_time)
+        if tags.items() <= run.data.tags.items()
+    ]
+
+
+def _all(search: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
+    page = search(*arguments)
+    yield from page
+    while page.token:
+        page = search(*arguments, page_token=page.token)
+        yield from page
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
