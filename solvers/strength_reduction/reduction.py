@@ -12,26 +12,32 @@ from .elements import Elements
 from .interior_point import Program, Residuals, State, Stepper, cold_start, residuals
 from .strength import Reduced, Strength
 
-LEAST_FACTOR, HIGHEST_FACTOR = 1e-3, 100.0
+LEAST_FACTOR, HIGHEST_FACTOR = 0.01, 100.0
 # F changes by at most this ratio at a time.
 _LONGEST_LEAP = 8.0
 _MOST_STEPS = 300
-# Steps this short, this many times running, mean that the iterate has jammed against a cone.
-_JAMMED_SHARE, _JAMMED_STEPS = 0.03, 4
+# Steps this short, many times running, mean that the iterate has jammed against a cone.
+_JAMMED_SHARE = 0.03
 # The estimate d is at least this share of its mean, or points near the surface of sand would have no room.
 _LEAST_ESTIMATE = 1e-2
+# It is also at least this share of the pressure: about the shear that soil with no strength must borrow to stand.
+_LEAST_SHEAR = 0.05
 
 
 class Temper(NamedTuple):
-    """F is updated once the error is below `haste` times |κ|, and starts afresh if it has moved by `restart` in ln F."""
+    """F is updated once the error is below `haste` times |κ|, and starts afresh if it has moved by `restart` in ln F.
+
+    The attempt is given up after more than `patience` short steps in a row.
+    """
 
     boldness: float
     haste: float
     restart: float
+    patience: int
 
 
 # The first is quick. The second, which is tried if it fails, solves each trial F from the centre of the cones.
-_TEMPERS = (Temper(0.95, 1.0, 0.7), Temper(0.85, 0.05, 0.002))
+_TEMPERS = (Temper(0.95, 1.0, 0.7, 6), Temper(0.85, 0.05, 0.002, 30))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,14 +111,14 @@ def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -
                 gaps = residuals(program, state)
         state, share = stepper.step(program, state, gaps)
         short_steps = short_steps + 1 if share < _JAMMED_SHARE else 0
-        if short_steps > _JAMMED_STEPS:
+        if short_steps > temper.patience:
             return None
     return None
 
 
 def _started(problem: Problem, reduced: Reduced) -> tuple[Program, State, float]:
     """The program in units of the soil's mean strength, its central starting point, and that unit."""
-    estimate = reduced.intercept + reduced.sine * problem.pressure
+    estimate = np.maximum(reduced.intercept + reduced.sine * problem.pressure, _LEAST_SHEAR * problem.pressure)
     scale = float(np.average(estimate, weights=problem.elements.weights * (problem.soft + 1e-12)))
     estimate = np.maximum(estimate / scale, _LEAST_ESTIMATE)
     parts = problem.load / scale, reduced.intercept / scale, reduced.sine, estimate
