@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ...solvers.arrays import Point
 from ...solvers.coupling import WithFlow
 from ...solvers.errors import SolverError
 from ...solvers.limit_equilibrium.solver import LimitEquilibrium
@@ -48,7 +49,7 @@ def layered_levee(river: float = 25.4, *, unsaturated: bool = False) -> Section:
     """A levee with a landside berm, on sand, silt and clay. The soils are Cho's (2022), and the shape is ours."""
     riverside = ((0.0, 20.0), (30.0, 20.0), (51.0, 27.0))
     landside = ((58.0, 27.0), (70.0, 23.0), (80.0, 23.0), (89.0, 20.0), (130.0, 20.0))
-    polygons = [
+    polygons: list[list[Point]] = [
         [*riverside[1:], *landside[:-1]],
         [(0, 16), (130, 16), (130, 20), (0, 20)],
         [(0, 12), (130, 14), (130, 16), (0, 16)],
@@ -138,7 +139,7 @@ def _xslope_discharge(section: Section, size: float) -> float:
         "gamma_water": section.water_unit_weight,
     }
     with contextlib.redirect_stdout(io.StringIO()):
-        polygons = [{"coords": list(section.geometry.outline), "mat_id": 0}]
+        polygons: list[list[Point]] = [{"coords": list(section.geometry.outline), "mat_id": 0}]
         elements = mesh.build_mesh_from_polygons(polygons, size, "tri3", mesh_params={"General.Terminal": 0})
         return float(seep.run_seepage_analysis(seep.build_seep_data(elements, model, check_inputs=False))["flowrate"])
 

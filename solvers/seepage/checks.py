@@ -10,7 +10,7 @@ from ..section.section import Section
 from .conditions import rim_of_kind
 from .equations import require_positive
 from .newton import State
-from .outline import Layout, extent, lies_inside, spelled
+from .outline import Layout, Line, extent, lies_inside, noise, spelled
 from .retention import LEAST_N
 
 # Heads that meet at a point may differ by this share of the section's size before the flow there matters.
@@ -50,7 +50,7 @@ def check_output(section: Section, output: str, at: Point | None, depth: float |
 
 
 def warnings_about(state: State) -> tuple[str, ...]:
-    conditions = state.equations.conditions
+    section, layout, conditions = state.equations.section, state.equations.grid.layout, state.equations.conditions
     found = []
     if conditions.stagnant.all():
         found.append("Every head is below its boundary, so nothing flows. The water stands at the highest head.")
@@ -63,7 +63,24 @@ def warnings_about(state: State) -> tuple[str, ...]:
             f"Two boundaries meet at {spelled(place)} with different heads. The flow between them has no bound, so the "
             "discharge depends on the mesh. Part them, or extend the head boundary above the water."
         )
+    for index, (boundary, line) in enumerate(zip(section.boundaries, layout.lines, strict=True)):
+        if boundary.kind == "head" and _stops_short(layout, line, boundary.head):
+            found.append(
+                f"The water of boundary {index + 1} stands above the end of its line, where the ground goes on rising. "
+                "That ground takes no water and no load from it. Extend the line if it should."
+            )
     return tuple(found)
+
+
+def _stops_short(layout: Layout, line: Line, head: float) -> bool:
+    """Whether a line's highest end is under water, at the foot of rising ground that has no boundary."""
+    geometry, top = layout.geometry, max(y for _, y in line)
+    margin = _HEAD_JUMP * extent(geometry)
+    for x, y in (end for end in (line[0], line[-1]) if end[1] == top and layout.ends.count(end) == 1):
+        beside = geometry.ground_level(np.array([x - margin, x + margin])) - y
+        if head > y + margin and beside.min() < noise(geometry) < beside.max():
+            return True
+    return False
 
 
 def _head_jump(state: State) -> Point | None:

@@ -82,7 +82,7 @@ def _is_open(section: Section, grid: Grid) -> Flags:
     """The edges where no pressure can build: heads, exits, and ground under rain, where the excess runs off."""
     faces_up = grid.points[grid.rim[:, 0], 0] - grid.points[grid.rim[:, 1], 0] > noise(section.geometry)
     is_fed = np.array([boundary.flux > 0 for boundary in section.boundaries])[grid.boundary]
-    return ~rim_of_kind(section, grid, "flux") | (faces_up & is_fed)
+    return np.asarray(~rim_of_kind(section, grid, "flux") | (faces_up & is_fed))
 
 
 def _stagnant(grid: Grid, held: Flags, supply: Floats, ceiling: Floats) -> Flags:

@@ -93,7 +93,8 @@ def sharpened(size: Size, centres: Sequence[Point], least: Floats, growth: float
     places = np.array(centres) @ [[1], [1j]]
 
     def graded(points: Floats) -> Floats:
-        return np.minimum(size(points), (least[:, None] + growth * np.abs(places - points @ [1, 1j])).min(axis=0))
+        near = (least[:, None] + growth * np.abs(places - points @ [1, 1j])).min(axis=0)
+        return np.asarray(np.minimum(size(points), near))
 
     return graded
 

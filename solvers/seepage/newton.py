@@ -17,8 +17,8 @@ _HEAD_TOLERANCE = 1e-6
 _BALANCE_TOLERANCE = 1e-7
 # Rounding the heads leaves a flow of about this share of conductance times head at a node.
 _ROUNDING = 4 * float(np.finfo(float).eps)
-# Few solves need more steps than the first. After it every other step is halved, which breaks cycles.
-_FULL_STEPS, _MOST_STEPS = 25, 50
+# Few solves need more steps than the first. After it they are shortened unevenly, which breaks cycles.
+_FULL_STEPS, _MOST_STEPS, _SHORTENING = 25, 60, (1.0, 0.5, 0.25, 0.5)
 # The first guess takes this many steps in soil that never dries, which roughly places the seepage faces.
 _LINEAR_STEPS = 2
 # The safe way dries the soil in stages: at first by this factor each, and more gently after a stage that fails.
@@ -69,7 +69,12 @@ class State:
         grid = self.equations.grid
         links = grid.links.of_side
         forward = np.where(grid.links.nodes[links, 1] == grid.corners[:, START], 1.0, -1.0)
-        return np.asarray(forward * self.equations.side_conductance * self.drive[links])
+        sides, network = self.equations.side_conductance, self.equations.network
+        # The two sides of a link may nearly cancel. Only in wet soil does each mean something by itself.
+        weights = np.abs(sides) + np.finfo(float).tiny
+        shared = network.conductance[links] * (weights / np.bincount(links.ravel(), weights.ravel())[links])
+        is_wet = (self.head >= network.elevation)[network.nodes[:, :2]].all(axis=1)
+        return np.asarray(forward * np.where(is_wet[links], sides, shared) * self.drive[links])
 
     @cached_property
     def discharge(self) -> float:
@@ -134,8 +139,8 @@ def _newton(equations: Equations, network: Network, head: Floats, most_steps: in
         step = factors.solve(np.where(state.fixed, 0.0, -state.shortfall))
         if not np.isfinite(step).all():
             return state, steps, False
-        if steps > _FULL_STEPS and steps % 2:
-            step /= 2
+        if steps > _FULL_STEPS:
+            step *= _SHORTENING[steps % len(_SHORTENING)]
         if network.leak == 1:
             head = np.minimum(state.head + step, ceiling)
         else:

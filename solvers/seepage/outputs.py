@@ -1,6 +1,6 @@
 """The four numbers that a study can ask of a flow, each with its derivatives by what it reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from ..gradient import Gradient
 from . import adjoint
 from .conditions import rim_of_kind
 from .flow import Flow
-from .outline import noise
+from .outline import extent, noise
+
+# A suction below this share of the section's size is within the accuracy of the free surface.
+_NEARLY_WET = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,14 @@ def _of_heads(flow: Flow, points: Floats, factors: Floats) -> Reading:
         nodes, weights = flow.stencil(points + np.array([side, 0.0]))
         by_head = flow.grid.gathered(nodes, factors[:, None] * weights)
         readings.append(Reading(float(by_head @ flow.heads), by_head))
-    return max(readings, key=lambda reading: reading.value)
+    reading = max(readings, key=lambda reading: reading.value)
+    section = flow.state.equations.section
+    is_sharp = np.array([material.van_genuchten is None for material in section.materials])
+    is_dry = flow.head(points) < points[:, 1] - _NEARLY_WET * extent(section.geometry)
+    if (is_dry & is_sharp[section.geometry.material_at(points)]).any():
+        warning = "The output is read above a sharp free surface, where the head has no physical meaning."
+        return replace(reading, warnings=(warning,))
+    return reading
 
 
 def exit_height(flow: Flow) -> Reading:

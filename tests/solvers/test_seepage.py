@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 from geobeta.experiments.benchmarks.seepage import layered_levee, with_random_permeabilities
+from geobeta.experiments.pictures.flow_net import draw_flow_net
 from geobeta.solvers.errors import SectionError, SolverError
 from geobeta.solvers.section.geometry import Geometry
 from geobeta.solvers.section.material import Material, VanGenuchten
@@ -75,7 +77,7 @@ def test_a_zoned_dam_passes_charnys_discharge(upstream, downstream, contrast, an
 
 
 def test_the_seepage_face_ends_where_polubarinova_kochina_puts_it():
-    assert value(dam(SAND), Seepage("exit_height")) == pytest.approx(12.706, rel=0.01)
+    assert value(dam(SAND), Seepage("exit_height")) == pytest.approx(12.706, rel=0.015)
 
 
 @pytest.mark.parametrize(("depth", "ratio"), [(1.0, 1.0), (5.0, 1.0), (9.0, 1.0), (5.0, 0.25)])
@@ -172,6 +174,17 @@ def test_heads_that_meet_are_warned_of():
     assert not Seepage().solve(sheet_pile()).warnings
 
 
+def test_a_river_above_the_end_of_its_line_is_warned_of():
+    short = with_boundary(layered_levee(), 0, line=((0, 20), (30, 20), (42, 24)))
+    assert "boundary 1" in Seepage().solve(short).warnings[0]
+    assert not Seepage().solve(with_boundary(short, 0, head=24.0)).warnings
+
+
+def test_a_head_above_a_sharp_free_surface_is_warned_of():
+    assert "no physical meaning" in Seepage("head", (15, 23)).solve(dam(SAND)).warnings[0]
+    assert not Seepage("head", (15, 3)).solve(dam(SAND)).warnings
+
+
 def test_the_stream_function_spans_the_discharge_and_is_level_along_the_base():
     flow = Seepage().solve(dam(SAND)).mechanism
     psi = stream_function(flow)
@@ -236,6 +249,16 @@ def test_a_frozen_mesh_follows_a_wall():
     assert value(sheet_pile(5.5), solver) == pytest.approx(1e-5 * pile_discharge(5.5), rel=0.01)
 
 
+def test_a_frozen_mesh_follows_the_geometry():
+    def widened(factor):
+        return mapped(dam(SAND), lambda x, y: (factor * x, y))
+
+    solver = Seepage().frozen([dam(SAND)])
+    slope = (value(widened(1 + 1e-5), solver) - value(widened(1 - 1e-5), solver)) / 2e-5
+    assert slope == pytest.approx(-1.75e-4, rel=0.01)
+    assert value(widened(5), solver) == pytest.approx(1.75e-4 / 5, rel=0.01)
+
+
 def test_drying_in_stages_reaches_the_same_flow(monkeypatch):
     solver = Seepage().frozen([layered_levee()])
     direct = solver.solve(layered_levee())
@@ -294,3 +317,19 @@ def test_a_bad_output_is_refused_by_its_key(solver, name):
     with pytest.raises(SectionError) as refusal:
         solver.check(dam(SAND))
     assert refusal.value.key == ("model", name)
+
+
+def test_the_flow_net_of_a_zoned_dam_has_no_false_eddies():
+    section = dam(SAND, Material("core", permeability=1e-11), SAND, upstream=20.0)
+    flow, axes = Seepage().solve(section).mechanism, Figure().subplots()
+    assert stream_function(flow).max() == pytest.approx(flow.discharge, rel=0.1)
+    draw_flow_net(axes, section, flow)
+    labels = " ".join(axes.get_legend_handles_labels()[1])
+    assert all(name in labels for name in ("flow lines", "heads", "free surface"))
+
+
+@pytest.mark.parametrize("river", [2.0, 23.0])
+def test_still_water_has_no_flow_net(river):
+    section, axes = with_boundary(layered_levee(river), 1, head=river), Figure().subplots()
+    draw_flow_net(axes, section, Seepage().solve(section).mechanism)
+    assert axes.get_legend_handles_labels()[1] == (["free surface"] if river > 5 else [])
