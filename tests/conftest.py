@@ -41,3 +41,7 @@ def geobeta(folder):
         return done
 
     return command
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the manual's slow snippets")

@@ -1,0 +1,71 @@
+"""Run the manual's snippets, page by page and in order, in an empty folder.
+
+Blocks tagged `sh` or `python` are run, and those tagged `sh slow` or `python slow` only with --slow. A `toml` block
+that opens with `# NAME.toml` is saved under that name, and any other must parse.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from geobeta import experiments
+from geobeta.experiments.cli.app import COMMANDS
+from geobeta.experiments.study.schema import StudyTable
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python|toml)( slow)?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def name_of(path):
+    return path.relative_to(ROOT).as_posix()
+
+
+def assert_runs(command):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = {**os.environ, "PATH": path, "MLFLOW_DISABLE_TELEMETRY": "true"}
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", env=environment, stdin=subprocess.DEVNULL)
+    assert done.returncode == 0, f"{command[-1]}\n{done.stderr}"
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name_of)
+def test_snippets_run(page, folder, request):
+    for language, is_slow, text in BLOCK.findall(page.read_text("utf-8")):
+        if language == "toml":
+            tomllib.loads(text)
+            if named := re.match(r"# (\S+\.toml)\n", text):
+                Path(named[1]).write_text(text, "utf-8")
+        elif request.config.getoption("--slow") or not is_slow:
+            assert_runs(["bash", "-euc", text] if language == "sh" else [sys.executable, "-c", text])
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "docs/scripts").glob("*.py")), ids=name_of)
+def test_scripts_run_on_the_public_interface(script, folder):
+    assert set(re.findall(r"^(?:from|import) (geobeta\S*)", script.read_text("utf-8"), re.M)) == {"geobeta.experiments"}
+    assert assert_runs([sys.executable, str(script)]).count("Pf = ") == 3
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], anchor
+
+
+def test_every_public_name_command_and_key_is_in_the_manual():
+    manual = "\n".join(page.read_text("utf-8") for page in PAGES)
+    tables = [StudyTable.model_json_schema(), *StudyTable.model_json_schema()["$defs"].values()]
+    keys = {key for table in tables for key in table["properties"]}
+    commands = {command.__name__.rstrip("_").replace("_", "-") for command in COMMANDS}
+    in_code = set(re.findall(r"[\w-]+", " ".join(re.findall(r"```.*?```|`[^`]*`", manual, re.S))))
+    assert {*experiments.__all__, *keys, *commands} <= in_code
+    assert all(getattr(experiments, name) for name in experiments.__all__)
