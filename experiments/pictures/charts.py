@@ -107,18 +107,22 @@ def parity_chart(solved: Floats, predicted: Floats, limit: float, name: str) -> 
 
 
 def convergence_chart(
-    counts: Sequence[int], pfs: Sequence[float], label: str, answer: Interval, band: Sequence[Interval] = ()
+    counts: Sequence[int],
+    pfs: Sequence[float],
+    label: str,
+    *,
+    band: Sequence[Interval] = (),
+    final: Interval | None = None,
 ) -> Figure:
-    """Estimates above zero, against the `counts` that gave them. `band` holds each one's own interval."""
+    """Estimates above zero, against the `counts` that gave them. `band` holds each one's interval, `final` the last's."""
     figure, axes = chart()
     if band:
         lows, highs = np.array(band).T
         axes.fill_between(counts, lows, highs, color=BLUE, alpha=0.18, linewidth=0, label="its 95% interval")
     axes.plot(counts, pfs, "-" if band else "o-", color=BLUE, markersize=3.5, linewidth=1.3, label="estimate")
+    if final and final[0] > 0:
+        axes.axhspan(*final, color=GREY, alpha=0.25, linewidth=0, label="final 95% interval")
     log_scale(axes)
-    if answer[1] > answer[0] > 0:
-        axes.axhspan(*answer, color=GREY, alpha=0.3, linewidth=0, label="the answer's interval")
-        log_scale(axes)
     axes.set(xlabel=label, ylabel=_PF)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.xaxis.set_major_formatter("{x:,.0f}")

@@ -5,14 +5,13 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
 from matplotlib.path import Path
 
 from ...solvers.arrays import Floats
 from ...solvers.section.section import Section
 from .files import fitted
 from .section import draw_section
-from .style import INK, WIDE, chart, plain
+from .style import WIDE, chart, plain
 
 _COLUMNS, _ROWS = 220, 90
 
@@ -41,7 +40,5 @@ def _figure(section: Section, outlines: Sequence[Path], values: Floats, scale: N
     image.set_clip_path(Path.make_compound_path(*outlines), axes.transData)
     axes.set_autoscale_on(True)
     draw_section(axes, section, faint=True)
-    for outline in outlines:
-        axes.add_patch(Polygon(outline.vertices, fill=False, edgecolor=INK, linewidth=0.6, zorder=2))
     figure.colorbar(image, ax=axes, label=plain(name, 24), pad=0.02, aspect=14)
     return fitted(figure, axes)

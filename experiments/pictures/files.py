@@ -1,6 +1,7 @@
 """A section, with or without a solution, as a figure or a file."""
 
 import io
+import math
 from pathlib import Path
 from typing import IO, Any
 
@@ -21,7 +22,9 @@ _DOTS_PER_INCH = 170
 # Beyond this many points, a drawing is smaller and quicker as pixels.
 _MOST_POINTS = 4000
 # In inches: the drawing's least and greatest height, and the room around it.
-_HEIGHTS, _MARGINS = (0.9, 4.0), 1.3
+_HEIGHTS, _MARGINS, _LEGEND_ROW = (0.9, 4.0), 1.05, 0.2
+# The width of a legend, and of the sample beside each label, in letters.
+_LEGEND_LETTERS, _HANDLE_LETTERS = 130, 8
 
 
 @house_style()
@@ -37,11 +40,14 @@ def section_figure(section: Section, mechanism: Any = None, title: str = "") -> 
 def fitted(figure: Figure, axes: Axes) -> Figure:
     """The figure of a drawing to scale, as tall as that needs, with its legend."""
     shape = float(axes.get_aspect()) * np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim())
-    figure.set_figheight(np.clip(0.9 * WIDE * shape, *_HEIGHTS) + _MARGINS)
+    labels = set(axes.get_legend_handles_labels()[1])
+    columns = max(_LEGEND_LETTERS // (max(map(len, labels), default=0) + _HANDLE_LETTERS), 1)
+    legend_rows = math.ceil(len(labels) / columns)
+    figure.set_figheight(np.clip(0.9 * WIDE * shape, *_HEIGHTS) + _MARGINS + _LEGEND_ROW * legend_rows)
     figure.set_layout_engine("compressed")
     if legend := axes.get_legend():
         legend.remove()
-    legend_below(axes, 4)
+    legend_below(axes, columns)
     return figure
 
 

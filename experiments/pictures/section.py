@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.patches import Polygon
 
 from ...solvers.section.section import Section
@@ -9,7 +10,8 @@ from .style import plain
 
 _SOIL_COLOURS = ("#e8d5a3", "#c9a66b", "#a9b98a", "#b9a5a0", "#d9b38c", "#9fb3b8", "#c7c19a", "#b08968", "#cfcfcf")
 WATER_COLOUR = "#1f6fb2"
-_LOAD_COLOUR = "#9c2f2f"
+_LOAD_COLOUR, _EDGE_COLOUR = "#9c2f2f", "#666666"
+_LONGEST_NAME = 40
 _BOUNDARY_STYLES = {"head": (WATER_COLOUR, "head"), "flux": ("#2a9d8f", "inflow"), "exit": ("#d1791b", "exit face")}
 # A section that is longer than this many heights is stretched upward, or nothing would show.
 _LONGEST_TRUE_SCALE = 12.0
@@ -20,16 +22,14 @@ def draw_section(axes: Axes, section: Section, *, faint: bool = False) -> None:
     labelled = set()
     for index, polygon in section.geometry.regions:
         material = section.materials[index]
-        patch = Polygon(
-            polygon,
-            facecolor=_SOIL_COLOURS[index % len(_SOIL_COLOURS)],
-            edgecolor="#555555",
-            linewidth=0.6,
-            alpha=0.45 if faint else 1.0,
-            hatch="xx" if material.impenetrable else None,
-            label=None if faint or index in labelled else plain(material.name),
+        colour = to_rgba(_SOIL_COLOURS[index % len(_SOIL_COLOURS)], 0.45 if faint else 1.0)
+        label = None if faint or index in labelled else plain(material.name, _LONGEST_NAME)
+        hatch = "xx" if material.impenetrable else None
+        axes.add_patch(
+            Polygon(polygon, facecolor=colour, edgecolor=_EDGE_COLOUR, linewidth=0, hatch=hatch, label=label)
         )
-        axes.add_patch(patch)
+        # The outlines stay above whatever fills the soil.
+        axes.add_patch(Polygon(polygon, fill=False, edgecolor=_EDGE_COLOUR, linewidth=0.6, zorder=1.8))
         labelled.add(index)
     _draw_water(axes, section, faint)
     _draw_loads(axes, section, faint)
@@ -63,6 +63,10 @@ def _draw_loads(axes: Axes, section: Section, faint: bool) -> None:
         label = None if faint else f"load {load.pressure:.4g}"
         roof = ground + 0.06 * (top - bottom)
         axes.fill_between(x, ground, roof, facecolor="none", edgecolor=_LOAD_COLOUR, hatch="|||", label=label)
+    if section.drawdown and not faint:
+        ends = np.linspace(left, right, 400)
+        level = np.where(section.geometry.ground_level(ends) < section.drawdown.level, section.drawdown.level, np.nan)
+        axes.plot(ends, level, color=WATER_COLOUR, linewidth=1.2, linestyle=":", label="level after drawdown")
     if section.kh and not faint:
         axes.plot([], [], " ", label=f"kh = {section.kh:.3g}")
 

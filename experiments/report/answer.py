@@ -10,7 +10,7 @@ from ...reliability.sampled import Sampled
 from ..analysis.result import Evidence, Result, evidence_of
 from ..pictures.charts import histogram, interval_chart
 from ..study.study import Study
-from .inputs import failure_event, random_limit, the_means
+from .inputs import failure_event, random_limit
 from .page import Block, Picture, Section, Table, Text
 from .wording import capital, fixed, number, one_in, percent, probability, span
 
@@ -42,7 +42,7 @@ def headline(result: Result) -> list[tuple[str, str]]:
         figures += [("Reliability index, β", fixed(result.beta))]
     return [
         *figures,
-        (f"{capital(result.output)} at {the_means(evidence_of(result).study)}", number(result.value_at_means, 4)),
+        (f"{capital(result.output)} at the means", number(result.value_at_means, 4)),
     ]
 
 

@@ -32,6 +32,7 @@ _PROPERTIES = {
     "dilation_angle": "Dilation angle, °",
     "suction_angle": "Suction angle, °",
     "ru": "ru",
+    "b_bar": "B̄",
     "permeability": "Permeability",
     "permeability_ratio": "kv/kh",
     "van_genuchten": "Van Genuchten",
@@ -68,11 +69,6 @@ def failure_event(study: Study) -> str:
     """Such as "the factor of safety is 1 or less"."""
     value = random_limit(study) or given(study.threshold.limit)
     return f"the {study.output_name} is {value} or {'less' if study.threshold.fails_below else 'more'}"
-
-
-def the_means(study: Study) -> str:
-    """Where a run's `value_at_means` was solved."""
-    return "the means" + " (fields at their medians)" * bool(study.variables.fields)
 
 
 def random_limit(study: Study) -> str | None:

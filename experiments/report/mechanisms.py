@@ -1,16 +1,17 @@
 """How the section fails: its mechanisms, its flow, and its random fields."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ...reliability.form import FormResult
+from ...solvers.section.drawdown import DrawnDown
 from ..analysis.result import Evidence, Result, evidence_of
 from ..analysis.single import Shown
 from ..pictures.fields import field_figures
 from ..pictures.files import section_figure
 from ..study.relevance import has_flow, numbers_read
-from .inputs import the_means
 from .page import Block, Picture, Section, Table, Text
 from .wording import given, number, percent
 
@@ -21,9 +22,7 @@ _MOST_FIELDS_DRAWN = 4
 def mechanism_section(result: Result) -> Section:
     evidence = evidence_of(result)
     means, design = evidence.at_means, evidence.at_design_point
-    cases = [
-        (shown, where) for shown, where in ((means, the_means(evidence.study)), (design, "the design point")) if shown
-    ]
+    cases = [(shown, where) for shown, where in ((means, "the means"), (design, "the design point")) if shown]
     blocks: list[Block] = []
     if design:
         text = "The design point is the likeliest combination of values at the limit of failure."
@@ -60,10 +59,12 @@ def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
     from ...solvers.coupling import hydraulic_part
 
     if len(cases) == 2 and hydraulic_part(cases[0][0].section) == hydraulic_part(cases[1][0].section):
-        cases = [(cases[0][0], "both points")]
+        cases = [(cases[0][0], "the means and the design point alike")]
     for shown, where in cases:
-        caption = f"The flow net that gives the pore pressures at {where}."
-        yield Picture(section_figure(shown.section, shown.section.water), caption)
+        water = shown.section.water
+        flow, when = (water.before, " before the drawdown,") if isinstance(water, DrawnDown) else (water, "")
+        caption = f"The flow net that gives the pore pressures{when} at {where}."
+        yield Picture(section_figure(replace(shown.section, water=flow), flow), caption)
 
 
 def _field_pictures(evidence: Evidence, name: str) -> list[Picture]:

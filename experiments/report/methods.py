@@ -115,8 +115,8 @@ def _convergence(result: Result) -> Iterator[Block]:
     evidence = evidence_of(result)
     if evidence.learned and len(steps := [each for each in evidence.learned.history if each.pf]) > 1:
         calls, pfs = [each.calls for each in steps], [each.pf or 0.0 for each in steps]
-        caption = "Pf as the network learned" + ", before the mesh was corrected for" * bool(result.mesh) + "."
-        yield Picture(convergence_chart(calls, pfs, "solves", result.pf_interval), caption)
+        caption = "Pf as the network learned" + ", before the correction for the mesh" * bool(result.mesh) + "."
+        yield Picture(convergence_chart(calls, pfs, "solves", final=evidence.learned.interval), caption)
     histories = {
         name: [each for each in estimate.history if each.pf > 0 and each.interval[0] > 0]
         for name, estimate in evidence.analysis.methods.items()
@@ -129,4 +129,4 @@ def _convergence(result: Result) -> Iterator[Block]:
         caption = (
             f"Pf by {METHODS[names[0]]} on the {'network' if evidence.learned else 'model'}, as samples were added."
         )
-        yield Picture(convergence_chart(calls, pfs, "samples", (0.0, 0.0), band), caption)
+        yield Picture(convergence_chart(calls, pfs, "samples", band=band), caption)

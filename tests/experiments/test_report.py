@@ -146,6 +146,8 @@ def test_a_network_is_shown_with_its_checks_and_rivals(folder, case):
 
 def test_a_slope_with_a_field_and_one_kept_surface(folder, case):
     study = case("fields/cho-undrained-field")
+    for variable in study["variables"].values():
+        variable["field"] = {"correlation": "gaussian", "lengths": [40, 8]}
     result = run(study, surrogate=False, methods=["form"], direct=50, keep_surface=True, **QUICK)
     words, _ = read(result)
     ((name, kept),) = load_study(study).variables.variance_kept.items()
