@@ -12,7 +12,7 @@ from .seepage.flow import Flow
 from .seepage.solver import Seepage
 from .solution import Mechanism, Solution, Solver
 
-# Enough flows for a sweep of river levels. Each takes well under a megabyte.
+# Enough flows for a sweep of river levels. Each takes a megabyte or two.
 _KEPT_FLOWS = 32
 
 

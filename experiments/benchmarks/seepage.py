@@ -1,8 +1,8 @@
 """Seepage: the published cases, speed against xslope, robustness on random soils, and the cost of finer meshes."""
 
 import contextlib
-import io
 import json
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -138,10 +138,23 @@ def _xslope_discharge(section: Section, size: float) -> float:
         "seepage_bc": {"specified_heads": heads, "exit_face": exit_face},
         "gamma_water": section.water_unit_weight,
     }
-    with contextlib.redirect_stdout(io.StringIO()):
+    with _silenced():
         polygons: list[list[Point]] = [{"coords": list(section.geometry.outline), "mat_id": 0}]
-        elements = mesh.build_mesh_from_polygons(polygons, size, "tri3", mesh_params={"General.Terminal": 0})
+        elements = mesh.build_mesh_from_polygons(polygons, size, "tri3")
         return float(seep.run_seepage_analysis(seep.build_seep_data(elements, model, check_inputs=False))["flowrate"])
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """gmsh writes to the standard output of the process, past Python's."""
+    kept = os.dup(1)
+    with Path(os.devnull).open("w") as nowhere, contextlib.redirect_stdout(nowhere):
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
 
 
 def _random_soils(kind: str, levee: Section, count: int) -> Figure:
@@ -149,7 +162,7 @@ def _random_soils(kind: str, levee: Section, count: int) -> Figure:
     solver = Seepage().frozen([levee, *sections[:4]])
     balances, seconds = _timed(lambda: list(_mass_balances(solver, sections)), repeats=1)
     failed = count - len(balances)
-    measured = f"{failed} failed; {1000 * seconds / count:.0f} ms each; mass balance within {max(balances):.0e}"
+    measured = f"{failed} failed; {1000 * seconds / count:.0f} ms each; imbalance beyond rounding {max(balances):.1g}"
     return Figure(f"{count:,} random soils on a layered levee, with {kind}", measured, "no failed solve", failed == 0)
 
 
