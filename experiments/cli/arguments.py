@@ -19,6 +19,8 @@ StudyName = Annotated[str, Argument(metavar="STUDY", help="A study file, or the 
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter, or fix a variable. Repeatable.")
 ]
+ScenarioName = Annotated[str | None, Option("--scenario", metavar="NAME", help="Take only this scenario.")]
+ModeName = Annotated[str | None, Option("--mode", metavar="NAME", help="Take only this failure mode.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 AllowCommand = Annotated[bool, Option("--allow-command", help="Let the study run its outside program.")]
 
@@ -41,7 +43,7 @@ _RUN_FLAGS: dict[str, tuple[Any, Any]] = {
     "target_cov": (_flag(float | None, "--target-cov", "Stop sampling at this COV of Pf.", "X"), None),
     "samples": (_flag(int | None, "--samples", "Take exactly N Monte Carlo samples.", "N"), None),
     "sampling": (_flag(str, "--sampling", "random, or lhs for a Latin hypercube [random].", "KIND"), "random"),
-    "start_from": (_flag(Path | None, "--start-from", "Start from a saved surrogate's network.", "FILE"), None),
+    "start_from": (_flag(Path | None, "--start-from", "Start from a saved surrogate's network.", "DIR"), None),
     "reuse": (_flag(bool, " /--no-reuse", "Do not train on solves made under other statistics."), True),
     "store": (_flag(bool, " /--no-store", "Neither read nor keep solves in .geobeta."), True),
     "report": (_flag(bool, " /--no-report", "Write no report or other files of results."), True),
@@ -69,7 +71,7 @@ def with_run_flags(command: Callable[..., None]) -> Callable[..., None]:
     return gathering
 
 
-def opened(name: str, settings: list[str] | None) -> "Study":
+def opened(name: str, settings: list[str] | None, scenario: str | None = None, mode: str | None = None) -> "Study":
     from ..study.loading import load_study
 
     values = {}
@@ -78,7 +80,9 @@ def opened(name: str, settings: list[str] | None) -> "Study":
         if not parameter.strip() or not value.strip():
             raise InputError("", "--set", f"write NAME=VALUE, not {setting!r}")
         values[parameter] = _number_or_formula(value)
-    return load_study(name).with_values(values)
+    study = load_study(name).with_values(values)
+    study = study if scenario is None else study.scenario(scenario)
+    return study if mode is None else study.mode(mode)
 
 
 def _number_or_formula(text: str) -> float | str:

@@ -2,13 +2,21 @@
 
 from typing import Any
 
-from .arguments import AsJson, Settings, StudyName, finish, opened, with_run_flags
+from .arguments import AsJson, ModeName, ScenarioName, Settings, StudyName, finish, opened, with_run_flags
 
 
 @with_run_flags
-def run(study: StudyName, settings: Settings = None, as_json: AsJson = False, *, options: dict[str, Any]) -> None:
+def run(
+    study: StudyName,
+    settings: Settings = None,
+    scenario: ScenarioName = None,
+    mode: ModeName = None,
+    as_json: AsJson = False,
+    *,
+    options: dict[str, Any],
+) -> None:
     """Find the probability of failure, and write a report."""
     from ..analysis import running
-    from .summary import show_result
+    from .workflow_summaries import show_run
 
-    finish(running.run(opened(study, settings), **options), as_json, show_result)
+    finish(running.run(opened(study, settings, scenario, mode), **options), as_json, show_run)

@@ -6,7 +6,18 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..errors import InputError
-from .arguments import AsJson, Settings, StudyName, finish, opened, print_json, print_warnings, with_run_flags
+from .arguments import (
+    AsJson,
+    ModeName,
+    ScenarioName,
+    Settings,
+    StudyName,
+    finish,
+    opened,
+    print_json,
+    print_warnings,
+    with_run_flags,
+)
 
 
 def design(
@@ -15,10 +26,12 @@ def design(
     count: Annotated[int | None, Option("--count", metavar="N", help="How many points.")] = None,
     seed: Annotated[int, Option("--seed", metavar="N", help="Another seed gives other points.")] = 0,
     settings: Settings = None,
+    scenario: ScenarioName = None,
+    mode: ModeName = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the points to solve in another program."""
-    chosen = opened(study, settings)
+    chosen = opened(study, settings, scenario, mode)
     from ..retraining import made_elsewhere
 
     path = made_elsewhere.design(chosen, out, count=count, seed=seed)
@@ -33,12 +46,14 @@ def train(
     study: StudyName,
     save: Annotated[Path | None, Option("--save", metavar="DIR", help="Where to save it [STUDY.surrogate].")] = None,
     settings: Settings = None,
+    scenario: ScenarioName = None,
+    mode: ModeName = None,
     as_json: AsJson = False,
     *,
     options: dict[str, Any],
 ) -> None:
     """Run a study, and save its surrogate."""
-    chosen = opened(study, settings)
+    chosen = opened(study, settings, scenario, mode)
     from ..retraining import training
     from .summary import show_result
 
@@ -69,13 +84,15 @@ def compare(
     study: StudyName,
     plot: Annotated[Path | None, Option("--plot", metavar="FILE", help="The picture [STUDY-compare.png].")] = None,
     settings: Settings = None,
+    scenario: ScenarioName = None,
+    mode: ModeName = None,
     as_json: AsJson = False,
 ) -> None:
     """Set a study's surrogates in MLflow against its direct Monte Carlo."""
     from ..retraining.comparing import compare_surrogates
     from .summary import show_comparison
 
-    finish(compare_surrogates(opened(study, settings), plot), as_json, show_comparison)
+    finish(compare_surrogates(opened(study, settings, scenario, mode), plot), as_json, show_comparison)
 
 
 def fit(

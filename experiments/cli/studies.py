@@ -1,11 +1,23 @@
 """The commands that find, check and solve one study."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from .arguments import AllowCommand, AsJson, Settings, StudyName, finish, opened, print_json, print_warnings
+from .arguments import (
+    AllowCommand,
+    AsJson,
+    ModeName,
+    ScenarioName,
+    Settings,
+    StudyName,
+    finish,
+    opened,
+    print_json,
+    print_warnings,
+)
 
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw it in this PNG, SVG or PDF file.")]
 
@@ -33,19 +45,30 @@ def examples(
         print("\n".join(lines))
 
 
-def check(study: StudyName, settings: Settings = None, plot: Plot = None, as_json: AsJson = False) -> None:
+def check(
+    study: StudyName,
+    settings: Settings = None,
+    scenario: ScenarioName = None,
+    mode: ModeName = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
     """Check a study without solving it, and draw its section."""
     from ..analysis.checking import check_study
 
-    checked = opened(study, settings)
+    checked = opened(study, settings, scenario, mode)
     warnings, picture = check_study(checked, plot)
     variables, regions = list(checked.variables.names), len(checked.tables.regions)
     if as_json:
         facts = {"title": checked.title, "solver": checked.solver, "variables": variables, "regions": regions}
+        facts |= {"scenarios": list(checked.scenarios), "modes": list(checked.modes)}
         print_json({**facts, "plot": picture, "warnings": warnings})
         return
     print(f"{checked.title}: the study is sound.")
     print(f"Solver: {checked.solver}. Regions: {regions}. Variables: {', '.join(variables) or 'none'}.")
+    for kind, names in (("Scenarios", checked.scenarios), ("Modes", checked.modes)):
+        if names:
+            print(f"{kind}: {', '.join(names)}.")
     if picture:
         print(f"The section is drawn in {picture}")
     print_warnings(warnings)
@@ -54,6 +77,8 @@ def check(study: StudyName, settings: Settings = None, plot: Plot = None, as_jso
 def solve(
     study: StudyName,
     settings: Settings = None,
+    scenario: ScenarioName = None,
+    mode: ModeName = None,
     plot: Plot = None,
     allow_command: AllowCommand = False,
     as_json: AsJson = False,
@@ -61,7 +86,11 @@ def solve(
     """Solve once, with every variable at its mean."""
     from ..analysis import single
 
-    solved = single.solve(opened(study, settings), plot=plot, allow_command=allow_command)
+    chosen = opened(study, settings, scenario, mode)
+    solved = single.solve(chosen, plot=plot, allow_command=allow_command)
+    if leading := next((name for name, each in chosen.written.modes.items() if each == chosen.written.model), None):
+        note = f"This is the mode {leading}, of {', '.join(chosen.modes)}. Choose one with --mode."
+        solved = replace(solved, warnings=(*solved.warnings, note))
     finish(solved, as_json, lambda each: print(f"{each.output} = {each.value:.5g}  ({each.seconds:.2f} s)"))
 
 

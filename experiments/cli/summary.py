@@ -12,6 +12,7 @@ from ..analysis.result import Result
 
 if TYPE_CHECKING:
     from ..retraining.comparing import Comparison
+    from ..workflows.results import Finished
 
 
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -39,6 +40,10 @@ def show_result(result: Result) -> None:
     if len(parts) > 1:
         print(f"\nEach error alone: {'; '.join(parts)}")
     print(f"\nAt the means, {result.output} = {result.value_at_means:.4g}")
+    show_cost(result)
+
+
+def show_cost(result: "Result | Finished") -> None:
     reused = f", {result.reused_solves:,} reused" if result.reused_solves else ""
     print(f"{result.solver_calls:,} solves{reused}, {result.seconds:.1f} s")
     if result.report:

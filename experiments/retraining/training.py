@@ -17,6 +17,9 @@ def train(study: StudyLike, save: str | os.PathLike[str], **options: Any) -> Res
     study, folder = load_study(study), Path(save)
     if not options.get("surrogate", True):
         raise InputError("", "--no-surrogate", "there would be no surrogate to save")
+    for kind, names in (("scenario", study.scenarios), ("mode", study.modes)):
+        if names:
+            raise InputError(study.source, f"{kind}s", f"a surrogate is of one {kind}; choose one with --{kind}")
     if folder.exists() and not (folder.is_dir() and ((folder / WEIGHTS).exists() or not any(folder.iterdir()))):
         raise InputError(folder, "", "it exists, and is neither an empty folder nor a saved surrogate")
     result = run(study, **options)

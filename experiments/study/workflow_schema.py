@@ -62,7 +62,7 @@ class TargetTable(Table):
     fractile: Number | None = None
     """Partial factors apply to values this far into the unfavourable tail, such as 0.05; by default, to the means."""
     over: Name | None = None
-    """The parameter that `geobeta design` varies."""
+    """The parameter that `geobeta target` varies."""
     between: Pair | None = None
 
     @model_validator(mode="after")

@@ -1,0 +1,83 @@
+"""Other methods at each level of a curve, on the model itself, as Cho (2022) compares them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...reliability.errors import AnalysisError
+from ...reliability.moments import fosm, pem
+from ...solvers.arrays import Floats
+from ..analysis.direct import direct_monte_carlo
+from ..models.binding import bind
+from .levels import Level
+from .work import Work
+
+_STAND_IN_SAMPLES = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    """At one level: each method's `figures`, and the `outputs` of those that sample."""
+
+    figures: Mapping[str, Mapping[str, Any]]
+    outputs: Mapping[str, Floats]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Outputs:
+    """The distribution of a mode's output at the level of this `index`: samples by method, and where it fails."""
+
+    index: int
+    name: str
+    limit: float
+    samples: Mapping[str, Floats]
+
+
+def compared_at(level: Level, moments: bool, work: Work) -> Compared:
+    options, study = work.options_for(level.study), level.study
+    if not moments and not options.direct:
+        return Compared({}, {}, ())
+    bound = level.bound or bind(study, options, work.session)
+    before, figures, outputs, warnings = replace(bound.ledger), {}, {}, list[str]()
+    for name, method in (("fosm", fosm), ("pem", pem)) if moments else ():
+        work.session.progress.stage(name.upper())
+        try:
+            found = method(replace(bound.model, shift=level.shift), study.variables, study.threshold)
+        except AnalysisError as error:
+            warnings.append(f"{name.upper()} gave no answer: {error}.")
+            continue
+        keys = ("pf", "beta", "mean", "std", "beta_normal", "beta_lognormal")
+        figures[name] = {key: getattr(found, key) for key in keys}
+    if not work.is_free(study):
+        work.ledger.calls += bound.ledger.calls - (before.calls if level.bound else 0)
+    for name, one_surface in (("direct", False), ("one_surface", True))[: 1 + options.keep_surface]:
+        if options.direct and (
+            direct := direct_monte_carlo(bound, replace(options, keep_surface=one_surface), level.shift)
+        ):
+            outputs[name] = values = study.threshold.output(direct.margins[~np.isnan(direct.margins)] + level.shift)
+            estimate, spread = direct.estimate, {"mean": float(values.mean()), "std": float(values.std())}
+            figures[name] = {"pf": estimate.pf, "beta": estimate.beta, "pf_interval": estimate.interval, **spread}
+            warnings += direct.warnings
+    return Compared(figures, outputs, tuple(warnings))
+
+
+def along_levels(compared: Sequence[Compared]) -> dict[str, dict[str, list[Any]]]:
+    """By method and figure, a value for each level; NaN where the method gave none."""
+    keys = {name: list(figures) for each in compared for name, figures in each.figures.items()}
+    return {
+        name: {key: [each.figures.get(name, {}).get(key, math.nan) for each in compared] for key in own}
+        for name, own in keys.items()
+    }
+
+
+def outputs_at(index: int, level: Level, compared: Compared, seed: int) -> Outputs:
+    study, part, samples = level.study, level.part, dict(compared.outputs)
+    if part.stand_in and not part.is_rough:
+        count = min(_STAND_IN_SAMPLES, 10 * _STAND_IN_SAMPLES // part.stand_in.dimension)
+        points = np.random.default_rng(seed).standard_normal((count, part.stand_in.dimension))
+        samples = {"curve": study.threshold.output(part.stand_in.evaluate(points).values), **samples}
+    return Outputs(index, study.output_name, study.threshold.limit, samples)

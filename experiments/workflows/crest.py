@@ -1,0 +1,95 @@
+"""From a section's Pf to that of a slide anywhere along the crest."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...reliability.crest import CrestResult, end_length, likeliest_width, variance_reduction, whole_crest
+from ...reliability.errors import VariableError
+from ...reliability.normal import beta_of, pf_of
+from ...reliability.sensitivity import NamedPoint
+from ..analysis.intervals import Interval, joined
+from ..analysis.result import Result, evidence_of
+from ..errors import InputError
+from ..study.relevance import numbers_read
+from ..study.sections import number
+from ..study.solvers import build_solver
+from ..study.statistics import budget_of
+from ..study.study import Study
+from .parts import Part
+from .work import Work
+
+_WIDTHS_TRIED = 200
+NO_CREST = "The whole crest's Pf needs a design point, and a β that has the sign of F − 1, so it is not given."
+
+
+def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[str, Any] | None:
+    """F is taken as normal, with the spread that gives the section its β. None where there is no such spread."""
+    designs, factor, table = evidence_of(result).analysis.design_points, result.value_at_means, study.tables.crest
+    assert table is not None
+    if not designs or not math.isfinite(part.beta) or not (factor - 1) * part.beta > 0 or factor <= 0:
+        return None
+    length, scale = number(table.length, {}), number(table.scale, {})
+    share, spread, d0 = (
+        _spatial_share(study, designs[0]),
+        (factor - 1) / part.beta,
+        _end_length(study, designs[0], work),
+    )
+    spatial, shared = spread * math.sqrt(share), spread * math.sqrt(1 - share)
+
+    def beta_at(width: float) -> float:
+        return (factor * (1 + d0 / width) - 1) / math.sqrt(spatial**2 * variance_reduction(width, scale) + shared**2)
+
+    def of_width(width: float) -> CrestResult:
+        try:
+            return whole_crest(
+                factor, spatial, shared, d0=d0, scale=scale, crest_length=length, width=width, seed=work.options.seed
+            )
+        except VariableError as error:
+            raise InputError(study.source, "crest.length", error.cause) from None
+
+    # Vanmarcke's width is the likeliest only if averaging removes all the variance. Shared errors favour a wider slide.
+    vanmarcke = of_width(likeliest_width(factor, d0, length))
+    weakest = min(np.geomspace(min(d0, length) / 2, length, _WIDTHS_TRIED).clip(max=length).tolist(), key=beta_at)
+    worst = max(vanmarcke, of_width(weakest), key=lambda each: each.pf)
+    return {
+        **_figures(worst),
+        "beta": worst.beta,
+        "pf_interval": joined(worst.pf, [worst.interval, _with_section_error(worst, beta_at(worst.width), part)]),
+        "length": length,
+        "d0": d0,
+        "spatial_share": share,
+        "vanmarcke": _figures(vanmarcke),
+    }
+
+
+def _figures(found: CrestResult) -> dict[str, float]:
+    return {"pf": found.pf, "pf_one_slide": found.pf_one_slide, "width": found.width, "factor_3d": found.factor_3d}
+
+
+def _with_section_error(found: CrestResult, beta: float, section: Part) -> Interval:
+    """A slide's β is in proportion to the section's."""
+    if not found.pf:
+        return 0.0, 0.0
+    ends = [found.pf * pf_of(beta * beta_of(end) / section.beta) / found.pf_one_slide for end in section.interval]
+    return min(*ends, found.pf), min(max(*ends, found.pf), 1.0)
+
+
+def _spatial_share(study: Study, design: NamedPoint) -> float:
+    """Of the variance of F. A soil's property with no budget varies wholly along the crest; a load or a level, not."""
+    of_soil = {name for key, each in numbers_read(study.tables) if key[0] == "materials" for name in each.names}
+    shares = {
+        name: budget_of(name, table).shares["spatial"] if table.budget else float(name in of_soil)
+        for name, table in study.stated.variables.items()
+    }
+    return min(sum(shares[name] * influence**2 for name, influence in design.influence.items()), 1.0)
+
+
+def _end_length(study: Study, design: NamedPoint, work: Work) -> float:
+    """Of the slide at the design point. Strength reduction has no slip surface, so it takes Bishop's circle."""
+    values = study.means | {name: design.values[name] for name in study.variables.scalar_names}
+    tables = study.tables.model_copy(update={"model": study.tables.model.model_copy(update={"solver": "lem"})})
+    slide = build_solver(tables, values).solve(study.section(values), gradients=False).mechanism
+    work.ledger.calls += 1
+    return end_length(slide.area, slide.arc_length)

@@ -1,0 +1,65 @@
+"""One mode at each level of a parameter: by one surrogate where that can be, and by separate runs where not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..analysis.result import evidence_of
+from ..models.binding import Bound
+from ..options import Options
+from ..study.relevance import SECTION_SOLVERS, names_read
+from ..study.resolving import resolve
+from ..study.study import Study
+from .parts import Part, part_of, same_fields
+from .work import Work, about
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """`shift` corrects the margin for the mesh. `bound` is the model at this level, if one is kept."""
+
+    study: Study
+    part: Part
+    shift: float
+    bound: Bound | None = None
+
+
+def mode_levels(
+    studies: Sequence[Study], over: str, levels: Sequence[float], work: Work
+) -> tuple[list[Level], tuple[str, ...]]:
+    """With the warnings that concern the whole curve."""
+    work = replace(work, options=replace(work.options, direct=0, keep_surface=False))
+    if not depends_on(studies, over):
+        only = _run(studies[0], work)
+        return [replace(only, study=each) for each in studies], ()
+    if _one_surrogate_serves(studies, work.options_for(studies[0])):
+        # This imports torch, which takes seconds.
+        from .curve import learned_levels
+
+        return learned_levels(studies, over, levels, work)
+    found = []
+    for study, level in zip(studies, levels, strict=True):
+        with about(f"{over} = {level:g}"):
+            found.append(_run(study, work))
+    return found, ()
+
+
+def depends_on(studies: Sequence[Study], over: str) -> bool:
+    first = studies[0]
+    if first.solver not in (*SECTION_SOLVERS, "expression") or over in names_read(resolve(first.written, [over])):
+        return True
+    return any(each.variables != first.variables for each in studies)
+
+
+def _one_surrogate_serves(studies: Sequence[Study], options: Options) -> bool:
+    first = studies[0]
+    if not options.surrogate or options.methods or options.samples or options.start_from or first.tables.surrogate:
+        return False
+    if first.solver in ("function", "table"):
+        return False
+    return all(each.threshold == first.threshold and same_fields(each.variables, first.variables) for each in studies)
+
+
+def _run(study: Study, work: Work) -> Level:
+    result = work.estimate(study)
+    bias = evidence_of(result).bias
+    return Level(study, part_of(result), bias.shift if bias else 0.0)

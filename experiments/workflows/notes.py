@@ -1,0 +1,24 @@
+"""The warnings of many runs, each said once."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+_MOST_NAMED = 6
+
+
+def gathered(by_run: Mapping[str, Iterable[str]], label: str = "") -> tuple[str, ...]:
+    """Each warning after the names of the runs that gave it. Those that differ only in their numbers are one kind."""
+    kinds: dict[str, dict[str, str]] = {}
+    for name, warnings in by_run.items():
+        for warning in warnings:
+            kinds.setdefault(re.sub(r"(?<![\w.])\d[\d.,]*(e[-+]?\d+)?", "#", warning), {}).setdefault(name, warning)
+    return tuple(_said(kind, label, len(by_run)) for kind in kinds.values())
+
+
+def _said(by_run: dict[str, str], label: str, runs: int) -> str:
+    names, first = list(by_run), next(iter(by_run.values()))
+    alike = len(set(by_run.values())) == 1
+    if names == [""] or (alike and len(names) == runs > 1):
+        return first
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return f"{label}{', '.join(names[:_MOST_NAMED])}{more}{'' if alike else ' (figures of the first)'}: {first}"

@@ -1,0 +1,126 @@
+"""What the workflows give back. Each attribute is also a key of `to_json()`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from ..analysis.intervals import Interval
+from ..analysis.result import Result
+from ..plain_data import plain_data
+
+Figures = Mapping[str, Any]
+
+
+def as_json(value: Any) -> Any:
+    """Plain data, with None for an infinite β, and without the attributes that are private."""
+    if is_dataclass(value):
+        return {each.name: as_json(getattr(value, each.name)) for each in fields(value) if each.name[0] != "_"}
+    if isinstance(value, Mapping):
+        return {name: as_json(item) for name, item in value.items()}
+    return [as_json(item) for item in value] if isinstance(value, list | tuple) else plain_data(value)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Assessment(Result):
+    """The result of a study with scenarios, modes, budgets, measurements, a crest or a target.
+
+    Its Pf is that of the governing `scenario`, for the system of modes, after the measurements.
+    """
+
+    scenario: str | None = None
+    scenarios: Mapping[str, "Assessment"] = field(default_factory=dict)
+    modes: Mapping[str, "Assessment"] = field(default_factory=dict)
+    system: Figures | None = None
+    budgets: Mapping[str, Figures] = field(default_factory=dict)
+    updating: Figures | None = None
+    crest: Figures | None = None
+    target: Figures | None = None
+    _run: Result = field(repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = as_json(self)
+        return data
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Finished:
+    """What every command of many runs tells of itself."""
+
+    title: str
+    solver_calls: int
+    reused_solves: int
+    failed_solves: int
+    warnings: tuple[str, ...]
+    seconds: float = 0.0
+    report: Path | None = None
+    mlflow_run: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = as_json(self)
+        return data
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curve:
+    """Pf at each level: the system's of its `modes`, or the highest of its `scenarios`.
+
+    `methods` holds those that were compared with it, and `annual` the Pf in a year.
+    """
+
+    pf: tuple[float, ...]
+    beta: tuple[float, ...]
+    pf_interval: tuple[Interval, ...]
+    annual: Figures | None = None
+    methods: Mapping[str, Figures] = field(default_factory=dict)
+    modes: Mapping[str, "Curve"] = field(default_factory=dict)
+    scenarios: Mapping[str, "Curve"] = field(default_factory=dict)
+    _outputs: Any = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fragility(Finished, Curve):
+    """Pf at each of the `levels` of the parameter `over`."""
+
+    over: str
+    levels: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a batch is shown: its table's `columns`, those to plot it by, and the name of the `file` written back."""
+
+    columns: tuple[str, ...]
+    along: str
+    group: tuple[str, ...]
+    file: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Batch(Finished):
+    """Each of `rows` holds its number, its columns, and what `run` gives or else an `error`."""
+
+    rows: tuple[Figures, ...]
+    bad_rows: tuple[int, ...]
+    _layout: Layout = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sweep(Finished):
+    """`sweeps` holds Pf against the COV of each variable. `pf` and `beta` are those of the study as it stands."""
+
+    scenario: str | None
+    pf: float
+    beta: float
+    sweeps: Mapping[str, Figures]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Target(Finished):
+    """The `value` of the parameter `over` that just meets the target, the `result` there, and what was `tried`."""
+
+    over: str
+    value: float
+    value_interval: Interval
+    tried: tuple[Figures, ...]
+    result: Assessment

@@ -1,0 +1,89 @@
+"""Pf against the COV of each variable, from the solves of one run."""
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from typing import Any
+
+from ..errors import InputError
+from ..expressions.parsing import normal_name
+from ..options import Options
+from ..study.loading import StudyLike, load_study
+from ..study.sections import number
+from ..study.statistics import prior_table
+from ..study.study import Study
+from ..study.variables import marginal
+from .assessing import assess, with_statistics
+from .commands import carried_out
+from .notes import gathered
+from .results import Assessment, Sweep
+from .work import Work, about
+
+
+def sweep(study: StudyLike, covs: Mapping[str, Iterable[float]] | None = None, **options: Any) -> Sweep:
+    """Pf with each variable in turn at each of its `covs`, and its mean unchanged; by default the study's [sweep].
+
+    With scenarios, it sweeps the governing one. The options are those of `run`.
+    """
+    study, chosen = load_study(study), Options(**options)
+    asked = study
+    if covs is not None:
+        lists = {normal_name(name): [float(cov) for cov in values] for name, values in covs.items()}
+        asked = study.rewritten({**study.document, "sweep": lists})
+    if not asked.tables.sweep:
+        raise InputError(study.source, "sweep", "give --cov NAME=FROM:TO:COUNT, or a [sweep] table in the study")
+    changed = {name: _changed(each) for name, each in (asked.scenarios or {"": asked}).items()}
+
+    def compute(work: Work) -> Sweep:
+        found = assess(asked, work)
+        own, sweeps, warnings = found.scenarios.get(found.scenario or "", found), {}, list(found.warnings)
+        for name in asked.tables.sweep:
+            if studies := changed[found.scenario or ""].get(name):
+                sweeps[name], notes = _swept(own, name, studies, work)
+                warnings += notes
+            else:
+                warnings.append(f"The governing scenario does not use {name}, so it is not swept.")
+        figures = {"scenario": found.scenario, "pf": found.pf, "beta": found.beta, "sweeps": sweeps}
+        return Sweep(title=study.title, warnings=tuple(warnings), **figures, **work.cost())
+
+    return carried_out(study, chosen, "sweep", compute)
+
+
+def _changed(study: Study) -> dict[str, dict[float, Study]]:
+    """Made before any solving, so that a COV that a variable cannot have is refused at once."""
+    sweeps = {name: sorted({number(cov, {}) for cov in covs}) for name, covs in study.tables.sweep.items()}
+    return {name: {cov: _with_cov(study, name, cov) for cov in covs} for name, covs in sweeps.items()}
+
+
+def _with_cov(study: Study, name: str, cov: float) -> Study:
+    """The COV stands in place of any budget. Measurements still apply after it."""
+    document = study.document
+    mean = marginal(("variables", name), prior_table(name, study.stated.variables[name])).stated.mean
+    kept = {
+        key: value for key, value in document["variables"][name].items() if key not in ("std", "typical_cov", "budget")
+    }
+    document["variables"][name] = {**kept, "mean": mean, "cov": cov}
+    with about(f"in the sweep, at a COV of {cov:g}"):
+        return study.rewritten(document)
+
+
+def _swept(
+    found: Assessment, name: str, studies: Mapping[float, Study], work: Work
+) -> tuple[dict[str, Any], list[str]]:
+    parts, calls = [], []
+    for cov, study in studies.items():
+        before = copy(work.ledger)
+        with about(f"COV of {name} = {cov:g}"):
+            parts.append(with_statistics(found, study, work))
+        calls.append(work.cost(before)["solver_calls"])
+    by_cov = {
+        f"{cov:g}": [warning for warning in part.warnings if warning not in found.warnings]
+        for cov, part in zip(studies, parts, strict=True)
+    }
+    figures = {
+        "cov": list(studies),
+        "pf": [part.pf for part in parts],
+        "beta": [part.beta for part in parts],
+        "pf_interval": [part.interval for part in parts],
+        "solver_calls": calls,
+    }
+    return figures, list(gathered(by_cov, f"COV of {name} = "))
