@@ -124,4 +124,4 @@ def _anywhere(
         forced = forced.plus(places * pf_of(beta) / np.maximum(np.sum(weakness >= beta, axis=1), 1))
     if unforced > COMMON_PF * samples:
         return unforced / samples, binomial_interval(unforced, samples)
-    return min(forced.mean, 1.0), log_interval(forced.mean, forced.cov)
+    return min(forced.mean, 1.0), log_interval(forced.mean, forced.cov, forced.effective_failures)

@@ -14,7 +14,7 @@ from .search import EXACT_STEP, SAME_POINT, DesignPoint, Ending, Outcome, run_to
 
 STARTS = 6
 ROUNDS = 8
-MOST_SCOUTS = 1024
+FEW_SCOUTS, MOST_SCOUTS = 10, 1024
 # Scouts take this share of the calls, so that an expensive model spends most of them on searching.
 SCOUTING_SHARE = 0.1
 # The first start is this far off the origin, where symmetry often gives no gradient, or leads to a saddle.
@@ -90,6 +90,8 @@ def form(
         return _without_design_point(survey, values)
     pf = pf_of(survey.found[0].beta)
     warnings = _warnings(survey.found, across)
+    if starts > 1 and (count < FEW_SCOUTS or any(outcome.ending is Ending.CALLS for outcome in survey.outcomes)):
+        warnings += ("FORM had too few calls to look properly for other design points, so Pf may be too low.",)
     return FormResult(pf, (pf, pf), survey.calls, warnings, design_points=survey.found, leads=survey.leads)
 
 

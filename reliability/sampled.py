@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.special import betaincinv, stdtrit
 
 from .errors import AnalysisError
 from .estimate import Estimate
 from .limit_state import Floats
-from .normal import Z_95
 
 KEPT_FAILURES = 4000
 # A chunk of this many numbers stays in cache, and bounds the memory at any dimension.
@@ -63,9 +62,9 @@ def binomial_interval(failures: float, samples: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def log_interval(pf: float, cov: float, quantile: float = Z_95) -> tuple[float, float]:
-    """Symmetric in ln Pf, since an estimate from few heavy samples is skewed."""
-    factor = math.exp(min(quantile * cov, 50.0))
+def log_interval(pf: float, cov: float, effective: float) -> tuple[float, float]:
+    """Student's, on the `effective` number of samples that carry Pf; in ln Pf, since few heavy samples skew it."""
+    factor = math.exp(min(float(stdtrit(max(effective - 1, 1.0), 0.975)) * cov, 50.0))
     return min(pf / factor, 1.0), min(pf * factor, 1.0)
 
 
@@ -75,7 +74,7 @@ def chunk_rows(dimension: int) -> int:
 
 def check_effort(max_calls: int, target_cov: float | None) -> None:
     if max_calls < 1:
-        raise AnalysisError(f"sampling needs at least one call, and has {max_calls}")
+        raise AnalysisError("no calls are left for sampling; allow more")
     if target_cov is not None and not target_cov > 0:
         raise AnalysisError(f"the target COV must be positive, not {target_cov:g}")
 
@@ -197,5 +196,5 @@ class Tally:
         if not sums.total:
             return 0.0, 1.0
         # A heavy weight not yet drawn would raise both the mean and its variance: allow for one of the typical size.
-        low, high = log_interval(sums.mean, sums.cov)
+        low, high = log_interval(sums.mean, sums.cov, sums.effective_failures)
         return low, min(high + sums.mean / sums.effective_failures, 1.0)

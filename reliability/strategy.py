@@ -15,7 +15,7 @@ from .form import FormResult
 from .importance import importance_sampling
 from .limit_state import Floats, LimitState
 from .monte_carlo import monte_carlo
-from .sampled import FEW_FAILURES, SHORTFALL, Sampled
+from .sampled import FEW_FAILURES, SHORTFALL, Sampled, check_effort
 from .subset import LEAST_PER_LEVEL, MOST_LEVELS, subset_simulation
 
 # From this many calls up, there are enough to explore with two more methods before the one that counts.
@@ -48,7 +48,7 @@ class Effort:
         return replace(self, seed=seed, calls=self.calls - sum(result.calls for result in spent))
 
     def part(self, share: float) -> "Effort":
-        return replace(self, calls=max(int(share * self.calls), 1))
+        return replace(self, calls=min(max(int(share * self.calls), 1), self.calls))
 
     def is_met_by(self, result: Sampled) -> bool:
         return self.target_cov is not None and result.cov <= SHORTFALL * self.target_cov
@@ -100,6 +100,7 @@ def _centres(first_order: FormResult) -> list[Floats]:
 
 def choose_and_sample(g: LimitState, first_order: FormResult, effort: Effort) -> tuple[dict[str, Sampled], int]:
     """The results by method, and the calls spent on them and on any that were replaced."""
+    check_effort(effort.calls, effort.target_cov)
     if effort.calls < AMPLE_CALLS:
         results = _sparingly(g, first_order, effort)
         return results, sum(result.calls for result in results.values())

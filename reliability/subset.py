@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from .errors import AnalysisError
 from .estimate import MAX_CALLS, TARGET_COV
@@ -168,7 +167,7 @@ def _descend(g: LimitState, level: _Level, threshold: float, rng: np.random.Gene
 
 
 def _interval(by_family: Sequence[Floats], size: int) -> tuple[float, tuple[float, float]]:
-    """The COV and interval of the mean of runs, with Student's t on the effective number of families."""
+    """The COV and interval of the mean of runs."""
     parts = np.concatenate(by_family) / len(by_family)
     pf, samples = min(float(parts.sum()), 1.0), size * len(by_family)
     if pf == 0:
@@ -177,7 +176,7 @@ def _interval(by_family: Sequence[Floats], size: int) -> tuple[float, tuple[floa
     cov = math.sqrt(max(squares - 1 / samples, 0.0))
     if np.allclose(parts * samples, 1.0):
         return cov, binomial_interval(len(parts), samples)
-    return cov, log_interval(pf, cov, float(stdtrit(max(1 / squares - 1, 1.0), 0.975)))
+    return cov, log_interval(pf, cov, 1 / squares)
 
 
 def _pooled(runs: Sequence[_Run]) -> Sampled:

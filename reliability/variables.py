@@ -14,7 +14,7 @@ from .limit_state import Floats
 from .nataf import check_positive_definite, symmetric_root, underlying_correlation
 
 # With less of its variance kept, a field is smoother than asked for even along a slip surface.
-ENOUGH_VARIANCE = 0.8
+ENOUGH_VARIANCE = 0.9
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """A formula's Pf by OpenTURNS, in three usual ways."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import openturns as ot
@@ -10,11 +9,15 @@ from ...reliability.estimate import TARGET_COV
 from ...reliability.families import Distribution, Exponential, Lognormal, Normal, Uniform
 from ...reliability.variables import Variables
 
-BLOCK = 5000
-# Fewer than geobeta may take, to keep the benchmark short. A case that needs more counts as out of range, not as slow.
+BLOCK = 2000
+# Each library stops at the same COV, or after drawing this many numbers, which keeps the benchmark short.
 MOST_NUMBERS = 20_000_000
-# Subset simulation has no stopping rule; this many samples a level give a COV of a few per cent.
-PER_LEVEL = 50_000
+# Its subset simulation makes one run, so each library makes one with this many samples a level.
+PER_LEVEL = 20_000
+
+
+def most_calls(variables: Variables) -> int:
+    return MOST_NUMBERS // max(variables.dimension, 10)
 
 
 def _marginal(ours: Distribution) -> Any:
@@ -39,17 +42,17 @@ def _event(source: str, variables: Variables) -> Any:
 
 def _sampled(algorithm: Any, variables: Variables) -> float:
     algorithm.setBlockSize(BLOCK)
-    algorithm.setMaximumOuterSampling(MOST_NUMBERS // (BLOCK * max(variables.dimension, 10)))
+    algorithm.setMaximumOuterSampling(most_calls(variables) // BLOCK)
     algorithm.setMaximumCoefficientOfVariation(TARGET_COV)
     algorithm.run()
     return float(algorithm.getResult().getProbabilityEstimate())
 
 
-def _monte_carlo(source: str, variables: Variables) -> float:
+def monte_carlo(source: str, variables: Variables) -> float:
     return _sampled(ot.ProbabilitySimulationAlgorithm(_event(source, variables), ot.MonteCarloExperiment()), variables)
 
 
-def _importance(source: str, variables: Variables) -> float:
+def importance_sampling(source: str, variables: Variables) -> float:
     solver = ot.AbdoRackwitz()
     # Off the means, where several of the formulas have no gradient.
     marginals = variables.marginals.values()
@@ -63,7 +66,7 @@ def _importance(source: str, variables: Variables) -> float:
     return _sampled(ot.PostAnalyticalImportanceSampling(first_order.getResult()), variables)
 
 
-def _subsets(source: str, variables: Variables) -> float:
+def subset_simulation(source: str, variables: Variables) -> float:
     algorithm = ot.SubsetSampling(_event(source, variables))
     algorithm.setBlockSize(BLOCK)
     algorithm.setMaximumOuterSampling(PER_LEVEL // BLOCK)
@@ -72,10 +75,3 @@ def _subsets(source: str, variables: Variables) -> float:
     except (RuntimeError, TypeError):
         return math.nan
     return float(algorithm.getResult().getProbabilityEstimate())
-
-
-RECIPES: dict[str, Callable[[str, Variables], float]] = {
-    "Monte Carlo": _monte_carlo,
-    "FORM and importance sampling": _importance,
-    "subset simulation": _subsets,
-}

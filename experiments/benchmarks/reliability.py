@@ -17,11 +17,12 @@ import numpy as np
 
 from ...reliability.analysis import analyse
 from ...reliability.distributions import distribution
-from ...reliability.estimate import TARGET_COV
 from ...reliability.fields import FieldShape
 from ...reliability.form import form
 from ...reliability.function import FunctionLimitState
+from ...reliability.importance import importance_sampling
 from ...reliability.monte_carlo import monte_carlo
+from ...reliability.subset import subset_simulation
 from ...reliability.variables import Variables
 from ..study.loading import load_study
 from .figure import Figure
@@ -111,19 +112,37 @@ def _beside_openturns(cases: list[FormulaCase]) -> Iterator[Figure]:
     if find_spec("openturns") is None:
         yield Figure("Beside OpenTURNS", "not installed")
         return
-    from .openturns_peer import RECIPES
+    from . import openturns_peer as peer
 
-    ours = {case.name: _timed(partial(analyse, case.g, case.g.variables)) for case in cases}
-    held = sum(case.holds(ours[case.name][0].recommended.pf) for case in cases)
-    for recipe, run in RECIPES.items():
-        theirs = {case.name: _timed(partial(run, case.source, case.g.variables)) for case in cases}
-        right = [case.name for case in cases if case.holds(theirs[case.name][0])]
-        what = f"OpenTURNS, {recipe}, to a COV of {TARGET_COV:.0%}"
-        yield Figure(f"{what}: formulas in range", f"{len(right)} of {len(cases)}; geobeta {held}")
-        ratios = [theirs[name][1] / ours[name][1] for name in right]
-        total = sum(theirs[name][1] for name in right) / sum(ours[name][1] for name in right)
-        measured = f"{total:.1f} in all; {min(ratios):.2g} to {max(ratios):.0f}, median {statistics.median(ratios):.1f}"
-        yield Figure(f"{what}: its time over geobeta's on those", measured)
+    def by_importance(g: FunctionLimitState) -> float:
+        centres = [design.point for design in form(g).design_points]
+        return importance_sampling(g, centres, max_calls=peer.most_calls(g.variables)).pf
+
+    # Subset simulation has no end where nothing fails, and nothing to do where everything does.
+    cases = [case for case in cases if 0 < case.expected["value"] < 1]
+    pairs: dict[str, tuple[Callable[[FunctionLimitState], float], Callable[[str, Variables], float]]] = {
+        "Monte Carlo": (lambda g: monte_carlo(g, max_calls=peer.most_calls(g.variables)).pf, peer.monte_carlo),
+        "FORM and importance sampling": (by_importance, peer.importance_sampling),
+        "Subset simulation": (
+            lambda g: subset_simulation(g, target_cov=math.inf, per_level=peer.PER_LEVEL).pf,
+            peer.subset_simulation,
+        ),
+        "Our default, beside its FORM and importance sampling": (
+            lambda g: analyse(g, g.variables).recommended.pf,
+            peer.importance_sampling,
+        ),
+    }
+    for what, (our_way, their_way) in pairs.items():
+        ours = [_timed(partial(our_way, case.g)) for case in cases]
+        theirs = [_timed(partial(their_way, case.source, case.g.variables)) for case in cases]
+        right = np.array(
+            [[case.holds(run[0]) for case, run in zip(cases, runs, strict=True)] for runs in (ours, theirs)]
+        )
+        ratios = (np.array(theirs)[:, 1] / np.array(ours)[:, 1])[right.all(axis=0)]
+        counts = f"{right[0].sum()} of {len(cases)}; OpenTURNS {right[1].sum()}"
+        yield Figure(f"{what}: formulas in range, on one seed", counts)
+        measured = f"median {np.median(ratios):.1f}, from {ratios.min():.2g} to {ratios.max():.2g}"
+        yield Figure(f"{what}: OpenTURNS's time over ours, where both are in range", measured)
 
 
 def _lognormal_sum(count: int) -> FunctionLimitState:

@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -55,7 +56,8 @@ def test_every_point_keeps_its_mean_though_most_terms_are_left_out(marginal):
 
 @pytest.mark.parametrize("second", [LAYERED, FieldShape("exponential", (10, 4)), FieldShape("gaussian", (10, 2))])
 def test_two_fields_have_the_stated_cross_correlation(second):
-    variables = Variables({"a": STANDARD, "b": STANDARD}, {("a", "b"): -0.6}, {"a": LAYERED, "b": second}, BOX)
+    first, second = replace(LAYERED, most_terms=150), replace(second, most_terms=150)
+    variables = Variables({"a": STANDARD, "b": STANDARD}, {("a", "b"): -0.6}, {"a": first, "b": second}, BOX)
     a, b = modes(variables, "a"), modes(variables, "b")
     assert np.sum(a * b, axis=0) / np.sqrt(np.sum(a * a, axis=0) * np.sum(b * b, axis=0)) == pytest.approx(
         -0.6, abs=0.04

@@ -98,6 +98,10 @@ def test_a_corner_gives_no_form_or_sorm_number_but_a_place_to_sample(margin):
 def test_running_out_of_calls_is_reported(margin):
     g = paraboloid(margin, 3, [0.1] * 20)
     assert "ran out of calls" in form(g, max_calls=30).reason and g.calls <= 30
+    two_sided = margin(2, lambda u: 3 - np.abs(u[:, 0]))
+    assert "too few calls to look" in form(two_sided, max_calls=12).warnings[0]
+    with pytest.raises(AnalysisError, match="no calls are left"):
+        analyse(two_sided, two_sided.variables, max_calls=1)
 
 
 @pytest.mark.parametrize("source", ["values", "gradients", "hessian"])
