@@ -20,7 +20,8 @@ CHUNK_SECONDS = 0.1
 # A worker may die by chance, of another job's memory say, but hardly this often at one point.
 MOST_DEATHS = 3
 # A function that pickles to less than this travels with every chunk, which is cheaper than asking.
-_SMALL_BYTES = 50_000
+# A larger one would swell Dask's client and scheduler, whose memory grows with what they were last sent.
+_SMALL_BYTES = 2_000
 # A few quick items do not prove that the rest are quick.
 _CHUNK_GROWTH = 4
 # On Windows, a wait without a limit cannot be interrupted.

@@ -105,6 +105,20 @@ def test_a_big_task_is_loaded_once_in_each_worker(as_task):
         assert counts == list(range(1, len(counts) + 1))
 
 
+def test_a_mesh_is_not_sent_with_every_solve(as_task, monkeypatch):
+    monkeypatch.setattr("geobeta.experiments.solving.dispatch.CHUNK_SECONDS", 0)
+    mesh, enclosed = np.zeros(1000), []
+
+    class Watching(ThreadPoolExecutor):
+        def submit(self, function, parcel, *more):
+            enclosed.append(parcel.pickled is not None)
+            return super().submit(function, parcel, *more)
+
+    with Watching(1) as executor, Workers(executor=executor) as workers:
+        assert values(as_task(lambda *_: Outcome(mesh.size)), workers) == [1000] * 40
+    assert (len(enclosed), sum(enclosed)) == (40, 2)
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_libraries_get_one_thread(count, as_task, monkeypatch):
     from threadpoolctl import threadpool_info, threadpool_limits
