@@ -114,7 +114,7 @@ def convergence_chart(
     band: Sequence[Interval] = (),
     final: Interval | None = None,
 ) -> Figure:
-    """Estimates above zero, against the `counts` that gave them. `band` holds each one's interval, `final` the last's."""
+    """Estimates above zero, against `counts`. `band` holds each one's interval, `final` the last's."""
     figure, axes = chart()
     if band:
         lows, highs = np.array(band).T

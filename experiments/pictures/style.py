@@ -11,6 +11,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 INK, GREY, BLUE, RED, AMBER, GREEN = "#22282e", "#8a939b", "#1f6fb2", "#b5372f", "#d1791b", "#2a8a6f"
@@ -28,7 +29,7 @@ _STYLE: dict[str, Any] = {
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler("color", [BLUE, RED, GREEN, AMBER, "#7a5aa6", GREY, INK]),
+    "axes.prop_cycle": cycler("color", [BLUE, RED, GREEN, AMBER, "#7a5aa6", GREY, INK]),
     "grid.color": "#e6e9ec",
     "xtick.color": GREY,
     "ytick.color": GREY,

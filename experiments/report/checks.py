@@ -12,7 +12,7 @@ from ..pictures.charts import parity_chart
 from ..study.study import Study
 from .answer import output_scale
 from .methods import surrogate_name
-from .page import Picture, Section, Table, Text
+from .page import Block, Picture, Section, Table, Text
 from .wording import capital, counted, fixed, number, percent, probability
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def surrogate_section(result: Result) -> Section:
         ("Solves held out of training, over the whole range", fixed(accuracy.r2, 4), number(accuracy.rmse, 2)),
         (capital(checked), "", number(accuracy.rmse_near, 2)),
     ]
-    blocks = [
+    blocks: list[Block] = [
         Text(_story(study, learned)),
         _parity(study, training.values, fitted, "The training solves. The diagonal is exact agreement."),
         *[_parity(study, checks.solves.values, checks.predicted, f"{capital(checked)}.")] * bool(len(checks)),

@@ -33,7 +33,8 @@ def methods_section(result: Result) -> Section:
         caption += ", so their intervals leave out its error."
         caption += " Direct Monte Carlo evaluates the model itself." * ("direct" in result.methods)
     table = Table(("Method", "Pf", "β", "Sampling interval, 95%", "Evaluations"), rows, caption, marked)
-    return Section("The methods side by side", [table, *_reasons(result), *_moments(result), *_convergence(result)])
+    curves = [*_convergence_by_solves(result), *_convergence_by_samples(result)]
+    return Section("The methods side by side", [table, *_reasons(result), *_moments(result), *curves])
 
 
 def direct_section(result: Result) -> Section:
@@ -111,12 +112,16 @@ def _moments(result: Result) -> Iterator[Table]:
         yield Table(("Method", "Mean", "Standard deviation", "β if normal", "β if lognormal"), rows, caption)
 
 
-def _convergence(result: Result) -> Iterator[Block]:
+def _convergence_by_solves(result: Result) -> Iterator[Block]:
     evidence = evidence_of(result)
     if evidence.learned and len(steps := [each for each in evidence.learned.history if each.pf]) > 1:
         calls, pfs = [each.calls for each in steps], [each.pf or 0.0 for each in steps]
         caption = "Pf as the network learned" + ", before the correction for the mesh" * bool(result.mesh) + "."
         yield Picture(convergence_chart(calls, pfs, "solves", final=evidence.learned.interval), caption)
+
+
+def _convergence_by_samples(result: Result) -> Iterator[Block]:
+    evidence = evidence_of(result)
     histories = {
         name: [each for each in estimate.history if each.pf > 0 and each.interval[0] > 0]
         for name, estimate in evidence.analysis.methods.items()

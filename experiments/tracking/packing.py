@@ -23,6 +23,7 @@ def packed(record: Record, folder: Path) -> dict[str, Any]:
     return {
         "name": _text(record.name, _LONGEST_NAME).strip() or "geobeta",
         "experiment": _text(record.experiment, _LONGEST_NAME).strip() or "geobeta",
+        "seconds": record.metrics.get("seconds") or 0.0,
         "parameters": _texts(record.parameters),
         "tags": _texts({**record.tags, **not_finite}),
         "metrics": [metric for metric in metrics if math.isfinite(metric[2])],

@@ -13,7 +13,7 @@ class Record:
     """One MLflow run. Names may be any text, and a metric that is None or not finite is not logged as a number.
 
     A file is a path to copy (a folder too), or its content. A series holds (step, value) pairs. Children share
-    their parent's experiment.
+    their parent's experiment. The metric `seconds` also sets the run's duration.
     """
 
     name: str

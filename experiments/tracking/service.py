@@ -12,7 +12,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 _PARENT = "mlflow.parentRunId"
-# Tells `mlflow ui` that an experiment is not about language models.
-_MODEL_TRAINING = {"mlflow.experimentKind": "custom_model_development"}
 _SQLITE = "sqlite:///"
 # Seconds for a server's first answer.
 _GREETING = 4
@@ -127,23 +125,25 @@ def _experiment(client: "MlflowClient", name: str) -> str:
     # Artifacts stay beside a database file, and not in the folder that happened to be the first to use it.
     database = _database_file(client.tracking_uri)
     artifacts = (database.parent / "mlruns" / "geobeta").as_uri() if database else None
-    for candidate in (name if index == 1 else f"{name} ({index})" for index in count(1)):
+    names = chain([name], (f"{name} ({index})" for index in count(2)))
+    while True:
+        candidate = next(names)
         if (found := client.get_experiment_by_name(candidate)) is None:
             try:
-                return str(client.create_experiment(candidate, artifacts, _MODEL_TRAINING))
+                return str(client.create_experiment(candidate, artifacts))
             except MlflowException:
                 if (found := client.get_experiment_by_name(candidate)) is None:
                     raise
         if found.lifecycle_stage == "active":
-            break
-    return str(found.experiment_id)
+            return str(found.experiment_id)
 
 
 def _log_run(client: "MlflowClient", experiment: str, record: dict[str, Any], family: dict[str, str]) -> str:
     from mlflow.entities import Metric, Param
 
     now = int(time.time() * 1000)
-    run = str(client.create_run(experiment, tags=record["tags"] | family, run_name=record["name"]).info.run_id)
+    started = now - round(1000 * record["seconds"])
+    run = str(client.create_run(experiment, started, record["tags"] | family, record["name"]).info.run_id)
     status = "FAILED"
     try:
         metrics = [Metric(name, value, now, step) for name, step, value in record["metrics"]]
