@@ -139,7 +139,7 @@ def _xslope_discharge(section: Section, size: float) -> float:
         "gamma_water": section.water_unit_weight,
     }
     with _silenced():
-        polygons: list[list[Point]] = [{"coords": list(section.geometry.outline), "mat_id": 0}]
+        polygons = [{"coords": list(section.geometry.outline), "mat_id": 0}]
         elements = mesh.build_mesh_from_polygons(polygons, size, "tri3")
         return float(seep.run_seepage_analysis(seep.build_seep_data(elements, model, check_inputs=False))["flowrate"])
 

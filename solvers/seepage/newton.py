@@ -73,7 +73,7 @@ class State:
         # The two sides of a link may nearly cancel. Only in wet soil does each mean something by itself.
         weights = np.abs(sides) + np.finfo(float).tiny
         shared = network.conductance[links] * (weights / np.bincount(links.ravel(), weights.ravel())[links])
-        is_wet = (self.head >= network.elevation)[network.nodes[:, :2]].all(axis=1)
+        is_wet = (self.head - network.elevation)[network.nodes[:, :2]].min(axis=1) >= 0
         return np.asarray(forward * np.where(is_wet[links], sides, shared) * self.drive[links])
 
     @cached_property
