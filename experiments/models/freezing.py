@@ -1,7 +1,8 @@
 """Fix one mesh or one family of surfaces for all samples, so that the output is smooth and each solve is quick."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from .physics import PhysicsTask
 from .probes import Probe, mesh_arrays, mesh_from, probe
 from .scouting import sections_at, typical_points, weakened
 from .session import Session
+
+if TYPE_CHECKING:
+    from ...solvers.seepage.solver import Seepage
 
 SCOUTING_ELEMENTS = 900
 FROZEN_ELEMENTS = 1600
@@ -38,6 +42,8 @@ class Basis:
     typical: Floats
     probes: tuple[Probe, ...] = ()
     weights: tuple[float, ...] = ()
+    # A curve asks for the same finer flow meshes at several levels, and may have no store to keep them in.
+    flows: "dict[str, Seepage]" = field(default_factory=dict, repr=False)
 
 
 def find_basis(
@@ -87,12 +93,14 @@ def with_frozen_flow(
     how = digest(model_fingerprint(task.tables, task.inputs), basis.typical, fineness)
     if not has_flow(task.tables) or task.frozen_as[1] == digest(how):
         return task
+    if how in basis.flows:
+        return task.with_flow(basis.flows[how], how)
     solver = flow_solver(task.tables.model, task.inputs.values(basis.typical[0]))
     sections = distinct_flows(task, basis.typical)
     ledger.points += len(sections)
     if session.store and (record := session.store.recall(f"flow-mesh/{how}")):
         return task.with_flow(replace(solver, mesh=mesh_from(record[0], sections[0].geometry)), how)
-    frozen = solver.frozen(sections, fineness)
+    frozen = basis.flows[how] = solver.frozen(sections, fineness)
     ledger.calls += len(sections)
     if session.store and frozen.mesh:
         session.store.keep(f"flow-mesh/{how}", mesh_arrays(frozen.mesh), {})

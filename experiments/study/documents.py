@@ -8,6 +8,7 @@ from ...solvers.gradient import Key
 from ..expressions.parsing import normal_name
 from ..spelling import suggestion
 from .fields import KeyProblem
+from .model_schema import SLOPE_SOLVERS
 
 Document: TypeAlias = dict[str, Any]
 
@@ -49,16 +50,15 @@ def in_scenario(document: Mapping[str, Any], name: str) -> Document:
 
 
 def in_mode(document: Mapping[str, Any], name: str) -> Document:
-    changed = {key: value for key, value in document.items() if key not in ("modes", "system")}
-    return {**changed, "model": document["modes"][name]}
+    """The mode's keys become the [model], in the study and in each of its scenarios."""
+    left_out = {"modes", "system"} | (set() if document["modes"][name]["solver"] in SLOPE_SOLVERS else {"crest"})
 
+    def narrowed(table: Mapping[str, Any]) -> Document:
+        own = (table.get("modes") or {}).get(name)
+        return {key: value for key, value in table.items() if key not in left_out} | ({"model": own} if own else {})
 
-def for_mode(scenario: Mapping[str, Any], name: str) -> Document:
-    """A scenario's changes, for a study of one mode."""
-    changes = folded(scenario)
-    own = changes.pop("modes", {}).get(name)
-    changes.pop("system", None)
-    return {**changes, "model": own} if own else changes
+    scenarios = {key: narrowed(folded(changes)) for key, changes in document.get("scenarios", {}).items()}
+    return narrowed(document) | ({"scenarios": scenarios} if scenarios else {})
 
 
 def folded(table: Mapping[str, Any], key: Key = ()) -> Document:

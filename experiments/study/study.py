@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..spelling import suggestion
 from .checks import check_loads, check_numbers, check_structure, doubts
-from .documents import Document, folded, for_mode, in_mode, in_scenario, with_constants
+from .documents import Document, with_constants
 from .fields import KeyProblem
 from .relevance import SECTION_SOLVERS, SLOPE_SOLVERS, idle_variables
 from .resolving import resolve
@@ -26,6 +26,7 @@ from .solvers import build_solver
 from .statistics import settled
 from .validation import place, validate
 from .variables import build_variables, marginals
+from .variants import chosen, mode_of, scenario_of, variant_warnings
 from .workflow_checks import check_piezometers, check_workflows
 
 _OUTPUT_NAMES = {"srm": "factor of safety", "lem": "factor of safety", "expression": "margin"}
@@ -109,17 +110,11 @@ class Study:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        if variants := self.scenarios or self.modes:
-            idle = [name for name in self.written.variables if not any(each._uses(name) for each in variants.values())]
-            unused = [f"No {'scenario' if self.scenarios else 'mode'} uses {', '.join(idle)}, so it has no effect."]
-            own = (warning for each in variants.values() for warning in each.warnings)
-            return tuple(dict.fromkeys([*unused * bool(idle), *own]))
+        if self.scenarios or self.modes:
+            return variant_warnings(self)
         idle = idle_variables(self.stated, self.as_measured.stated)
         unused = [f'Nothing that solver = "{self.solver}" reads uses {", ".join(idle)}, so it has no effect.']
         return (*unused * bool(idle), *doubts(self.tables, self.means))
-
-    def _uses(self, name: str) -> bool:
-        return any(name in each.written.variables for each in self.modes.values() or [self])
 
     @property
     def output_name(self) -> str:
@@ -177,19 +172,19 @@ class Study:
 
     def scenario(self, name: str) -> "Study":
         """One of the study's scenarios, as a study of its own."""
-        return self._chosen("scenario", name, self.scenarios)
+        return chosen(self, "scenario", name, self.scenarios)
 
     def mode(self, name: str) -> "Study":
         """One of the study's failure modes, as a study of its own."""
-        return self._chosen("mode", name, self.modes)
+        return chosen(self, "mode", name, self.modes)
 
     @cached_property
     def scenarios(self) -> dict[str, "Study"]:
-        return {name: self._in_scenario(name) for name in self.written.scenarios}
+        return {name: scenario_of(self, name) for name in self.written.scenarios}
 
     @cached_property
     def modes(self) -> dict[str, "Study"]:
-        return {name: self._in_mode(name) for name in self.written.modes}
+        return {name: mode_of(self, name) for name in self.written.modes}
 
     @property
     def is_compound(self) -> bool:
@@ -208,56 +203,6 @@ class Study:
     def as_measured(self) -> "Study":
         """The study as it stood when its measurements were made: as written, whatever has been set since."""
         return self.site or self
-
-    def _chosen(self, kind: str, name: str, known: Mapping[str, "Study"]) -> "Study":
-        if normal_name(name) not in known:
-            hint = suggestion(name, known) or f"; it has no [{kind}s.NAME] tables"
-            raise InputError(self.source, f"{kind}s.{name}", f"the study has no such {kind}{hint}")
-        return known[normal_name(name)]
-
-    def _in_scenario(self, name: str) -> "Study":
-        with self._within(f"scenarios.{name}"):
-            document = in_scenario(self.document, name)
-            has_own = "measurements" in folded(self.written.scenarios[name])
-            site = self.site and self.site.scenarios.get(name) if has_own else self.as_measured
-            return self._variant(document, name, site)
-
-    def _in_mode(self, name: str) -> "Study":
-        document = in_mode(self.document, name)
-        model = self.written.modes[name]
-        if model.solver not in SLOPE_SOLVERS:
-            document.pop("crest", None)
-        if "scenarios" in document:
-            with self.blamed():
-                document["scenarios"] = {key: for_mode(each, name) for key, each in document["scenarios"].items()}
-        with self._within(f"modes.{name}", "model"):
-            return self._variant(document, name, self.as_measured)
-
-    def _variant(self, document: Document, name: str, site: "Study | None") -> "Study":
-        """Variables that only other scenarios or modes use become constants, as each one costs solves."""
-        document = {**document, "title": f"{self.title}: {name}"}
-        stated = resolve(written := validate(document))
-        if not written.scenarios and not written.modes:
-            idle = idle_variables(stated, site.stated if site else stated)
-            # Fields go together or not at all, so that those that stay keep their terms.
-            if any(table.field and key not in idle for key, table in stated.variables.items()):
-                idle = [key for key in idle if not stated.variables[key].field]
-            if idle and (len(idle) < len(stated.variables) or any(stated.variables[key].field for key in idle)):
-                means = marginals(settled(stated))
-                written = validate(with_constants(document, {key: float(means[key].mean) for key in idle}))
-        return replace(self, written=written, site=site)
-
-    @contextmanager
-    def _within(self, table: str, instead_of: str = "") -> Iterator[None]:
-        """Report a fault of a scenario or a mode under its own table."""
-        try:
-            with self.blamed():
-                yield
-        except InputError as error:
-            inner = error.place.removeprefix(instead_of).lstrip(".")
-            if instead_of and not error.place.startswith(instead_of):
-                raise InputError(error.file, error.place, f"{error.cause} (for {table})") from None
-            raise InputError(error.file, ".".join(filter(None, [table, inner])), error.cause) from None
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

@@ -16,7 +16,7 @@ from ...surrogate.results import Probability
 from ...surrogate.threads import one_thread
 from ..analysis.budget import points_left
 from ..analysis.intervals import for_beta_within, joined, rescaled
-from ..analysis.mesh_bias import is_meshed, measure_bias
+from ..analysis.mesh_bias import is_meshed, measure_bias, solves_for_bias
 from ..analysis.on_surrogate import reporting_to, settings_for
 from ..models.binding import Bound, bind, input_warnings
 from ..models.inputs import Inputs
@@ -88,7 +88,9 @@ def learned_levels(
     settings = [inputs_at(level) for level in (levels[-1], (levels[0] + levels[-1]) / 2, levels[0])]
     bound = bind(study, options, work.session, settings)
     model = _Along(bound.model, inputs_at, levels[0], levels[-1])
-    budget = points_left(bound, options, reserved=_MESH_LEVELS * _SOLVES_EACH * is_meshed(bound))
+    budget = points_left(
+        bound, options, reserved=solves_for_bias(bound) + (_MESH_LEVELS - 1) * _SOLVES_EACH * is_meshed(bound)
+    )
     progress = reporting_to(work.session.progress)
     curve = learn_curve(
         model, model.coordinates(levels), settings_for(study, options, budget), seed=options.seed, progress=progress
