@@ -64,11 +64,13 @@ def _about_shape(problem: Problem, slide: Slide) -> Iterator[str]:
         if slide.depth <= problem.least_depth * (1 + 10 * _TOUCHING):
             yield "The critical surface is at the least depth, so a shallower one has a lower F."
     elif (length := slide.arc_length) < 5 * SHORTEST_SLIDE * problem.size or slide.area < FLATTEST_SAG * length**2:
-        yield "The critical slide is a thin skin, as in soil with no cohesion. Set least_depth to look for a deeper one."
+        yield "The critical slide is a thin skin, as in soil with no cohesion. Set least_depth to find a deeper one."
     if not slide.arc[2]:
         along, dip = slide.records["length"].cumsum(), np.arcsin(slide.records["sin"])
-        if (dip - np.interp(along + _CORNER_LENGTH * along[-1], along, dip)).max() > _SHARP_TURN:
+        turn = (dip - np.interp(along + _CORNER_LENGTH * along[-1], along, dip)).max()
+        # Where the mass must shear to move, as under a footing, the forces between slices lean the wrong way.
+        if turn > _SHARP_TURN or slide.lean < 0:
             yield (
-                "The critical surface has a sharp corner. Slices pass it with no work done, which soil cannot, so F "
-                "may be too low. Check it with strength reduction."
+                "The mass on the critical surface cannot move without shearing inside. Slices take no account of "
+                "that, so F may be too low. Check it with strength reduction."
             )

@@ -14,32 +14,32 @@ from .trials import FLATTEST, FREE, ROUNDEST, SHORTEST_SLIDE, attempt, on_ground
 # Spans halve from the whole ground downward. The longest go everywhere, the middling ones wherever the ground
 # falls, and the shortest only over a corner, an outcrop or the edge of a load.
 _HALVINGS_EVERYWHERE, _HALVINGS_ON_FACES = 2, 4
+# Ends are tried at this many places in the length of a span.
+_DENSITY = 8
 # Surveyed ground has hundreds of vertices. This many of the boldest stand for it.
 _MOST_CORNERS = 16
 # Sags tried between each pair of ends, as shares of the deepest possible, besides those that touch a seam.
 _SAGS = (0.15, 0.35, 0.55, 0.78)
 _MOST_TOUCHES = 24
 _SOIL_BITS = 44
-# Circles whose ends and sag differ by less than this share of their span are one mechanism, if in the same soils.
-NEIGHBOURLY = 0.3
 _SAME_FACTOR = 1e-6
 
 
 @lru_cache(maxsize=16)
-def end_pairs(layout: Layout, ends: tuple[float, float, float, float], density: int) -> Floats:
-    """Entries and exits to try, about `density` to the length of each span."""
+def end_pairs(layout: Layout, ends: tuple[float, float, float, float]) -> Floats:
+    """Entries and exits to try, at every scale."""
     distance, y = layout.profile[:, 0], layout.profile[:, 2]
     marks = np.union1d(landmarks(layout), ends)
     fallen = np.append(0.0, np.cumsum(np.maximum(-np.diff(y), 0.0)))
     shortest = max(np.diff(marks).min() / 2, 4 * SHORTEST_SLIDE * layout.size)
     pairs = [np.column_stack([distance[:-1], distance[1:]]), _all_pairs(marks, marks)]
     if ends != (0, distance[-1]) * 2:
-        pairs.append(_all_pairs(np.linspace(*ends[:2], density + 1), np.linspace(*ends[2:], density + 1)))
+        pairs.append(_all_pairs(np.linspace(*ends[:2], _DENSITY + 1), np.linspace(*ends[2:], _DENSITY + 1)))
     for halvings in range(max(int(np.log2(distance[-1] / shortest)), _HALVINGS_ON_FACES) + 1):
-        step = distance[-1] / 2**halvings / density
-        spans = step * np.arange(density // 2 + 1, density + 1)
+        step = distance[-1] / 2**halvings / _DENSITY
+        spans = step * np.arange(_DENSITY // 2 + 1, _DENSITY + 1)
         if halvings <= _HALVINGS_ON_FACES:
-            entry, span = _all_pairs(step * np.arange(density * 2**halvings), spans).T
+            entry, span = _all_pairs(step * np.arange(_DENSITY * 2**halvings), spans).T
             falls = np.interp(entry + span, distance, fallen) - np.interp(entry, distance, fallen) > 1e-3 * span
             pairs.append(np.column_stack([entry, entry + span])[falls | (halvings <= _HALVINGS_EVERYWHERE)])
         mark, span = _all_pairs(marks[1:-1], spans[::-2]).T
@@ -107,11 +107,11 @@ def arcs_between(problem: Problem, pairs: Floats) -> tuple[Floats, Integers]:
 
 @compiled
 def rate(problem: Problem, trials: Floats, holds: Integers) -> tuple[Floats, Integers]:
-    """Each trial's F, and its kind: a number made of the soils that it shears and of the seam that it rests on."""
+    """Each trial's F, and its kind: a number made of the soils that it shears and of what it rests on."""
     factors, kinds, slices = np.empty(len(trials)), np.empty(len(trials), np.int64), problem.slices
     for index in range(len(trials)):
         factors[index], count = attempt(problem, trials[index], holds[index])
-        kinds[index] = max(holds[index, 1] + 1, 0) << _SOIL_BITS
+        kinds[index] = (2 * max(holds[index, 1] + 1, 0) + (holds[index, -1] != FREE)) << _SOIL_BITS
         for one in range(count):
             kinds[index] |= 1 << min(int(slices[one].material), _SOIL_BITS - 1)
     return factors, kinds

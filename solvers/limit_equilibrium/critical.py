@@ -7,13 +7,12 @@ from .polylines import refined, rough_polylines
 from .recipe import Recipe
 from .search import Found, rough_circles, settled
 from .slide import Slide
-from .tabulation import FINAL_PIECES
 
 
 def solve_critical(section: Section, recipe: Recipe, gradients: bool) -> Solution[Slide]:
     families = recipe.families(section)
     circles = rough_circles(families)
-    ranked = settled(circles, FINAL_PIECES)
+    ranked = settled(circles)
     if recipe.surface == "noncircular":
         ranked = merged(refined(rough_polylines(families, circles)), ranked)
     return conclude(section, families, ranked, gradients)

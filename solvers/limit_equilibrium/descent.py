@@ -5,7 +5,7 @@ usually lies on some of them. Each round first lets every number take or leave a
 Newton's step in the numbers left free, from differences over a step that shrinks as the surface settles.
 """
 
-from math import sqrt
+from math import cos, pi, sin, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,10 @@ _MOST_ROUNDS = 60
 _TRUST = 8.0
 _SHRINK = 4.0
 _FARTHEST_NUDGE = 0.2
+# The least jump in relative slope that counts as a crease, and the greatest relative curvature of a smooth F.
+_KINKED, _CURVED = 0.2, 25.0
+# The heading of a crease is found to within this many radians.
+_FINEST_TURN = 0.01
 # A round that lowers F by less than this share of the square of its relative step has stalled.
 _STALLED = 0.02
 # What a surface may yet gain: this many times its last gain, and this share of its step for a kink not yet found.
@@ -37,6 +41,10 @@ class _Walk(NamedTuple):
     trials: Floats
     holds: Integers
     lowest: Floats
+    slope: Floats
+    move: Floats
+    curvature: Floats
+    factors: Floats  # of the curvature, by Cholesky
 
 
 _HERE, _PROBE, _BEST = range(3)
@@ -88,8 +96,11 @@ def _newton_step(slope: Floats, curvature: Floats, damping: float, work: Floats,
 
 
 @kernel
-def _change_holds(problem: Problem, walk: _Walk, step: float) -> None:
-    for index in range(walk.trials.shape[1]):
+def _change_holds(problem: Problem, walk: _Walk, step: float, ends_stay: bool) -> None:
+    last = len(walk.slope) - 1
+    for index in range(last + 1):
+        if ends_stay and index % last == 0 and walk.holds[_HERE, index] != FREE:
+            continue
         for signed in (-step, step):
             rest, hold = next_rest(problem, walk.trials[_HERE], walk.holds[_HERE], index, signed)
             if hold != FREE or walk.holds[_HERE, index] != FREE:
@@ -100,11 +111,9 @@ def _change_holds(problem: Problem, walk: _Walk, step: float) -> None:
 
 
 @kernel
-def _take_differences(
-    problem: Problem, walk: _Walk, step: float, slope: Floats, curvature: Floats, ahead: Floats
-) -> None:
+def _take_differences(problem: Problem, walk: _Walk, step: float) -> None:
     """F's slope and curvature, in units of the step. A number that is held, or beside a rejected trial, gets none."""
-    here = walk.lowest[0]
+    here, slope, curvature, ahead = walk.lowest[0], walk.slope, walk.curvature, walk.move
     for index in range(len(slope)):
         ahead[index], behind = np.inf, np.inf
         if walk.holds[_HERE, index] == FREE:
@@ -127,54 +136,112 @@ def _take_differences(
                     curvature[index, back] = both - ahead[index] - ahead[index - back] + here
 
 
+@kernel
+def _in_a_crease(walk: _Walk, share: float) -> bool:
+    """Across a kink, the second difference falls only as fast as the step, and not as its square."""
+    holds = walk.holds[_HERE]
+    if len(holds) > 3 or holds[1] == FREE or holds[0] != FREE or holds[2] != FREE:
+        return False
+    bend = max(walk.curvature[0, 0], walk.curvature[2, 0]) / walk.lowest[0]
+    return bool(bend > _KINKED * share + _CURVED * share**2)
+
+
+@kernel
+def _try_heading(problem: Problem, walk: _Walk, heading: float, distance: float) -> float:
+    walk.trials[_PROBE, 0] += distance * cos(heading)
+    walk.trials[_PROBE, 2] += distance * sin(heading)
+    return _try_probe(problem, walk)
+
+
+@kernel
+def _follow_crease(problem: Problem, walk: _Walk, step: float) -> None:
+    """An arc that rests on two seams lies in a crease of F, aslant to its ends. Find its heading, both ways."""
+    heading, least = 0.0, np.inf
+    for eighth in range(8):
+        factor = _try_heading(problem, walk, eighth * pi / 4, step)
+        heading, least = (eighth * pi / 4, factor) if factor < least else (heading, least)
+    for _ in range(2):
+        turn = pi / 8
+        while turn > _FINEST_TURN:
+            for turned in (heading - turn, heading + turn):
+                factor = _try_heading(problem, walk, turned, step)
+                heading, least = (turned, factor) if factor < least else (heading, least)
+            turn /= 2
+        distance = 2 * step
+        while _try_heading(problem, walk, heading, distance) == walk.lowest[0] and distance < _TRUST * step:
+            distance *= 2
+        heading += pi
+        least = _try_heading(problem, walk, heading, step)
+
+
+@kernel
+def _take_newton_step(problem: Problem, walk: _Walk, step: float) -> float:
+    """Try ever more damped steps until one beats the differences. Returns its length in steps, or zero."""
+    steepest = 0.0
+    for index in range(len(walk.slope)):
+        steepest = max(steepest, abs(walk.slope[index]))
+    polled, reach, damping = walk.lowest[0], _TRUST, 1e-3 * steepest
+    while steepest > 0 and reach > 1 / _TRUST:
+        longest = _newton_step(walk.slope, walk.curvature, damping, walk.factors, walk.move)
+        damping *= 3
+        if longest <= reach:
+            for index in range(len(walk.slope)):
+                walk.trials[_PROBE, index] += step * walk.move[index]
+            if _try_probe(problem, walk) < polled:
+                return longest
+            reach = longest / 2.5
+    return 0.0
+
+
+@kernel
+def _find_a_footing(problem: Problem, walk: _Walk, nudge: float) -> None:
+    """A surface at the edge of having a solution can lose it on other slices. Look for one nearby that has."""
+    count = len(walk.slope)
+    span = abs(walk.trials[_HERE, count - 1] - walk.trials[_HERE, 0])
+    while walk.lowest[0] == np.inf and nudge < _FARTHEST_NUDGE:
+        for index in range(count):
+            for sign in (-1.0, 1.0):
+                walk.trials[_PROBE, index] += sign * nudge * span
+                walk.holds[_PROBE, index] = FREE
+                _try_probe(problem, walk)
+        nudge *= 2
+
+
 @compiled
 def descend(problem: Problem, trial: Floats, holds: Integers, first_step: float, last_step: float, bar: float) -> float:
     """Lower a trial in place and return its F, or give up once it cannot get under the bar.
 
     The steps are shares of the distance between its ends.
     """
-    count = len(trial)
-    walk = _Walk(np.empty((3, count)), np.empty((3, count), np.int64), np.empty(1))
-    slope, move = np.empty(count), np.empty(count)
-    curvature, work = np.empty((count, _BAND + 1)), np.empty((count, _BAND + 1))
+    count, share = len(trial), first_step
+    bands = np.empty((2, count, _BAND + 1))
+    trials, lowest = np.empty((3, count)), np.empty(1)
+    walk = _Walk(trials, np.empty((3, count), np.int64), lowest, np.empty(count), np.empty(count), bands[0], bands[1])
     for index in range(count):
-        walk.trials[_BEST, index], walk.holds[_BEST, index] = trial[index], holds[index]
-    walk.lowest[0], share = np.inf, first_step
+        trials[_BEST, index], walk.holds[_BEST, index] = trial[index], holds[index]
+    lowest[0] = np.inf
     _move_to_best(walk)
     _try_probe(problem, walk)
-    # A surface at the edge of having a solution can lose it on other slices. One nearby still has.
-    nudge = last_step
-    while walk.lowest[0] == np.inf and nudge < _FARTHEST_NUDGE:
-        for index in range(2 * count):
-            walk.trials[_PROBE, index // 2] += (1 - index % 2 * 2) * nudge * abs(trial[count - 1] - trial[0])
-            walk.holds[_PROBE, index // 2] = FREE
-            _try_probe(problem, walk)
-        nudge *= 2
-    for _ in range(_MOST_ROUNDS):
-        before = walk.lowest[0]
+    _find_a_footing(problem, walk, last_step)
+    for rounds in range(_MOST_ROUNDS):
+        before = lowest[0]
         if share < last_step or not 0 < before < HIGHEST_FACTOR:
             break
         _move_to_best(walk)
-        step = share * max(abs(walk.trials[_HERE, count - 1] - walk.trials[_HERE, 0]), problem.crack_depth)
-        _change_holds(problem, walk, step)
-        _take_differences(problem, walk, step, slope, curvature, move)
-        steepest = 0.0
-        for index in range(count):
-            steepest = max(steepest, abs(slope[index]))
-        polled, reach, damping, moved = walk.lowest[0], _TRUST, 1e-3 * steepest, 0.0
-        while steepest > 0 and reach > 0.1 and moved == 0:
-            longest = _newton_step(slope, curvature, damping, work, move)
-            damping *= 3
-            if longest <= reach:
-                for index in range(count):
-                    walk.trials[_PROBE, index] += step * move[index]
-                moved, reach = longest if _try_probe(problem, walk) < polled else 0.0, longest / 2.5
-        if walk.lowest[0] - _HOPE * (before - walk.lowest[0]) - _LURKING * share * before > bar:
+        step = share * max(abs(trials[_HERE, count - 1] - trials[_HERE, 0]), problem.crack_depth)
+        # A slide through the toe and one just past it are separate minima, so the first gets a round to settle.
+        _change_holds(problem, walk, step, rounds == 0)
+        _take_differences(problem, walk, step)
+        moved = _take_newton_step(problem, walk, step)
+        if lowest[0] - _HOPE * (before - lowest[0]) - _LURKING * share * before > bar:
             break
-        if before - walk.lowest[0] <= _STALLED * share**2 * before:
+        if moved < 1 and _in_a_crease(walk, share):
+            _follow_crease(problem, walk, step)
+            moved = 0.0
+        if before - lowest[0] <= _STALLED * share**2 * before:
             share /= _SHRINK
         elif moved > 0:
             share = min(share * min(max(moved / 2, 1 / _SHRINK), 2.0), first_step)
     for index in range(count):
-        trial[index], holds[index] = walk.trials[_BEST, index], walk.holds[_BEST, index]
-    return float(walk.lowest[0])
+        trial[index], holds[index] = trials[_BEST, index], walk.holds[_BEST, index]
+    return float(lowest[0])

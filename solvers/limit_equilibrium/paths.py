@@ -103,7 +103,7 @@ def _gains(problem: Problem, x: Floats, y: Floats, factor: float, lean: float) -
 
 @compiled
 def _best_rows(gains: Floats, dips: Floats, entries: Floats, exits: Floats) -> Integers:
-    """The row of the best path in each column, or -1 beyond its ends. `gains` become the best sums up to each segment."""
+    """The row of the best path in each column, or -1 beyond its ends. `gains` become the best sums so far."""
     steps, rows, _ = gains.shape
     came_from = np.empty(gains.shape, np.int64)
     most, last_column, last_start, last_end = -np.inf, -1, -1, -1

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..section.geometry import Geometry
 from ..section.material import Material
 from ..section.section import Section
 from ..section.water import WaterTable
@@ -16,19 +15,18 @@ from .checks import check_input
 from .critical import solve_critical
 from .finishing import conclude
 from .recipe import Recipe
-from .search import FIRST_STEP, Effort, Found, by_factor, mechanisms, rough_circles, settled
+from .search import FIRST_STEP, Found, by_factor, mechanisms, rough_circles
 from .slide import Slide
 
-# Each soil in turn has its cohesion and its friction angle scaled by these, to bring out the mechanisms of rare samples.
+# Each soil in turn has its cohesion and its friction angle scaled by these, to show the mechanisms of rare samples.
 _WEAKENINGS = ((0.0, 1.0), (1.0, 0.0), (0.6, 0.6), (0.2, 0.2), (0.1, 0.6), (0.6, 0.1), (2.5, 1.5))
+# And so, in turn, do these multiples of the loads and these additions to kh.
+_LOAD_SCALES, _MORE_KH = (0.0, 0.5, 2.0, 4.0), (-0.1, 0.1, 0.25)
 # Mechanisms are remembered up to this ratio of the critical F, unless one within this share of their span already is.
 _REMEMBERED, _ALIKE = 1.4, 0.08
 # At most this many remembered circles are lowered for a sample, if within this ratio of the best one.
 _MOST_LOWERED, _WORTH_LOWERING = 4, 1.08
 _LAST_STEP = 2e-3
-# Where the water or the soil's pattern is new, the section is scanned again, more lightly than in a first search.
-_RESCAN = Effort(density=5, rough=10, within=1.3)
-_RESCAN_PIECES = 48
 
 
 class Bank(NamedTuple):
@@ -44,32 +42,29 @@ class Bank(NamedTuple):
 class Sampler:
     """Rates every remembered circle for each sample, and lowers the best of each mechanism that comes close.
 
-    The memory is enough only where a sample differs from the means in its soils' numbers alone. Any other is scanned
-    too, and one with another geometry, or a non-circular search, gets the full search.
+    The memory serves samples that differ from the means in the numbers of their soils, their loads' pressures and kh.
+    Another geometry or water, a field, or a non-circular surface gets the full search.
     """
 
     recipe: Recipe
-    geometry: Geometry
     setting: object
     banks: tuple[Bank, ...]
 
     @classmethod
     def of(cls, recipe: Recipe, typical: Sequence[Section]) -> "Sampler":
-        means, setting = typical[0], _setting(typical[0])
-        alike = [one for one in typical if one.geometry == means.geometry and _setting(one) == setting]
-        remembers = setting is not None and recipe.surface == "circular"
-        return cls(recipe, means.geometry, setting, _banks(recipe, [*alike, *_weakened(means)]) if remembers else ())
+        setting = _setting(typical[0])
+        if setting is None or recipe.surface != "circular":
+            return cls(recipe, None, ())
+        alike = [section for section in typical if _setting(section) == setting]
+        return cls(recipe, setting, _banks(recipe, [*alike, *_extremes(typical[0])]))
 
     def check(self, section: Section) -> None:
         check_input(self.recipe, section)
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Slide]:
-        if self.recipe.surface != "circular" or section.geometry != self.geometry:
+        if not self.banks or _setting(section) != self.setting:
             self.check(section)
             return solve_critical(section, self.recipe, gradients)
-        if not self.banks or _setting(section) != self.setting:
-            families = self.recipe.families(section)
-            return conclude(section, families, settled(rough_circles(families, _RESCAN), _RESCAN_PIECES), gradients)
         families, seeds = [], []
         for bank in self.banks:
             families.append(self.recipe.family(section, bank.direction, bank.above_crack).coarse())
@@ -86,15 +81,19 @@ class Sampler:
 
 
 def _setting(section: Section) -> object:
-    """All that shapes a mechanism but the geometry and the soils' numbers; None if it has a flow or a field."""
+    """What a sample must share with the means for the memory to serve it; None if it has a flow or a field."""
     if not (section.water is None or isinstance(section.water, WaterTable)):
         return None
     if any(any(map(callable, vars(material).values())) for material in section.materials):
         return None
-    return section.water, section.loads, section.kh
+    return section.geometry, section.water, [load.x for load in section.loads], section.kh == 0
 
 
-def _weakened(section: Section) -> Iterator[Section]:
+def _extremes(section: Section) -> Iterator[Section]:
+    for scale in _LOAD_SCALES if section.loads else ():
+        yield replace(section, loads=tuple(replace(load, pressure=scale * load.pressure) for load in section.loads))
+    for more in _MORE_KH if section.kh else ():
+        yield replace(section, kh=max(section.kh + more, 0.0))
     in_use = {region.material for region in section.geometry.regions}
     for index in sorted(index for index in in_use if not section.materials[index].impenetrable):
         for material in dict.fromkeys(_scaled(section.materials[index], *scales) for scales in _WEAKENINGS):

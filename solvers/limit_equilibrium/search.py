@@ -6,10 +6,11 @@ from operator import attrgetter
 import numpy as np
 
 from ..arrays import Floats, Integers
-from .circles import NEIGHBOURLY, arcs_between, end_pairs, leaders, rate
+from .circles import arcs_between, end_pairs, leaders, rate
 from .descent import descend
 from .layout import Layout
 from .problem import Arc, Problem
+from .tabulation import FINAL_PIECES
 from .trials import place
 
 
@@ -24,7 +25,7 @@ class Family:
         return self if pieces == self.problem.pieces else Family(self.layout, self.problem._replace(pieces=pieces))
 
     def coarse(self) -> "Family":
-        return self.with_pieces(FIELD_PIECES if self.layout.fine else SCAN_PIECES)
+        return self.with_pieces(_FIELD_PIECES if self.layout.fine else _SCAN_PIECES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,22 +47,13 @@ class Found:
         return self.family.problem.line[:vertices].copy(), arc
 
 
-@dataclass(frozen=True)
-class Effort:
-    """How hard a search for circles looks.
-
-    It scans `density` pairs of ends to the length of a span, and roughly lowers at most `rough` mechanisms whose F is
-    `within` times the least.
-    """
-
-    density: int
-    rough: int
-    within: float
-
-
-THOROUGH = Effort(density=8, rough=24, within=2.0)
+# A scan lowers at most this many mechanisms, if their F is within this ratio of the least.
+_MOST_MECHANISMS, _WORTH_LOWERING = 24, 2.0
+# Circles of one kind whose ends and sag differ by less than this share of their span are one mechanism. A field has
+# more of them, closer together.
+_NEIGHBOURLY, _NEIGHBOURLY_IN_A_FIELD = 0.3, 0.15
 # Slices in a scan. A field needs more, to see the soil's own variation.
-SCAN_PIECES, FIELD_PIECES = 16, 40
+_SCAN_PIECES, _FIELD_PIECES = 16, 40
 # Steps of the descent, as shares of a slide's length: from the scan's spacing, to where F is within about 1e-3 of its
 # minimum, and then 1e-7.
 FIRST_STEP, ROUGH_STEP, LAST_STEP = 0.06, 5e-3, 1e-4
@@ -77,12 +69,13 @@ def by_factor(found: list[Found]) -> list[Found]:
 def mechanisms(family: Family, trials: Floats, holds: Integers, most: int, within: float) -> list[Found]:
     """Rate trial circles in place, and return those that are better than all their neighbours."""
     factors, soils = rate(family.problem, trials, holds)
-    chosen = leaders(trials, factors, soils, factors.argsort(), within, NEIGHBOURLY)[:most].tolist()
+    near = _NEIGHBOURLY_IN_A_FIELD if family.layout.fine else _NEIGHBOURLY
+    chosen = leaders(trials, factors, soils, factors.argsort(), within, near)[:most].tolist()
     return [Found(factors[index], family, trials[index], holds[index]) for index in chosen]
 
 
-def scan(family: Family, density: int) -> tuple[Floats, Integers]:
-    return arcs_between(family.problem, end_pairs(family.layout, family.problem.ends, density))
+def scan(family: Family) -> tuple[Floats, Integers]:
+    return arcs_between(family.problem, end_pairs(family.layout, family.problem.ends))
 
 
 def distinct(found: list[Found], near: float) -> list[Found]:
@@ -101,20 +94,20 @@ def distinct(found: list[Found], near: float) -> list[Found]:
     return kept
 
 
-def rough_circles(families: list[Family], effort: Effort = THOROUGH) -> list[Found]:
+def rough_circles(families: list[Family]) -> list[Found]:
     """The local minima among circles, the best first."""
     seeds = []
     for coarse in map(Family.coarse, families):
-        seeds += mechanisms(coarse, *scan(coarse, effort.density), effort.rough, effort.within)
+        seeds += mechanisms(coarse, *scan(coarse), _MOST_MECHANISMS, _WORTH_LOWERING)
     seeds = by_factor(seeds)
-    close = [seed for seed in seeds[: effort.rough] if seed.factor <= effort.within * seeds[0].factor]
+    close = [seed for seed in seeds[:_MOST_MECHANISMS] if seed.factor <= _WORTH_LOWERING * seeds[0].factor]
     return distinct([seed.lowered(FIRST_STEP, ROUGH_STEP) for seed in close], near=0.03)
 
 
-def settled(rough: list[Found], pieces: int) -> list[Found]:
+def settled(rough: list[Found]) -> list[Found]:
     """The same list, with the surfaces that may win lowered all the way on finer slices."""
     count = sum(one.factor <= CONTENDER * rough[0].factor for one in rough[:_MOST_CONTENDERS])
-    fine = [one.lowered(2 * ROUGH_STEP, LAST_STEP, pieces) for one in rough[:count]]
+    fine = [one.lowered(2 * ROUGH_STEP, LAST_STEP, FINAL_PIECES) for one in rough[:count]]
     # One that has lost its solution stays in the list, so that its loss is reported.
     kept = [new if new.factor < np.inf else old for new, old in zip(fine, rough, strict=False)]
     return by_factor(kept) + rough[count:]

@@ -18,6 +18,8 @@ from .surfaces import Circle, Polyline
 from .tabulation import layout_for, pose
 from .trials import assess
 
+# A faulty part of a surface outweighs a sound one if it is this many times as long.
+_MUCH_LONGER = 3.0
 _FAULTS = {
     IN_THE_AIR: "it only grazes the ground",
     BELOW_THE_BASE: "it passes below the base of the section; raise it, or make the section deeper",
@@ -61,9 +63,6 @@ def lay_on(section: Section, recipe: Recipe, surface: Circle | Polyline) -> Laid
     if best is None or (faults and best.factor == HIGHEST_FACTOR) or longest_fault > _MUCH_LONGER * _length(best):
         raise SectionError(KEY, fault)
     return best
-
-
-_MUCH_LONGER = 3.0
 
 
 def _length(laid: Laid) -> float:

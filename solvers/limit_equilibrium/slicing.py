@@ -60,7 +60,7 @@ def _read(stack: Table, across: float, up: float) -> tuple[float, float, float, 
 def _fill(
     one: Any, stacks: Table, levels: Floats, materials: Integers, run: float, across: float, rounding: float
 ) -> bool:
-    """Give a slice the soil at its base, and say whether there is any. Along a boundary, it is the weaker of the two."""
+    """Give a slice the soil at its base, and say whether there is any. Along a boundary, the weaker one counts."""
     weakest, lever, above, floor = np.inf, 0.0, 0.0, one.top
     for layer in range(len(materials) - 1, -1, -1):
         roof, floor = floor, levels[layer, 0] + levels[layer, 1] * run

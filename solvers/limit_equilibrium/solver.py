@@ -35,5 +35,6 @@ class LimitEquilibrium(Recipe):
 
     def keeping(self, slide: Slide) -> "LimitEquilibrium":
         """The same method on that one surface, sliding the same way."""
-        crack, face = self.tension_crack if slide.cracked else None, "right" if slide.direction > 0 else "left"
-        return replace(self, surface=slide.surface, tension_crack=crack, limits=SearchLimits(face))  # type: ignore[arg-type]
+        limits = SearchLimits(face="right" if slide.direction > 0 else "left")
+        crack = self.tension_crack if slide.cracked else None
+        return replace(self, surface=slide.surface, tension_crack=crack, limits=limits)
