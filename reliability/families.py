@@ -244,7 +244,7 @@ class Beta(_ByMoments):
         low = z < 0
         # The inverse fails for some exponents in tails this remote, where x is at its bound to within rounding.
         share = special.betaincinv(np.where(low, a, b), np.where(low, b, a), np.maximum(_tail(z), 1e-80))
-        return np.where(low, self.lower + self.width * share, self.upper - self.width * share)
+        return np.asarray(np.where(low, self.lower + self.width * share, self.upper - self.width * share))
 
     def _to_standard(self, x: Floats) -> Floats:
         a, b = self.exponents

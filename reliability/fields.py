@@ -13,9 +13,9 @@ from .limit_state import Floats
 from .nataf import symmetric_root
 from .normal import hermite_rule
 
-# A slip surface or a flow path averages away the finest terms, so Pf settles long before the variance is all kept.
-VARIANCE_KEPT = 0.97
-MOST_TERMS = 300
+# A slip surface or a flow path averages away the finest terms, but Pf is still low by about the share left out.
+VARIANCE_KEPT = 0.99
+MOST_TERMS = 600
 # A length this many times the box is constant across it to within rounding.
 LONGEST_RATIO = 1e9
 

@@ -30,7 +30,7 @@ def modes(variables, name, points=POINTS):
 
 @pytest.mark.parametrize(("correlation", "power", "error"), [("exponential", 1, 0.06), ("gaussian", 2, 0.01)])
 def test_the_expansion_has_the_stated_correlation(correlation, power, error):
-    variables = one_field(STANDARD, FieldShape(correlation, (20, 2), variance=0.9995))
+    variables = one_field(STANDARD, FieldShape(correlation, (20, 2), variance=0.9995, most_terms=300))
     basis = modes(variables, "c")
     exact = np.exp(-((np.abs(POINTS[:, None] - POINTS) / [20, 2]) ** power).sum(axis=2))
     assert basis.T @ basis == pytest.approx(exact, abs=error)
@@ -41,9 +41,9 @@ def test_terms_are_counted_by_variance_up_to_a_cap_and_a_shortfall_is_reported()
     assert one_field(STANDARD, FieldShape("gaussian", (np.inf, 1e6))).dimension == 1
     smooth = one_field(STANDARD, FieldShape("gaussian", (20, 2)))
     fewer = one_field(STANDARD, FieldShape("gaussian", (20, 2), most_terms=smooth.dimension - 1))
-    assert fewer.variance_kept["c"] < 0.97 <= smooth.variance_kept["c"] and not smooth.warnings
+    assert fewer.variance_kept["c"] < 0.99 <= smooth.variance_kept["c"] and not smooth.warnings
     rough = one_field(STANDARD, FieldShape("exponential", (1, 0.2)))
-    assert rough.dimension == 300 and "keeps only" in rough.warnings[0]
+    assert rough.dimension == 600 and "keeps only" in rough.warnings[0]
 
 
 @pytest.mark.parametrize("marginal", [LOGNORMAL, GAMMA, distribution("normal", mean=5, std=4, lower=0)])
