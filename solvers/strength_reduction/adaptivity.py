@@ -16,7 +16,7 @@ from .collapse import Collapse
 Density = Callable[[Floats], Floats]
 
 # A triangle whose longest edge may be h has, on average, this share of h² as its area.
-_AREA_FOR_SIZE = 0.225
+_AREA_FOR_SIZE = 0.16
 # This share of the elements is spread evenly, so that a mechanism that has not been seen can still form.
 _EVEN_SHARE = 0.1
 # Elements are spent in proportion to this power of the shear rate. Above one, it favours the ridge of a band.

@@ -16,6 +16,8 @@ Triple = tuple[float, float, float]
 
 # At φ = 0 the pressure is free, so its step carries a proximal term of this relative size.
 _PROXIMAL = 1e-6
+# A point is central enough if its share of the gap is within this ratio of its target.
+_CENTRAL = 5.0
 
 
 class Linearised(NamedTuple):
@@ -92,13 +94,24 @@ def corrected_aim(linear: Linearised, z: Floats, s: Floats, dz: Floats, ds: Floa
     aim = np.empty((len(z), 3))
     for at in range(len(z)):
         w, stretch = _row(linear.axis, at), linear.stretch[at]
-        v, b = _scaled(w, stretch, _row(s, at)), _scaled(w, stretch, _row(ds, at))
-        a = _scaled((w[0], -w[1], -w[2]), 1 / stretch, _row(dz, at))
-        r0 = target[at] - a[0] * b[0] - a[1] * b[1] - a[2] * b[2]
-        r1, r2 = -a[0] * b[1] - a[1] * b[0], -a[0] * b[2] - a[2] * b[0]
-        x0 = (v[0] * r0 - v[1] * r1 - v[2] * r2) / (_size(_row(z, at)) * _size(_row(s, at)))
-        back = _scaled(w, stretch, (x0, (r1 - x0 * v[1]) / v[0], (r2 - x0 * v[2]) / v[0]))
+        r0, r1, r2 = _product(w, stretch, _row(dz, at), _row(ds, at))
+        back = _quotient(w, stretch, _row(z, at), _row(s, at), (target[at] - r0, -r1, -r2))
         aim[at, 0], aim[at, 1], aim[at, 2] = back[0] - z[at, 0], back[1] - z[at, 1], back[2] - z[at, 2]
+    return aim
+
+
+@compiled
+def centring_aim(linear: Linearised, z: Floats, s: Floats, far_z: Floats, far_s: Floats, target: Floats) -> Floats:
+    """Gondzio's (1996) corrector: what brings both eigenvalues of the far point's product near to the target."""
+    aim = np.empty((len(z), 3))
+    for at in range(len(z)):
+        w, stretch = _row(linear.axis, at), linear.stretch[at]
+        r0, r1, r2 = _product(w, stretch, _row(far_z, at), _row(far_s, at))
+        radius = np.sqrt(r1 * r1 + r2 * r2) + 1e-300
+        upper, lower = _pull(r0 + radius, target[at]), _pull(r0 - radius, target[at])
+        turn = (upper - lower) / (2 * radius)
+        wanted = (upper + lower) / 2, turn * r1, turn * r2
+        aim[at, 0], aim[at, 1], aim[at, 2] = _quotient(w, stretch, _row(z, at), _row(s, at), wanted)
     return aim
 
 
@@ -114,6 +127,26 @@ def nearness(x: Floats, step: Floats) -> float:
         first, second = step[at, 1] - share * x1, step[at, 2] - share * x2
         most = max(most, (np.sqrt(first * first + second * second) - along) / size)
     return most
+
+
+@compiled
+def _pull(value: float, target: float) -> float:
+    return max(min(max(value, target / _CENTRAL), target * _CENTRAL) - value, -target * _CENTRAL)
+
+
+@compiled
+def _product(w: Triple, stretch: float, z: Triple, s: Triple) -> Triple:
+    """W⁻¹z ∘ Ws."""
+    a, b = _scaled((w[0], -w[1], -w[2]), 1 / stretch, z), _scaled(w, stretch, s)
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2], a[0] * b[1] + a[1] * b[0], a[0] * b[2] + a[2] * b[0]
+
+
+@compiled
+def _quotient(w: Triple, stretch: float, z: Triple, s: Triple, r: Triple) -> Triple:
+    """W x, where W s ∘ x = r."""
+    v = _scaled(w, stretch, s)
+    x0 = (v[0] * r[0] - v[1] * r[1] - v[2] * r[2]) / (_size(z) * _size(s))
+    return _scaled(w, stretch, (x0, (r[1] - x0 * v[1]) / v[0], (r[2] - x0 * v[2]) / v[0]))
 
 
 @compiled

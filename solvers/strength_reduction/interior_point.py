@@ -17,6 +17,9 @@ from . import cones
 from .elements import Elements
 from .frontal import factorise, substitute
 
+# A step that is shorter than this is corrected once more, with the aim of going this much further.
+_LONG_ENOUGH, _FURTHER = 0.8, 0.25
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -33,15 +36,12 @@ class Program:
     propped: Integers
     facing: float
 
-    @cached_property
-    def centring(self) -> Floats:
-        """How the gap is shared: between evenly by area, which starves small elements, and evenly by point."""
-        shares = self.elements.weights**-0.5
-        return np.asarray(shares / (self.elements.weights @ shares))
-
 
 class State(NamedTuple):
-    """An iterate, or a step. `push` is each support's force, and `play` how far its node has moved clear of it."""
+    """An iterate, or a step: four parts for the stresses, and then four for the motion.
+
+    `push` is each support's force, and `play` how far its node has moved clear of it.
+    """
 
     reserve: float
     pressure: Floats
@@ -67,7 +67,7 @@ class Residuals(NamedTuple):
 
 def cold_start(program: Program, pressure: Floats) -> State:
     z, s = np.zeros((len(pressure), 3)), np.zeros((len(pressure), 3))
-    z[:, 0], s[:, 0] = program.estimate, program.centring / program.estimate
+    z[:, 0], s[:, 0] = program.estimate, 1 / (len(pressure) * program.elements.weights * program.estimate)
     play = np.ones(len(program.propped))
     return State(0.0, pressure, z, play / len(pressure), np.zeros(program.elements.count + 1), s[:, 0].copy(), s, play)
 
@@ -111,13 +111,22 @@ class Stepper:
         newton = _Newton(program, state, gaps, linear, self._factor)
 
         guess = newton.direction(-state.z, -state.push)
-        share = min(1.0, _longest(state, guess))
-        # Along the predictor the gap falls in proportion to the step.
-        target = max((1 - share) ** 3, 1e-4) * gaps.gap / (1 + len(state.push) / len(state.z))
-        aim = cones.corrected_aim(linear, state.z, state.s, guess.z, guess.s, target * program.centring)
-        step = newton.direction(aim, (target / len(state.z) - guess.push * guess.play) / state.play - state.push)
-        share = min(1.0, self._boldness * _longest(state, step))
-        return State._make(now + share * change for now, change in zip(state, step, strict=True)), share
+        # Along the predictor the gap falls in proportion to the step. It is shared evenly by point, not by area.
+        each = max((1 - _shares(state, guess, 1.0).min()) ** 3, 1e-4) * gaps.gap / (len(state.z) + len(state.push))
+        target, push_aim = each / elements.weights, (each - guess.push * guess.play) / state.play - state.push
+        aim = cones.corrected_aim(linear, state.z, state.s, guess.z, guess.s, target)
+        step = newton.direction(aim, push_aim)
+        shares = _shares(state, step, self._boldness)
+        if shares.min() < _LONG_ENOUGH:
+            far = np.minimum(shares + _FURTHER, 1.0)
+            far_z, far_s = state.z + far[0] * step.z, state.s + far[1] * step.s
+            centred = newton.direction(
+                aim + cones.centring_aim(linear, state.z, state.s, far_z, far_s, target), push_aim
+            )
+            if (longer := _shares(state, centred, self._boldness)).sum() > shares.sum():
+                step, shares = centred, longer
+        parts = zip(state, shares.repeat(len(state) // 2), step, strict=True)
+        return State._make(now + share * change for now, share, change in parts), float(shares.min())
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +169,8 @@ def _gap(weights: Floats, z: Floats, s: Floats, push: Floats, play: Floats) -> f
     return float((weights @ (z * s)).sum() + push @ play)
 
 
-def _longest(state: State, step: State) -> float:
-    linear = [-(change / now).min(initial=0.0) for now, change in ((state.push, step.push), (state.play, step.play))]
-    return 1 / max(cones.nearness(state.z, step.z), cones.nearness(state.s, step.s), *linear, 1e-12)
+def _shares(state: State, step: State, boldness: float) -> Floats:
+    """How much of the step the stresses can take, and how much the motion."""
+    primal = max(cones.nearness(state.z, step.z), -(step.push / state.push).min(initial=0.0))
+    dual = max(cones.nearness(state.s, step.s), -(step.play / state.play).min(initial=0.0))
+    return np.asarray(boldness / np.maximum([primal, dual], boldness))

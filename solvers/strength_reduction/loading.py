@@ -50,14 +50,14 @@ class Loading:
         load += elements.force(pore[:, None] * [1.0, 0.0, 0.0]) + _ground_load(section, elements) / elements.length
         return cls(section, elements, soil, strength, floor, soft, weight, pressure, load)
 
-    def problem(self, direction: int, one_way: bool, skin: Floats | float = 0.0) -> Problem:
-        """kh points in `direction`, ±1, and `one_way` lets the soil move only that way. `skin`·γ adds to c."""
+    def problem(self, direction: int, one_way: bool, loan: Floats) -> Problem:
+        """kh points in `direction`, ±1, and `one_way` lets the soil move only that way. `loan` adds to c."""
         elements = self.elements
         sideways = elements.from_points(self.weight[:, None] * [direction * self.section.kh, 0.0])
         load = self.still_load + elements.length * sideways
         load[-1] = 0.0
         propped = elements.numbers[one_way & (elements.numbers[:, 0] < elements.count), 0]
-        strength = self.strength._replace(cohesion=self.strength.cohesion + skin * self.weight)
+        strength = self.strength._replace(cohesion=self.strength.cohesion + loan)
         return Problem(elements, strength, load, self.pressure, self.soft, propped, float(direction))
 
     def gradient(self, limit: Limit, direction: int, by_weight: Floats | float = 0.0) -> Gradient:

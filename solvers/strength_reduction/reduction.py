@@ -18,6 +18,8 @@ _LONGEST_LEAP = 8.0
 _MOST_STEPS = 300
 # Steps this short, many times running, mean that the iterate has jammed against a cone.
 _JAMMED_SHARE = 0.03
+# An iterate whose gap is less than this share of its error is too near the cones to mend it.
+_ROOM = 0.2
 # The estimate d is at least this share of its mean, or points near the surface of sand would have no room.
 _LEAST_ESTIMATE = 1e-2
 # It is also at least this share of the pressure: about the shear that soil with no strength must borrow to stand.
@@ -37,7 +39,7 @@ class Temper(NamedTuple):
 
 
 # The first is quick. The second, which is tried if it fails, solves each trial F from the centre of the cones.
-_TEMPERS = (Temper(0.95, 1.0, 0.7, 6), Temper(0.85, 0.05, 0.002, 30))
+_TEMPERS = (Temper(0.95, 4.0, 0.7, 6), Temper(0.85, 0.05, 0.002, 30))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -
                 if gaps.error < tolerance * slope and _is_balanced(program, gaps, 100 * tolerance):
                     by_load = -factor / (slope * scale) * state.velocity
                     by_strength = Strength(*(part / slope for part in by_strength))
-                    return Limit(factor / (1 - excess), state.velocity, by_strength, by_load, steps)
+                    return Limit(float(factor / (1 - excess)), state.velocity, by_strength, by_load, steps)
             elif gaps.error < temper.haste * abs(reserve):
                 if is_sure:
                     stands, falls = (factor, falls) if reserve > 0 else (stands, factor)
@@ -107,7 +109,9 @@ def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -
                     (program, state, scale), started_at = _started(problem, reduced), factor
                 else:
                     program = replace(program, intercept=reduced.intercept / scale, sine=reduced.sine)
-                    state = state._replace(reserve=state.reserve - reserve)
+                    state = _recentred(
+                        program, state._replace(reserve=state.reserve - reserve), problem.pressure / scale
+                    )
                 gaps = residuals(program, state)
         state, share = stepper.step(program, state, gaps)
         short_steps = short_steps + 1 if share < _JAMMED_SHARE else 0
@@ -124,6 +128,14 @@ def _started(problem: Problem, reduced: Reduced) -> tuple[Program, State, float]
     parts = problem.load / scale, reduced.intercept / scale, reduced.sine, estimate
     program = Program(problem.elements, *parts, problem.propped, problem.facing)
     return program, cold_start(program, problem.pressure / scale), scale
+
+
+def _recentred(program: Program, state: State, pressure: Floats) -> State:
+    """Back off towards the cold start, whose gap is one, to make room for what a new F has put out of balance."""
+    gaps = residuals(program, state)
+    share = min(max(_ROOM * gaps.error - gaps.gap, 0.0), 1.0)
+    parts = zip(state, cold_start(program, pressure), strict=True)
+    return State._make(now + share * (start - now) for now, start in parts)
 
 
 def _is_balanced(program: Program, gaps: Residuals, tolerance: float) -> bool:

@@ -1,5 +1,6 @@
 """The critical slide on one mesh: in each direction that kh may point, and within the user's limits."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,10 +17,14 @@ from .loading import Loading
 from .reduction import HIGHEST_FACTOR, Limit, find_limit
 from .strength import Strength
 
-# The cohesion that holds the skin together, as shares of the weight of its depth. The least that serves is used.
-_SKIN_COHESIONS = (0.1, 0.4, 1.6)
+# The cohesion that may be lent to the skin, as shares of the friction at its foot. The least that serves is used.
+_LOANS = 0.01 * np.sqrt(2) ** np.arange(23)
+# This is added to tan φ there, so that clay gets a loan too.
+_LEAST_FRICTION = 0.1
+# The error allowed in F while the loans are only being sorted into those that serve and those that do not.
+_SORTING = 2e-4
 # The skin is solved again with this much more cohesion, and F is extrapolated back to none.
-_SKIN_STEP = 0.25
+_LOAN_STEP = 0.25
 # Gauss points sample a slide's depth coarsely, so this share of the least depth counts as reaching it.
 _DEEP_ENOUGH = 0.9
 # A slide that is shallower than this share of the section's height is a skin.
@@ -47,7 +52,9 @@ def solve_on(
         limit = _blend([limit], [0.0])
     if limit.factor >= HIGHEST_FACTOR:
         warnings += (f"Nothing drives a slide, so F is given as {HIGHEST_FACTOR:g}, the highest that is sought.",)
-    elif limit.factor and slide.collapse.depth < _SKIN_DEPTH * np.ptp(mesh.vertices[:, 1]) and not limits.least_depth:
+    elif not limit.factor:
+        warnings += ("F is 0: soil with next to no strength gives way, or the pore pressure lifts the soil above it.",)
+    elif slide.collapse.depth < _SKIN_DEPTH * np.ptp(mesh.vertices[:, 1]) and not limits.least_depth:
         warnings += ("The mechanism is a thin skin, as in soil with no cohesion. Set least_depth for a deeper one.",)
     gradient = loading.gradient(limit, slide.direction, slide.by_weight) if gradients else Gradient()
     diagnostics = {"solves": 1, "elements": len(mesh.triangles), "iterations": sum(each.limit.steps for each in slides)}
@@ -67,26 +74,31 @@ def _deep_enough(loading: Loading, direction: int, limits: SearchLimits, guess: 
 
     The deep slide must cut through that skin, so the loan's effect on F is then taken out, to first order.
     """
-    elements, depth = loading.elements, limits.least_depth
+    elements, depth, friction = loading.elements, limits.least_depth, loading.strength.friction + _LEAST_FRICTION
+    within = depth * np.clip(0.5 + (depth - elements.depths) / loading.soil.band, 0.0, 1.0)
 
-    def solved(skin: Floats | float, guess: float) -> _Slide:
-        limit = find_limit(loading.problem(direction, limits.face is not None, skin), guess, tolerance)
+    def solved(share: float, guess: float, tolerance: float) -> _Slide:
+        problem = loading.problem(direction, limits.face is not None, share * within * loading.weight * friction)
+        limit = find_limit(problem, guess, tolerance)
         return _Slide(limit, direction, Collapse.of(elements, limit.velocity))
 
-    slide = solved(0.0, guess)
-    if slide.collapse.depth >= _DEEP_ENOUGH * depth or slide.limit.factor >= HIGHEST_FACTOR:
-        return slide
-    within = depth * np.clip(0.5 + (depth - elements.depths) / loading.soil.band, 0.0, 1.0)
-    for share in _SKIN_COHESIONS:
-        slide = solved(share * within, slide.limit.factor)
-        if slide.collapse.depth >= _DEEP_ENOUGH * depth:
-            limits_found = [slide.limit, solved((1 + _SKIN_STEP) * share * within, slide.limit.factor).limit]
-            weights = [1 + 1 / _SKIN_STEP, -1 / _SKIN_STEP]
-            by_cohesion = limits_found[0].by_strength.cohesion - limits_found[1].by_strength.cohesion
-            warning = "The mechanism is held down by least_depth, so a shallower slide has a lower F."
-            by_weight = weights[0] * share * within * by_cohesion
-            return _Slide(_blend(limits_found, weights), direction, slide.collapse, by_weight, (warning,))
-    raise SolverError(f"no slide as deep as least_depth = {depth:g} was found")
+    def is_deep(slide: _Slide) -> bool:
+        return slide.collapse.depth >= _DEEP_ENOUGH * depth or slide.limit.factor >= HIGHEST_FACTOR
+
+    if is_deep(free := solved(0.0, guess, tolerance)):
+        return free
+    guess = free.limit.factor
+    rung = bisect_left(_LOANS, True, key=lambda share: is_deep(solved(share, guess, max(tolerance, _SORTING))))
+    if rung == len(_LOANS):
+        raise SolverError(f"no slide as deep as least_depth = {depth:g} was found")
+    slide = solved(_LOANS[rung], guess, tolerance)
+    pair = [slide.limit, solved((1 + _LOAN_STEP) * _LOANS[rung], slide.limit.factor, tolerance).limit]
+    weights = [1 + 1 / _LOAN_STEP, -1 / _LOAN_STEP]
+    by_loan = weights[0] * _LOANS[rung] * within * (pair[0].by_strength.cohesion - pair[1].by_strength.cohesion)
+    limit = _blend(pair, weights)
+    by_strength = limit.by_strength._replace(friction=limit.by_strength.friction + by_loan * loading.weight)
+    warning = "The mechanism is held down by least_depth, so a shallower slide has a lower F."
+    return _Slide(limit._replace(by_strength=by_strength), direction, slide.collapse, by_loan * friction, (warning,))
 
 
 def _blend(limits: list[Limit], weights: list[float]) -> Limit:

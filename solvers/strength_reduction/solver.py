@@ -6,16 +6,18 @@ from dataclasses import dataclass, field, replace
 from ..mesh.mesh import Mesh
 from ..mesh.morphing import moved
 from ..section.section import Section
+from ..slope_checks import check_least_depth, check_soils
 from ..solution import SearchLimits, Solution
 from .adaptivity import first_mesh, fitted_mesh, like
 from .collapse import Collapse
 from .slides import solve_on
 
-FIRST_ELEMENTS = 500
+FIRST_ELEMENTS = 700
 # The meshes that follow it, each fitted to the mechanism of the one before.
-ADAPTED_ELEMENTS = (800, 1500, 3000)
-# The error allowed in F: on a mesh that only guides the next, and on the one that counts.
-_ROUGH, _FINE = 2e-3, 2e-6
+ADAPTED_ELEMENTS = (1100, 2100, 4200)
+# The error allowed in F: on a mesh that only guides the next, on the last of the series, where the mesh's own error
+# is ten times as large, and on a frozen mesh, where F must be smooth.
+_ROUGH, _FINE, _SMOOTH = 2e-3, 1e-4, 2e-6
 # If F fell by more than this share on the last mesh, the user is told that it has not settled.
 _UNSETTLED = 0.02
 
@@ -28,14 +30,15 @@ class StrengthReduction:
     mesh: Mesh | None = None
 
     def check(self, section: Section) -> None:
-        section.require("strength reduction", "unit_weight", "cohesion", "friction_angle", of_impenetrable=False)
+        check_soils(section, "strength reduction")
+        check_least_depth(section, self.limits.least_depth)
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Collapse]:
         self.check(section)
         if self.mesh is not None:
             fits = self.mesh.geometry == section.geometry
             mesh = self.mesh if fits else moved(self.mesh, section.geometry) or like(self.mesh, section)
-            return solve_on(mesh, section, self.limits, 1.0, _FINE, gradients)
+            return solve_on(mesh, section, self.limits, 1.0, _SMOOTH, gradients)
         solution = earlier = solve_on(first_mesh(section, FIRST_ELEMENTS), section, self.limits, 1.0, _ROUGH, False)
         for elements in ADAPTED_ELEMENTS:
             is_last, earlier = elements == ADAPTED_ELEMENTS[-1], solution
