@@ -39,17 +39,22 @@ def run(study: StudyLike, **options: Any) -> Result:
 
 def published_run(result: Result, kind: str, recorder: Recorder | None, started: float) -> Result:
     """The result once its report, tables and record are written."""
-    evidence, files = evidence_of(result), dict[str, Writer]()
-    if evidence.learned:
+    evidence = evidence_of(result)
+    contents = result.to_json(), lambda: _page(result), lambda: run_record(result), run_files(result)
+    done = publish(evidence.study, evidence.options, kind, *contents, recorder=recorder, started=started)
+    warnings = (*result.warnings, *done.warnings)
+    return replace(result, report=done.report, mlflow_run=done.mlflow_run, warnings=warnings, seconds=done.seconds)
+
+
+def run_files(result: Result) -> dict[str, Writer]:
+    files: dict[str, Writer] = {}
+    if evidence_of(result).learned:
         files["training.csv"] = lambda path: write_solves(result, path)
     if points := result.next_points:
         from ..retraining.runs_table import write_points
 
         files["next-points.csv"] = lambda path: write_points(path, points, result.output)
-    contents = result.to_json(), lambda: _page(result), lambda: run_record(result), files
-    done = publish(evidence.study, evidence.options, kind, *contents, recorder=recorder, started=started)
-    warnings = (*result.warnings, *done.warnings)
-    return replace(result, report=done.report, mlflow_run=done.mlflow_run, warnings=warnings, seconds=done.seconds)
+    return files
 
 
 def _page(result: Result) -> "Page":

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from ..analysis.publishing import Writer
+from ..analysis.running import run_files
 from ..tables.writing import write_table
 from ..tracking.record import Record
 from ..tracking.run import run_record
@@ -20,6 +21,8 @@ _MOST_POINTS = 1_000
 
 
 def files_of(found: Assessment | Finished) -> dict[str, Writer]:
+    if isinstance(found, Assessment) and not (found.scenarios or found.modes):
+        return run_files(found._run)
     return {
         name: partial(write_table, columns=list(columns), rows=list(zip(*columns.values(), strict=True)))
         for name, columns in _tables(found).items()
@@ -99,13 +102,14 @@ def _of_assessment(found: Assessment, name: str) -> Record:
         metrics |= _numbers(f"{key}.", getattr(found, key) or {})
     if not parts:
         own = run_record(found._run)
-        # The candidate networks of each scenario would bury the scenarios themselves.
-        return replace(own, name=name, metrics={**own.metrics, **metrics}, children=())
+        return replace(own, name=name, metrics={**own.metrics, **metrics})
     children = [_of_assessment(each, key) for key, each in parts.items()]
     for child in children:
         metrics |= {f"{child.name}.{key}": child.metrics[key] for key in ("pf", "beta")}
+    for child, part in zip(list(children), parts.values(), strict=True):
+        children += [replace(mode, name=f"{child.name}: {mode.name}") for mode in child.children if part.modes]
+    # The candidate networks of each part would bury the parts themselves.
     flat = [replace(each, children=()) for each in children]
-    flat += [replace(mode, name=f"{each.name}: {mode.name}") for each in children for mode in each.children]
     tags = {"geobeta.warnings": len(found.warnings)}
     return Record(name, parameters={"scenario": found.scenario}, metrics=metrics, tags=tags, children=flat)
 
