@@ -11,7 +11,7 @@ from .style import BLUE, GREY, INK, RED, chart, legend_below, log_scale, plain
 
 Interval = tuple[float, float]
 
-_BINS = 45
+_MOST_BINS = 45
 # This share of the samples at each end is left off a histogram, or one wild value would squeeze the rest.
 _TAIL = 0.001
 # The limit is brought into view if it is within this many widths of the histogram.
@@ -67,16 +67,17 @@ def histogram(outputs: Floats, threshold: Threshold, name: str) -> Figure:
     decades = threshold.logarithmic and ends[1] > 30 * ends[0] > 0 and not threshold.fails_below
     along, limit = (np.log(outputs), np.log(threshold.limit)) if decades else (outputs, threshold.limit)
     low, high = np.log(ends) if decades else ends
-    width = max(high - low, 1e-6 * abs(high)) / _BINS or 1.0
+    bins = min(round(len(outputs) ** 0.5) + 1, _MOST_BINS)
+    width = max(high - low, 1e-6 * abs(high)) / bins or 1.0
     # An edge falls on the limit, so that no bar is part safe and part failed.
     first = low - ((low - limit) % width or width)
-    counts, edges = np.histogram(along, first + width * np.arange(_BINS + 3))
+    counts, edges = np.histogram(along, first + width * np.arange(bins + 3))
     fails = (edges[:-1] + width / 2 < limit) == threshold.fails_below
     for chosen, colour, label in ((~fails, BLUE, "safe"), (fails, RED, "fails")):
         if counts[chosen].any():
             shares = 100 * counts * chosen / len(outputs)
             axes.stairs(shares, np.exp(edges) if decades else edges, fill=True, color=colour, alpha=0.8, label=label)
-    if low - _REACH * _BINS * width < limit < high + _REACH * _BINS * width:
+    if low - _REACH * bins * width < limit < high + _REACH * bins * width:
         axes.axvline(threshold.limit, color=INK, linewidth=1, linestyle="--", label="limit")
     axes.set(xlabel=plain(name, 50), ylabel="share of samples, %")
     axes.locator_params(axis="x", nbins=6)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...reliability.analysis import METHODS
-from ...reliability.limit_state import Floats, Threshold
+from ...reliability.limit_state import Floats
 from ...reliability.sampled import Sampled
 from ..analysis.result import Evidence, Result, evidence_of
 from ..pictures.charts import histogram, interval_chart
+from ..study.outputs import output_scale
 from ..study.study import Study
-from .inputs import failure_event, random_limit
+from .inputs import failure_event
 from .page import Block, Picture, Section, Table, Text
 from .wording import capital, fixed, number, one_in, percent, probability, span
 
@@ -69,9 +70,9 @@ def certainty_section(result: Result) -> Section:
     return Section("How sure the answer is", [Text(text), table, *pictures, chart])
 
 
-def output_scale(study: Study) -> tuple[Threshold, str]:
-    """How to show a margin, and its name then. Against a random limit, a margin has no one output."""
-    return (Threshold(), "margin to the limit") if random_limit(study) else (study.threshold, study.output_name)
+def learns_actively(study: Study) -> bool:
+    """Whether the network chose its own solves, near the limit state."""
+    return study.solver != "table" and study.tables.surrogate is None
 
 
 def _verdict(result: Result) -> str:
@@ -114,7 +115,7 @@ def _histogram(evidence: Evidence) -> Iterator[Block]:
     moments = f"mean {number(outputs.mean())}, standard deviation {number(outputs.std(ddof=1))}"
     undefined = f" {percent(1 - len(outputs) / len(margins), 1)} gave no finite value." * (len(outputs) < len(margins))
     caption = f"The {name} in {len(margins):,} samples of {source}: {moments}.{undefined}"
-    if source == "the network":
+    if source == "the network" and learns_actively(evidence.study):
         caption += " The network is trained for the limit, and is rougher far from it."
     yield Picture(histogram(outputs, threshold, name), caption)
 

@@ -9,8 +9,9 @@ from ...reliability.limit_state import Floats
 from ..analysis.mesh_bias import REFINEMENT
 from ..analysis.result import Result, evidence_of
 from ..pictures.charts import parity_chart
+from ..study.outputs import output_scale
 from ..study.study import Study
-from .answer import output_scale
+from .answer import learns_actively
 from .methods import surrogate_name
 from .page import Block, Picture, Section, Table, Text
 from .wording import capital, counted, fixed, number, percent, probability
@@ -54,11 +55,9 @@ def mesh_section(result: Result) -> Section:
     threshold, name = output_scale(evidence.study)
     outputs = threshold.output(np.array([*bias.margins, bias.margins[0] + bias.shift]))
     meshes = ("The mesh of all the samples", "A finer mesh", "The finest mesh", "Corrected, as used for Pf")
-    change, doubt = fixed(bias.shift, 4, "+"), number(bias.doubt, 2)
+    change, doubt = "+" * bool(outputs[-1] > outputs[0]) + number(outputs[-1] - outputs[0], 2), number(bias.doubt, 2)
     if threshold.logarithmic:
         change, doubt = percent(outputs[-1] / outputs[0] - 1, 2, "+"), percent(bias.doubt, 2)
-    elif not threshold.fails_below:
-        change = fixed(-bias.shift, 4, "+")
     text = (
         f"One mesh serves all the samples, so its error was measured at the design point on two finer ones, the last "
         f"with about {REFINEMENT:g} times the elements of the other. Each sample's {name} is corrected by {change}, "
@@ -96,7 +95,9 @@ def _story(study: Study, learned: "Learned") -> str:
     if learned.corrected_by != "nothing" and 0 < corrected < 1:
         means = "The checks move" if learned.corrected_by == "checks" else "Importance sampling of the model moves"
         text += f" {means} its Pf from {probability(own)} to {probability(corrected)}."
-    return text + " Its estimate had not settled when the solves ended." * (not learned.converged)
+    return text + " Its estimate had not settled when the solves ended." * (
+        learns_actively(study) and not learned.converged
+    )
 
 
 def _parity(study: Study, solved: Floats, predicted: Floats, caption: str) -> Picture:

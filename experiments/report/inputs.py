@@ -5,6 +5,7 @@ from typing import Any
 
 from ..options import Options
 from ..pictures.files import section_figure
+from ..study.outputs import random_limit
 from ..study.relevance import has_flow, model_keys, numbers_read
 from ..study.solvers import limit_equilibrium
 from ..study.study import Study
@@ -69,12 +70,6 @@ def failure_event(study: Study) -> str:
     """Such as "the factor of safety is 1 or less"."""
     value = random_limit(study) or given(study.threshold.limit)
     return f"the {study.output_name} is {value} or {'less' if study.threshold.fails_below else 'more'}"
-
-
-def random_limit(study: Study) -> str | None:
-    """The limit of a flow study as it was written, if it holds a variable."""
-    limit = study.tables.model.limit
-    return str(limit.source) if study.solver == "seepage" and limit and limit.names else None
 
 
 def _section(study: Study) -> Iterator[Block]:

@@ -11,6 +11,7 @@ from ..analysis.result import Evidence, Result, evidence_of
 from ..analysis.single import Shown
 from ..pictures.fields import field_figures
 from ..pictures.files import section_figure
+from ..study.outputs import random_limit
 from ..study.relevance import has_flow, numbers_read
 from .page import Block, Picture, Section, Table, Text
 from .wording import given, number, percent
@@ -30,7 +31,10 @@ def mechanism_section(result: Result) -> Section:
             Text(text + " Its mechanism need not be that of the means." * (evidence.study.solver != "seepage"))
         )
     for shown, where in cases:
-        caption = f"{_DRAWN[evidence.study.solver]} at {where}, where the {result.output} is {number(shown.value, 4)}."
+        # A random limit is folded into the solved value, which is then the output only at the means.
+        told = shown is means or not random_limit(evidence.study)
+        value = f", where the {result.output} is {number(shown.value, 4)}" * told
+        caption = f"{_DRAWN[evidence.study.solver]} at {where}{value}."
         blocks.append(Picture(section_figure(shown.section, shown.mechanism), caption))
     if evidence.study.solver != "seepage" and has_flow(evidence.study.tables):
         blocks += _flow_nets(cases)
@@ -64,7 +68,7 @@ def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
         water = shown.section.water
         flow, when = (water.before, " before the drawdown,") if isinstance(water, DrawnDown) else (water, "")
         caption = f"The flow net that gives the pore pressures{when} at {where}."
-        yield Picture(section_figure(replace(shown.section, water=flow), flow), caption)
+        yield Picture(section_figure(replace(shown.section, water=None), flow), caption)
 
 
 def _field_pictures(evidence: Evidence, name: str) -> list[Picture]:
@@ -75,7 +79,7 @@ def _field_pictures(evidence: Evidence, name: str) -> list[Picture]:
     typical = np.random.default_rng(evidence.options.seed).standard_normal(study.variables.dimension)
     points = {f"A typical field of {name}: one random sample.": typical}
     if isinstance(first_order, FormResult) and first_order.design_points:
-        caption = f"{name} at the design point, on the same scale. It departs from the usual only where that matters."
+        caption = f"{name} at the design point, on the same scale."
         points[caption] = first_order.design_points[0].point
     figures = field_figures(study.section(), soils, name, [study.variables.field(name, u) for u in points.values()])
     return [Picture(figure, caption) for figure, caption in zip(figures, points, strict=True)]

@@ -68,7 +68,7 @@ def _one_surface(result: Result, direct: Mapping[str, Any], found: str) -> str:
     text = f"Keeping the critical surface of the means for all {direct['calls']:,} samples gives {found}."
     scores = evidence_of(result).scores
     searching = scores["network"].pf if scores else result.pf
-    basis = "by the network, on the same samples" if scores else "on other samples, so part of any difference is chance"
+    basis = "by the network, on the same samples" if scores else "not on the same samples, so the difference is rough"
     missed = f"So one surface misses {percent(direct['missed_share'])} of Pf."
     return f"{text} Searching again for each sample gives {probability(searching)} ({basis}). {missed}"
 

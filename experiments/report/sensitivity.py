@@ -44,7 +44,8 @@ def _leaders(point: NamedPoint) -> str:
 
 
 def _caution(result: Result) -> str:
-    if result.pf / _FAR_OFF <= result.methods["form"]["pf"] <= result.pf * _FAR_OFF:
+    low, high = result.pf_interval
+    if low / _FAR_OFF <= result.methods["form"]["pf"] <= high * _FAR_OFF:
         return ""
     return " But FORM is far from the answer here, so this one point tells only part of the story."
 
@@ -55,9 +56,16 @@ def _alpha_picture(point: NamedPoint) -> Picture:
     return Picture(bar_chart({"α": alpha}, "α", signed=True), caption + _of_many(point.alpha, _MOST_BARS))
 
 
-def _sobol_picture(result: Result) -> Iterator[Picture]:
+def _sobol(result: Result) -> tuple[Mapping[str, float], Mapping[str, float]]:
+    """The first-order and total indices; none where they are undefined or have nothing to compare."""
     first, total = result.sensitivity.get("sobol_first", {}), result.sensitivity.get("sobol_total", {})
-    if not total or not all(map(math.isfinite, [*first.values(), *total.values()])) or not any(total.values()):
+    telling = len(total) > 1 and any(total.values()) and all(map(math.isfinite, [*first.values(), *total.values()]))
+    return (first, total) if telling else ({}, {})
+
+
+def _sobol_picture(result: Result) -> Iterator[Picture]:
+    first, total = _sobol(result)
+    if not total:
         return
     names = _largest(total, _MOST_BARS)
     series = {
@@ -102,8 +110,8 @@ def _points_table(points: Sequence[NamedPoint]) -> Table:
 
 
 def _variance_table(result: Result) -> Iterator[Table]:
-    first, total = result.sensitivity.get("sobol_first", {}), result.sensitivity.get("sobol_total", {})
-    if any(map(math.isfinite, total.values())) and any(total.values()):
+    first, total = _sobol(result)
+    if total:
         rows = [(name, fixed(first[name]), fixed(total[name])) for name in _largest(total, _MOST_ROWS)]
         caption = f"Sobol's indices, estimated from samples of the {'network' if result.surrogate else 'model'}."
         caption += " Correlated variables count as one." * bool(evidence_of(result).study.variables.correlations)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..analysis.result import Result, evidence_of
 from ..models.inputs import Inputs
+from ..study.outputs import output_scale
 from ..tables.writing import write_table
 from .record import Record
 
@@ -54,13 +55,13 @@ def write_solves(result: Result, path: Path) -> None:
     groups = {"training": learned.training.usable, "failed": learned.solves.take(np.flatnonzero(learned.solves.failed))}
     if study.solver != "table":
         groups["check"] = checks.usable
-    rows = []
+    (threshold, output), rows = output_scale(study), []
     for use, solves in groups.items():
         if len(solves):
             margins = solves.values, learned.surrogate.evaluate(solves.points).values
-            numbers = np.column_stack([Inputs(variables).points(solves.points), *map(study.threshold.output, margins)])
+            numbers = np.column_stack([Inputs(variables).points(solves.points), *map(threshold.output, margins)])
             rows += [[*row, use] for row in numbers.tolist()]
-    write_table(path, [*variables.scalar_names, *terms, result.output, "the network's", "used for"], rows)
+    write_table(path, [*variables.scalar_names, *terms, output, "the network's", "used for"], rows)
 
 
 def _children(result: Result) -> Iterator[Record]:

@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geobeta.experiments.analysis.running import run
+from geobeta.experiments.analysis.single import solve
 from geobeta.experiments.pictures.charts import histogram
 from geobeta.experiments.report.answer import answer_sentence, headline
 from geobeta.experiments.report.wording import number, one_in, probability
@@ -148,7 +149,7 @@ def test_a_slope_with_a_field_and_one_kept_surface(folder, case):
     study = case("fields/cho-undrained-field")
     for variable in study["variables"].values():
         variable["field"] = {"correlation": "gaussian", "lengths": [40, 8]}
-    result = run(study, surrogate=False, methods=["form"], direct=50, keep_surface=True, **QUICK)
+    result = run(study, surrogate=False, methods=["form"], max_calls=150, direct=50, keep_surface=True, **QUICK)
     words, _ = read(result)
     ((name, kept),) = load_study(study).variables.variance_kept.items()
     assert f"{kept:.1%}" in words
@@ -178,6 +179,16 @@ def test_a_slope_on_a_flow_shows_both_and_names_in_any_script(folder):
     assert sum("flow lines" in each for each in pictures) == 1
     for name in ("_성토 $1$", "마찰각"):
         assert any(name in each for each in pictures)
+
+
+def test_a_random_limit_is_not_mistaken_for_the_output(folder, case):
+    study = case("seepage/layers-in-series")
+    discharge = solve(study).value
+    study["variables"] = {"allowed": {"distribution": "normal", "mean": 2 * discharge, "std": discharge / 2}}
+    study["model"]["limit"] = "allowed"
+    words, _ = read(run(study, surrogate=False, methods=["form"], **QUICK))
+    assert "Failure means that the discharge is allowed or more" in words
+    assert set(re.findall(r"where the discharge is (\S+)\.", words)) == {number(discharge, 4)}
 
 
 @pytest.mark.parametrize(
