@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 from sklearn.metrics import pairwise_distances_argmin_min
 
 from ..reliability.limit_state import Floats
 from .clustering import groups, resample
+from .correction import UNSEEN_BOUND
 from .pool import Pool
 from .solves import Solves
 from .surrogate import Surrogate
-from .tail import LEAST_PROBABILITY
 
 # The latest solves were the least sure, and the network has since learnt them: it now errs by about this much less.
 SINCE_LEARNT = 0.5
@@ -36,7 +37,7 @@ class Doubt:
 
         An error of σ misclassifies √(2/π) σ times the density of g at zero.
         """
-        return float(self.at_stake.sum() / np.sqrt(2 / np.pi) / max(self.pool.tail.rare, LEAST_PROBABILITY))
+        return float(self.at_stake.sum() / np.sqrt(2 / np.pi) / max(self.pool.tail.rare, UNSEEN_BOUND))
 
     def next_points(self, count: int, rng: np.random.Generator) -> Floats:
         """The least sure point of each of `count` clusters of what is at stake."""
@@ -54,7 +55,9 @@ def doubt_about(surrogate: Surrogate, pool: Pool, solves: Solves, drift: float) 
     `drift`, the growth of error with distance from the solves, which the latest of them measured."""
     nearest, distances = nearest_solves(surrogate, pool.points, solves.points)
     misfit = np.nan_to_num(_near_error(surrogate, solves))[nearest]
-    variance = surrogate.members(pool.points).var(axis=0, ddof=1) + misfit**2 + (SINCE_LEARNT * drift * distances**2) ** 2
+    variance = (
+        surrogate.members(pool.points).var(axis=0, ddof=1) + misfit**2 + (SINCE_LEARNT * drift * distances**2) ** 2
+    )
     deviations = np.sqrt(variance + (LEAST_DOUBT * surrogate.scale) ** 2)
     at_stake = pool.weights * ndtr(-np.abs(pool.margins) / deviations)
     return Doubt(pool, deviations, at_stake * np.where(solves.failed[nearest], NEAR_FAILED, 1.0))
@@ -69,7 +72,7 @@ def drifts(surrogate: Surrogate, earlier: Solves, fresh: Solves) -> Floats:
     return np.asarray(_near_error(surrogate, fresh) / np.maximum(distances, 0.2) ** 2)
 
 
-def nearest_solves(surrogate: Surrogate, points: Floats, solved: Floats) -> tuple[np.ndarray, Floats]:
+def nearest_solves(surrogate: Surrogate, points: Floats, solved: Floats) -> tuple[NDArray[np.intp], Floats]:
     """For each point, the nearest solved point and its distance, along the directions that the network sees."""
     seen = surrogate.frame.basis / np.linalg.norm(surrogate.frame.basis, axis=0)
     nearest, distances = pairwise_distances_argmin_min(surrogate.with_level(points) @ seen, solved @ seen)

@@ -8,6 +8,7 @@ import numpy as np
 from ..reliability.limit_state import Floats
 from .clustering import groups, resample
 from .correction import Correction, student
+from .design import MANY_VARIABLES
 from .ledger import Ledger
 from .pool import Pool
 from .solves import Solves
@@ -56,7 +57,7 @@ def check_points(pool: Pool, count: int, rng: np.random.Generator) -> tuple[Floa
     away = np.abs(pool.tail.below(pool.margins) / level - 1)
     band = away <= max(BAND, float(np.partition(away, 2 * count)[2 * count]))
     candidates = pool.points[resample(pool.weights * band, max(CANDIDATES_EACH * count, LEAST_CANDIDATES), rng)]
-    if pool.points.shape[1] > 12:
+    if pool.points.shape[1] > MANY_VARIABLES:
         strata = np.array_split(rng.permutation(len(candidates)), count)
     else:
         strata = groups(candidates, count, rng)

@@ -14,7 +14,7 @@ from .fitting import nearness
 from .learner import Learner
 from .ledger import Ledger
 from .pool import Pool
-from .results import Accuracy, Learned, failing_sample
+from .results import Accuracy, Learned, failing_sample, outside_warning, rare_sample, unseen_error
 from .settings import Settings
 from .solves import Solves
 from .surrogate import Surrogate
@@ -89,10 +89,11 @@ def held_out_verdict(
     checks = replace(held_out, shares=shares / shares.sum())
     error = checks.rmse if checks.rmse >= 0 else math.inf
     doubt = error * student(round(1 / float(checks.shares @ checks.shares)) + 1)
-    correction = Correction(doubt=doubt, error=LEAST_ERROR)
+    sample = rare_sample(pool, rng)
+    correction = Correction(doubt=math.hypot(doubt, unseen_error(surrogate, tail, *sample)), error=LEAST_ERROR)
     width = max(correction.applied_to(tail).surrogate_error)
     warning = "Pf is unsure by more than a factor of two: the network needs more solves near the limit state."
-    warnings = (warning,) if width > math.log(2) else ()
+    warnings = (*((warning,) if width > math.log(2) else ()), *outside_warning(surrogate, *sample))
     return Verdict(checks, Solves.none(surrogate.dimension), tail, correction, "nothing", width <= tolerance, warnings)
 
 

@@ -20,6 +20,8 @@ IMAGINED = 256
 PLANES_BEYOND, PROBES_BEYOND = 0.5, 1.5
 # An island shows as a dip in g up to this far from its centre.
 ISLAND_REACH = 1.2
+# With more variables than this, a search for islands would take dozens of solves.
+MOST_FOR_ISLANDS = 2
 # To be worth a solve, a probe must rule out this share of the planes, or of the islands, which are less common.
 LEAST_OF_PLANES, LEAST_OF_ISLANDS = 0.02, 0.08
 
@@ -30,6 +32,8 @@ def probes(surrogate: Surrogate, tail: Tail, solved: Floats, count: int, rng: np
     random = rng.standard_normal((IMAGINED, surrogate.dimension))
     directions = random / np.linalg.norm(random, axis=1)[:, None]
     outer = _for_planes(surrogate, tail, solved, directions, count)
+    if surrogate.dimension > MOST_FOR_ISLANDS:
+        return outer
     radii = max(tail.depth, 2.0) * rng.random((IMAGINED, 1)) ** (1 / surrogate.dimension)
     return np.vstack([outer, _for_islands(radii * directions, np.vstack([solved, outer]), count)])
 

@@ -17,6 +17,8 @@ from .tail import Tail
 
 # Past this scatter the residuals are too large to be turned into factors on Pf one by one.
 MOST_SCATTER = 0.5
+# With no calls left to look for it, a second failure region as likely as the first cannot be ruled out.
+UNEXPLORED_ERROR = math.log(2)
 
 
 def checked(
@@ -26,6 +28,8 @@ def checked(
     pool = doubt.pool
     first = min(checks_needed(doubt.scatter, tolerance), most, 4 * LEAST_CHECKS) if pool.tail.rare else LEAST_CHECKS
     checks = check(ledger, surrogate, pool, max(math.ceil(first), LEAST_CHECKS), rng)
+    # To train again would cost a whole new set of checks.
+    most = max(most, len(checks) + LEAST_CHECKS)
     while ledger.left and pool.tail.rare and not bear_out(checks, pool.tail, tolerance):
         scatter = scatter_of(checks, pool.tail)
         needed = checks_needed(scatter, tolerance)
@@ -55,14 +59,24 @@ def bear_out(checks: Checks, tail: Tail, tolerance: float) -> bool:
 
 
 def judge(
-    ledger: Ledger, surrogate: Surrogate, pool: Pool, checks: Checks, tolerance: float, rng: np.random.Generator
+    ledger: Ledger,
+    surrogate: Surrogate,
+    doubt: Doubt,
+    checks: Checks,
+    tolerance: float,
+    rng: np.random.Generator,
+    *,
+    explored: bool,
 ) -> Verdict:
-    """The last word on a surrogate that will be trained no more."""
+    """The last word on a surrogate that will be trained no more.
+
+    Checks see only the limit state that the network knows. They do not acquit one that leaves much in doubt elsewhere.
+    """
+    pool = doubt.pool
     tail = pool.precise_tail(rng)
     correction = replace(checks.correction, error=math.hypot(LEAST_ERROR, members_error(surrogate, pool)))
-    verdict = Verdict(checks, checks.solves, tail, correction, "checks", converged=True)
-    if bear_out(checks, pool.tail, tolerance):
-        return verdict
+    if explored and doubt.scatter <= MOST_SCATTER and bear_out(checks, pool.tail, tolerance):
+        return Verdict(checks, checks.solves, tail, correction, "checks", converged=True)
     error = checks.rmse if checks.rmse > 0 else surrogate.scale
     if ledger.left >= BATCH // 2 and tail.rare:
         rescued = rescue(ledger, surrogate, pool, tail, error, tolerance, rng)
@@ -75,9 +89,10 @@ def judge(
         solves = checks.solves + rescued.solves
         return Verdict(checks, solves, tail, rescued.correction, "importance sampling", converged, warnings)
     # Errors this large need not average out, so they are also counted as if they all lay one way.
-    widened = replace(correction, doubt=student(len(correction.residuals)) / 2 * error)
+    unsure = math.hypot(correction.error, math.log1p(doubt.scatter), 0.0 if explored else UNEXPLORED_ERROR)
+    widened = replace(correction, doubt=student(len(correction.residuals)) / 2 * error, error=unsure)
     warning = spent_warning(ledger) if ledger.left < BATCH // 2 else "Fresh solves did not bear the surrogate out."
-    return replace(verdict, correction=widened, converged=False, warnings=(warning,))
+    return Verdict(checks, checks.solves, tail, widened, "checks", converged=False, warnings=(warning,))
 
 
 def members_error(surrogate: Surrogate, pool: Pool) -> float:

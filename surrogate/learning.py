@@ -7,8 +7,8 @@ import numpy as np
 
 from ..reliability.limit_state import LimitState
 from .acquisition import doubt_about
-from .checking import LEAST_CHECKS, Checks, checks_needed
-from .conclusion import conclude, cross_validated
+from .checking import LEAST_CHECKS, checks_needed
+from .conclusion import Verdict, conclude, cross_validated
 from .design import first_count, first_design
 from .exploration import PROBES, probes
 from .judging import bear_out, checked, judge
@@ -20,6 +20,7 @@ from .results import Learned
 from .settings import DEFAULTS, Settings
 from .solves import Solves
 from .surrogate import Surrogate
+from .tail import Tail
 from .threads import one_thread
 
 # Space is probed again when β has grown by this much, since what was far enough no longer is.
@@ -47,9 +48,8 @@ def learn(
                 replace(ledger, gradients=False, budget=settings.recipe.calls), settings.recipe, settings, rng
             )
         learner = Learner.first(first_solves(ledger, known, seed), settings, start, rng)
-        learner, pool, checks = _refine(ledger, learner, settings.tolerance, rng)
-        verdict = judge(ledger, learner.surrogate, pool, checks, settings.tolerance, rng)
-        return conclude(learner, pool, verdict, cross_validated(learner, rng) + checks, ledger, settings, rng)
+        learner, pool, verdict = _refine(ledger, learner, settings.tolerance, rng)
+        return conclude(learner, pool, verdict, cross_validated(learner, rng) + verdict.checks, ledger, settings, rng)
 
 
 def first_solves(ledger: Ledger, known: Solves | None, seed: int) -> Solves:
@@ -80,32 +80,33 @@ def batch_size(calls: int) -> int:
 
 def checks_allowed(trained: int) -> float:
     """More training is the better buy at first. The longer it has gone on, the more checks are worth their cost."""
-    return max(LEAST_CHECKS, trained / 4, trained**2 / 150)
+    return max(LEAST_CHECKS, trained / 3, trained**2 / 150)
 
 
 def _refine(
     ledger: Ledger, learner: Learner, tolerance: float, rng: np.random.Generator
-) -> tuple[Learner, Pool, Checks]:
+) -> tuple[Learner, Pool, Verdict]:
+    """Each round does the first that is due of: probing, tuning, checking, and solving where the sign is unsure."""
     stage: Stage = "design"
     probed_depth, side = -math.inf, 1
-    explored = len(learner.solves) - ledger.calls > first_count(ledger.model.dimension, ledger.gradients) + PROBES
     while True:
         surrogate, pool = learner.surrogate, pool_for(learner.surrogate, rng, learner.hints(side))
-        tail, side = pool.tail, pool.side
+        tail, side, doubt = pool.tail, pool.side, doubt_about(surrogate, pool, learner.solves, learner.drift)
         ledger.note(stage, tail.pf)
-        probed_depth = tail.depth if explored and stage == "design" else probed_depth
-        doubt = doubt_about(surrogate, pool, learner.solves, learner.drift)
+        if (
+            stage == "design"
+            and len(learner.solves) - ledger.calls > first_count(surrogate.dimension, ledger.gradients) + PROBES
+        ):
+            # So many known solves come from a run that has explored.
+            probed_depth = tail.depth
         room = min(max(learner.room, RECENT - ledger.calls), spare_calls(ledger))
         allowed = checks_allowed(len(learner.solves))
         ready = len(learner.recent_drifts) >= RECENT and checks_needed(doubt.scatter, tolerance) <= allowed
         if room > 0 and stage != "design" and tail.depth > probed_depth + PROBE_AGAIN:
-            count = PROBES if ledger.gradients else 2 * PROBES
-            points, probed_depth = probes(surrogate, tail, learner.solves.points, count, rng)[:room], tail.depth
-            if len(points):
-                fresh, stage = ledger.solve(points, "exploring"), "exploring"
-                if ((side * fresh.values <= 0) & (side * surrogate.evaluate(points).values > surrogate.scale)).any():
-                    probed_depth = -math.inf
-                learner = learner.taught(fresh, tail.slope, rng, measure=False)
+            fresh, surprised = _probe(ledger, learner, tail, room, rng)
+            probed_depth = 0.0 if surprised else tail.depth
+            if len(fresh):
+                learner, stage = learner.taught(fresh, tail.slope, rng, measure=False), "exploring"
                 continue
         if learner.tuning_is_due and (ready or room <= 0 or len(learner.solves) >= TUNE_FROM):
             ledger.note(stage := "tuning")
@@ -114,8 +115,17 @@ def _refine(
         if ready or room <= 0:
             checks = checked(ledger, surrogate, doubt, allowed if room > 0 else ledger.left, tolerance, rng)
             if room <= 0 or spare_calls(ledger) < 0 or bear_out(checks, tail, tolerance):
-                return learner, pool, checks
+                explored = probed_depth >= 0 or learner.room <= 0
+                return learner, pool, judge(ledger, surrogate, doubt, checks, tolerance, rng, explored=explored)
             fresh = checks.solves
         else:
             fresh = ledger.solve(doubt.next_points(min(batch_size(ledger.calls), room), rng), "learning")
         learner, stage = learner.taught(fresh, tail.slope, rng), "learning"
+
+
+def _probe(ledger: Ledger, learner: Learner, tail: Tail, room: int, rng: np.random.Generator) -> tuple[Solves, bool]:
+    """The solves, and whether one of them fell on the rarer side where the network was sure that it would not."""
+    surrogate = learner.surrogate
+    points = probes(surrogate, tail, learner.solves.points, PROBES if ledger.gradients else 2 * PROBES, rng)[:room]
+    fresh, predicted = ledger.solve(points, "exploring"), surrogate.evaluate(points).values
+    return fresh, bool(((tail.side * fresh.values <= 0) & (tail.side * predicted > surrogate.scale)).any())

@@ -1,7 +1,5 @@
 """Learning from a table of solves that were made elsewhere, with no model to call."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..reliability.limit_state import Floats
@@ -10,7 +8,7 @@ from .conclusion import conclude, cross_validated, held_out_verdict
 from .exploration import probes
 from .learner import Learner
 from .pool import pool_for
-from .results import Learned, outside_warning, rare_sample
+from .results import Learned
 from .settings import DEFAULTS, Settings
 from .solves import Solves
 from .surrogate import Surrogate
@@ -34,8 +32,7 @@ def learn_offline(
             learner = learner.tuned(rng)
         pool, held_out = pool_for(learner.surrogate, rng, learner.hints()), cross_validated(learner, rng, FOLDS)
         verdict = held_out_verdict(learner.surrogate, pool, held_out, settings.tolerance, rng)
-        warnings = (*verdict.warnings, *outside_warning(learner.surrogate, *rare_sample(pool, rng)))
-        return conclude(learner, pool, replace(verdict, warnings=warnings), held_out, None, settings, rng)
+        return conclude(learner, pool, verdict, held_out, None, settings, rng)
 
 
 def next_points(learned: Learned, count: int, *, seed: int = 0) -> Floats:

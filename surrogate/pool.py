@@ -9,57 +9,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ..reliability.limit_state import Floats, LimitState
+from ..reliability.mixture import Mixture
 from .clustering import groups, resample
 from .design import MANY_VARIABLES
 from .tail import LEAST_PROBABILITY, Tail
 
 PARTICLES, SURVIVORS, MOVES = 1500, 0.15, 3
 CENTRES = 16
+# Below a half, the weights would have no finite variance.
+LEAST_VARIANCE = 0.55
 # The share of the sample that is drawn from each of the standard normal and a normal as wide as the limit state.
 DEFENSIVE_SHARE = 0.1
 POOL_SIZE, MOST_COORDINATES = 16_000, 2_000_000
 # The final estimate is sampled to this coefficient of variation, which is small beside the surrogate's own error.
 FINAL_COV, MOST_DRAWS = 0.004, 40
-
-
-@dataclass(frozen=True, eq=False)
-class Mixture:
-    """Round normals: centres (k, d), and a variance and a share for each."""
-
-    centres: Floats
-    variances: Floats
-    shares: Floats
-
-    @classmethod
-    def around(cls, points: Floats, rng: np.random.Generator) -> "Mixture":
-        """Fitted to equally likely points. With many variables a centre needs many of them, or its noise tells."""
-        dimension = points.shape[1]
-        parts = groups(points, int(np.clip(len(points) // (4 * dimension), 1, CENTRES)), rng)
-        centres = np.array([points[part].mean(axis=0) for part in parts])
-        variance = 1.0
-        if dimension > MANY_VARIABLES:
-            squares = sum(float(((points[part] - c) ** 2).sum()) for part, c in zip(parts, centres, strict=True))
-            variance = max(squares / max(len(points) - len(parts), 1) / dimension, 0.55)
-        shares = np.array([len(part) for part in parts]) / len(points)
-        wide = 1 + float((centres**2).sum(axis=1) @ shares) / dimension
-        return cls(
-            np.vstack([centres, np.zeros((2, dimension))]),
-            np.array([*[variance] * len(parts), 1.0, wide]),
-            np.array([*(1 - 2 * DEFENSIVE_SHARE) * shares, DEFENSIVE_SHARE, DEFENSIVE_SHARE]),
-        )
-
-    def draw(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Points, and weights that turn sums over them into probabilities."""
-        part, dimension = resample(self.shares, count, rng), self.centres.shape[1]
-        points = self.centres[part] + np.sqrt(self.variances[part, None]) * rng.standard_normal((count, dimension))
-        squares = np.einsum("ij,ij->i", points, points)
-        distances = squares - 2 * self.centres @ points.T + (self.centres**2).sum(axis=1)[:, None]
-        peaks = np.log(self.shares) - dimension / 2 * np.log(self.variances)
-        log_density = logsumexp(peaks[:, None] - distances / (2 * self.variances[:, None]), axis=0)
-        return points, np.exp(-squares / 2 - log_density) / count
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +40,8 @@ class Pool:
 
     @classmethod
     def drawn(cls, limit_state: LimitState, side: int, mixture: Mixture, rng: np.random.Generator) -> "Pool":
-        points, weights = mixture.draw(min(POOL_SIZE, max(MOST_COORDINATES // limit_state.dimension, 2000)), rng)
+        points = mixture.draw(rng, min(POOL_SIZE, max(MOST_COORDINATES // limit_state.dimension, PARTICLES)))
+        weights = mixture.weights(points) / len(points)
         return cls(limit_state, side, mixture, points, weights, side * limit_state.evaluate(points).values)
 
     @cached_property
@@ -102,14 +68,30 @@ def pool_for(limit_state: LimitState, rng: np.random.Generator, hints: Floats | 
     side, reached = _descend(limit_state, rng)
     if hints is not None and len(hints) and limit_state.dimension <= MANY_VARIABLES:
         reached = np.vstack([reached, hints[resample(np.ones(len(hints)), len(reached) // 3, rng)]])
-    first = Pool.drawn(limit_state, side, Mixture.around(reached, rng), rng)
+    first = Pool.drawn(limit_state, side, _mixture_around(reached, rng), rng)
     weights = first.weights * (first.margins <= first.edge)
     if not weights.any():
         return first
     # A power of the weights, so that a few heavy points cannot take the whole mixture.
     while weights.sum() ** 2 < min(2 * limit_state.dimension + 50, (weights > 0).sum() / 2) * (weights**2).sum():
         weights = (weights / weights.max()) ** 0.8
-    return Pool.drawn(limit_state, side, Mixture.around(first.points[resample(weights, PARTICLES, rng)], rng), rng)
+    return Pool.drawn(limit_state, side, _mixture_around(first.points[resample(weights, PARTICLES, rng)], rng), rng)
+
+
+def _mixture_around(points: Floats, rng: np.random.Generator) -> Mixture:
+    """Fitted to equally likely points. With many variables a centre needs many of them, or its noise tells."""
+    dimension = points.shape[1]
+    parts = groups(points, int(np.clip(len(points) // (4 * dimension), 1, CENTRES)), rng)
+    centres = np.array([points[part].mean(axis=0) for part in parts])
+    shares, variance = np.array([len(part) for part in parts]) / len(points), 1.0
+    if dimension > MANY_VARIABLES:
+        squares = sum(float(((points[part] - centre) ** 2).sum()) for part, centre in zip(parts, centres, strict=True))
+        variance = max(squares / max(len(points) - len(parts), 1) / dimension, LEAST_VARIANCE)
+    wide = 1 + float((centres**2).sum(axis=1) @ shares) / dimension
+    return Mixture.blend(
+        (1 - 2 * DEFENSIVE_SHARE, Mixture(shares, centres, np.full(len(parts), math.sqrt(variance)))),
+        (DEFENSIVE_SHARE, Mixture(np.ones(2), np.zeros((2, dimension)), np.sqrt([1.0, wide]))),
+    )
 
 
 def _descend(limit_state: LimitState, rng: np.random.Generator) -> tuple[int, Floats]:

@@ -14,12 +14,12 @@ from torch import Tensor
 from .network import Ensemble, Layout
 
 GAIN = 1.5
-HIDDEN_SPREAD = 1.0
-OUTPUT_SPREAD = 4.0
+HIDDEN_SPREAD = 2.0
+OUTPUT_SPREAD = 0.8
 BIAS_SPREAD = 10.0
-POWER_SPREADS = (5.0, 1.0, 0.3)
+POWER_SPREADS = (5.0, 0.3, 0.1)
 HEAD_SLOPE_SPREAD = 2.0
-HEAD_OUTPUT_SPREAD = 2.0
+HEAD_OUTPUT_SPREAD = 0.8
 # Heads start blurred, so that each of them learns, and sharpen as the solves demand.
 FIRST_TEMPERATURE, USUAL_TEMPERATURE, LOG_TEMPERATURE_SPREAD = 0.5, 0.2, 1.0
 

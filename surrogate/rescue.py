@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from ..reliability.limit_state import Floats
 from ..reliability.normal import Z_95
 from .clustering import resample
 from .correction import Correction
@@ -60,7 +61,7 @@ def rescue(
     return Rescue(correction, solves)
 
 
-def _estimate(found: np.ndarray, predicted: np.ndarray, weights: np.ndarray, rare: float) -> Correction:
+def _estimate(found: Floats, predicted: Floats, weights: Floats, rare: float) -> Correction:
     truth, control = found * weights / rare, predicted * weights / rare
     trust = float(np.clip(np.cov(truth, control)[0, 1] / control.var(ddof=1), 0, 1)) if control.any() else 0.0
     terms = truth - trust * (control - 1)

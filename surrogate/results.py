@@ -23,8 +23,12 @@ from .tuning import Candidate
 __all__ = ["Accuracy", "Baseline", "Candidate", "Checks", "Learned", "Probability", "Step"]
 
 FAILING_SAMPLE = 2000
+# A value beyond the bounds of a trained distribution maps to infinity, which no network can take.
+FARTHEST = 40.0
 # A result is flagged when more than this share of its probability lies where the network had no solves.
 MOST_OUTSIDE = 0.25
+# At x standard deviations outside the trained region, g may be out by this times x², in units of β.
+UNSEEN_BEND = 0.25
 
 
 @dataclass(frozen=True)
@@ -103,10 +107,11 @@ class Learned:
             pool = pool_for(_Mapped(self.surrogate, mapping, dimension or self.surrogate.dimension), rng)
             tail = pool.precise_tail(rng)
             points, weights = rare_sample(pool, rng)
-            points = mapping(points) if len(points) else np.empty((0, self.surrogate.dimension))
-            members = self.surrogate.members(points)
-        spread = math.sqrt(weights @ members.var(axis=0))
-        doubt = math.hypot(self.correction.doubt, np.nan_to_num(self.checks.rmse), 2 * spread)
+            points = (
+                mapping(points).clip(-FARTHEST, FARTHEST) if len(points) else np.empty((0, self.surrogate.dimension))
+            )
+            unseen = unseen_error(self.surrogate, tail, points, weights)
+        doubt = math.hypot(self.correction.doubt, np.nan_to_num(self.checks.rmse), unseen)
         probability = replace(self.correction, doubt=doubt).applied_to(tail)
         return replace(probability, warnings=(*self.warnings, *outside_warning(self.surrogate, points, weights)))
 
@@ -119,8 +124,7 @@ class _Mapped:
     has_gradients: bool = False
 
     def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
-        # A value beyond the trained distribution's bounds maps to infinity.
-        return self.inner.evaluate(self.mapping(points).clip(-40, 40))
+        return self.inner.evaluate(self.mapping(points).clip(-FARTHEST, FARTHEST))
 
 
 def rare_sample(pool: Pool, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -136,6 +140,16 @@ def _sample(pool: Pool, weights: Floats, rng: np.random.Generator) -> tuple[Floa
         return pool.points[:0], weights[:0]
     drawn, counts = np.unique(resample(weights, FAILING_SAMPLE, rng), return_counts=True)
     return pool.points[drawn], counts / FAILING_SAMPLE
+
+
+def unseen_error(surrogate: Surrogate, tail: Tail, points: Floats, weights: Floats) -> float:
+    """The error in g at these points that solves elsewhere cannot show: from the members' spread, and extrapolation."""
+    if not len(points):
+        return 0.0
+    spread = float(weights @ surrogate.members(points).std(axis=0))
+    beyond = np.linalg.norm(points - points.clip(surrogate.region.lower, surrogate.region.upper), axis=1)
+    beyond[surrogate.region.contains(points)] = 0
+    return math.hypot(2 * spread, UNSEEN_BEND * tail.slope * float(weights @ beyond) ** 2)
 
 
 def outside_warning(surrogate: Surrogate, points: Floats, weights: Floats) -> tuple[str, ...]:

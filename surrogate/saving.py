@@ -1,5 +1,6 @@
 """A surrogate as arrays and JSON. Nothing here goes through pickle."""
 
+import io
 import json
 import math
 import os
@@ -97,8 +98,11 @@ def load(path: str | os.PathLike[str]) -> tuple[Surrogate, dict[str, Any]]:
             with zipfile.ZipFile(file) as archive:
                 if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
                     raise ValueError("it is far too large")
+                # Each entry is read whole, so that its checksum is tested before it is parsed.
                 arrays = {
-                    name.removesuffix(".npy"): np.lib.format.read_array(archive.open(name), allow_pickle=False)
+                    name.removesuffix(".npy"): np.lib.format.read_array(
+                        io.BytesIO(archive.read(name)), allow_pickle=False
+                    )
                     for name in archive.namelist()
                 }
             header = json.loads(arrays["header"].tobytes())

@@ -22,10 +22,10 @@ class Architecture:
     first layer's weights: the larger, the finer the detail that the network expects.
     """
 
-    hidden: tuple[int, ...] = (12,)
+    hidden: tuple[int, ...] = (6,)
     activations: tuple[str, ...] = ("silu",)
     regularisation: float = 1e-4
-    heads: int = 4
+    heads: int = 5
     skip: bool = True
     gain: float = 1.5
 

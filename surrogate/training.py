@@ -14,7 +14,7 @@ from .prior import spreads
 # about one unit of β.
 NEAR = 1.5
 # An error in a gradient does the harm of an error in a value this far away, in units of the inputs (σ/3 each).
-REACH = 0.15
+REACH = 0.25
 # Gradient errors larger than this count less than their squares: a point may lie on the wrong side of a kink.
 KINK = 0.1
 # An error of a thousandth in β is beyond any use.

@@ -69,14 +69,14 @@ def _suggest(trial: optuna.Trial, lesson: Lesson) -> Architecture:
     """Networks may grow with the data, up to some hundreds of weights, and to the detail that the points resolve."""
     inputs = lesson.frame.basis.shape[1]
     rows = len(lesson.solves) * (1 + lesson.solves.has_gradients * inputs)
-    widest = int(np.clip(min(rows, 500) / (inputs + 4), 16, MOST_WIDTH))
+    widest = int(np.clip(min(rows, 800) / (inputs + 20), 12, MOST_WIDTH))
     depth = trial.suggest_int("depth", 1, 2)
     width = trial.suggest_int("width", widest // 3, widest, log=True)
     return Architecture(
         hidden=(width,) if depth == 1 else (round(2.5 * math.sqrt(width)),) * 2,
         activations=(str(trial.suggest_categorical("activation", ("silu", "tanh", "sine"))),),
-        regularisation=trial.suggest_float("regularisation", 1e-6, 1e-2, log=True),
-        heads=int(trial.suggest_categorical("heads", (1, 4, 6))),
+        regularisation=trial.suggest_float("regularisation", 1e-6, 3e-3, log=True),
+        heads=int(trial.suggest_categorical("heads", (1, 3, 5))),
         gain=trial.suggest_float("gain", 1.0, max(min(0.7 * rows ** (1 / inputs), 20.0), 2.5), log=True),
     )
 
