@@ -74,7 +74,7 @@ def _show_assessment(found: Assessment) -> None:
         figures = (before[f"{key}_before"] for key in ("pf", "pf_interval", "beta"))
         print(f"Before the measurements, {_answer(*figures)}")
     for each in found.modes.values() or [found]:
-        if crest := each.crest:
+        if crest := each.whole_crest:
             print(f"For the whole crest, {_answer(crest['pf'], crest['pf_interval'], crest['beta'])}")
     if target := found.target:
         doubt = "" if target["clear"] else ", though not by more than the error of Pf"

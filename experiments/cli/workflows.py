@@ -37,7 +37,7 @@ def fragility(
     from .workflow_summaries import show_fragility
 
     name, levels = (None, None) if over is None else parse_range("--over", over)
-    asked = {"yearly_highest": _distribution(yearly_highest), "compare": compare, "at": at}
+    asked: dict[str, Any] = {"yearly_highest": _distribution(yearly_highest), "compare": compare, "at": at}
     finish(
         fragility(opened(study, settings, scenario, mode), name, levels, **asked, **options), as_json, show_fragility
     )

@@ -71,7 +71,7 @@ def _of_one(study: Study, work: Work, drawn: bool) -> tuple[Assessment, Part, Pa
     crest = crest_figures(study, result, part, work) if study.tables.crest else None
     warnings = (*part.warnings, *_new(before, part), *[NO_CREST] * bool(study.tables.crest and not crest))
     target = target_figures(study, part, evidence_of(result).analysis)
-    found = _assessment(result, study, part, before, crest=crest, target=target, warnings=warnings)
+    found = _assessment(result, study, part, before, whole_crest=crest, target=target, warnings=warnings)
     return found, part, before
 
 

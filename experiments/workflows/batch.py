@@ -9,6 +9,7 @@ from typing import Any
 
 from ...reliability.errors import AnalysisError
 from ...solvers.errors import SolverError
+from ..analysis.result import Result
 from ..errors import InputError
 from ..options import Options
 from ..study.loading import StudyLike, load_study
@@ -22,7 +23,7 @@ from .results import Assessment, Batch, Layout
 from .work import Work, leaves
 
 MOST_ROWS = 100_000
-_OWN_KEYS = {"row", "error", "pf_low", "pf_high", *(each.name for each in fields(Assessment))}
+_OWN_KEYS = ("row", "error", "pf_low", "pf_high")
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,10 @@ def _read(study: Study, rows: str | os.PathLike[str] | None) -> _Rows:
         raise InputError(table.file, "", f"no column has the name of a parameter, so every row is the same; {known}")
     if not 0 < len(table.rows) <= MOST_ROWS:
         raise InputError(table.file, "", f"it has {len(table.rows):,} rows, and a batch takes 1 to {MOST_ROWS:,}")
+    taken = {*_OWN_KEYS, *(each.name for each in fields(Assessment if study.is_compound else Result))}
     keys: list[str] = []
     for column in table.columns:
-        while column in keys or column in _OWN_KEYS:
+        while column in keys or column in taken:
             column += "_given"
         keys.append(column)
     clashes = [name for name in study.written.variables if table.find(name) not in (None, *parameters.values())]

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..analysis.publishing import publish, ready_to_publish
 from ..models.session import open_session
@@ -51,5 +51,9 @@ def carried_out(
         published = publish(
             study, options, kind, found.to_json(), page, record, files, recorder=recorder, started=started
         )
-    ending = {"report": published.report, "mlflow_run": published.mlflow_run, "seconds": published.seconds}
+    ending: dict[str, Any] = {
+        "report": published.report,
+        "mlflow_run": published.mlflow_run,
+        "seconds": published.seconds,
+    }
     return replace(found, warnings=(*warnings, *published.warnings), **ending)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from ...reliability.crest import CrestResult, end_length, likeliest_width, variance_reduction, whole_crest
 from ...reliability.errors import VariableError
@@ -41,6 +42,12 @@ def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[
     def beta_at(width: float) -> float:
         return (factor * (1 + d0 / width) - 1) / math.sqrt(spatial**2 * variance_reduction(width, scale) + shared**2)
 
+    def rough_log_pf(width: float) -> float:
+        """A slide's Pf, times about how many separate places it has along the crest."""
+        beta, wandering = beta_at(width), spatial**2 * variance_reduction(width, scale)
+        places = (length - width) / max(width, scale) * beta**2 * wandering / (wandering + shared**2)
+        return float(log_ndtr(-beta)) + math.log1p(places * (beta > 0))
+
     def of_width(width: float) -> CrestResult:
         try:
             return whole_crest(
@@ -51,7 +58,7 @@ def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[
 
     # Vanmarcke's width is the likeliest only if averaging removes all the variance. Shared errors favour a wider slide.
     vanmarcke = of_width(likeliest_width(factor, d0, length))
-    weakest = min(np.geomspace(min(d0, length) / 2, length, _WIDTHS_TRIED).clip(max=length).tolist(), key=beta_at)
+    weakest = max(np.geomspace(min(d0, length) / 2, length, _WIDTHS_TRIED).clip(max=length).tolist(), key=rough_log_pf)
     worst = max(vanmarcke, of_width(weakest), key=lambda each: each.pf)
     return {
         **_figures(worst),

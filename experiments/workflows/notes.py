@@ -20,5 +20,7 @@ def _said(by_run: dict[str, str], label: str, runs: int) -> str:
     alike = len(set(by_run.values())) == 1
     if names == [""] or (alike and len(names) == runs > 1):
         return first
+    if len(names) == runs > 2:
+        return f"All alike, as for {label}{names[0]}: {first}"
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return f"{label}{', '.join(names[:_MOST_NAMED])}{more}{'' if alike else ' (figures of the first)'}: {first}"
+    return f"{label}{', '.join(names[:_MOST_NAMED])}{more}{'' if alike else f' (figures for {names[0]})'}: {first}"

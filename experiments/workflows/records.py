@@ -98,7 +98,7 @@ def _of_assessment(found: Assessment, name: str) -> Record:
     parts = found.scenarios or found.modes
     metrics: dict[str, Any] = {"pf": found.pf, "beta": found.beta, "solver_calls": found.solver_calls}
     metrics |= dict(zip(("pf_low", "pf_high"), found.pf_interval, strict=True))
-    for key in ("updating", "crest", "target"):
+    for key in ("updating", "whole_crest", "target"):
         metrics |= _numbers(f"{key}.", getattr(found, key) or {})
     if not parts:
         own = run_record(found._run)

@@ -34,7 +34,7 @@ class Assessment(Result):
     system: Figures | None = None
     budgets: Mapping[str, Figures] = field(default_factory=dict)
     updating: Figures | None = None
-    crest: Figures | None = None
+    whole_crest: Figures | None = None
     target: Figures | None = None
     _run: Result = field(repr=False)
 

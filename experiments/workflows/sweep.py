@@ -42,7 +42,7 @@ def sweep(study: StudyLike, covs: Mapping[str, Iterable[float]] | None = None, *
                 warnings += notes
             else:
                 warnings.append(f"The governing scenario does not use {name}, so it is not swept.")
-        figures = {"scenario": found.scenario, "pf": found.pf, "beta": found.beta, "sweeps": sweeps}
+        figures: dict[str, Any] = {"scenario": found.scenario, "pf": found.pf, "beta": found.beta, "sweeps": sweeps}
         return Sweep(title=study.title, warnings=tuple(warnings), **figures, **work.cost())
 
     return carried_out(study, chosen, "sweep", compute)

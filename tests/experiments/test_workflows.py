@@ -1,7 +1,9 @@
 """Each workflow against a closed form. Most use R − S with normal variables, whose β is known exactly."""
 
 import csv
+import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,7 @@ import pytest
 from scipy import integrate, stats
 
 from geobeta.experiments.analysis.running import run
+from geobeta.experiments.cli.app import app
 from geobeta.experiments.errors import InputError
 from geobeta.experiments.study.loading import function_study, load_study
 from geobeta.experiments.workflows.batch import batch
@@ -23,6 +26,17 @@ QUIET = {"report": False, "track": False, "progress": False, "workers": 1, "tune
 SAMPLED = QUIET | {"surrogate": False}
 FORM = SAMPLED | {"methods": ["form"]}
 ROOT_2 = math.sqrt(2)
+
+
+@pytest.fixture
+def printed(capsys):
+    """Run a command in this process, which spares the imports."""
+
+    def command(*arguments):
+        app([*arguments], standalone_mode=False)
+        return capsys.readouterr().out
+
+    return command
 
 
 def normal(mean, std=1.0):
@@ -247,13 +261,40 @@ def test_the_whole_crest_follows_vanmarcke(budget):
     study = undrained_slope(crest={"length": 400, "scale": 5 if budget else 1e7})
     study["variables"]["c"] |= {"budget": budget}
     found = run(study, **FORM)
-    crest, factor = found.crest, found.value_at_means
+    crest, factor = found.whole_crest, found.value_at_means
     assert crest["spatial_share"] == pytest.approx(0 if budget else 1, abs=1e-6)
     assert crest["vanmarcke"]["width"] == pytest.approx(crest["d0"] * factor / (factor - 1))
     assert crest["vanmarcke"]["factor_3d"] == pytest.approx(2 * factor - 1)
     # Either way nothing averages out, so the whole length slides as one, held only by its two ends.
     assert crest["width"] == pytest.approx(400)
     assert crest["beta"] == pytest.approx(found.beta * (factor * (1 + crest["d0"] / 400) - 1) / (factor - 1), abs=1e-3)
+
+
+def test_a_piezometer_in_a_flow_weighs_the_permeabilities():
+    """In two layers in series, the pressure between them gives the ratio of their permeabilities."""
+    lognormal = {"distribution": "lognormal", "mean": 1, "cov": 0.5}
+    study = {
+        "variables": {"k": lognormal},
+        "materials": {"first": {"permeability": "k"}, "second": {"permeability": 1}},
+        "regions": [
+            {"material": name, "polygon": [[x, 0], [x + 5, 0], [x + 5, 2], [x, 2]]}
+            for name, x in (("first", 0), ("second", 5))
+        ],
+        "seepage": {
+            "boundaries": [{"kind": "head", "head": h, "line": [[x, 0], [x, 2]]} for x, h in ((0, 13), (10, 3))]
+        },
+        "measurements": [{"at": [5, 1], "values": [75], "std": 8}],
+        "model": {"solver": "seepage", "output": "discharge", "limit": 2.6},
+    }
+    k = np.linspace(0.01, 12, 100_000)
+    spread, share = math.sqrt(math.log(1.25)), k / (1 + k)
+    weights = stats.lognorm.pdf(k, spread, scale=math.exp(-(spread**2) / 2)) * stats.norm.pdf(
+        75, 9.81 * (2 + 10 * share), 8
+    )
+    exact = weights[4 * share >= 2.6].sum() / weights.sum()
+    found = run(study, **QUIET)
+    assert found.pf == pytest.approx(exact, rel=0.06)
+    assert found.updating["variables"]["k"]["mean"] == pytest.approx(weights @ k / weights.sum(), rel=0.03)
 
 
 def test_a_sweep_is_right_and_reuses_its_solves():
@@ -305,14 +346,14 @@ def test_a_range_that_does_not_span_the_target_says_so():
         ("run cut-slope --mode slope", "no [modes.NAME]"),
     ],
 )
-def test_a_bad_command_gets_one_message(geobeta, arguments, message):
-    assert message in geobeta(*arguments.split(), status=2).stderr
+def test_a_bad_command_is_refused_with_its_cause(printed, arguments, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        printed(*arguments.split())
 
 
-def test_solve_takes_a_scenario(geobeta):
-    dry, wet = (
-        geobeta("solve", "cut-slope", "--scenario", name, "--json").data for name in ("dry", "water-at-surface")
-    )
+def test_solve_takes_a_scenario(printed):
+    names = ("dry", "water-at-surface")
+    dry, wet = (json.loads(printed("solve", "cut-slope", "--scenario", name, "--json")) for name in names)
     assert wet["value"] < 0.7 * dry["value"]
 
 
@@ -331,7 +372,7 @@ def test_solve_takes_a_scenario(geobeta):
     ],
     ids=lambda value: value.split()[0] if isinstance(value, str) else "",
 )
-def test_each_command_composes_and_makes_one_report_and_one_record(geobeta, command, keys, file):
+def test_each_command_composes_and_makes_one_report_and_one_record(printed, command, keys, file):
     from geobeta.experiments.study.writing import study_text
     from geobeta.experiments.tracking.recorder import find_runs
 
@@ -343,7 +384,9 @@ def test_each_command_composes_and_makes_one_report_and_one_record(geobeta, comm
     Path("study.toml").write_text(study_text(load_study(study)))
     Path("rows.csv").write_text("load\n6\n7\n")
     name, *flags = command.split()
-    data = geobeta(name, "study.toml", *flags, "--no-surrogate", "--method", "form", "--out", "out", "--json").data
+    shown = printed(name, "study.toml", *flags, "--no-surrogate", "--method", "form", "--out", "out")
+    data = json.loads(Path("out/result.json").read_text("utf-8"))
+    assert data["mlflow_run"] in shown
     assert keys <= data.keys()
     assert not [warning for warning in data["warnings"] if "was not" in warning]
     assert {"report.html", file} <= {path.name for path in Path("out").iterdir()}

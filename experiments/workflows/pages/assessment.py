@@ -79,7 +79,7 @@ def _scenarios(found: Assessment) -> Section:
         "β": [fixed(run.beta) for run in runs],
         "Likeliest mode": [max(run.modes, key=lambda name: run.modes[name].pf, default=None) for run in runs],
         "Pf before the measurements": [run.updating and probability(run.updating["pf_before"]) for run in runs],
-        "Pf of the whole crest": [run.crest and probability(run.crest["pf"]) for run in runs],
+        "Pf of the whole crest": [run.whole_crest and probability(run.whole_crest["pf"]) for run in runs],
         "Target met": [run.target and run.target["met"] for run in runs],
     }
     shown = {name: cells for name, cells in columns.items() if any(cell is not None for cell in cells)}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -35,18 +36,14 @@ def batch_page(found: Batch, study: Study) -> Page:
     rows = [_listed(row, layout) for row in found.rows[:_MOST_LISTED]]
     caption = f"{layout.file} has every row, with its interval."
     marked = worst["row"] - 1 if worst["row"] <= _MOST_LISTED else None
-    table = Table(("Row", *layout.columns, "Pf", "β"), rows, caption, marked)
+    table = Table(("Row", "Pf", "β", *layout.columns), rows, caption, marked)
     sections = [Section(f"By {layout.along}", pictures), Section("The rows", [table]), *input_sections(study)]
     return Page(found.title, answer, sections=sections, headline=headline)
 
 
 def _listed(row: Figures, layout: Layout) -> list[object]:
-    return [
-        row["row"],
-        *(as_text(row.get(key, "")) for key in layout.columns),
-        probability(row["pf"]),
-        fixed(row["beta"]),
-    ]
+    given = (as_text(row.get(key, "")) for key in layout.columns)
+    return [row["row"], probability(row["pf"]), fixed(row["beta"]), *given]
 
 
 def _along(found: Batch, key: str) -> Figure:
@@ -59,7 +56,12 @@ def _along(found: Batch, key: str) -> Figure:
     for index, (name, points) in enumerate(groups.items()):
         x, y = zip(*sorted(points, key=lambda point: point[0]), strict=True)
         values = positive(y) if key == "pf" else [value if math.isfinite(value) else math.nan for value in y]
-        style = {"color": f"C{index % _COLOURS}", "markersize": 3, "linewidth": 1, "label": plain(name, 36) or None}
+        style: dict[str, Any] = {
+            "color": f"C{index % _COLOURS}",
+            "markersize": 3,
+            "linewidth": 1,
+            "label": plain(name, 36) or None,
+        }
         axes.plot(x, values, _STYLES[index // _COLOURS % len(_STYLES)], **style)
     if ticks:
         shown = range(0, len(ticks), math.ceil(len(ticks) / _MOST_TICKS))

@@ -1,6 +1,7 @@
 """The report of fragility curves."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -42,7 +43,7 @@ def _curves(found: Fragility, curve: Curve, study: Study, name: str) -> Iterator
     parts, studies = (curve.scenarios, study.scenarios) if curve.scenarios else (curve.modes, study.modes)
     whole = "The highest" if curve.scenarios else "The system" if parts else "Pf"
     if parts or not name:
-        blocks = [_picture(found, curve, whole), _table(found, curve, whole), *_annual(curve, whole)]
+        blocks: list[Block] = [_picture(found, curve, whole), _table(found, curve, whole), *_annual(curve, whole)]
         yield Section(f"Pf against {found.over}{': ' * bool(name)}{name}", blocks)
     if not parts:
         yield Section(f"Other methods, and the output{': ' * bool(name)}{name}", list(_compared(found, curve, study)))
@@ -132,7 +133,7 @@ def _distribution(outputs: Outputs, fitted: dict[str, Distribution], *, cumulati
     x, edges = np.linspace(low, high, 300), np.linspace(low, high, _BINS + 1)
     figure, axes = chart(height=3.6)
     for key, values in samples.items():
-        style = {"label": _METHODS[key][0], "color": _METHODS[key][1]}
+        style: dict[str, Any] = {"label": _METHODS[key][0], "color": _METHODS[key][1]}
         if cumulative:
             axes.plot(x, np.searchsorted(np.sort(values), x) / max(len(values), 1), **style)
         else:

@@ -60,10 +60,10 @@ def updating_section(found: Assessment) -> Section:
 
 
 def crest_section(found: Assessment, mode: str) -> Section:
-    if not (crest := found.crest):
+    if not (crest := found.whole_crest):
         return Section("", [])
     text = (
-        f"A slide anywhere along the {number(crest['length'])} of crest has a probability of "
+        f"A slide anywhere along the crest, which is {number(crest['length'])} long, has a probability of "
         f"{probability(crest['pf'])} ({span(crest['pf_interval'])}), beside {probability(found.pf)} for the section. "
         f"Its two ends resist as much as a width d₀ = {number(crest['d0'])} of slip surface. "
         f"{percent(crest['spatial_share'])} of the variance of F "
