@@ -7,8 +7,8 @@ from matplotlib.patches import Polygon
 
 from ...solvers.limit_equilibrium.slide import Slide
 from ...solvers.section.section import Section
+from .style import INK, RED
 
-_SLIDE_COLOUR, _RIVAL_COLOUR = "#c1121f", "#4a4e69"
 # More sides than this merge into a grey patch, so every second or third is drawn.
 _MOST_SIDES = 50
 # A slide shorter than this share of the section is ringed, or it would not be found.
@@ -18,14 +18,14 @@ _TINY = 0.03
 def draw_slide(axes: Axes, section: Section, slide: Slide) -> None:
     corners = slide.slices
     outline = np.vstack([slide.points, corners[::-1, 2:].reshape(-1, 2)])
-    axes.add_patch(Polygon(outline, facecolor=_SLIDE_COLOUR, alpha=0.12, linewidth=0))
+    axes.add_patch(Polygon(outline, facecolor=RED, alpha=0.12, linewidth=0))
     sides = corners[:: -(-len(corners) // _MOST_SIDES), [0, 3]]
-    axes.add_collection(LineCollection(list(sides), colors=_SLIDE_COLOUR, linewidths=0.4, alpha=0.45))
-    axes.plot(*slide.points.T, color=_SLIDE_COLOUR, linewidth=2, zorder=4, label="slip surface")
+    axes.add_collection(LineCollection(list(sides), colors=RED, linewidths=0.4, alpha=0.45))
+    axes.plot(*slide.points.T, color=RED, linewidth=2, zorder=4, label="slip surface")
     _draw_rivals(axes, slide)
     left, _, right, _ = section.geometry.bounds
     if slide.arc_length < _TINY * (right - left):
-        axes.plot(*slide.points.mean(axis=0), "o", markersize=18, fillstyle="none", color=_SLIDE_COLOUR)
+        axes.plot(*slide.points.mean(axis=0), "o", markersize=18, fillstyle="none", color=RED)
 
 
 def _draw_rivals(axes: Axes, slide: Slide) -> None:
@@ -35,4 +35,4 @@ def _draw_rivals(axes: Axes, slide: Slide) -> None:
     span = " to ".join(dict.fromkeys(f"{factor:.2f}" for factor in (min(factors), max(factors))))
     lines = [rival.points for rival in slide.rivals]
     label = f"near-critical, F = {span}"
-    axes.add_collection(LineCollection(lines, colors=_RIVAL_COLOUR, linewidths=0.8, linestyles="--", label=label))
+    axes.add_collection(LineCollection(lines, colors=INK, linewidths=0.8, linestyles="--", label=label))

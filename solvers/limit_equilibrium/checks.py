@@ -2,6 +2,7 @@
 
 from ..errors import SectionError
 from ..section.section import Section
+from ..slope_checks import check_least_depth, check_soils
 from .problem import METHODS
 from .recipe import Recipe
 from .surfaces import Polyline
@@ -9,9 +10,7 @@ from .surfaces import Polyline
 
 def check_input(recipe: Recipe, section: Section) -> None:
     _check_method(recipe)
-    section.require("limit equilibrium", "unit_weight", "cohesion", "friction_angle", of_impenetrable=False)
-    if any(material.impenetrable for material in section.materials):
-        _check_impenetrable(section)
+    check_soils(section, "limit equilibrium")
     if isinstance(recipe.surface, str):
         _check_limits(recipe, section)
 
@@ -30,23 +29,6 @@ def _check_method(recipe: Recipe) -> None:
         )
 
 
-def _check_impenetrable(section: Section) -> None:
-    stacks = section.geometry.columns.materials.tolist()
-    if all(section.materials[stack[-1]].impenetrable for stack in stacks):
-        raise SectionError(
-            ("materials", stacks[0][-1], "impenetrable"), "the whole ground is impenetrable, so nothing can slide"
-        )
-    for stack in stacks:
-        carried = False
-        for index in stack:
-            material = section.materials[index]
-            if carried and material.unit_weight is None:
-                raise SectionError(
-                    ("materials", index, "unit_weight"), "it rests on soil that can slide, so it needs one"
-                )
-            carried = carried or not material.impenetrable
-
-
 def _check_limits(recipe: Recipe, section: Section) -> None:
     left, _, right, _ = section.geometry.bounds
     limits = recipe.limits
@@ -61,7 +43,4 @@ def _check_limits(recipe: Recipe, section: Section) -> None:
             raise SectionError(
                 ("model", "exit"), f"soil that slides to the {limits.face} leaves to the {limits.face} of its entry"
             )
-    if limits.least_depth > 0:
-        levels = section.geometry.columns.levels
-        if limits.least_depth >= (thickest := float((levels[:, -1] - levels[:, 0]).max())):
-            raise SectionError(("model", "least_depth"), f"the section is nowhere more than {thickest:.6g} thick")
+    check_least_depth(section, limits.least_depth)

@@ -48,7 +48,8 @@ def end_pairs(layout: Layout, ends: tuple[float, float, float, float]) -> Floats
     entry, leaving = np.concatenate(pairs).T
     slack = 1e-9 * distance[-1]
     within = (entry > ends[0] - slack) & (entry < ends[1] + slack) & (leaving > ends[2] - slack)
-    return np.column_stack([entry, leaving])[within & (leaving < ends[3] + slack) & (leaving > entry - slack)]
+    within &= (leaving < ends[3] + slack) & (leaving > entry - slack)
+    return np.column_stack([entry[within], leaving[within]])
 
 
 def _all_pairs(first: Floats, second: Floats) -> Floats:

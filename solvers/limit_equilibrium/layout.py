@@ -17,7 +17,7 @@ _FEWEST_FINE_ROWS = 6
 _INSET = 1e-6
 # Breaks closer than this share of the section's size are one.
 _SAME_PLACE = 1e-7
-# Corners of layers guide the search if they turn by this many radians, up to this many of them.
+# Corners guide the search if they turn by this many radians, up to this many of them.
 _LEAST_TURN, _MOST_CORNERS = 0.1, 12
 
 
@@ -144,18 +144,22 @@ class Layout:
             sunk = self.profile[:, 1:] - [0, self.least_depth]
             seams = np.vstack([seams, np.column_stack([sunk[:-1], sunk[1:], np.zeros((len(sunk) - 1, 3))])])
         seams = _linked(seams[np.lexsort(seams[:, 3::-1].T)])
-        return np.vstack([seams, self._corners(seams)])
+        # A corner is a seam of no length.
+        corners = np.vstack([self._buried_corners(seams), self._toes()])
+        return np.vstack([seams, np.column_stack([corners, corners, np.tile([-1, -1, 0], (len(corners), 1))])])
 
-    def _corners(self, seams: Floats) -> Floats:
-        """Seams of no length, at the sharpest buried corners of the layers. F has a kink where an arc passes one."""
+    def _toes(self) -> Floats:
+        """The hollow corners of the ground, which an arc must pass beneath."""
+        run, rise = np.diff(self.profile[:, 1:], axis=0).T
+        return _sharpest(self.profile[1:-1, 1:], np.diff(np.arctan2(rise, run)))
+
+    def _buried_corners(self, seams: Floats) -> Floats:
         inner = seams[seams[:, IS_BASE] == 0]
         angle = np.arctan2(inner[:, 3] - inner[:, 1], inner[:, 2] - inner[:, 0])
         points, owner = np.unique(inner[:, :4].reshape(-1, 2), axis=0, return_inverse=True)
         turn = np.array([np.ptp(angle.repeat(2)[owner.ravel() == point]) for point in range(len(points))])
         on_outline = (points[:, None] == self.frame.inward(np.array(self.geometry.outline))).all(axis=2).any(axis=1)
-        sharpest = np.argsort(-turn * ~on_outline, kind="stable")[:_MOST_CORNERS]
-        corners = points[sharpest[(turn * ~on_outline)[sharpest] > _LEAST_TURN]]
-        return np.column_stack([corners, corners, np.tile([-1, -1, 0], (len(corners), 1))])
+        return _sharpest(points, turn * ~on_outline)
 
     @cached_property
     def walled(self) -> tuple[bool, bool]:
@@ -184,6 +188,11 @@ class Layout:
 
 
 layout_of = lru_cache(maxsize=16)(Layout)
+
+
+def _sharpest(points: Floats, turn: Floats) -> Floats:
+    chosen = np.argsort(-turn, kind="stable")[:_MOST_CORNERS]
+    return np.asarray(points[chosen[turn[chosen] > _LEAST_TURN]])
 
 
 def _linked(seams: Floats) -> Floats:

@@ -29,7 +29,8 @@ class Rival:
         if not self.arc[2]:
             return self.frame.outward(self.line)
         x, y, radius = self.arc
-        angles = np.linspace(*np.arctan2(self.line[:, 0] - x, y - self.line[:, 1]), _ARC_POINTS)
+        first, last = np.arctan2(self.line[:, 0] - x, y - self.line[:, 1])
+        angles = np.linspace(first, last, _ARC_POINTS)
         return self.frame.outward(np.column_stack([x + radius * np.sin(angles), y - radius * np.cos(angles)]))
 
 

@@ -1,7 +1,9 @@
 """Fill the kernels' table of strength, weight and water for one section."""
 
+from collections.abc import Hashable
 from functools import lru_cache
 from math import inf, nan, radians, tan
+from typing import cast
 
 import numpy as np
 
@@ -57,7 +59,7 @@ def pose(
     vertices: int = MOST_VERTICES,
 ) -> Problem:
     """A problem with its own room to work in, for surfaces of up to this many vertices."""
-    pressure, pond = _water(layout, section.water)
+    pressure, pond = _water(layout, cast(Hashable, section.water))
     properties = _by_soil(section, layout, pressure) if layout.fine else _by_material(section, layout)
     table = np.empty(pressure.shape, NODE)
     _fill_table(table, layout.nodes, properties, pressure)

@@ -5,7 +5,7 @@ along the ground, and the sag is the arc's depth below its chord. Each number ha
 the index of a seam that the arc touches, or that the polyline's vertex lies on, however the other numbers move.
 """
 
-from math import atan2, hypot, sqrt
+from math import atan2, hypot, radians, sqrt
 
 import numpy as np
 
@@ -24,7 +24,7 @@ FLATTEST_SAG = 0.004
 SHORTEST_SLIDE = 2e-3
 # A rigid mass cannot pass a sharp corner, and the methods of slices do not know it. A polyline's base may dip by
 # at most the first angle, rise by the second, bend upward at a vertex by the third and downward by the fourth.
-_STEEPEST_DIP, _STEEPEST_RISE, _SHARPEST_BEND, _SHARPEST_CREST = np.radians([85.0, 55.0, 75.0, 30.0]).tolist()
+_STEEPEST_DIP, _STEEPEST_RISE, _SHARPEST_BEND, _SHARPEST_CREST = map(radians, (85, 55, 75, 30))
 # A segment of a polyline is at least this share of its span wide.
 _NARROWEST_SEGMENT = 1e-3
 _OUT_OF_DEPTH = -4
@@ -63,7 +63,7 @@ def touching_sag(seams: Floats, seam: int, entry: tuple[float, float], leaving: 
     for share in (0.0, 1.0, root / dv, constant / root):
         # Just inside the seam, so that one that ends where the arc does gives its tangent there.
         inside = min(max(share, 1e-6), 1 - 1e-6)
-        if v + inside * dv > 0:
+        if v + inside * dv > 1e-12:
             cotangent = max(cotangent, (1 - (u + inside * du) ** 2 - (v + inside * dv) ** 2) / (2 * (v + inside * dv)))
     return half / (cotangent + sqrt(1 + cotangent**2)) if cotangent >= 0 else np.nan
 
