@@ -23,6 +23,8 @@ _EVEN_SHARE = 0.1
 _SHARPNESS = 1.2
 # No element has more than this many times the mean density. A corner's singularity would otherwise take them all.
 _MOST_DENSITY = 300.0
+# Sizes grow by at most this much for a unit of distance, or a coarse element could overlook a small mechanism in it.
+_STEEPEST_GRADING = 1.2
 # Layers thinner than this share of the mean element get long, flat elements, which suit sliding along them.
 _LEAST_EDGE = 0.2
 # The first mesh is finer within this share of the relief from sloping ground, and within its width from a load.
@@ -44,19 +46,20 @@ def first_mesh(section: Section, elements: int) -> Mesh:
 
     densities = [near(source, _REACH * reach) for source, reach in sources if reach > 0]
     samples, areas = _samples(geometry)
-    return _meshed(section, [(each, 1 / (areas @ each(samples))) for each in densities], elements)
+    return _meshed(section, [(each, 1 / (len(densities) * areas @ each(samples))) for each in densities], elements)
 
 
 def fitted_mesh(section: Section, collapses: Sequence[Collapse], weights: Sequence[float], elements: int) -> Mesh:
     """Each mechanism gets a share of the elements in proportion to its weight."""
-    densities = [(_density(each), weight) for each, weight in zip(collapses, weights, strict=True)]
-    return _meshed(section, densities, elements, sum(weights))
+    shares = np.array(weights) / sum(weights)
+    densities = [(_density(each, share * elements), share) for each, share in zip(collapses, shares, strict=True)]
+    return _meshed(section, densities, elements)
 
 
 def like(mesh: Mesh, section: Section) -> Mesh:
     """A mesh of a section that `mesh` cannot be stretched to fit, with elements of about the same sizes."""
-    density = _interpolated(mesh, 1 / mesh.areas)
-    return _meshed(section, [(density, 1.0)], len(mesh.triangles), len(mesh.triangles))
+    count = len(mesh.triangles)
+    return _meshed(section, [(_interpolated(mesh, 1 / (count * mesh.areas), count), 1.0)], count)
 
 
 def _load_ends(section: Section) -> list[Point]:
@@ -65,19 +68,23 @@ def _load_ends(section: Section) -> list[Point]:
     return list(zip(x.tolist(), section.geometry.ground_level(x).tolist(), strict=True))
 
 
-def _density(collapse: Collapse) -> Density:
+def _density(collapse: Collapse, elements: float) -> Density:
     """It integrates to one."""
     mesh, areas = collapse.mesh, collapse.mesh.areas
     density = (collapse.shear_rate.mean(axis=1) / (collapse.shear_rate.max() or 1.0)) ** _SHARPNESS + 1e-30
-    for _ in range(3):
-        density = np.minimum(density / (areas @ density), _MOST_DENSITY / areas.sum())
-    return _interpolated(mesh, density / (areas @ density))
+    # What the densest elements give up goes to the rest. Entry k is the multiplier if the k densest are capped.
+    most, order = _MOST_DENSITY / areas.sum(), np.argsort(-density)
+    multipliers = (1 - most * (np.cumsum(areas[order]) - areas[order])) / np.cumsum((areas * density)[order][::-1])[
+        ::-1
+    ]
+    return _interpolated(mesh, np.minimum(multipliers.max() * density, most), elements)
 
 
-def _interpolated(mesh: Mesh, by_element: Floats) -> Density:
-    """A continuous field with the same integral."""
+def _interpolated(mesh: Mesh, by_element: Floats, elements: float) -> Density:
+    """A continuous field with about the same integral, graded for that many elements."""
     corners, areas, locator = mesh.triangles.ravel(), np.repeat(mesh.areas, 3), Locator(mesh)
     at_vertices = np.bincount(corners, areas * np.repeat(by_element, 3)) / np.bincount(corners, areas)
+    at_vertices = _graded(mesh, at_vertices, np.sqrt(_AREA_FOR_SIZE * elements))
 
     def density(points: Floats) -> Floats:
         triangle, weights = locator.locate(points)
@@ -85,6 +92,16 @@ def _interpolated(mesh: Mesh, by_element: Floats) -> Density:
         return np.asarray((at_vertices[mesh.triangles[triangle]] * weights).sum(axis=1) / weights.sum(axis=1))
 
     return density
+
+
+def _graded(mesh: Mesh, density: Floats, fineness: float) -> Floats:
+    """Raise the density around its peaks, where an element's size is 1 / (fineness · √density)."""
+    first, second = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
+    growth = _STEEPEST_GRADING * fineness * np.hypot(*(mesh.vertices[first] - mesh.vertices[second]).T)
+    sizes = density**-0.5
+    while (steep := sizes[first] > sizes[second] + growth).any():
+        np.minimum.at(sizes, first[steep], sizes[second[steep]] + growth[steep])
+    return np.asarray(sizes**-2)
 
 
 def _samples(geometry: Geometry, across: int = 200, down: int = 10) -> tuple[Floats, Floats]:
@@ -98,15 +115,10 @@ def _samples(geometry: Geometry, across: int = 200, down: int = 10) -> tuple[Flo
     return np.column_stack([np.repeat(x, down), y.ravel()]), areas
 
 
-def _meshed(
-    section: Section,
-    densities: Sequence[tuple[Density, float]],
-    elements: int,
-    integral: float | None = None,
-) -> Mesh:
-    """`integral` is that of the weighted sum of the densities; by default each term integrates to one."""
+def _meshed(section: Section, densities: Sequence[tuple[Density, float]], elements: int) -> Mesh:
+    """The weighted sum of the densities integrates to one."""
     area = shapely.Polygon(section.geometry.outline).area
-    even, fitted = (_EVEN_SHARE if densities else 1.0) / area, (1 - _EVEN_SHARE) / (integral or len(densities) or 1)
+    even, fitted = (_EVEN_SHARE if densities else 1.0) / area, 1 - _EVEN_SHARE
 
     def size(points: Floats) -> Floats:
         share = even + fitted * sum((weight * each(points) for each, weight in densities), np.zeros(len(points)))

@@ -16,6 +16,12 @@ from .dissection import Fronts
 _LOST_PIVOT = 1e-15
 
 
+def scratch_for(fronts: Fronts) -> tuple[Floats, Floats, Floats]:
+    """The `factor`, `waiting` and `work` that `factorise` needs."""
+    widest = np.diff(fronts.starts).max()
+    return np.empty(fronts.factor_starts[-1]), np.empty(fronts.waiting_starts[-1]), np.empty(widest**2)
+
+
 @compiled
 def factorise(
     fronts: Fronts, matrices: Floats, diagonal: Floats, factor: Floats, waiting: Floats, work: Floats

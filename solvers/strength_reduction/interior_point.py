@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from . import cones
 from .elements import Elements
-from .frontal import factorise, substitute
+from .frontal import factorise, scratch_for, substitute
 
 # A step that is shorter than this is corrected once more, with the aim of going this much further.
 _LONG_ENOUGH, _FURTHER = 0.8, 0.25
@@ -96,9 +96,7 @@ class Stepper:
 
     def __init__(self, elements: Elements, boldness: float) -> None:
         """`boldness` is the share of the way to the cone's boundary that a step goes."""
-        fronts = elements.fronts
-        sizes = fronts.factor_starts[-1], fronts.waiting_starts[-1], np.diff(fronts.starts).max() ** 2
-        self._factor, self._waiting, self._work = (np.empty(size) for size in sizes)
+        self._factor, self._waiting, self._work = scratch_for(elements.fronts)
         self._boldness = boldness
 
     def step(self, program: Program, state: State, gaps: Residuals) -> tuple[State, float]:
