@@ -1,6 +1,7 @@
 """What went in: the section, the soils, the variables, the model, and how to run it again."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from ..options import Options
@@ -39,6 +40,7 @@ _PROPERTIES = {
     "van_genuchten": "Van Genuchten",
     "impenetrable": "Impenetrable",
 }
+_FEW_VARIABLES = 20
 # A longer study would bury the report. MLflow keeps all of it.
 _LONGEST_LISTING = 60_000
 
@@ -102,12 +104,19 @@ def _variables(study: Study) -> Iterator[Block]:
     caption = "The random variables" + ", which are independent" * (len(rows) > 1 and not variables.correlations) + "."
     caption += " Means and standard deviations are those within the bounds." * any(row[-1] for row in rows)
     if rows:
-        yield Table(("Variable", "Distribution", "Mean", "Standard deviation", "COV", "Bounds"), rows, caption)
+        yield Table(("Variable", "Distribution", "Mean", "Standard deviation", "COV", "Bounds"), _merged(rows), caption)
     if pairs := [(*names, given(rho)) for names, rho in variables.correlations.items()]:
         yield Table(("Between", "and", "Correlation"), pairs, "Pearson's correlations. Other pairs are independent.")
     if study.parameters:
         constants = [(name, given(value)) for name, value in study.parameters.items()]
         yield Table(("Parameter", "Value"), constants, "The named constants, as they were for this run.")
+
+
+def _merged(rows: Sequence[Sequence[object]]) -> Sequence[Sequence[object]]:
+    """Of many variables, neighbours that differ only in name share a row."""
+    if len(rows) <= _FEW_VARIABLES:
+        return rows
+    return [[", ".join(str(row[0]) for row in alike), *rest] for rest, alike in groupby(rows, lambda row: row[1:])]
 
 
 def _model(study: Study) -> Table:

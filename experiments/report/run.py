@@ -33,7 +33,7 @@ def result_sections(result: Result) -> list[Section]:
 
 
 def _cost(result: Result) -> list[tuple[str, object]]:
-    counts = {"new": result.solver_calls, "reused from earlier runs": result.reused_solves}
+    counts = {"new": result.solver_calls, "reused": result.reused_solves}
     solves = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count or kind == "new")
     solves += f"; {result.failed_solves:,} failed" if result.failed_solves else "; none failed"
     solves += ". Those of direct Monte Carlo are not counted." * ("direct" in result.methods)

@@ -38,9 +38,11 @@ def _of_many(values: Mapping[str, float], count: int) -> str:
 
 def _leaders(point: NamedPoint) -> str:
     """By their own effect, since a correlated variable may have a large α and none."""
-    shares = [f"{name} ({percent(point.influence[name] ** 2)})" for name in _largest(point.influence, 3)]
+    first, *others = _largest(point.influence, 3)
+    names = [first, *(name for name in others if point.influence[name] ** 2 >= 0.01)]
+    shares = [f"{name} ({percent(point.influence[name] ** 2)})" for name in names]
     listed = " and ".join(filter(None, [", ".join(shares[:-1]), shares[-1]]))
-    return f"At the design point, the uncertainty that matters comes {'mostly ' * (len(point.alpha) > 3)}from {listed}."
+    return f"At the design point, the uncertainty that matters comes {'mostly ' * (len(point.alpha) > len(names))}from {listed}."
 
 
 def _caution(result: Result) -> str:

@@ -120,6 +120,7 @@ def test_every_method_is_shown_with_its_own_figures(folder, case):
 def test_a_hundred_variables_and_a_method_with_no_number(folder, case):
     result = run(case("formulas/rp63"), surrogate=False, **QUICK)
     words, _ = read(result)
+    assert "x98, x99, x100 normal 0 1" in words
     assert "These are the 12 largest of 100" in words
     assert f"SORM: {result.methods['sorm']['reason']}" in words
     assert "FORM is far from the answer" in words
