@@ -42,7 +42,8 @@ def _leaders(point: NamedPoint) -> str:
     names = [first, *(name for name in others if point.influence[name] ** 2 >= 0.01)]
     shares = [f"{name} ({percent(point.influence[name] ** 2)})" for name in names]
     listed = " and ".join(filter(None, [", ".join(shares[:-1]), shares[-1]]))
-    return f"At the design point, the uncertainty that matters comes {'mostly ' * (len(point.alpha) > len(names))}from {listed}."
+    mostly = "mostly " * (len(point.alpha) > len(names))
+    return f"At the design point, the uncertainty that matters comes {mostly}from {listed}."
 
 
 def _caution(result: Result) -> str:
