@@ -4,7 +4,8 @@ from ..errors import InputError
 from ..models.binding import Bound
 from ..options import Options
 
-_LEAST_POINTS = 4
+# The fewest that can both train a network and check it.
+_LEAST_POINTS = 8
 
 
 def points_left(bound: Bound, options: Options, *, reserved: int = 0, with_gradients: bool = True) -> int | None:
@@ -18,8 +19,6 @@ def points_left(bound: Bound, options: Options, *, reserved: int = 0, with_gradi
     each = bound.physics.solves_for_gradient if bound.physics and with_gradients and bound.model.has_gradients else 1
     spent = bound.ledger.points + reserved + for_report
     if (options.max_calls - spent) // each < _LEAST_POINTS:
-        cause = (
-            f"this study needs at least {spent + _LEAST_POINTS * each} solves, with those for its mesh and report"
-        )
+        cause = f"this study needs at least {spent + _LEAST_POINTS * each} solves, with those for its mesh and report"
         raise InputError("", "--max-calls", cause)
     return (options.max_calls - spent) // each

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ...reliability.limit_state import LimitState
 from ...reliability.moments import MOST_PEM_VARIABLES
 from ..errors import InputError
-from ..models.binding import Bound, bind, input_warnings
+from ..models.binding import Bound, bind, black_box_task, input_warnings
 from ..models.ledger import Ledger
 from ..models.session import Session
 from ..options import Options
@@ -26,6 +26,8 @@ def check_request(study: Study, options: Options) -> None:
         raise InputError(study.source, "variables", "a probability needs a random variable; for one solve, use `solve`")
     study.threshold  # noqa: B018 - it refuses a flow study with no limit
     check_direct(study, options)
+    if study.solver == "command":
+        black_box_task(study, options)
     if study.solver == "table" and not options.surrogate:
         raise InputError(
             study.source, "model.solver", "a table cannot be solved at new points, so it needs a surrogate"

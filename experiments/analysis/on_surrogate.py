@@ -12,6 +12,7 @@ from ...surrogate.results import Learned, Step
 from ...surrogate.settings import Recipe, Settings
 from ...surrogate.surrogate import Surrogate
 from ...surrogate.threads import one_thread
+from ..errors import InputError
 from ..models.binding import Bound
 from ..options import Options
 from ..progress import Progress
@@ -40,6 +41,9 @@ def settings_for(study: Study, options: Options, max_calls: int | None = None) -
     if table := study.tables.surrogate:
         activations = table.activations or ("tanh",) * len(table.hidden_layers)
         recipe = Recipe(table.design, table.test_points, table.hidden_layers, activations)
+        if max_calls is not None and max_calls < recipe.calls:
+            cause = f"the recipe needs {recipe.calls} solves, and --max-calls leaves it {max_calls}"
+            raise InputError(study.source, "surrogate.design", cause)
     return Settings(max_calls=max_calls, tune=options.tune, gradients=options.gradients, recipe=recipe)
 
 

@@ -97,6 +97,9 @@ def _slope_doubts(tables: StudyTable, means: Values) -> Iterator[str]:
         yield "seepage.cutoffs is ignored, as there are no seepage boundaries."
     if tables.water.drawdown and not any(each.b_bar or each.ru for each in tables.materials.values()):
         yield "No material has a b_bar, so every one drains at once in the drawdown, which may be unsafe."
+    sharp = [name for name, each in tables.materials.items() if each.suction_angle and not each.van_genuchten]
+    if tables.seepage.boundaries and sharp:
+        yield f"{sharp[0]} has a suction_angle but no van_genuchten, so the flow gives it no true suction."
     wet = tables.water.has_table or tables.seepage.boundaries
     heaviest = max(number(material.unit_weight, means) for material in tables.materials.values())
     if wet and tables.water.unit_weight is None and not 9.81 / 2 < heaviest < _HEAVIEST_SOIL * 9.81:

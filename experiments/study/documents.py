@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from ...solvers.gradient import Key
 from ..expressions.parsing import normal_name
 from ..spelling import suggestion
-from .fields import KeyProblem
+from .fields import KeyProblem, keyword
 from .model_schema import SLOPE_SOLVERS
 
 Document: TypeAlias = dict[str, Any]
@@ -66,7 +66,7 @@ def folded(table: Mapping[str, Any], key: Key = ()) -> Document:
     are_names = len(key) == 1 and key[0] in _NAMED
     result: Document = {}
     for given, value in table.items():
-        name = normal_name(str(given)) if are_names else str(given).strip().lower()
+        name = normal_name(str(given)) if are_names else keyword(given)
         if name in result:
             raise KeyProblem((*key, given), "it is given twice")
         result[name] = folded(value, (*key, name)) if isinstance(value, dict) else value

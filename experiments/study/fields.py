@@ -1,6 +1,7 @@
 """The kinds of value that a study holds, and the table that all its tables build on."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
@@ -69,8 +70,13 @@ def _two_or_more(line: tuple[Any, ...]) -> tuple[Any, ...]:
     return line
 
 
+def keyword(text: Any) -> str:
+    """A key or keyword in any letter case, or in the full-width letters of an East Asian keyboard."""
+    return unicodedata.normalize("NFKC", str(text)).strip().lower()
+
+
 def _keyword(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
+    return keyword(value) if isinstance(value, str) else value
 
 
 def _distinct_names(table: Any) -> Any:
@@ -110,12 +116,12 @@ class Table(BaseModel):
             return given
         folded: dict[str, Any] = {}
         for key, value in given.items():
-            keyword = _keyword(str(key))
-            if keyword not in cls.model_fields:
-                raise KeyProblem((key,), f"unknown key{suggestion(keyword, cls.model_fields)}")
-            if keyword in folded:
+            known = keyword(key)
+            if known not in cls.model_fields:
+                raise KeyProblem((key,), f"unknown key{suggestion(known, cls.model_fields)}")
+            if known in folded:
                 raise KeyProblem((key,), "it is given twice, in different letter cases")
-            folded[keyword] = value
+            folded[known] = value
         return folded
 
     def numbers(self) -> Iterator[tuple[Key, Expression]]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, PositiveInt, WithJsonSchema, field_serializer, model_validator
 
 from ..spelling import suggestion
-from .fields import KeyProblem, Keyword, Line, Number, Pair, Table, described
+from .fields import KeyProblem, Keyword, Line, Number, Pair, Table, described, keyword
 
 SEARCHES = ("circular", "noncircular")
 SLOPE_SOLVERS = ("srm", "lem")
@@ -48,7 +48,7 @@ class CrackTable(Table):
 def _as_surface(value: Any) -> Any:
     if isinstance(value, dict):
         return SurfaceTable.model_validate(value)
-    search = str(value).strip().lower().replace("-", "")
+    search = keyword(value).replace("-", "")
     if search not in SEARCHES:
         raise ValueError(f"{described(value)} is neither a search nor one surface{suggestion(search, SEARCHES)}")
     return search
@@ -99,7 +99,7 @@ class ModelTable(Table):
 
     @property
     def flow_output(self) -> str:
-        return (self.output or "").strip().lower()
+        return keyword(self.output or "")
 
     @field_serializer("surface")
     def _plain_surface(self, surface: Any) -> Any:
@@ -127,7 +127,7 @@ class ModelTable(Table):
 class SurrogateTable(Table):
     """The fixed recipe of Cho and Byeon (2007), in place of active learning."""
 
-    design: Annotated[int, Field(ge=2, le=100_000)]
+    design: Annotated[int, Field(ge=4, le=100_000)]
     """Training solves, uniform within ±3 in standard normal space."""
     test_points: Annotated[int, Field(ge=2, le=100_000)]
     """Separate solves that check the network."""

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, StrictBool, StrictInt, model_validator
+from pydantic import ConfigDict, Field, StrictBool, model_validator
 
-from .fields import ByName, KeyProblem, Keyword, Line, Name, Number, Pair, Points, Table
+from .fields import ByName, KeyProblem, Keyword, Line, Name, Number, Pair, Points, Table, keyword
 from .model_schema import SECTION_SOLVERS, ModelTable, SurrogateTable
 from .variable_schema import CorrelationTable, MeasurementTable, VariableTable
 from .workflow_schema import BatchTable, Covs, CrestTable, FragilityTable, TargetTable
@@ -123,7 +123,7 @@ class StudyTable(Table):
 
     model_config = ConfigDict(json_schema_extra=_model_or_modes)
 
-    format: StrictInt = FORMAT
+    format: Keyword[int] = FORMAT
     title: str = ""
     parameters: ByName[Number] = Field(default_factory=dict)
     variables: Annotated[ByName[VariableTable], Field(max_length=MOST_VARIABLES)] = Field(default_factory=dict)
@@ -154,7 +154,7 @@ class StudyTable(Table):
     @classmethod
     def _leading_mode_as_model(cls, given: Any) -> Any:
         """Where no mode is chosen, the first one with a section stands for the study."""
-        by_keyword = {str(key).strip().lower(): value for key, value in given.items()}
+        by_keyword = {keyword(key): value for key, value in given.items()}
         modes = by_keyword.get("modes")
         if not isinstance(modes, dict) or not modes:
             return given
@@ -165,6 +165,4 @@ class StudyTable(Table):
 
 def _has_section(mode: Any) -> bool:
     keys = mode.items() if isinstance(mode, dict) else ()
-    return any(
-        str(key).strip().lower() == "solver" and str(name).strip().lower() in SECTION_SOLVERS for key, name in keys
-    )
+    return any(keyword(key) == "solver" and keyword(name) in SECTION_SOLVERS for key, name in keys)

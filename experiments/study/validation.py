@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from ...solvers.gradient import Key
 from ..spelling import suggestion
-from .fields import KeyProblem, described
+from .fields import KeyProblem, described, keyword
 from .schema import FORMAT, StudyTable
 
 _WANTED = {
@@ -30,8 +30,8 @@ def place(key: Key) -> str:
 
 def validate(document: Mapping[str, Any]) -> StudyTable:
     """Raises `KeyProblem` for the first fault."""
-    version = next((value for key, value in document.items() if key.lower() == "format"), FORMAT)
-    if version != FORMAT:
+    version = next((value for key, value in document.items() if keyword(key) == "format"), FORMAT)
+    if keyword(version) != str(FORMAT):
         raise KeyProblem(("format",), f"this geobeta reads format {FORMAT}, not {described(version)}")
     try:
         return StudyTable.model_validate(dict(document))

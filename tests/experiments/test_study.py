@@ -118,10 +118,11 @@ def shouted(text):
         TWO_LAYER.replace("\n", "\r\n").encode(),
         TWO_LAYER.replace(" = ", "\u00a0=\u00a0").encode(),
         shouted(TWO_LAYER).encode(),
+        TWO_LAYER.replace('"srm"', '"ｓｒｍ"').replace("format = 1", 'format = "1"').encode(),
         TWO_LAYER.replace("c1 =", '"점착력" =').replace('"c1"', '"점착력"').encode("cp949"),
         TWO_LAYER.replace("phi2 =", "φ =").replace('"phi2"', '"φ"').encode(),
     ],
-    ids=["bom", "utf-16", "crlf", "no-break-spaces", "upper-case", "korean", "bare-greek-key"],
+    ids=["bom", "utf-16", "crlf", "no-break-spaces", "upper-case", "full-width", "korean", "bare-greek-key"],
 )
 def test_a_file_as_people_save_it_gives_the_same_section(folder, saved):
     Path("site.toml").write_bytes(saved)
