@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import shapely
-from xslope import fileio, generators, search
+from xslope import fem, fileio, generators, mesh, search
 
 from ...solvers.section.section import Section
 
@@ -44,3 +44,14 @@ def bishop_search(model: Any) -> float:
         seeded = {**model, "circles": generators.generate_starting_circles(model)}
         ranked, *_ = search.circular_search(seeded, "bishop", seed="grid")
     return float(ranked[0]["solver_result"]["FS"])
+
+
+def strength_reduction(model: Any, cells: int = 250) -> tuple[float, int]:
+    """F, by bisection to 0.01 between 1 and 2, and the number of six-node triangles: two or three for each cell."""
+    with contextlib.redirect_stdout(io.StringIO()):
+        edge = (model["domain_polygon"].area / cells) ** 0.5
+        zones = mesh.get_material_polygons(model)
+        triangles = mesh.build_mesh_from_polygons(zones, edge, "tri6", mesh_params={"General.Terminal": 0})
+        problem = fem.build_fem_data(model, triangles)
+        found = fem.solve_ssrm(problem, F_min=1.0, F_max=2.0, tolerance=0.01, capture_failure_state=False)
+    return float(found["FS"]), len(triangles["elements"])

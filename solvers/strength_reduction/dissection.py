@@ -1,4 +1,4 @@
-"""Order the unknowns by nested dissection (George 1973): halve the elements again and again, and solve the cuts last."""
+"""Order the unknowns by nested dissection (George 1973): keep halving the elements, and solve the cuts last."""
 
 from typing import NamedTuple
 

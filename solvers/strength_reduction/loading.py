@@ -12,9 +12,9 @@ from .elements import Elements
 from .reduction import Limit, Problem
 from .strength import Strength
 
-# A soil with no strength leaves its cone no interior, so it gets this share of the section's typical stress.
+# A soil with no strength leaves its cone no interior, so it gets this share of the greatest overburden.
 _LEAST_STRENGTH = 1e-5
-# An impenetrable soil gets this many times that stress: far too strong to yield, and still free to be carried along.
+# An impenetrable soil gets this many times the typical stress: it cannot yield, but can be carried along.
 _RIGID_STRENGTH = 300.0
 # Gauss's rule along an edge. Five points follow the kink where ponded water meets the ground.
 _ALONG, _SHARES = (np.polynomial.legendre.leggauss(5) + np.array([[1.0], [0.0]])) / 2
@@ -43,7 +43,8 @@ class Loading:
         cohesion, friction = soil.cohesion() * soft, soil.tan_friction() * soft
         pressure = _likely_pressure(section, elements, weight, pore)
         stress = max(float(pressure.max()), float(elements.weights @ cohesion)) or 1.0
-        floor = np.maximum(_LEAST_STRENGTH * stress - cohesion - friction * pressure, 0.0) * soft
+        overburden = float(elements.weights @ weight * elements.depths.max())
+        floor = np.maximum(_LEAST_STRENGTH * (overburden or stress) - cohesion - friction * pressure, 0.0) * soft
         dilation = np.tan(np.radians(soil.given("dilation_angle", STEEPEST_FRICTION).clip(0, STEEPEST_FRICTION)))
         strength = Strength(np.where(soft, cohesion + floor, _RIGID_STRENGTH * stress), friction, dilation)
         load = elements.length * elements.from_points(weight[:, None] * [0.0, -1.0])
@@ -65,6 +66,8 @@ class Loading:
         section, elements, soil = self.section, self.elements, self.soil
         by_body = elements.length * elements.weights[:, None] * elements.at_points(limit.by_load)
         by_weight = by_weight + by_body @ [direction * section.kh, -1.0]
+        by_floor = float(limit.by_strength.cohesion @ (self.floor > 0))
+        by_weight += by_floor * _LEAST_STRENGTH * elements.depths.max() * elements.weights
         by_pore = elements.weights * elements.strain(limit.by_load)[:, 0]
         by_cohesion, by_friction, by_dilation = (part * self.soft for part in limit.by_strength)
         gradient, by_water = soil.pull_back(by_cohesion, by_friction, by_weight, by_pore)
