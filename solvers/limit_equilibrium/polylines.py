@@ -47,7 +47,7 @@ def refined(rough: list[Found]) -> list[Found]:
     """The same list, with the polylines that may win given more vertices and lowered all the way."""
     rest: list[Found] = []
     for segments, most in zip(_LATER_SEGMENTS, (_MOST_CONTENDERS, 1), strict=True):
-        count = sum(one.factor <= CONTENDER**2 * rough[0].factor for one in rough[:most])
+        count = sum(one.factor <= CONTENDER * rough[0].factor for one in rough[:most])
         rest = rough[count:] + rest
         last_step = _LAST_STEP if most == 1 else _ROUGH_STEP / 2
         finer = [_subdivided(one, segments).lowered(_FIRST_STEP / 3, last_step, 2 * segments) for one in rough[:count]]

@@ -12,6 +12,7 @@ from ..section.section import Section
 from ..section.water import WaterTable
 from ..solution import Solution
 from .checks import check_input
+from .circles import rate
 from .critical import solve_critical
 from .finishing import conclude
 from .recipe import Recipe
@@ -27,6 +28,8 @@ _REMEMBERED, _ALIKE = 1.4, 0.08
 # At most this many remembered circles are lowered for a sample, if within this ratio of the best one.
 _MOST_LOWERED, _WORTH_LOWERING = 4, 1.08
 _LAST_STEP = 2e-3
+# Samples are searched on the first of these counts of slices that gives the best circles' F to within this share.
+_PIECES, _SLICING_ERROR = (16, 24, 32, 48), 5e-3
 
 
 class Bank(NamedTuple):
@@ -36,6 +39,7 @@ class Bank(NamedTuple):
     above_crack: bool
     trials: Floats
     holds: Integers
+    pieces: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +71,7 @@ class Sampler:
             return solve_critical(section, self.recipe, gradients)
         families, seeds = [], []
         for bank in self.banks:
-            families.append(self.recipe.family(section, bank.direction, bank.above_crack).coarse())
+            families.append(self.recipe.family(section, bank.direction, bank.above_crack).with_pieces(bank.pieces))
             seeds += mechanisms(families[-1], bank.trials.copy(), bank.holds.copy(), _MOST_LOWERED, _WORTH_LOWERING)
         seeds = by_factor(seeds)[:_MOST_LOWERED]
         close = [seed for seed in seeds if seed.factor <= _WORTH_LOWERING * seeds[0].factor]
@@ -115,10 +119,20 @@ def _banks(recipe: Recipe, sections: list[Section]) -> tuple[Bank, ...]:
                 known = kept.setdefault(family, [])
                 if not any(_alike(circle, other) for other in known):
                     known.append(circle)
-    return tuple(
-        Bank(*family, np.array([one.trial for one in known]), np.array([one.holds for one in known]))
-        for family, known in kept.items()
-    )
+    return tuple(_bank(recipe, sections[0], *family, known) for family, known in kept.items())
+
+
+def _bank(recipe: Recipe, means: Section, direction: int, above_crack: bool, known: list[Found]) -> Bank:
+    trials, holds = np.array([one.trial for one in known]), np.array([one.holds for one in known])
+    family = recipe.family(means, direction, above_crack)
+    fine = rate(family.problem, trials, holds)[0]
+    close = (fine <= _WORTH_LOWERING * fine.min()) & np.isfinite(fine)
+
+    def suffice(pieces: int) -> bool:
+        coarse = rate(family.with_pieces(pieces).problem, trials[close], holds[close])[0]
+        return bool(np.allclose(coarse, fine[close], rtol=_SLICING_ERROR))
+
+    return Bank(direction, above_crack, trials, holds, next(filter(suffice, _PIECES), _PIECES[-1]))
 
 
 def _alike(one: Found, other: Found) -> bool:

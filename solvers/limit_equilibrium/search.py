@@ -57,8 +57,8 @@ _SCAN_PIECES, _FIELD_PIECES = 16, 40
 # Steps of the descent, as shares of a slide's length: from the scan's spacing, to where F is within about 1e-3 of its
 # minimum, and then 1e-7.
 FIRST_STEP, ROUGH_STEP, LAST_STEP = 0.06, 5e-3, 1e-4
-# A roughly lowered mechanism within this ratio of the best may still win.
-CONTENDER = 1.02
+# A roughly lowered mechanism within this ratio of the best may still win, as coarse slices can be 2% out.
+CONTENDER = 1.04
 _MOST_CONTENDERS = 4
 
 
