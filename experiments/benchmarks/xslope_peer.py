@@ -51,7 +51,7 @@ def strength_reduction(model: Any, cells: int = 250) -> tuple[float, int]:
     with contextlib.redirect_stdout(io.StringIO()):
         edge = (model["domain_polygon"].area / cells) ** 0.5
         zones = mesh.get_material_polygons(model)
-        triangles = mesh.build_mesh_from_polygons(zones, edge, "tri6", mesh_params={"General.Terminal": 0})
+        triangles = mesh.build_mesh_from_polygons(zones, edge, "tri6")
         problem = fem.build_fem_data(model, triangles)
         found = fem.solve_ssrm(problem, F_min=1.0, F_max=2.0, tolerance=0.01, capture_failure_state=False)
     return float(found["FS"]), len(triangles["elements"])

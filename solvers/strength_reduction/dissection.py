@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers
 from ..mesh.mesh import Mesh
 
-_LEAF_ELEMENTS = 5
+_LEAF_ELEMENTS = 10
 _DIRECTIONS = 4
 
 

@@ -19,7 +19,7 @@ _LOST_PIVOT = 1e-15
 def scratch_for(fronts: Fronts) -> tuple[Floats, Floats, Floats]:
     """The `factor`, `waiting` and `work` that `factorise` needs."""
     widest = np.diff(fronts.starts).max()
-    return np.empty(fronts.factor_starts[-1]), np.empty(fronts.waiting_starts[-1]), np.empty(widest**2)
+    return np.empty(fronts.factor_starts[-1]), np.empty(fronts.waiting_starts[-1]), np.zeros((widest + 2) ** 2)
 
 
 @compiled
@@ -96,19 +96,31 @@ def _add_child(work: Floats, size: int, passed: Floats, places: Integers) -> Non
 
 @compiled
 def _eliminate(work: Floats, size: int, pivots: int) -> None:
-    """Turn the first rows into rows of U, and the rest into what they leave of the matrix."""
-    for row in range(size):
+    """Turn the first rows into rows of U, and the rest into what they leave of the matrix. Rows go in pairs."""
+    for row in range(0, size, 2):
         start, count, above = row * (size + 1), size - row, min(row, pivots)
-        before = work[start]
+        # A last row with no partner is paired with scratch.
+        second = start + size + 1
+        before = work[start], work[second]
         for pivot in range(0, above - 3, 4):
             _subtract_four(work, start, pivot * size + row, size, count)
         for pivot in range(above - above % 4, above):
-            _subtract(work, start, work, pivot * size + row, work[pivot * size + row], count)
+            source = pivot * size + row
+            _subtract(work, start, work, source, work[source], count)
+            _subtract(work, second, work, source + 1, work[source + 1], count - 1)
         if row < pivots:
-            inverse = 1 / np.sqrt(work[start]) if work[start] > _LOST_PIVOT * abs(before) else 0.0
-            for j in range(uint64(count)):
-                work[uint64(start) + j] *= inverse
-            work[start] = inverse
+            _normalise(work, start, count, before[0])
+            _subtract(work, second, work, start + 1, work[start + 1], count - 1)
+        if row + 1 < pivots:
+            _normalise(work, second, count - 1, before[1])
+
+
+@compiled
+def _normalise(work: Floats, start: int, count: int, before: float) -> None:
+    inverse = 1 / np.sqrt(work[start]) if work[start] > _LOST_PIVOT * abs(before) else 0.0
+    for j in range(uint64(count)):
+        work[uint64(start) + j] *= inverse
+    work[start] = inverse
 
 
 # Unsigned indices spare numba its test for negative ones, which would stop these loops from vectorising.
@@ -116,11 +128,16 @@ def _eliminate(work: Floats, size: int, pivots: int) -> None:
 
 @compiled
 def _subtract_four(work: Floats, target: int, source: int, stride: int, count: int) -> None:
+    """Take four pivot rows from two rows. The second starts one entry early, in the unused lower triangle."""
     t, a, b = uint64(target), uint64(source), uint64(source + stride)
     c, d = uint64(source + 2 * stride), uint64(source + 3 * stride)
     wa, wb, wc, wd = work[a], work[b], work[c], work[d]
+    u, one = uint64(target + stride), uint64(1)
+    xa, xb, xc, xd = work[a + one], work[b + one], work[c + one], work[d + one]
     for j in range(uint64(count)):
-        work[t + j] -= wa * work[a + j] + wb * work[b + j] + wc * work[c + j] + wd * work[d + j]
+        fa, fb, fc, fd = work[a + j], work[b + j], work[c + j], work[d + j]
+        work[t + j] -= wa * fa + wb * fb + wc * fc + wd * fd
+        work[u + j] -= xa * fa + xb * fb + xc * fc + xd * fd
 
 
 @compiled

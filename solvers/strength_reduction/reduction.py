@@ -39,7 +39,7 @@ class Temper(NamedTuple):
 
 
 # The first is quick. The second, which is tried if it fails, solves each trial F from the centre of the cones.
-_TEMPERS = (Temper(0.95, 4.0, 0.7, 6), Temper(0.85, 0.05, 0.002, 30))
+_TEMPERS = (Temper(0.95, 4.0, 0.7, 8), Temper(0.85, 0.05, 0.002, 30))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +97,8 @@ def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -
             # Newton's last step leaves an error of the order of its square.
             if abs(excess) < math.sqrt(tolerance) / 4:
                 if gaps.error < tolerance * slope and _is_balanced(program, gaps, 100 * tolerance):
+                    # The derivatives take that last step too, so that they obey the scaling laws of the F returned.
+                    slope *= 1 - excess
                     by_load = -factor / (slope * scale) * state.velocity
                     by_strength = Strength(*(part / slope for part in by_strength))
                     return Limit(float(factor / (1 - excess)), state.velocity, by_strength, by_load, steps)
