@@ -35,7 +35,7 @@ def _draw_band(axes: Axes, collapse: Collapse) -> None:
     order = np.argsort(-rates)
     levels = np.unique(np.interp(_SHEAR_SHARES, np.cumsum(shearing[order]) / shearing.sum(), rates[order]))
     colours = [to_rgba(RED, opacity) for opacity in _OPACITIES[-len(levels) :]]
-    triangles = Triangulation(*mesh.vertices.T, mesh.triangles)
+    triangles = Triangulation(mesh.vertices[:, 0], mesh.vertices[:, 1], mesh.triangles)
     axes.tricontourf(triangles, rates, [*levels, 2 * rates.max()], colors=colours, antialiased=True)
     axes.fill([], [], color=colours[-2:][0], linewidth=0, label="shear band")
 

@@ -111,8 +111,8 @@ def _skeleton(
 def _delaunay(vertices: Floats, segments: Integers, least_edge: float) -> tuple[Floats, Integers, Integers]:
     made = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, _GRID)
     try:
-        made.insert_vertices(np.ascontiguousarray(vertices))
-        made.insert_edges(np.ascontiguousarray(segments, dtype=np.uint32))
+        made.insert_vertices(np.ascontiguousarray(vertices).data)
+        made.insert_edges(np.ascontiguousarray(segments, dtype=np.uint32).data)
         outside = made.collect_outer_triangles()
         made.refine_triangles(
             MOST_ELEMENTS, refinement_threshold=_LEAST_ANGLE, to_erase=outside, min_edge_length=least_edge

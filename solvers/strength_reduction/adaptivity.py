@@ -46,7 +46,9 @@ def first_mesh(section: Section, elements: int) -> Mesh:
 
     densities = [near(source, _REACH * reach) for source, reach in sources if reach > 0]
     samples, areas = _samples(geometry)
-    return _meshed(section, [(each, 1 / (len(densities) * areas @ each(samples))) for each in densities], elements)
+    return _meshed(
+        section, [(each, 1 / (len(densities) * float(areas @ each(samples)))) for each in densities], elements
+    )
 
 
 def fitted_mesh(section: Section, collapses: Sequence[Collapse], weights: Sequence[float], elements: int) -> Mesh:

@@ -57,7 +57,7 @@ class Elements:
     def from_points(self, body_force: Floats) -> Floats:
         """Σ w Nᵀb."""
         shares = SHAPES.T @ (body_force * self.weights[:, None]).reshape(-1, 3, 2)
-        return np.bincount(self.unknowns.ravel(), shares.ravel(), self.count + 1)
+        return np.bincount(self.unknowns.ravel(), shares.ravel(), self.count + 1).astype(float)
 
 
 @lru_cache(maxsize=4)

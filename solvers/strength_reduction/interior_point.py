@@ -6,9 +6,10 @@ c and φ are the reduced strengths, p is the effective mean pressure, and d > 0 
 The multipliers are the collapse velocity u and the plastic rate λ. The trial F is the factor of safety when κ = 0.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -123,7 +124,7 @@ class Stepper:
             )
             if (longer := _shares(state, centred, self._boldness)).sum() > shares.sum():
                 step, shares = centred, longer
-        parts = zip(state, shares.repeat(len(state) // 2), step, strict=True)
+        parts: Iterable[Any] = zip(state, shares.repeat(len(state) // 2), step, strict=True)
         return State._make(now + share * change for now, share, change in parts), float(shares.min())
 
 

@@ -102,7 +102,7 @@ def _ground_load(section: Section, elements: Elements) -> Floats:
     if section.water is not None:
         points, shares = _pond_shares(elements)
         forces += np.einsum("eg,egnd->end", section.water.ponding(points).reshape(shares.shape[:2]), shares)
-    return np.bincount(elements.numbers[elements.ground].ravel(), forces.ravel(), elements.count + 1)
+    return np.bincount(elements.numbers[elements.ground].ravel(), forces.ravel(), elements.count + 1).astype(float)
 
 
 def _edge_shapes(along: Floats) -> Floats:

@@ -1,8 +1,9 @@
 """Find the factor F by which the strengths must be divided for the cone program to have no reserve."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -136,7 +137,7 @@ def _recentred(program: Program, state: State, pressure: Floats) -> State:
     """Back off towards the cold start, whose gap is one, to make room for what a new F has put out of balance."""
     gaps = residuals(program, state)
     share = min(max(_ROOM * gaps.error - gaps.gap, 0.0), 1.0)
-    parts = zip(state, cold_start(program, pressure), strict=True)
+    parts: Iterable[Any] = zip(state, cold_start(program, pressure), strict=True)
     return State._make(now + share * (start - now) for now, start in parts)
 
 
