@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 import pythoncdt as cdt
@@ -111,8 +112,9 @@ def _skeleton(
 def _delaunay(vertices: Floats, segments: Integers, least_edge: float) -> tuple[Floats, Integers, Integers]:
     made = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, _GRID)
     try:
-        made.insert_vertices(np.ascontiguousarray(vertices).data)
-        made.insert_edges(np.ascontiguousarray(segments, dtype=np.uint32).data)
+        # Before Python 3.12, an array's type does not say that it is a buffer.
+        made.insert_vertices(cast(Any, np.ascontiguousarray(vertices)))
+        made.insert_edges(cast(Any, np.ascontiguousarray(segments, dtype=np.uint32)))
         outside = made.collect_outer_triangles()
         made.refine_triangles(
             MOST_ELEMENTS, refinement_threshold=_LEAST_ANGLE, to_erase=outside, min_edge_length=least_edge
