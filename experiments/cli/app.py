@@ -1,5 +1,7 @@
 """The geobeta command: its subcommands, and how it ends."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -48,6 +50,9 @@ def _geobeta(
 
 
 def main() -> None:
+    # Imports make a great many objects that live to the end. Searching them for cycles took a fifth of a short command.
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console in a legacy code page cannot show β, and must not lose the answer over it.
