@@ -15,7 +15,7 @@ from .solves import Solves
 from .surrogate import Surrogate
 
 # The latest solves were the least sure, and the network has since learnt them: it now errs by about this much less.
-SINCE_LEARNT = 0.5
+SINCE_LEARNT = 0.35
 # Doubt never falls below this many units of β, so that there is always somewhere to solve.
 LEAST_DOUBT = 0.005
 CANDIDATES_EACH = 40

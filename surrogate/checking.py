@@ -16,7 +16,9 @@ from .surrogate import Surrogate
 from .tail import LEAST_PROBABILITY
 
 # With fewer, Student's factor climbs steeply and a mechanism that holds a fifth of Pf is often missed.
-LEAST_CHECKS = 6
+LEAST_CHECKS = 5
+# Plans aim at this share of the tolerance, so that bad luck seldom costs a second set of checks.
+AIM = 0.75
 # Checks lie where the tail's probability is within this share of Pf. Were they exactly on the limit state, an output
 # rounded to two decimals would be rounded the same way at each.
 BAND = 0.2
@@ -70,7 +72,8 @@ def check(ledger: Ledger, surrogate: Surrogate, pool: Pool, count: int, rng: np.
 
 
 def checks_needed(scatter: float, tolerance: float) -> float:
-    """How many checks with this scatter bring the 95% half-width within the tolerance."""
+    """How many checks with this scatter bring the 95% half-width safely within the tolerance."""
+    tolerance *= AIM
     count = max(LEAST_CHECKS, (2 * scatter / tolerance) ** 2)
     while count < 60 and student(int(count)) * scatter > tolerance * math.sqrt(count):
         count += 1

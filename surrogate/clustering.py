@@ -13,7 +13,8 @@ from ..reliability.limit_state import Floats
 def resample(weights: Floats, count: int, rng: np.random.Generator) -> NDArray[np.intp]:
     """Indices in proportion to the weights, by systematic sampling."""
     total = np.cumsum(weights)
-    return np.searchsorted(total, (np.arange(count) + rng.random()) / count * total[-1]).clip(max=len(weights) - 1)
+    marks = (np.arange(count) + rng.random()) / count * total[-1]
+    return np.asarray(np.searchsorted(total, marks).clip(max=len(weights) - 1))
 
 
 def groups(points: Floats, count: int, rng: np.random.Generator) -> list[NDArray[np.intp]]:

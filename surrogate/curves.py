@@ -33,7 +33,7 @@ from .tuning import Candidate
 # Solves are spent on levels down to this probability. Rarer ones get what the network then gives, and a wide band.
 LEAST_WANTED = 1e-7
 # A curve spans decades, so each of its points may be this much less precise than a single Pf.
-LOOSER = 1.5
+LOOSER = 1.2
 # Each round looks at this many of the levels, and the checks are made at up to this many.
 LEVELS_A_ROUND, LEVELS_CHECKED = 4, 12
 # Each level's band draws on about this many checks: its own and those of its neighbours.
@@ -214,7 +214,7 @@ def _relative(tail: Tail) -> float:
 
 def _borne_out(part: _Slice, checks: Checks, tolerance: float) -> bool:
     near, tail = _near(checks, part.level), part.pool.tail
-    if len(near.solves.usable) < LEAST_CHECKS - 1:
+    if len(near.solves.usable) < LEAST_CHECKS:
         return False
     if not part.wanted:
         return not ((near.solves.values <= 0) != (near.predicted <= 0))[

@@ -26,7 +26,7 @@ def uniform_design(dimension: int, count: int, rng: np.random.Generator) -> Floa
 
 def first_count(dimension: int, gradients: bool) -> int:
     """Enough points for a first guess at the limit state. A gradient tells about as much as a point for each axis."""
-    return min(dimension + 3, 16) if gradients else min(2 * dimension + 6, dimension + 50)
+    return min(max(dimension + 2, 5), 16) if gradients else min(2 * dimension + 6, dimension + 50)
 
 
 def first_design(dimension: int, count: int | None = None, *, seed: int = 0, gradients: bool = False) -> Floats:

@@ -109,7 +109,7 @@ def _jet(value: Tensor, change: Tensor) -> Tensor:
 
 
 def _times(jet: Tensor, matrix: Tensor) -> Tensor:
-    return torch.bmm(jet.flatten(1, 2), matrix).unflatten(1, jet.shape[1:3])
+    return torch.bmm(jet.flatten(1, 2), matrix).view(*jet.shape[:3], -1)
 
 
 def _product(a: Tensor, b: Tensor) -> Tensor:

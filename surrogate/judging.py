@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .acquisition import Doubt
-from .checking import LEAST_CHECKS, Checks, check, checks_needed
+from .checking import AIM, LEAST_CHECKS, Checks, check, checks_needed
 from .conclusion import Verdict
 from .correction import LEAST_ERROR, student
 from .ledger import Ledger
@@ -26,16 +26,16 @@ def checked(
 ) -> Checks:
     """Solve checks until they bring Pf within the tolerance, or show that `most` of them would not."""
     pool = doubt.pool
-    first = min(checks_needed(doubt.scatter, tolerance), most, 4 * LEAST_CHECKS) if pool.tail.rare else LEAST_CHECKS
+    first = min(checks_needed(doubt.scatter, tolerance), most, 2 * LEAST_CHECKS) if pool.tail.rare else LEAST_CHECKS
     checks = check(ledger, surrogate, pool, max(math.ceil(first), LEAST_CHECKS), rng)
     # To train again would cost a whole new set of checks.
     most = max(most, len(checks) + LEAST_CHECKS)
     while ledger.left and pool.tail.rare and not bear_out(checks, pool.tail, tolerance):
         scatter = scatter_of(checks, pool.tail)
         needed = checks_needed(scatter, tolerance)
-        if max(needed, len(checks) + 2) > most or scatter > MOST_SCATTER:
+        if max(AIM * needed, len(checks) + 2) > most or scatter > MOST_SCATTER:
             break
-        more = math.ceil(np.clip(1.1 * needed - len(checks), 2, len(checks)))
+        more = math.ceil(np.clip(min(needed, most) - len(checks), 2, len(checks)))
         checks += check(ledger, surrogate, pool.again(rng), more, rng)
     return checks
 
@@ -48,14 +48,14 @@ def scatter_of(checks: Checks, tail: Tail) -> float:
 
 def bear_out(checks: Checks, tail: Tail, tolerance: float) -> bool:
     usable = len(checks.solves.usable)
-    if usable < LEAST_CHECKS - 1:
+    if usable < LEAST_CHECKS:
         return False
     if not tail.rare:
         # With no limit state in reach, the model must keep at least half the margin where it was least.
         return not (tail.side * checks.solves.values <= tail.side * checks.predicted / 2).any()
     scatter = scatter_of(checks, tail)
     precise = checks.correction.half_width(tail) <= tolerance
-    return precise and scatter <= MOST_SCATTER and checks_needed(scatter, tolerance) <= 1.5 * usable
+    return precise and scatter <= MOST_SCATTER and checks_needed(scatter, tolerance) <= 2.5 * usable
 
 
 def judge(
@@ -74,7 +74,9 @@ def judge(
     """
     pool = doubt.pool
     tail = pool.precise_tail(rng)
-    correction = replace(checks.correction, error=math.hypot(LEAST_ERROR, members_error(surrogate, pool)))
+    # A handful of checks may scatter less than they should by luck, so the scatter that was expected counts too.
+    expected = min(doubt.scatter, MOST_SCATTER) / math.sqrt(len(checks))
+    correction = replace(checks.correction, error=math.hypot(LEAST_ERROR, expected, members_error(surrogate, pool)))
     if explored and doubt.scatter <= MOST_SCATTER and bear_out(checks, pool.tail, tolerance):
         return Verdict(checks, checks.solves, tail, correction, "checks", converged=True)
     error = checks.rmse if checks.rmse > 0 else surrogate.scale

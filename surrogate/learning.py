@@ -74,13 +74,13 @@ def spare_calls(ledger: Ledger) -> int:
 
 
 def batch_size(calls: int) -> int:
-    """Pairs while solves are few, then a fifth more each round. It never depends on the number of workers."""
-    return 2 * max(calls // 10, 1)
+    """Pairs while solves are few, then a sixth more each round. It never depends on the number of workers."""
+    return 2 * max(calls // 13, 1)
 
 
 def checks_allowed(trained: int) -> float:
     """More training is the better buy at first. The longer it has gone on, the more checks are worth their cost."""
-    return max(LEAST_CHECKS, trained / 3, trained**2 / 150)
+    return max(LEAST_CHECKS, trained / 2.5, trained**2 / 150)
 
 
 def _refine(

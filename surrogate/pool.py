@@ -102,7 +102,7 @@ def _descend(limit_state: LimitState, rng: np.random.Generator) -> tuple[int, Fl
     margins, stride = side * values, 0.7
     for _ in range(math.ceil(math.log(LEAST_PROBABILITY, SURVIVORS))):
         level = max(float(np.quantile(margins, SURVIVORS)), 0.0)
-        parents = resample(1.0 * (margins <= level), PARTICLES, rng)
+        parents = resample(np.where(margins <= level, 1.0, 0.0), PARTICLES, rng)
         points, margins = points[parents], margins[parents]
         for _ in range(MOVES):
             # This move leaves the standard normal as it is, in any dimension (preconditioned Crank-Nicolson).

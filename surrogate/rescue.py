@@ -56,7 +56,7 @@ def rescue(
         # A failed solve tells nothing here. The interval makes room for it elsewhere.
         found = np.where(batch.failed, predicted, (batch.values <= 0) == (pool.side > 0))
         solves, terms = solves + batch, np.hstack([terms, [found, predicted, pool.weights[drawn] / chance[drawn]]])
-        correction = _estimate(*terms, tail.rare)
+        correction = _estimate(terms[0], terms[1], terms[2], tail.rare)
         ledger.note("correcting", correction.applied_to(tail).pf)
     return Rescue(correction, solves)
 
