@@ -87,6 +87,8 @@ class Soil:
             of_column, of_water = column._pull_back_weight((by_above[:, None] * thickness).ravel())
             gradient += of_column + self.by_material(ru=by_pressure * above * by_ru * (ru >= 0))
             by_water += of_water
+        else:
+            gradient += self.by_material(ru=np.zeros(len(self.points)))
         return gradient, by_water
 
     def by_material(self, **derivatives: Floats) -> Gradient:

@@ -13,8 +13,12 @@ Ring: TypeAlias = tuple[Point, ...]
 
 # Rounding to two decimals moves a vertex by up to 7 mm, which is this share of the size of a small levee in metres.
 _SNAP_SHARE = 1e-3
-# Snapping stays well inside the thinnest part of any region, so that it never closes a thin layer.
+# A vertex moves by well under the thinnest part of any region beside it, so that snapping never closes a thin layer.
 _CLEARANCE_SHARE = 0.25
+# Successive vertices that are within this share of their region's size are one vertex, given twice.
+_REPEAT_SHARE = 1e-4
+# An edge at an end of the section that leans by less than this, and by no more than rounding, is upright.
+_MOST_LEAN = 0.1
 # An overlap below this share of the whole area is floating-point noise.
 _AREA_NOISE = 1e-10
 # A notch in the outline that is sharper than this is two edges that were meant to meet.
@@ -24,7 +28,9 @@ _SLIT_DEGREES = 3.0
 def tile(polygons: Sequence[Sequence[Sequence[float]]]) -> tuple[list[Ring], Ring]:
     """The polygons, snapped and wound anticlockwise, and the outline of their union."""
     rings = [_simple_ring(polygon, index) for index, polygon in enumerate(polygons)]
-    rings = _snap(rings, _tolerance(rings))
+    rounding = _SNAP_SHARE * float(np.sqrt(np.ptp(np.concatenate(rings), axis=0).prod()))
+    rings = _with_upright_ends(rings, rounding)
+    rings = _snap(rings, _tolerances(rings, rounding))
     shapes = [shapely.Polygon(_simple_ring(ring.tolist(), index)) for index, ring in enumerate(rings)]
     _refuse_overlaps(shapes)
     outline = _outline(shapes)
@@ -43,7 +49,12 @@ def _near(shape: shapely.Geometry) -> str:
 def _simple_ring(polygon: Sequence[Sequence[float]], index: int) -> Floats:
     key = ("regions", index, "polygon")
     ring = np.array(polygon, dtype=float).reshape(-1, 2)
-    ring = ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]
+    if len(ring) >= 3:
+        steps = np.hypot(*(ring - np.roll(ring, -1, axis=0)).T)
+        repeats = steps <= _REPEAT_SHARE * np.sqrt(shapely.Polygon(ring).area)
+        # A line that is drawn this finely all along is kept as it is.
+        alone = repeats & ~np.roll(repeats, 1) & ~np.roll(repeats, -1)
+        ring = ring[(steps > 0) & ~alone]
     if len(ring) < 3 or shapely.MultiPoint(ring).convex_hull.area == 0:
         raise SectionError(key, "it has no area; a polygon needs three vertices that are not in line")
     shape = shapely.Polygon(ring)
@@ -53,27 +64,44 @@ def _simple_ring(polygon: Sequence[Sequence[float]], index: int) -> Floats:
     return ring if shape.exterior.is_ccw else ring[::-1]
 
 
-def _tolerance(rings: list[Floats]) -> float:
-    width, height = np.ptp(np.concatenate(rings), axis=0)
-    clearance = min(shapely.minimum_clearance(shapely.Polygon(ring)) for ring in rings)
-    return float(min(_SNAP_SHARE * np.sqrt(width * height), _CLEARANCE_SHARE * clearance))
+def _with_upright_ends(rings: list[Floats], rounding: float) -> list[Floats]:
+    """An end that leaned by a hair would be taken for a cliff, or for part of the base."""
+    starts, ends = np.concatenate(rings), np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+    run, rise = np.abs(ends - starts).T
+    x = starts[:, 0].copy()
+    for extreme in (x.min(), x.max()):
+        inset = np.maximum(np.abs(starts[:, 0] - extreme), np.abs(ends[:, 0] - extreme))
+        widest = inset[(inset <= rounding) & (run <= _MOST_LEAN * rise)].max(initial=0.0)
+        x[np.abs(x - extreme) <= widest] = extreme
+    upright = np.split(np.column_stack([x, starts[:, 1]]), np.cumsum([len(ring) for ring in rings])[:-1])
+    return [_simple_ring(ring.tolist(), index) for index, ring in enumerate(upright)]
 
 
-def _snap(rings: list[Floats], tolerance: float) -> list[Floats]:
+def _tolerances(rings: list[Floats], rounding: float) -> Floats:
+    """How far each vertex may move."""
+    shapes, points = [shapely.Polygon(ring) for ring in rings], shapely.points(np.concatenate(rings))
+    vertex, beside = shapely.STRtree(shapes).query(points, "dwithin", rounding)
+    tolerances = np.full(len(points), rounding)
+    np.minimum.at(tolerances, vertex, _CLEARANCE_SHARE * shapely.minimum_clearance(shapes)[beside])
+    return tolerances
+
+
+def _snap(rings: list[Floats], tolerances: Floats) -> list[Floats]:
     """Merge near vertices, then move each vertex that is near an edge onto it and make it part of that edge."""
     vertices = np.concatenate(rings)
     points = shapely.points(vertices)
     tree = shapely.STRtree(points)
     first_near = np.arange(len(vertices))
-    np.minimum.at(first_near, *tree.query(points, "dwithin", tolerance))
+    np.minimum.at(first_near, *tree.query(points, "dwithin", tolerances))
     numbered = np.split(first_near[first_near], np.cumsum([len(ring) for ring in rings])[:-1])
     kept = set(np.concatenate(numbered).tolist())
-    snapped = []
+    snapped, widest = [], tolerances.max()
     for ring in numbered:
         members = []
         for start, end in zip(ring.tolist(), np.roll(ring, -1).tolist(), strict=True):
             edge = vertices[end] - vertices[start]
-            near = tree.query(shapely.LineString(vertices[[start, end]]), "dwithin", tolerance)
+            near = tree.query(line := shapely.LineString(vertices[[start, end]]), "dwithin", widest)
+            near = near[shapely.distance(points[near], line) <= tolerances[near]]
             on_edge = {}
             for vertex in kept.intersection(near.tolist()).difference(ring.tolist()):
                 share = float((vertices[vertex] - vertices[start]) @ edge / (edge @ edge))

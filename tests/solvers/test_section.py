@@ -49,6 +49,26 @@ def test_snapping_keeps_a_thin_layer():
     assert np.diff(geometry_of(*layers).columns.levels_at(np.array([3.0]))[0]) == pytest.approx([5, 0.01, 14.99])
 
 
+@pytest.mark.parametrize("lean", [0.004, -0.004])
+def test_an_end_that_leans_by_rounding_is_no_cliff(lean):
+    geometry = geometry_of([[lean, 10], *UPPER[1:]], [*LOWER[:3], [50 - lean, 2], *LOWER[4:]])
+    assert geometry.ground[:, 1].tolist() == [10, 10, 6, 2, 2]
+    assert geometry.base[:, 1].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("miss", [(0, 0), (1e-9, 1e-9), (3e-4, -2e-4), (-3e-4, 2e-4)])
+def test_a_closing_point_is_dropped_though_it_misses_the_first(miss):
+    ring = [[20, 10], [28, 6], [0, 6], [0, 10], [20 + miss[0], 10 + miss[1]]]
+    assert geometry_of(ring, LOWER).ground.tolist() == geometry_of(UPPER, LOWER).ground.tolist()
+
+
+def test_a_thin_layer_does_not_stop_the_snapping_elsewhere():
+    seam = [[0, 0], [50, 0], [50, -0.01], [0, -0.01]]
+    geometry = geometry_of([[0, 10], [20, 10], [28.01, 6.01], [0, 6]], LOWER, seam)
+    assert len(geometry.ground) == 5
+    assert np.diff(geometry.columns.levels_at(np.array([0.0]))[0]) == pytest.approx([0.01, 6, 4])
+
+
 @pytest.mark.parametrize(
     ("polygons", "cause"),
     [
