@@ -16,8 +16,9 @@ def points_left(bound: Bound, options: Options, *, reserved: int = 0, with_gradi
     if options.max_calls is None:
         return None
     for_report = 2 if bound.physics else 1
-    each = bound.physics.solves_for_gradient if bound.physics and with_gradients and bound.model.has_gradients else 1
-    spent = bound.ledger.points + reserved + for_report
+    dearest = bound.physics.solves_for_gradient if bound.physics and bound.model.has_gradients else 1
+    each = dearest if with_gradients else 1
+    spent = bound.ledger.points + bound.ledger.gradients * (dearest - 1) + reserved + for_report
     if (options.max_calls - spent) // each < _LEAST_POINTS:
         cause = f"this study needs at least {spent + _LEAST_POINTS * each} solves, with those for its mesh and report"
         raise InputError("", "--max-calls", cause)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from ...reliability.normal import beta_of
 from ...reliability.sampled import binomial_interval
 from ...solvers.arrays import Floats
 from ..errors import InputError
-from ..models.binding import Bound, at_once
-from ..models.fingerprints import statistics_fingerprint
+from ..models.binding import Bound, outputs_of
+from ..models.fingerprints import digest, statistics_fingerprint
 from ..models.ledger import Ledger
-from ..models.model import formula_outputs, task_outputs
+from ..models.model import Outputs, formula_outputs
+from ..models.session import STORED_SOLVERS
 from ..options import Options
 from ..study.solvers import limit_equilibrium
 from ..study.study import Study
@@ -70,19 +71,25 @@ def check_direct(study: Study, options: Options) -> None:
 
 def direct_monte_carlo(bound: Bound, options: Options, shift: float) -> Direct | None:
     """The samples that were asked for, or else the largest stored set for this model and these statistics."""
-    store, dimension = bound.session.store, bound.model.dimension
-    prefix = f"direct/{bound.task.fingerprint if bound.task else ''}/{statistics_fingerprint(bound.study.tables)}/"
+    store = bound.session.store if bound.study.solver in STORED_SOLVERS else None
+    prefix, dimension = _prefix(bound), bound.model.dimension
     if not options.direct:
         record = store.recall(max(keys)) if store and (keys := store.keys(prefix)) else None
-        return Direct(record[1]["seed"], dimension, record[0]["margins"], shift, stored=True) if record else None
+        if record is None:
+            return None
+        return Direct(
+            record[1]["seed"], dimension, bound.model.threshold.margin(record[0]["outputs"]), shift, stored=True
+        )
     bound.session.progress.stage("Direct Monte Carlo", options.direct)
     ledger = Ledger()
-    model = _own_model(bound, options.keep_surface, ledger)
-    margins = np.concatenate(
-        [model.evaluate(each).values for each in _samples(options.seed, options.direct, dimension)]
+    outputs, samples = (
+        _own_outputs(bound, options.keep_surface, ledger),
+        _samples(options.seed, options.direct, dimension),
     )
+    values = np.concatenate([outputs(bound.model.inputs.points(each), False)[0] for each in samples])
     if store and not options.keep_surface and not ledger.failed:
-        store.keep(f"{prefix}{options.direct:012}/{options.seed}", {"margins": margins}, {"seed": options.seed})
+        store.keep(f"{prefix}{options.direct:012}/{options.seed}", {"outputs": values}, {"seed": options.seed})
+    margins = bound.model.threshold.margin(values)
     warnings = tuple(f"Direct Monte Carlo. {warning}" for warning in ledger.warnings())
     return Direct(options.seed, dimension, margins, shift, options.keep_surface, warnings=warnings)
 
@@ -103,18 +110,24 @@ def score(surrogate: LimitState, direct: Direct) -> Score:
     )
 
 
-def _own_model(bound: Bound, keep_surface: bool, ledger: Ledger) -> LimitState:
+def _prefix(bound: Bound) -> str:
+    """The limit is no part of it, as the outputs are stored and not their margins."""
+    model, free = bound.task.fingerprint if bound.task else "", dict(bound.model.inputs.free)
+    return f"direct/{digest(model, free, statistics_fingerprint(bound.study.tables))}/"
+
+
+def _own_outputs(bound: Bound, keep_surface: bool, ledger: Ledger) -> Outputs:
     """The run's model, with its solves counted apart."""
     task, model = bound.task, bound.study.tables.model
     if task is None and model.expression:
-        return replace(bound.model, outputs=formula_outputs(model.expression, bound.model.inputs, ledger))
+        return formula_outputs(model.expression, bound.model.inputs, ledger)
     if keep_surface and (physics := bound.physics):
         point = bound.model.inputs.at_means
         means = bound.model.inputs.values(point)
         kept = limit_equilibrium(model, means).keeping(physics.solution(means).mechanism)
         task = physics.with_slope(kept, physics.fingerprint, "surface of", point)
     assert task is not None
-    return replace(bound.model, outputs=task_outputs(task, bound.session, ledger, at_once(bound.study)))
+    return outputs_of(task, bound.study, bound.session, ledger)
 
 
 def _samples(seed: int, count: int, dimension: int) -> Iterator[Floats]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...reliability.errors import AnalysisError
+from ...reliability.limit_state import Threshold
 from ...solvers.arrays import Floats
 from ..models.binding import Bound
 from ..models.freezing import FROZEN_ELEMENTS, Basis, distinct_flows, freeze, with_frozen_flow, with_mesh_for
@@ -20,6 +21,8 @@ REFINEMENT = 3.0
 _STILL_TO_COME = 1 / (REFINEMENT - 1)
 # The bias varies along the limit state by at least this share of itself.
 _LEAST_VARIATION = 0.15
+# A last step above this share of the output is too large for that rate to be relied on.
+_UNSETTLED = 0.03
 # Points of the limit state that are solved beside the design point.
 OTHER_POINTS = 2
 
@@ -36,6 +39,12 @@ class MeshBias:
     point: Floats
     margins: tuple[float, ...]
     finest: Probe | None = field(default=None, repr=False)
+
+    def warnings(self, threshold: Threshold) -> tuple[str, ...]:
+        before, last = threshold.output(np.array(self.margins[-2:])).tolist()
+        if not threshold.logarithmic or abs(change := last / before - 1) <= _UNSETTLED:
+            return ()
+        return (f"The output changed by {change:.0%} on the finest mesh, so the mesh's error may exceed the interval.",)
 
 
 def is_meshed(bound: Bound) -> bool:

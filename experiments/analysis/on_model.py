@@ -1,5 +1,7 @@
 """The reliability methods on the model itself."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +11,7 @@ from ...reliability.analysis import analyse
 from ...reliability.errors import AnalysisError
 from ...reliability.form import form
 from ...reliability.sampled import Sampled
+from ..errors import InputError
 from ..models.binding import Bound
 from ..options import Options
 from ..study.relevance import has_flow
@@ -35,35 +38,41 @@ _MESH = Effort(2_000, 0.05, 1e-3)
 _PROGRAM = Effort(1_000, 0.1, 0.5)
 # Enough for one search for a design point, on which the mesh is then checked.
 _SCOUTING_CALLS = 60
+_AT_MEDIANS = (
+    "No design point was found, so the mesh was corrected at the medians, and the error of that is not in the interval."
+)
 
 
 def usual_effort(study: Study) -> Effort:
     if study.solver == "lem" and study.tables.model.surface != "noncircular" and not has_flow(study.tables):
         return _CIRCLES
-    return {"expression": _FORMULA, "function": _FUNCTION, "command": _PROGRAM}.get(study.solver, _MESH)
+    if study.solver == "function":
+        return _FUNCTION._replace(max_calls=_FORMULA.max_calls) if study.vectorised else _FUNCTION
+    return {"expression": _FORMULA, "command": _PROGRAM}.get(study.solver, _MESH)
 
 
 def answer_on_model(bound: Bound, options: Options) -> Answer:
     study, effort = bound.study, usual_effort(bound.study)
-    bias, slope = _bias(bound, options, effort) if is_meshed(bound) else (None, 1.0)
+    bias, slope = _bias(bound, options, effort) if is_meshed(bound) else (None, None)
     model = replace(bound.model, shift=bias.shift if bias else 0.0)
+    methods = options.methods or (("mcs",) if options.samples else ())
     bound.session.progress.stage("Sampling the model", options.samples)
     analysis = analyse(
         model,
         study.variables,
         study.threshold,
-        options.methods or (("mcs",) if options.samples else ()),
+        methods,
         seed=options.seed,
-        max_calls=points_left(bound, options, with_gradients=False) or effort.max_calls,
+        max_calls=_calls_allowed(bound, options, methods) or effort.max_calls,
         target_cov=options.target_cov or effort.target_cov,
         samples=options.samples,
         latin=options.sampling == "lhs",
         step=effort.step,
     )
-    best, warnings = analysis.recommended, analysis.warnings
-    if is_meshed(bound) and bias is None and 0 < best.pf < 1:
-        warnings += ("No design point was found on which to check the mesh, so its error is not in the interval.",)
-    mesh = for_beta_within(best.pf, bias.doubt / slope if bias else 0.0)
+    best, warnings = analysis.recommended, (*analysis.warnings, *(bias.warnings(study.threshold) if bias else ()))
+    if bias and not slope and 0 < best.pf < 1:
+        warnings += (_AT_MEDIANS,)
+    mesh = for_beta_within(best.pf, bias.doubt / slope if bias and slope else 0.0)
     return Answer(
         best.pf,
         joined(best.pf, [best.interval, mesh]) if bias else best.interval,
@@ -73,20 +82,33 @@ def answer_on_model(bound: Bound, options: Options) -> Answer:
         warnings,
         (best.failures.points, best.failures.weights) if isinstance(best, Sampled) else None,
         bias,
-        cheap=model if study.solver == "expression" and not options.methods and not options.max_calls else None,
+        cheap=model if study.solver == "expression" and not methods and not options.max_calls else None,
     )
 
 
-def _bias(bound: Bound, options: Options, effort: Effort) -> tuple[MeshBias | None, float]:
-    """The mesh's bias, and the margin's slope in standard normal space, at a design point."""
+def _calls_allowed(bound: Bound, options: Options, methods: Sequence[str]) -> int | None:
+    """Under --max-calls. Each sampling method takes its --samples whatever is left, so those are set aside first."""
+    by_values_alone = bool(methods) and {"pem", "mcs", "subset"}.issuperset(methods)
+    samples = (options.samples or 0) * len({"mcs", "is", "subset"}.intersection(methods))
+    left = points_left(bound, options, with_gradients=False)
+    if left is not None and samples > left:
+        raise InputError("", "--samples", f"it asks for {samples:,} solves, and --max-calls leaves {left:,}")
+    if {"mcs", "subset"}.issuperset(methods) and samples:
+        return left
+    return points_left(bound, options, reserved=samples, with_gradients=not by_values_alone)
+
+
+def _bias(bound: Bound, options: Options, effort: Effort) -> tuple[MeshBias, float | None]:
+    """The mesh's bias at a design point, and the margin's slope there in standard normal space.
+
+    With no design point it is measured at the origin, as a finer mesh may yet bring the limit state within reach.
+    """
     bound.session.progress.stage("Seeking a design point")
     calls = _SCOUTING_CALLS * (1 if bound.model.has_gradients else min(bound.model.dimension + 1, 10))
     calls = min(calls, (points_left(bound, options, reserved=solves_for_bias(bound)) or 4 * calls) // 4)
-    try:
-        found = form(bound.model, options.seed, starts=1, step=effort.step, max_calls=calls).design_points
-    except AnalysisError:
-        return None, 1.0
-    if not found:
-        return None, 1.0
-    point = bound.model.inputs.points(found[0].point[None])
-    return measure_bias(bound, found[0].point, point[:0], np.empty(0), point[0]), abs(found[0].slope)
+    design, slope = np.zeros(bound.model.dimension), None
+    with suppress(AnalysisError):
+        if found := form(bound.model, options.seed, starts=1, step=effort.step, max_calls=calls).design_points:
+            design, slope = found[0].point, abs(found[0].slope)
+    point = bound.model.inputs.points(design[None])
+    return measure_bias(bound, design, point[:0], np.empty(0), point[0]), slope

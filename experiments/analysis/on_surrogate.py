@@ -7,8 +7,10 @@ import numpy as np
 
 from ...reliability.analysis import Analysis, analyse
 from ...reliability.form import form
+from ...solvers.arrays import Floats
+from ...surrogate.conclusion import unseen_warning
 from ...surrogate.learning import learn
-from ...surrogate.results import Learned, Step
+from ...surrogate.results import Learned, Probability, Step
 from ...surrogate.settings import Recipe, Settings
 from ...surrogate.surrogate import Surrogate
 from ...surrogate.threads import one_thread
@@ -59,19 +61,20 @@ def answer_on_surrogate(bound: Bound, options: Options, earlier: Earlier | None,
     bound.session.progress.stage(_STAGES["design"])
     learned = learn(bound.model, settings, seed=options.seed, known=known, start=start, progress=progress)
     bias = _bias(bound, learned, options, earlier) if is_meshed(bound) else None
-    keep_run(bound, options, learned.solves, bias)
+    keep_run(bound, options, learned, bias, earlier)
     bound.session.progress.stage("Sampling the network")
     return answer_from(learned, bound.study, options, bias)
 
 
 def answer_from(learned: Learned, study: Study, options: Options, bias: MeshBias | None = None) -> Answer:
     shift, doubt = (bias.shift, bias.doubt) if bias else (0.0, 0.0)
-    network, checked = learned.surrogate.shifted(shift), learned.shifted(shift)
+    network, checked = learned.surrogate.shifted(shift), _shifted(learned, shift, options.seed)
     pf = checked.pf
+    safer, worse = (_shifted(learned, shift + each, options.seed).pf for each in (doubt, -doubt))
     parts = {
         "sampling": around(pf, checked.sampling_error, checked.sampling_error),
         "surrogate": around(pf, *checked.surrogate_error) if 0 < pf < 1 else checked.interval,
-        "mesh": (min(learned.shifted(shift + doubt).pf, pf), max(learned.shifted(shift - doubt).pf, pf)),
+        "mesh": (min(safer, pf), max(worse, pf)),
     }
     with one_thread():
         analysis = _analyse(network, study, options)
@@ -81,9 +84,19 @@ def answer_from(learned: Learned, study: Study, options: Options, bias: MeshBias
         parts = {name: rescaled(part, pf, own.pf) for name, part in parts.items()} | {"sampling": own.interval}
         # A named method ran on the network as it was trained, so the correction by the checks counts as its error.
         corrected = own.pf * pf / checked.network_pf if checked.network_pf else pf
-        pf, interval = own.pf, joined(own.pf, [*parts.values(), (min(corrected, own.pf), max(corrected, own.pf))])
-    warnings = (*checked.warnings, *analysis.warnings)
+        low, high = joined(own.pf, [*parts.values(), (min(corrected, own.pf), max(corrected, own.pf))])
+        pf, interval = own.pf, (low, min(high + learned.correction.undefined, 1.0))
+    warnings = (*checked.warnings, *analysis.warnings, *(bias.warnings(study.threshold) if bias else ()))
     return Answer(pf, interval, parts, method, analysis, warnings, learned.failing, bias, learned, network)
+
+
+def _shifted(learned: Learned, shift: float, seed: int) -> Probability:
+    """Pf of the margin plus `shift`. The samples about the trained limit state serve for about one unit of β."""
+    if not shift or (learned.tail.rare and abs(shift) <= learned.tail.slope):
+        return learned.shifted(shift)
+    found = replace(learned, surrogate=learned.surrogate.shifted(shift)).under(lambda points: points, seed=seed)
+    outdated = unseen_warning(learned.tail) if found.pf != learned.pf else ()
+    return replace(found, warnings=tuple(warning for warning in found.warnings if warning not in outdated))
 
 
 def _analyse(network: Surrogate, study: Study, options: Options) -> Analysis:
@@ -110,18 +123,22 @@ def _analyse(network: Surrogate, study: Study, options: Options) -> Analysis:
     return replace(named, methods={**usual.methods, **named.methods}, design_points=design_points)
 
 
-def _bias(bound: Bound, learned: Learned, options: Options, earlier: Earlier | None) -> MeshBias | None:
-    points, _ = learned.failing
-    if not 0 < learned.pf < 1 or not len(points):
-        return None
-    with one_thread():
-        found = form(learned.surrogate, options.seed, max_calls=_NETWORK_CALLS // 100).design_points
-    # A network with no design point, as at a kink, still has a likeliest failing sample.
-    design = found[0].point if found else points[np.linalg.norm(points, axis=1).argmin()]
-    inputs = bound.model.inputs
+def _bias(bound: Bound, learned: Learned, options: Options, earlier: Earlier | None) -> MeshBias:
+    # The paper's test points are anywhere in the box, so take the checks that are nearest to failure.
+    checks = learned.checks.solves.usable
+    nearest = checks.take(np.argsort(np.abs(checks.values))[:OTHER_POINTS])
+    design, inputs = _design_point(learned, options.seed), bound.model.inputs
     if earlier and (bias := earlier.bias_near(inputs, design)):
         return bias
-    checks = learned.checks.solves.usable
-    # The paper's test points are anywhere in the box, so take the checks that are nearest to failure.
-    nearest = checks.take(np.argsort(np.abs(checks.values))[:OTHER_POINTS])
     return measure_bias(bound, design, inputs.points(nearest.points), nearest.values, inputs.points(design[None])[0])
+
+
+def _design_point(learned: Learned, seed: int) -> Floats:
+    """Where Pf is 0 or 1, the solve nearest to the limit stands in: a finer mesh may put it on the other side."""
+    failing, solves = learned.failing[0], learned.solves.usable
+    if not 0 < learned.pf < 1 or not len(failing):
+        return np.asarray(solves.points[np.abs(solves.values).argmin()])
+    with one_thread():
+        found = form(learned.surrogate, seed, max_calls=_NETWORK_CALLS // 100).design_points
+    # A network with no design point, as at a kink, still has a likeliest failing sample.
+    return found[0].point if found else failing[np.linalg.norm(failing, axis=1).argmin()]

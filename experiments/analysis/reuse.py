@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ...reliability.variables import Variables
 from ...solvers.arrays import Floats
+from ...surrogate.design import HALF_WIDTH
+from ...surrogate.results import Learned
 from ...surrogate.solves import Solves
 from ..models.binding import Bound, black_box_task, physics_task
 from ..models.fingerprints import digest, statistics_fingerprint
@@ -13,7 +16,7 @@ from ..models.freezing import Basis
 from ..models.inputs import Inputs
 from ..models.model import Model
 from ..models.probes import recall_probe
-from ..models.session import Session
+from ..models.session import STORED_SOLVERS, Session
 from ..options import Options
 from ..study.study import Study
 from .mesh_bias import MeshBias
@@ -22,6 +25,8 @@ from .mesh_bias import MeshBias
 _FARTHEST = 7.0
 # A mesh's bias is taken to hold within this distance of where it was measured, in standard normal space.
 _SAME_DESIGN_POINT = 1.0
+# What was explored must keep this share of its width under the new statistics, on each side and in every direction.
+_LEAST_COVER = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +39,7 @@ class Earlier:
 
     def solves(self, model: Model) -> Solves:
         standard = model.inputs.standard(self.arrays["points"])
-        kept = (np.abs(standard) < _FARTHEST).all(axis=1) & ~np.isnan(self.arrays["outputs"])
+        kept = (np.abs(standard) < _FARTHEST).all(axis=1)
         by_points = self.arrays["gradients"][kept] if "gradients" in self.arrays else None
         margins = model.margins(standard[kept], self.arrays["outputs"][kept], by_points)
         return Solves(standard[kept], margins.values, margins.gradients)
@@ -47,15 +52,32 @@ class Earlier:
         return MeshBias(self.facts["shift"], self.facts["doubt"], point, tuple(self.facts["margins"])) if near else None
 
 
+def explored_range(variables: Variables) -> Floats:
+    """The scalars at the upper end of each axis of a first design, and then at each lower end."""
+    axes = HALF_WIDTH * np.eye(len(variables.scalar_names))
+    return variables.to_physical(np.vstack([axes, -axes]))
+
+
+def covers(explored: Floats, variables: Variables) -> bool:
+    """Whether a run that explored this range has seen enough of where these variables lie.
+
+    If not, a mechanism that never showed then may govern now, and checks at the known limit state would not find it.
+    """
+    ends = variables.to_standard(explored).clip(-_FARTHEST, _FARTHEST) / HALF_WIDTH
+    upper, lower = np.split(np.nan_to_num(ends), 2)
+    widths = np.linalg.svd((upper - lower) / 2, compute_uv=False)
+    return bool((np.concatenate([np.diag(upper), -np.diag(lower), widths]) >= _LEAST_COVER).all())
+
+
 def earlier_run(study: Study, options: Options, session: Session) -> Earlier | None:
-    """The newest run under other statistics. The choice is stored, so that the same command gives the same answer."""
+    """The newest run under statistics like these. The choice is stored, so the same command gives the same answer."""
     store = session.store
-    if store is None or not options.reuse or study.tables.surrogate:
+    if store is None or not options.reuse or not _is_reusable(study):
         return None
     family, own = _family(study, options), statistics_fingerprint(study.tables)
     runs = store.keys(f"run/{family}/")
-    newest = None if not runs or f"run/{family}/{own}" in runs else runs[0]
-    store.keep(f"parent/{family}/{own}", {}, {"key": newest})
+    like = (key for key in runs if (run := store.recall(key)) and covers(run[0]["explored"], study.variables))
+    store.keep(f"parent/{family}/{own}", {}, {"key": None if f"run/{family}/{own}" in runs else next(like, None)})
     choice = store.recall(f"parent/{family}/{own}")
     if not choice or not choice[1]["key"] or not (record := store.recall(choice[1]["key"])):
         return None
@@ -69,12 +91,15 @@ def earlier_run(study: Study, options: Options, session: Session) -> Earlier | N
     return Earlier(arrays, facts, Basis(arrays["typical"], tuple(probes), tuple(facts["weights"])))
 
 
-def keep_run(bound: Bound, options: Options, solves: Solves, bias: MeshBias | None) -> None:
-    if bound.session.store is None:
+def keep_run(bound: Bound, options: Options, learned: Learned, bias: MeshBias | None, earlier: Earlier | None) -> None:
+    """A run that was cut short is not kept, as a later one would take it to have explored."""
+    if bound.session.store is None or not learned.converged or not _is_reusable(bound.study):
         return
+    solves = learned.solves
     inputs, threshold = bound.model.inputs, bound.model.threshold
     outputs = threshold.output(solves.values)
     arrays: dict[str, Any] = {"points": inputs.points(solves.points), "outputs": outputs}
+    arrays["explored"] = earlier.arrays["explored"] if earlier else explored_range(inputs.variables)
     facts: dict[str, Any] = {}
     if solves.gradients is not None:
         slopes = threshold.slope(outputs)[:, None]
@@ -88,6 +113,11 @@ def keep_run(bound: Bound, options: Options, solves: Solves, bias: MeshBias | No
         facts |= {"shift": bias.shift, "doubt": bias.doubt, "margins": bias.margins}
     key = f"run/{_family(bound.study, options)}/{statistics_fingerprint(bound.study.tables)}"
     bound.session.store.keep(key, arrays, facts)
+
+
+def _is_reusable(study: Study) -> bool:
+    """A recipe solves its own design, and a field's statistics are part of its model."""
+    return study.solver in STORED_SOLVERS and not study.tables.surrogate and not study.variables.field_names
 
 
 def _family(study: Study, options: Options) -> str:

@@ -15,7 +15,7 @@ from .freezing import Basis, find_basis, freeze
 from .function import FunctionTask
 from .inputs import Inputs
 from .ledger import Ledger
-from .model import Model, formula_outputs, task_outputs
+from .model import Model, Outputs, formula_outputs, task_outputs, vectorised_outputs
 from .physics import PhysicsTask
 from .session import STORE_FOLDER, Session
 
@@ -59,14 +59,16 @@ def bind(
         task = freeze(loose, basis, session, ledger)
     else:
         task = black_box_task(study, options, tuple(inputs.free))
-    outputs = task_outputs(task, session, ledger, at_once(study))
+    outputs = outputs_of(task, study, session, ledger)
     model = Model(outputs, inputs, study.threshold, options.gradients and study.plan is not None)
     return Bound(study, model, session, ledger, task, basis)
 
 
-def at_once(study: Study) -> int | None:
-    """An outside program may hold a licence for only so many copies."""
-    return study.tables.model.at_once if study.solver == "command" else None
+def outputs_of(task: Task, study: Study, session: Session, ledger: Ledger) -> Outputs:
+    if isinstance(task, FunctionTask) and task.vectorised:
+        return vectorised_outputs(task, ledger)
+    # An outside program may hold a licence for only so many copies.
+    return task_outputs(task, session, ledger, study.tables.model.at_once if study.solver == "command" else None)
 
 
 def physics_task(study: Study, inputs: Inputs, tables: StudyTable) -> PhysicsTask:
@@ -76,7 +78,7 @@ def physics_task(study: Study, inputs: Inputs, tables: StudyTable) -> PhysicsTas
 
 def black_box_task(study: Study, options: Options, free: tuple[str, ...] = ()) -> Task:
     if study.function:
-        return FunctionTask(study.function, study.variables.names)
+        return FunctionTask(study.function, study.variables.names, study.vectorised)
     if study.solver == "table":
         raise InputError(study.source, "model.solver", "a table holds only the runs already made, and solves no others")
     if not options.allow_command:

@@ -64,7 +64,7 @@ def find_basis(
         scouting = with_mesh_for(task, first, _weights(betas), SCOUTING_ELEMENTS)
         second = _solved(probe(scouting, inputs.points(_likeliest(aims, betas)), gradients, session, ledger))
         weights = (*_weights(_design_points(second, inputs)[1]), *[_LEAST_WEIGHT] * len(first))
-        basis = Basis(basis.typical, (*basis.probes, *second, *first), (*basis.weights, *weights))
+        basis = replace(basis, probes=(*basis.probes, *second, *first), weights=(*basis.weights, *weights))
     return basis
 
 
@@ -74,9 +74,10 @@ def freeze(task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fi
     model = task.tables.model
     if model.solver == "srm":
         return with_mesh_for(task, basis.probes, basis.weights, round(FROZEN_ELEMENTS * fineness))
-    if model.solver == "lem" and not task.solver_varies:
-        typical = [task.wetted(section) for section in sections_at(task, basis.typical)]
-        return task.with_slope(limit_equilibrium(model, {}).for_sampling(typical), basis.typical)
+    # Samples with a flow each get the full search.
+    if model.solver == "lem" and not task.solver_varies and not task.flow:
+        sampler = limit_equilibrium(model, {}).for_sampling(sections_at(task, basis.typical))
+        return task.with_slope(sampler, basis.typical)
     return task
 
 
@@ -93,24 +94,30 @@ def with_frozen_flow(
     how = digest(model_fingerprint(task.tables, task.inputs), basis.typical, fineness)
     if not has_flow(task.tables) or task.frozen_as[1] == digest(how):
         return task
-    if how in basis.flows:
-        return task.with_flow(basis.flows[how], how)
-    solver = flow_solver(task.tables.model, task.inputs.values(basis.typical[0]))
-    sections = distinct_flows(task, basis.typical)
-    ledger.points += len(sections)
-    if session.store and (record := session.store.recall(f"flow-mesh/{how}")):
-        return task.with_flow(replace(solver, mesh=mesh_from(record[0], sections[0].geometry)), how)
-    frozen = basis.flows[how] = solver.frozen(sections, fineness)
-    ledger.calls += len(sections)
-    if session.store and frozen.mesh:
-        session.store.keep(f"flow-mesh/{how}", mesh_arrays(frozen.mesh), {})
-    return task.with_flow(frozen, how)
+    if how not in basis.flows:
+        basis.flows[how] = _frozen_flow(task, basis.typical, fineness, f"flow-mesh/{how}", session, ledger)
+    return task.with_flow(basis.flows[how], how)
 
 
 def distinct_flows(task: PhysicsTask, points: Floats) -> list[Section]:
     from ...solvers.coupling import hydraulic_part
+    from ...solvers.seepage.checks import check_section
 
-    return list(dict.fromkeys(map(hydraulic_part, sections_at(task, points))))
+    return list(dict.fromkeys(map(hydraulic_part, sections_at(task, points, check_section))))
+
+
+def _frozen_flow(
+    task: PhysicsTask, typical: Floats, fineness: float, key: str, session: Session, ledger: Ledger
+) -> "Seepage":
+    solver, sections = flow_solver(task.tables.model, task.inputs.values(typical[0])), distinct_flows(task, typical)
+    ledger.points += len(sections)
+    if session.store and (record := session.store.recall(key)):
+        return replace(solver, mesh=mesh_from(record[0], sections[0].geometry))
+    frozen = solver.frozen(sections, fineness)
+    ledger.calls += len(sections)
+    if session.store and frozen.mesh:
+        session.store.keep(key, mesh_arrays(frozen.mesh), {})
+    return frozen
 
 
 def _solved(probes: list[Probe]) -> list[Probe]:

@@ -5,6 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from ...solvers.arrays import Floats
 from ..solving.task import Outcome
 
 _MOST_KINDS = 5
@@ -12,26 +15,36 @@ _MOST_KINDS = 5
 
 @dataclass
 class Ledger:
-    """`calls` were solved by this run, and `reused` came from the store."""
+    """`calls` were solved by this run, and `reused` came from the store.
+
+    `points` counts both kinds, and `gradients` those of them that have a gradient, which may take further solves.
+    """
 
     calls: int = 0
     reused: int = 0
     points: int = 0
     failed: int = 0
+    gradients: int = 0
     _counts: Counter[str] = field(default_factory=Counter)
     _examples: dict[str, str] = field(default_factory=dict)
 
     def record(self, outcomes: Iterable[Outcome]) -> None:
         for outcome in outcomes:
             self.points += 1
+            self.gradients += outcome.gradient is not None
             self.calls += outcome.calls
             self.reused += outcome.calls == 0
             for warning in outcome.warnings:
                 self._note(warning, 1)
             if outcome.failure:
-                self.record_failures(1, outcome.failure)
+                self._record_failures(1, outcome.failure)
 
-    def record_failures(self, count: int, cause: str) -> None:
+    def record_batch(self, values: Floats, cause_of_nan: str) -> None:
+        self.calls += len(values)
+        self.points += len(values)
+        self._record_failures(int(np.isnan(values).sum()), cause_of_nan)
+
+    def _record_failures(self, count: int, cause: str) -> None:
         if count:
             self.failed += count
             self._note(f"The solve failed, and was not taken as safe: {cause.rstrip('.')}.", count)

@@ -11,6 +11,7 @@ from ...solvers.arrays import Floats
 from ..expressions.expression import Expression
 from ..solving.batch import solve_all
 from ..solving.task import Task
+from .function import NO_VALUE, FunctionTask
 from .inputs import Inputs
 from .ledger import Ledger
 from .session import Session
@@ -60,15 +61,22 @@ def task_outputs(task: Task, session: Session, ledger: Ledger, at_once: int | No
     return outputs
 
 
+def vectorised_outputs(task: FunctionTask, ledger: Ledger) -> Outputs:
+    def outputs(points: Floats, gradients: bool) -> tuple[Floats, None]:
+        values = task.at_each(points)
+        ledger.record_batch(values, NO_VALUE)
+        return values, None
+
+    return outputs
+
+
 def formula_outputs(expression: Expression, inputs: Inputs, ledger: Ledger) -> Outputs:
     """A formula takes a whole batch at once, and costs less to evaluate than to store."""
 
     def outputs(points: Floats, gradients: bool) -> tuple[Floats, Floats | None]:
         arrays = inputs.arrays(points)
         values = np.zeros(len(points)) + expression.value(arrays)
-        ledger.calls += len(points)
-        ledger.points += len(points)
-        ledger.record_failures(int(np.isnan(values).sum()), "the expression is undefined there")
+        ledger.record_batch(values, "the expression is undefined there")
         if not gradients:
             return values, None
         by_points = np.zeros(points.shape)

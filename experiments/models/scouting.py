@@ -1,6 +1,6 @@
 """Samples that bring out a section's different mechanisms. None depends on the seed, so all seeds share a mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -46,12 +46,13 @@ def typical_points(task: PhysicsTask, settings: Sequence[Inputs]) -> Floats:
     return np.vstack(points)
 
 
-def sections_at(task: PhysicsTask, points: Floats) -> list[Section]:
+def sections_at(task: PhysicsTask, points: Floats, check: Callable[[Section], None] = lambda _: None) -> list[Section]:
     """A sample that makes no valid section guides nothing. It is reported if a method draws one like it."""
     sections = []
     for point in points:
         with suppress(ValueError, ArithmeticError):
-            sections.append(task.section(point))
+            check(section := task.section(point))
+            sections.append(section)
     return sections
 
 

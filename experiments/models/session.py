@@ -12,6 +12,7 @@ from ..solving.workers import Workers
 from ..study.relevance import SECTION_SOLVERS
 
 STORE_FOLDER = Path(".geobeta")
+STORED_SOLVERS = (*SECTION_SOLVERS, "command")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def open_session(options: Options, solver: str) -> Iterator[Session]:
             from ..compiling import watching_compilation
 
             stack.enter_context(watching_compilation(progress))
-        stored = options.store and solver in (*SECTION_SOLVERS, "command")
+        stored = options.store and solver in STORED_SOLVERS
         store = stack.enter_context(SolveStore(STORE_FOLDER)) if stored else None
         workers = stack.enter_context(Workers(count, executor=options.executor, scheduler=options.scheduler))
         yield Session(workers, store, progress)

@@ -40,17 +40,19 @@ def load_study(study: StudyLike) -> Study:
 
 
 def function_study(
-    function: Callable[..., float],
+    function: Callable[..., Any],
     variables: Mapping[str, Mapping[str, Any]],
     *,
     correlations: Sequence[Mapping[str, Any]] = (),
     fails_below: float | None = None,
     fails_above: float | None = None,
     title: str | None = None,
+    vectorised: bool = False,
 ) -> Study:
     """A study of any function, which is called with one keyword argument for each variable.
 
     `variables` and `correlations` are shaped as in a study file. By default the function fails at zero or below.
+    A `vectorised` function takes an array of samples for each variable, and returns an array, with NaN for no value.
     """
     limits = {"fails_below": fails_below, "fails_above": fails_above}
     failure = {key: limit for key, limit in limits.items() if limit is not None} or {"fails_below": 0}
@@ -61,7 +63,7 @@ def function_study(
         "correlations": [dict(table) for table in correlations],
         "model": {"solver": "function", **failure},
     }
-    return Study.of(document, name, Path.cwd(), function=function)
+    return Study.of(document, name, Path.cwd(), function=function, vectorised=vectorised)
 
 
 def _locate(source: str) -> Path:

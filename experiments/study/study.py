@@ -47,6 +47,7 @@ class Study:
     text: str = field(default="", repr=False)
     function: Callable[..., Any] | None = None
     site: "Study | None" = field(default=None, repr=False)
+    vectorised: bool = False
 
     def __post_init__(self) -> None:
         with self.blamed():

@@ -1,4 +1,5 @@
 import math
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,15 @@ def undrained_pf(factor_at_mean, cov):
     """F is proportional to a lognormal strength."""
     spread = math.sqrt(math.log1p(cov**2))
     return ndtr(-(math.log(factor_at_mean) - spread**2 / 2) / spread)
+
+
+def gradient_and_differences(document):
+    study, options = load_study(document), Options(**QUIET, store=False)
+    with open_session(options, study.solver) as session:
+        model = bind(study, options, session).model
+        point, steps = np.full((1, model.dimension), 0.3), 0.02 * np.eye(model.dimension)
+        differences = (model.evaluate(point + steps).values - model.evaluate(point - steps).values) / 0.04
+        return model.evaluate(point, gradients=True).gradients[0], differences
 
 
 def test_the_whole_job_by_strength_reduction_matches_the_closed_form(case, geobeta):
@@ -114,14 +124,29 @@ def test_gradients_reach_every_kind_of_variable(case, solver):
         "seismic": {"kh": "kh"},
         "model": {"solver": solver},
     }
-    options = Options(**QUIET, store=False)
-    with open_session(options, solver) as session:
-        model = bind(load_study(study), options, session).model
-        point, steps = np.full((1, 7), 0.3), 0.02 * np.eye(7)
-        gradient = model.evaluate(point, gradients=True).gradients[0]
-        differences = (model.evaluate(point + steps).values - model.evaluate(point - steps).values) / 0.04
+    gradient, differences = gradient_and_differences(study)
     assert np.abs(gradient).min() > 1e-4
     assert gradient == pytest.approx(differences, rel=0.03, abs=2e-4)
+
+
+@pytest.mark.parametrize("solver", ["srm", "lem"])
+def test_gradients_reach_the_water_and_what_it_changes(case, solver):
+    study = case("slope-reliability/cho-undrained")
+    means = {"wet": 21, "water": 9.81, "datum": 8, "rise": 1, "head": 8, "alpha": 0.8, "n": 1.8, "ratio": 0.5}
+    study["variables"] = {name: normal(mean, mean / 20) for name, mean in means.items()}
+    study["materials"]["clay"] = {
+        **{"unit_weight": 17, "saturated_unit_weight": "wet", "friction_angle": 22, "suction_angle": 15},
+        **{"cohesion": 6, "cohesion_gradient": "rise", "datum": "datum"},
+        **{"permeability": 1e-6, "permeability_ratio": "ratio", "van_genuchten": {"alpha": "alpha", "n": "n"}},
+    }
+    boundaries = [
+        {"kind": "head", "head": "head", "line": [[0, 0], [0, 10]]},
+        {"kind": "head", "head": "0.7 * head", "line": [[10, 10], [20, 5], [30, 5]]},
+    ]
+    study |= {"water": {"unit_weight": "water"}, "seepage": {"boundaries": boundaries}, "model": {"solver": solver}}
+    gradient, differences = gradient_and_differences(study)
+    assert np.abs(gradient).min() > 1e-6
+    assert gradient == pytest.approx(differences, rel=0.03, abs=2e-5)
 
 
 @pytest.mark.parametrize("solver", ["srm", "lem"])
@@ -184,6 +209,80 @@ def test_the_papers_recipe_solves_just_its_design():
     assert holds(result, 0.01399)
 
 
+def test_max_calls_bounds_the_differences_of_a_moving_vertex(case):
+    study = case("slope-reliability/cho-undrained")
+    study["variables"] |= {"crest": normal(10, 0.3), "toe": normal(20, 0.5)}
+    study["regions"][0]["polygon"][:3] = [[0, "crest"], [10, "crest"], ["toe", 5]]
+    study["model"]["surface"] = CIRCLE
+    assert run(study, **QUIET, surrogate=False, max_calls=60).solver_calls <= 60
+
+
+def test_a_vectorised_function_takes_whole_batches():
+    sizes = []
+
+    def margin(r, s):
+        sizes.append(len(r))
+        return np.sqrt(r) - np.sqrt(s)
+
+    study = function_study(margin, {"r": normal(14, 1), "s": normal(10, 1)}, vectorised=True)
+    result = run(study, **QUIET, surrogate=False, direct=20_000)
+    assert result.pf == pytest.approx(ndtr(-4 / math.sqrt(2)), rel=0.06)
+    assert result.solver_calls == sum(sizes) - 20_000 > 100 * len(sizes)
+    assert solve(study).value == pytest.approx(math.sqrt(14) - math.sqrt(10))
+    fixed = run(study.with_values({"s": 12}), **QUIET, surrogate=False, methods=["form"])
+    assert fixed.beta == pytest.approx(2, abs=1e-3)
+    with pytest.raises(InputError, match="one number for each"):
+        run(function_study(lambda r: r.sum(), {"r": normal(1, 1)}, vectorised=True), **QUIET, surrogate=False)
+
+
+def test_a_formula_is_evaluated_no_more_than_its_samples_ask():
+    study = {"variables": {"x": normal(1, 1)}, "model": {"solver": "expression", "expression": "x"}}
+    assert run(study, **QUIET, surrogate=False, samples=500).solver_calls == 500 + 1
+
+
+def test_a_mesh_that_hides_every_failure_is_corrected(case):
+    """On the frozen mesh this slope is many standard deviations from failing."""
+    study = case("slope-reliability/griffiths-fenton-undrained") | {"model": {"solver": "srm"}}
+    (variable,) = study["variables"].values()
+    variable |= {"mean": 0.999 * variable["mean"] / 1.447, "cov": 0.0003}
+    result = run(study, **QUIET, tune=0)
+    assert result.mesh["shift"] < 0
+    assert result.pf_interval[1] > 0.99
+    assert not any("within 1e-09 of 0" in warning for warning in result.warnings)
+
+
+def test_solves_of_a_narrow_variable_do_not_vouch_for_a_wide_one(case):
+    """The lower clay never mattered in the first run, and governs in the second."""
+    study = case("slope-reliability/hassan-wolff-two-layer-normal")
+    study["variables"] = {"c1": normal(42, 6), "c2": normal(120, 1)}
+    study["materials"]["lower"]["friction_angle"] = 0
+    run(study, **QUIET, tune=0)
+    study["variables"]["c2"] = normal(120, 30)
+    later, afresh = run(study, **QUIET, tune=0), run(study, **QUIET, tune=0, store=False)
+    assert later.pf == pytest.approx(afresh.pf, rel=0.1)
+    assert len(later.methods["form"]["design_points"]) == 2
+
+
+def test_stored_direct_samples_follow_a_change_of_limit():
+    Path("echo.py").write_text("print('F =', ${x})")
+    model = {"solver": "command", "run": [sys.executable, "-S", "echo.py"], "templates": ["echo.py"]}
+    study = {"variables": {"x": normal(1, 1)}, "model": model | {"pattern": r"F = (\S+)", "fails_below": -9}}
+    options = {**QUIET, "surrogate": False, "methods": ["fosm"], "allow_command": True}
+    assert run(study, **options, direct=8).methods["direct"]["pf"] == 0
+    study["model"]["fails_below"] = 9
+    stored = run(study, **options).methods["direct"]
+    assert (stored["stored"], stored["pf"]) == (True, 1)
+
+
+def test_a_permeability_that_can_be_negative_does_not_stop_the_meshing(case):
+    study = case("seepage/layers-in-parallel")
+    study["variables"] = {"k": normal(1e-4, 8e-5)}
+    study["materials"]["sand"]["permeability"] = "k"
+    # The discharge is 0.15 (3 k + 2.1e-5), and its limit is 6e-5.
+    beta = ((6e-5 / 0.15 - 2.1e-5) / 3 - 1e-4) / 8e-5
+    assert run(study, **QUIET, surrogate=False, methods=["form"]).beta == pytest.approx(beta, abs=0.01)
+
+
 def test_errors_add_in_quadrature():
     low, high = joined(0.01, [(0.01 * math.exp(-0.3), 0.01 * math.exp(0.3)), (0.01 * math.exp(-0.4), 0.01)])
     assert (math.log(low / 0.01), math.log(high / 0.01)) == pytest.approx((-0.5, 0.3))
@@ -198,6 +297,7 @@ def test_errors_add_in_quadrature():
         ("formulas/rp8", {"seed": -1}, "whole number"),
         ("formulas/rp8", {"direct": 10, "keep_surface": True}, "needs solver"),
         ("srm/acads-1a-srm", {}, "needs a random variable"),
+        ("formulas/rp8", {"surrogate": False, "samples": 100, "max_calls": 50}, "--samples"),
         ("main-job/sugar-creek", {"max_calls": 5}, "at least"),
     ],
 )
