@@ -1,0 +1,53 @@
+"""Warnings about a section that its solver will take, and may then misjudge in silence."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...solvers.section.section import Section
+from ...solvers.section.soil import Soil, overburden
+from .model_schema import ModelTable
+
+# A seam is thinner than this share of the soil above it, and has less than this share of the strength on each side.
+_THIN, _WEAK = 0.25, 0.7
+# It matters once it runs under this share of the section's width.
+_LONG = 0.1
+_STATIONS = 40
+
+
+def section_doubts(model: ModelTable, section: Section) -> Iterator[str]:
+    if model.solver == "lem" and model.surface in (None, "circular") and (seam := _weak_seam(section)):
+        yield (
+            f"{seam} is a thin weak layer, which a circle cannot follow, so F may be too high. "
+            'Check with surface = "noncircular" or solver = "srm".'
+        )
+    if model.solver == "seepage" or not section.boundaries:
+        return
+    heads = {each.head for each in section.boundaries if each.kind == "head"}
+    kinds = {each.kind for each in section.boundaries}
+    if kinds == {"head"} and len(heads) == 1:
+        yield "The water has no way out, so the whole section stands at its head. Is an exit boundary missing?"
+    elif "exit" in kinds and max(heads) > section.geometry.bounds[3]:
+        yield f"A head of {max(heads):g} is above the highest ground. Flow over the crest is not modelled."
+
+
+def _weak_seam(section: Section) -> str | None:
+    geometry = section.geometry
+    left, _, right, _ = geometry.bounds
+    x = left + (np.arange(_STATIONS) + 0.5) * (right - left) / _STATIONS
+    levels, materials = geometry.columns.levels_at(x), geometry.columns.materials[geometry.columns.strip_at(x)]
+    thickness, cover = np.diff(levels, axis=1), levels[:, -1:] - levels[:, 1:]
+    station, layer = np.nonzero((thickness > 0) & (thickness < _THIN * cover))
+    if not len(station):
+        return None
+    points = np.column_stack([x[station], levels[station, layer + 1]])
+    rigid = np.array([each.impenetrable for each in section.materials])
+
+    def strength(of_layer: np.ndarray) -> np.ndarray:
+        soil = Soil.at(section, points, materials[station, of_layer], np.ones(len(points)))
+        stress = np.maximum(overburden(section, points) - soil.pore_pressure(), 0.0)
+        return np.where(rigid[soil.material], np.inf, soil.cohesion() + soil.tan_friction() * stress)
+
+    sides = np.minimum(strength(layer + 1), np.where(layer > 0, strength(np.maximum(layer - 1, 0)), np.inf))
+    counts = np.bincount(materials[station, layer][strength(layer) < _WEAK * sides], minlength=1)
+    return section.materials[counts.argmax()].name if counts.max() >= _LONG * _STATIONS else None
