@@ -35,23 +35,25 @@ _RUN_FLAGS: dict[str, tuple[Any, Any]] = {
     "seed": (_flag(int, "--seed", "The same seed gives the same numbers [0].", "N"), 0),
     "direct": (_flag(int, "--direct", "Add direct Monte Carlo with N solver runs.", "N"), 0),
     "keep_surface": (_flag(bool, "--keep-surface", "In --direct, keep the critical surface of the means."), False),
-    "surrogate": (_flag(bool, " /--no-surrogate", "Run the methods on the model itself."), True),
+    "surrogate": (_flag(bool, "--no-surrogate", "Run the methods on the model itself."), False),
     "methods": (_flag(list[str], "--method", f"One of {', '.join(METHODS)}. Repeatable.", "M"), []),
-    "gradients": (_flag(bool, " /--no-gradients", "Treat the model as a black box."), True),
+    "gradients": (_flag(bool, "--no-gradients", "Treat the model as a black box."), False),
     "tune": (_flag(int | None, "--tune", "Try N network designs [a short search].", "N"), None),
     "max_calls": (_flag(int | None, "--max-calls", "Make at most N solves.", "N"), None),
     "target_cov": (_flag(float | None, "--target-cov", "Stop sampling at this COV of Pf.", "X"), None),
     "samples": (_flag(int | None, "--samples", "Take exactly N Monte Carlo samples.", "N"), None),
     "sampling": (_flag(str, "--sampling", "random, or lhs for a Latin hypercube [random].", "KIND"), "random"),
     "start_from": (_flag(Path | None, "--start-from", "Start from a saved surrogate's network.", "DIR"), None),
-    "reuse": (_flag(bool, " /--no-reuse", "Do not train on solves made under other statistics."), True),
-    "store": (_flag(bool, " /--no-store", "Neither read nor keep solves in .geobeta."), True),
-    "report": (_flag(bool, " /--no-report", "Write no report or other files of results."), True),
-    "track": (_flag(bool, " /--no-track", "Record nothing in MLflow."), True),
+    "reuse": (_flag(bool, "--no-reuse", "Do not train on solves made under other statistics."), False),
+    "store": (_flag(bool, "--no-store", "Neither read nor keep solves in .geobeta."), False),
+    "report": (_flag(bool, "--no-report", "Write no report, and no files without --out."), False),
+    "track": (_flag(bool, "--no-track", "Record nothing in MLflow."), False),
     "allow_command": (AllowCommand, False),
     "workers": (_flag(int | None, "--workers", "Solve in N processes [all cores].", "N"), None),
     "scheduler": (_flag(str | None, "--scheduler", "Send the solves to this Dask scheduler.", "ADDRESS"), None),
 }
+# These are on unless their flag is given.
+_TURNED_OFF = ("surrogate", "gradients", "reuse", "store", "report", "track")
 
 
 def with_run_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -59,7 +61,8 @@ def with_run_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def gathering(**given: Any) -> None:
-        command(options={name: given.pop(name) for name in _RUN_FLAGS}, **given)
+        options = {name: given.pop(name) for name in _RUN_FLAGS}
+        command(options=options | {name: not options[name] for name in _TURNED_OFF}, **given)
 
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "options"]
     flags = [
@@ -79,6 +82,8 @@ def opened(name: str, settings: list[str] | None, scenario: str | None = None, m
         parameter, _, value = setting.partition("=")
         if not parameter.strip() or not value.strip():
             raise InputError("", "--set", f"write NAME=VALUE, not {setting!r}")
+        if parameter in values:
+            raise InputError("", "--set", f"{parameter} is set twice; give it one value")
         values[parameter] = _number_or_formula(value)
     study = load_study(name).with_values(values)
     study = study if scenario is None else study.scenario(scenario)

@@ -88,7 +88,7 @@ def compare(
     mode: ModeName = None,
     as_json: AsJson = False,
 ) -> None:
-    """Set a study's surrogates in MLflow against its direct Monte Carlo."""
+    """Score a study's surrogates against direct Monte Carlo."""
     from ..retraining.comparing import compare_surrogates
     from .summary import show_comparison
 

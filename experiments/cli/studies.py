@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..errors import InputError
 from .arguments import (
     AllowCommand,
     AsJson,
@@ -36,6 +37,8 @@ def examples(
         lines = [f"{example:{width}}  {title}" for example, title in titles.items()]
         lines.append("\nRun one with `geobeta run NAME`, or copy it out with `geobeta examples NAME`.")
         data: dict[str, object] = {"examples": titles}
+    elif blocking := next((each for each in (out, *out.parents) if each.is_file()), None):
+        raise InputError(out, "--out", f"the example cannot be copied there, as {blocking} is not a folder")
     else:
         files = copy_example(name, out)
         lines, data = [f"Wrote {file}" for file in files], {"files": files}
@@ -64,7 +67,7 @@ def check(
         facts |= {"scenarios": list(checked.scenarios), "modes": list(checked.modes)}
         print_json({**facts, "plot": picture, "warnings": warnings})
         return
-    print(f"{checked.title}: the study is sound.")
+    print(f"{checked.title}: the study {'can be run, but read the warnings' if warnings else 'has no errors'}.")
     print(f"Solver: {checked.solver}. Regions: {regions}. Variables: {', '.join(variables) or 'none'}.")
     for kind, names in (("Scenarios", checked.scenarios), ("Modes", checked.modes)):
         if names:

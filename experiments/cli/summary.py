@@ -30,9 +30,14 @@ def cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def interval_text(interval: tuple[float, float]) -> str:
+    """FORM and its kind do not measure their error, and an interval of no width would claim that they have none."""
+    return cell(interval) if interval[0] < interval[1] else "none"
+
+
 def show_result(result: Result) -> None:
     print(f"{result.title}\n")
-    print(f"Pf = {cell(result.pf)}  (95% interval {cell(result.pf_interval)})  β = {cell(result.beta)}\n")
+    print(f"Pf = {cell(result.pf)}  (95% interval {interval_text(result.pf_interval)})  β = {cell(result.beta)}\n")
     names = {name: label[0].upper() + label[1:] for name, label in {**METHODS, "direct": "direct Monte Carlo"}.items()}
     rows = [(names[name], each["pf"], each["beta"], each.get("interval")) for name, each in result.methods.items()]
     show_table(["Method", "Pf", "β", "Sampling interval"], rows)

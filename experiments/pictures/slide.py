@@ -1,4 +1,4 @@
-"""The slip surface with its slices, and the other surfaces that come close."""
+"""The slip surface with its slices, and the best of the other slides that the search found."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -34,5 +34,5 @@ def _draw_rivals(axes: Axes, slide: Slide) -> None:
     factors = [rival.factor for rival in slide.rivals]
     span = " to ".join(dict.fromkeys(f"{factor:.2f}" for factor in (min(factors), max(factors))))
     lines = [rival.points for rival in slide.rivals]
-    label = f"near-critical, F = {span}"
+    label = f"other slides, F = {span}"
     axes.add_collection(LineCollection(lines, colors=INK, linewidths=0.8, linestyles="--", label=label))

@@ -1,6 +1,6 @@
 """The table of runs that an engineer fills in from another program."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,9 @@ _FAILED = ("failed", "fail", "error")
 _AT_BOUND = 5.0
 # Enough digits for any program, and few enough to type.
 _DIGITS = 6
+# An output that lies this many times the range of the others beyond them has probably lost its decimal point.
+_STRAY = 5
+_LEAST_TO_JUDGE = 6
 
 
 def table_path(study: Study) -> Path:
@@ -40,12 +43,24 @@ def read_runs(study: Study) -> tuple[Solves, list[str]]:
     physical = np.array([[_value(study, table, row, name) for name in study.variables.names] for row in rows])
     physical = physical.reshape(len(rows), len(study.variables.names))
     outputs = [np.nan if table.text(row, output).lower() in _FAILED else table.number(row, output) for row in rows]
-    warnings = list(table.warnings)
+    warnings = [*table.warnings, *_strays(table, rows, np.array(outputs, dtype=float), output)]
     if waiting := len(table.rows) - len(rows):
         warnings.append(
             f"{waiting} of the {len(table.rows)} rows of {table.file} have no {output} yet, and are left out."
         )
     return Solves(_standard(study, physical), study.threshold.margin(np.array(outputs, dtype=float))), warnings
+
+
+def _strays(table: Table, rows: Sequence[Row], outputs: Floats, output: str) -> Iterator[str]:
+    order = np.argsort(outputs)[: np.isfinite(outputs).sum()]
+    if len(order) < _LEAST_TO_JUDGE:
+        return
+    for index, others in ((order[0], outputs[order[1:]]), (order[-1], outputs[order[:-1]])):
+        if np.abs(others - outputs[index]).min() > _STRAY * np.ptp(others):
+            yield (
+                f"{table.file}: line {rows[index].line}: {output} is {outputs[index]:g}, and the other rows lie from "
+                f"{others[0]:g} to {others[-1]:g}. It is used as it stands, so check it for a slip in typing."
+            )
 
 
 def as_columns(study: Study, standard: Floats) -> dict[str, list[float]]:

@@ -22,6 +22,8 @@ _WATER_LAYER = re.compile(r"water|phreatic|piezo|\bgw[lt]?\b|수위", re.IGNOREC
 # Coordinates keep this many digits of the section's size, which drops the noise that CAD programs leave.
 _DIGITS = 6
 _POINTS_PER_LINE = 4
+# Few sections are this high in metres or feet, and nearly all are in millimetres.
+_HIGHEST_LIKELY = 1500
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class ImportedSection:
 def import_dxf(path: str | Path, layers: Collection[str] = (), scale: float = 1.0) -> ImportedSection:
     """Read the given layers, or all that are shown. Coordinates are multiplied by `scale`: 0.001 for millimetres."""
     if not 0 < scale < math.inf:
-        raise InputError(path, "scale", f"it must be a positive number, not {scale:g}")
+        raise InputError("", "--scale", f"it must be a positive number, not {scale:g}")
     outlines, skipped, unit = read_drawing(path, layers)
     regions, water = _sorted_out(_rounded(outlines, scale), skipped)
     warnings = [f"Skipped on layer {layer!r}: {count} × {what}." for (what, layer), count in skipped.items()]
@@ -49,6 +51,8 @@ def import_dxf(path: str | Path, layers: Collection[str] = (), scale: float = 1.
         warnings.append(f"The open polyline on layer {water.layer!r} is taken as the water table.")
     if unit and scale == 1:
         warnings.append(f"The drawing gives its unit as {unit}. It is not converted, and the study assumes metres.")
+    if (height := np.ptp(np.concatenate([region.points[:, 1] for region in regions]))) > _HIGHEST_LIKELY:
+        warnings.append(f"The section is {height:,.0f} high. If that is millimetres, import it with --scale 0.001.")
     warnings.append("The soil properties are placeholders. Replace them with the site's before any analysis.")
     materials = tuple(dict.fromkeys(region.layer for region in regions))
     return ImportedSection(_study(Path(path).stem, materials, regions, water), materials, len(regions), tuple(warnings))
@@ -70,7 +74,7 @@ def _sorted_out(outlines: Sequence[Outline], skipped: Counter[tuple[str, str]]) 
             if regions.setdefault(shape, each) is not each:
                 skipped["copy of another polyline", each.layer] += 1
         elif len(tables) != 1 or each is not tables[0]:
-            skipped["open polyline", each.layer] += 1
+            skipped["open polyline (close it to make it a region)", each.layer] += 1
     return list(regions.values()), tables[0] if len(tables) == 1 else None
 
 

@@ -28,6 +28,7 @@ _POOR_FIT = 0.05
 _LARGEST, _LEAST_SPREAD = 1e100, 1e-9
 
 _LABELS = frozenset(["id", "no", "nr", "#", "number", "sample", "specimen", "test", "borehole", "date", "번호", "시료"])
+_PLACES = frozenset(["depth", "elevation", "chainage", "station", "easting", "northing", "심도", "깊이"])
 _SUMMARIES = frozenset(
     ["mean", "average", "avg", "median", "min", "minimum", "max", "maximum", "std", "stdev", "stddev", "sd"]
 ) | frozenset(["standarddeviation", "cov", "count", "total", "sum", "평균", "표준편차", "최대", "최소"])
@@ -132,6 +133,8 @@ def _why_no_measurement(table: Table, index: int) -> str | None:
     if not numbers or 2 * len(numbers) < len(cells):
         return "it holds text" if cells else "it is empty"
     heading = without_unit(table.columns[index])
+    if folded(heading) in _PLACES:
+        return "it says where the tests were made"
     is_label = folded(heading) in _LABELS or folded(heading.replace("_", " ").split(" ")[-1]) in ("id", "no", "nr")
     is_count = len(numbers) > LEAST_TESTS and any(numbers == [*range(at, at + len(numbers))] for at in (0, 1))
     return "it labels the tests" if is_label or is_count else None

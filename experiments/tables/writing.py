@@ -45,6 +45,8 @@ def write_atomically(path: Path, content: bytes) -> None:
             with suppress(OSError):
                 draft.unlink()
     except OSError as error:
+        if isinstance(error, FileExistsError | NotADirectoryError):
+            raise InputError(path, "", f"it cannot be written, as {path.parent} is not a folder") from None
         hint = "; is it open in another program?" if isinstance(error, PermissionError) and path.exists() else ""
         raise InputError(path, "", f"it cannot be written ({error.strerror}){hint}") from None
 

@@ -30,6 +30,9 @@ def test_set_changes_a_value(geobeta):
         (["run", "sugar-creak"], "did you mean 'sugar-creek'?"),
         (["solve", "sugar-creek", "--set", "level"], "NAME=VALUE"),
         (["solve", "sugar-creek", "--plot", "picture.docx"], ".png"),
+        (["solve", "sugar-creek", "--set", "c_shale=20", "--set", "c_shale=30"], "c_shale is set twice"),
+        (["examples", "sugar-creek", "--out", "site.toml"], "site.toml is not a folder"),
+        (["design", "sugar-creek", "--out", "site.toml/points.csv"], "site.toml is not a folder"),
         (["run", "outside-program"], "--allow-command"),
     ],
 )
@@ -60,4 +63,16 @@ def test_an_infinite_beta_is_null(geobeta):
 def test_the_table_leads_with_pf_even_on_a_console_without_greek(geobeta):
     arguments = ("run", CASES / "formulas/r-minus-s.toml", "--no-surrogate", "--method", "form", "--no-track")
     lines = geobeta(*arguments, "--no-report", env={"PYTHONIOENCODING": "ascii"}).stdout.splitlines()
-    assert lines[2].startswith("Pf = 0.0786")
+    assert lines[2].startswith("Pf = 0.0786  (95% interval none)")
+
+
+def test_help_spells_each_flag_as_it_is_typed(geobeta):
+    assert "\n  --no-surrogate " in geobeta("run", "--help").stdout
+
+
+def test_check_does_not_pass_over_its_own_warnings(geobeta):
+    Path("idle.toml").write_text(
+        '[model]\nsolver = "expression"\nexpression = "x"\n[variables]\n'
+        'x = { distribution = "normal", mean = 3, std = 1 }\ny = { distribution = "normal", mean = 3, std = 1 }'
+    )
+    assert "read the warnings" in geobeta("check", "idle.toml").stdout

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from geobeta.experiments.analysis.running import run
 from geobeta.experiments.analysis.single import solve
 from geobeta.experiments.pictures.charts import histogram
+from geobeta.experiments.pictures.style import WIDE, chart, log_scale
 from geobeta.experiments.report.answer import answer_sentence, headline
 from geobeta.experiments.report.wording import number, one_in, probability
 from geobeta.experiments.study.loading import load_study
@@ -205,3 +206,11 @@ def test_the_study_shown_is_the_one_that_ran():
     assert study_text(study) == study.text
     name = study.variables.names[0]
     assert tomllib.loads(study_text(study.with_values({name: 12.5})))["parameters"] == {name: 12.5}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_logarithmic_axis_spans_an_interval_that_says_nothing():
+    _, axes = chart(WIDE)
+    axes.plot([1e-300, 1])
+    log_scale(axes)
+    assert axes.get_ylim()[0] <= 1e-300

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from geobeta.experiments import InputError, design, load_surrogate, run, train
+from geobeta.experiments import InputError, design, load_study, load_surrogate, run, train
+from geobeta.experiments.retraining.runs_table import read_runs
 from geobeta.experiments.tables.reading import read_table
 
 QUIET = {"report": False, "track": False, "progress": False, "workers": 1, "tune": 0}
@@ -139,6 +140,15 @@ def test_runs_made_elsewhere_close_in_on_the_answer(folder):
     write([*rows, [-3, 15, 0.5]])
     with pytest.raises(InputError, match=rf"line {len(rows) + 2}, column 'c'.*outside the range"):
         run("site.toml", **QUIET)
+
+
+@pytest.mark.parametrize(("last", "is_stray"), [("2.9", False), ("failed", False), ("142", True), ("-142", True)])
+def test_a_slip_in_typing_a_result_is_named(folder, last, is_stray):
+    results = ["0.8", "failed", "1.1", "1.3", "1.6", "1.7", "2.0", last]
+    Path("runs.csv").write_text("c,FS\n" + "".join(f"{20 + at},{each}\n" for at, each in enumerate(results)))
+    model = {"solver": "table", "file": "runs.csv", "output": "FS", "fails_below": 1}
+    study = load_study({"variables": {"c": {"distribution": "normal", "mean": 24, "std": 2}}, "model": model})
+    assert [f"line 9: FS is {last}," in warning for warning in read_runs(study)[1]] == [True] * is_stray
 
 
 def test_compare_scores_every_surrogate_against_the_direct_samples(geobeta):

@@ -67,6 +67,12 @@ def test_two_soils_in_one_column_fit_poorly(fit):
     assert "fits poorly" in fit({"c": values}).warnings[0]
 
 
+def test_depth_is_no_soil_property_unless_it_is_asked_for(fit):
+    columns = {"Depth (m)": [1.5, 3.0, 4.5, 7.0], "cu": [21, 30, 26, 35]}
+    assert [column.name for column in fit(columns).columns] == ["cu"]
+    assert [column.name for column in fit(columns, ["depth"]).columns] == ["Depth"]
+
+
 def test_a_laboratory_table_becomes_a_study(fit, tmp_path):
     z = np.random.default_rng(0).standard_normal((3, 25))
     c, phi = np.exp(3 + 0.3 * z[0]), 30 - 2.4 * z[0] + 1.8 * z[1]
@@ -177,6 +183,12 @@ def test_a_mirrored_polyline_in_survey_millimetres(drawing):
     assert "millimeters" in " ".join(drawing.imported().warnings)
     (region,) = tomllib.loads(drawing.imported(scale=0.001).toml)["regions"]
     assert region["polygon"] == [[5e5 + x, y] for x, y in UPPER]
+
+
+def test_millimetres_are_noticed_where_the_drawing_does_not_state_them(drawing):
+    drawing.add("clay", [(1000 * x, 1000 * y) for x, y in UPPER])
+    assert "--scale 0.001" in " ".join(drawing.imported().warnings)
+    assert "--scale" not in " ".join(drawing.imported(scale=0.001).warnings)
 
 
 def test_a_fault_in_a_drawing_names_its_layers(drawing):
