@@ -31,6 +31,9 @@ _EXAMPLES = (
 )
 # Direct sampling takes enough samples for this many failures, which gives it a standard error of 5%.
 _FAILURES = 400
+# With the paper's cohesion of 5, that many failures would take half a million searches.
+_WEAK_COHESION = 2.0
+_LEAST_PF = 1e-7
 
 
 def measure() -> Iterator[Figure]:
@@ -42,16 +45,23 @@ def measure() -> Iterator[Figure]:
 
 
 def levee_curve() -> Iterator[Figure]:
-    slope = papers_slope()
+    slope = _papers_slope()
     curve = fragility(slope, **_QUIET)
-    separate = sum(run(slope.with_values({curve.over: level}), **_QUIET).solver_calls for level in curve.levels)
-    what = f"Solves for a curve of {len(curve.levels)} levels, beside as many separate runs (the Munsan slope)"
+    runs = [run(slope.with_values({curve.over: level}), **_QUIET) for level in curve.levels]
+    separate = sum(each.solver_calls for each in runs)
+    what = f"Solves for the Munsan slope's curve of {len(runs)} levels, beside as many separate runs"
     yield Figure(what, f"{curve.solver_calls} beside {separate}", "at most a third", 3 * curve.solver_calls <= separate)
+    errors = {each.pf: pf / each.pf - 1 for pf, each in zip(curve.pf, runs, strict=True) if each.pf >= _LEAST_PF}
+    what = f"That curve's largest difference from those runs, for Pf from {min(errors):.2g} to {max(errors):.2g}"
+    yield Figure(what, f"{max(errors.values(), key=abs):+.1%}")
+    document = slope.document
+    document["variables"]["c_fill"]["mean"] = _WEAK_COHESION
+    curve = fragility(weak := slope.rewritten(document), **_QUIET)
     for index in range(len(curve.levels))[-3:]:
-        yield _against_direct(slope, curve, index)
+        yield _against_direct(weak, curve, index)
 
 
-def papers_slope() -> Study:
+def _papers_slope() -> Study:
     """The paper's slope has four variables, as its permeabilities are constants."""
     slope = load_study("munsan-levee").mode("slope")
     return slope.with_values({name: mean for name, mean in slope.means.items() if name.startswith("k_")})
@@ -61,7 +71,7 @@ def _against_direct(slope: Study, curve: Fragility, index: int) -> Figure:
     level, pf = curve.levels[index], curve.pf[index]
     samples = round(_FAILURES / pf)
     direct = run(slope.with_values({curve.over: level}), direct=samples, **_QUIET).methods["direct"]["pf"]
-    what = f"That curve at {level:g} m, beside {samples:,} samples of direct Monte Carlo"
+    what = f"With a fill of c = {_WEAK_COHESION:g}, the curve at {level:g} m beside {samples:,} direct samples"
     error = pf / direct - 1
     return Figure(what, f"{pf:.3g} beside {direct:.3g} ({error:+.1%})", "within 15%", abs(error) <= 0.15)
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from ..analysis.result import Result
 from ..tables.numerals import as_text
 from ..workflows.results import Assessment, Batch, Finished, Fragility, Sweep, Target
-from .summary import cell, show_cost, show_result, show_table
+from .summary import cell, interval_text, show_cost, show_result, show_table
 
-_MOST_ROWS = 120
+_MOST_ROWS, _MOST_COLUMNS = 120, 4
 
 
 def show_run(found: Result) -> None:
@@ -24,7 +24,7 @@ def show_fragility(found: Fragility) -> None:
     parts = {name: part.pf for name, part in (found.scenarios or found.modes).items()}
     parts |= {name: figures["pf"] for name, figures in found.methods.items()}
     levels = [f"{level:g}" for level in found.levels]
-    rows = zip(levels, found.pf, found.pf_interval, found.beta, *parts.values(), strict=True)
+    rows = zip(levels, found.pf, map(interval_text, found.pf_interval), found.beta, *parts.values(), strict=True)
     show_table([found.over, "Pf", "95% interval", "β", *parts], rows)
     if annual := found.annual:
         print(f"\nIn a year, {_answer(annual['pf'], annual['pf_interval'], annual['beta'])}")
@@ -32,9 +32,9 @@ def show_fragility(found: Fragility) -> None:
 
 
 def show_batch(found: Batch) -> None:
-    print(f"{found.title}\n")
     layout = found._layout
-    keys = [key for key in (layout.along, *layout.group) if key != "row"]
+    print(f"{found.title}\nThe table sets {', '.join(layout.parameters)}.\n")
+    keys = [key for key in (layout.along, *layout.group) if key != "row"] or layout.columns[:_MOST_COLUMNS]
     rows = [(row["row"], *(as_text(row.get(key, "")) for key in keys), row["pf"], row["beta"]) for row in found.rows]
     show_table(["Row", *keys, "Pf", "β"], rows[:_MOST_ROWS])
     if len(rows) > _MOST_ROWS:
@@ -49,7 +49,9 @@ def show_sweep(found: Sweep) -> None:
     print(f"{found.title}{scenario}\n\nAs it stands, Pf = {cell(found.pf)}  β = {cell(found.beta)}\n")
     keys = ("cov", "pf", "pf_interval", "beta", "solver_calls")
     rows = [
-        (name, *row) for name, each in found.sweeps.items() for row in zip(*(each[key] for key in keys), strict=True)
+        (name, cov, pf, interval_text(interval), *rest)
+        for name, each in found.sweeps.items()
+        for cov, pf, interval, *rest in zip(*(each[key] for key in keys), strict=True)
     ]
     show_table(["Variable", "COV", "Pf", "95% interval", "β", "New solves"], rows)
     _show_ending(found)
@@ -87,12 +89,15 @@ def _show_assessment(found: Assessment) -> None:
 def _show_parts(kind: str, parts: Mapping[str, Assessment]) -> None:
     if parts:
         print()
-        rows = [(name, f"{run.value_at_means:.4g}", run.pf, run.pf_interval, run.beta) for name, run in parts.items()]
+        rows = [
+            (name, f"{run.value_at_means:.4g}", run.pf, interval_text(run.pf_interval), run.beta)
+            for name, run in parts.items()
+        ]
         show_table([kind, "At the means", "Pf", "95% interval", "β"], rows)
 
 
 def _answer(pf: float, interval: tuple[float, float], beta: float) -> str:
-    return f"Pf = {cell(pf)}  (95% interval {cell(interval)})  β = {cell(beta)}"
+    return f"Pf = {cell(pf)}  (95% interval {interval_text(interval)})  β = {cell(beta)}"
 
 
 def _show_ending(found: Assessment | Finished) -> None:

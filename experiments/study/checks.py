@@ -27,6 +27,14 @@ _RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
 _SLIDE_KEYS = ("surface", "tension_crack", "entry", "exit")
 # No soil is this many times as heavy as water, so the units differ.
 _HEAVIEST_SOIL = 4.0
+# A wider COV is likelier a percentage or a standard deviation. Permeability may truly reach twice this.
+_WIDEST_COV = 1.5
+# Values that are allowed, but are likelier a slip of units or of sign.
+_DOUBTFUL: dict[str, tuple[Callable[[float], bool], str]] = {
+    "friction_angle": (lambda value: 0 < value < 1.6, "It is in degrees, not radians or a tangent."),
+    "kh": (lambda value: value > 1, "It is a fraction of the weight: 15% is 0.15."),
+    "pressure": (lambda value: value < 0, "A positive pressure pushes down, so this one lifts the ground."),
+}
 
 
 def check_structure(tables: StudyTable) -> None:
@@ -73,6 +81,7 @@ def check_loads(section: Section) -> None:
 def doubts(tables: StudyTable, means: Values) -> Iterator[str]:
     """Warnings about input that is allowed, but may not mean what its author thinks."""
     model = tables.model
+    yield from _wide_covs(tables)
     if model.solver == "seepage":
         if tables.water.drawdown:
             yield 'water.drawdown is ignored by solver = "seepage", which gives the steady flow before it.'
@@ -85,9 +94,39 @@ def doubts(tables: StudyTable, means: Values) -> Iterator[str]:
             *(key for key in _SLIDE_KEYS if not isinstance(getattr(model, key), str)),
         ]
         yield from _slope_doubts(tables, means)
+        yield from _slips_of_units(tables, means)
     for key in matters:
         if getattr(model, key) is not None and key not in model_keys(tables):
             yield f'{place(("model", key))} is ignored by solver = "{model.solver}", which could change the answer.'
+
+
+def _wide_covs(tables: StudyTable) -> Iterator[str]:
+    of_flow = {name for key, each in numbers_read(tables) if key[-1] == "permeability" for name in each.names}
+    for name, table in tables.variables.items():
+        if (cov := number(table.cov, {})) > _WIDEST_COV * (2 if name in of_flow else 1):
+            yield f"{name} has a cov of {cov:g}, which is {cov:.0%}. A cov is a fraction: 20% is 0.2."
+
+
+def _slips_of_units(tables: StudyTable, means: Values) -> Iterator[str]:
+    for key, expression in numbers_read(tables):
+        doubtful, hint = _DOUBTFUL.get(str(key[-1]), (None, ""))
+        if doubtful and doubtful(value := number(expression, means)):
+            yield f"{place(key)} is {value:g}. {hint}"
+
+
+def _mixed_weights(tables: StudyTable, means: Values) -> Iterator[str]:
+    used = {region.material for region in tables.regions}
+    weights = {name: number(each.unit_weight, means) for name, each in tables.materials.items() if name in used}
+    weights = {name: weight for name, weight in weights.items() if weight > 0}
+    lightest = min(weights, key=weights.__getitem__, default=None)
+    if lightest is None:
+        return
+    stated = f"{lightest} has a unit weight of {weights[lightest]:g}"
+    wet = tables.water.has_table or tables.seepage.boundaries
+    if wet and tables.water.unit_weight and weights[lightest] < (water := number(tables.water.unit_weight, means)):
+        yield f"{stated}, less than the water's {water:g}. Are they in the same units?"
+    elif weights[lightest] * _HEAVIEST_SOIL < (heaviest := max(weights.values())):
+        yield f"{stated}, and another soil has {heaviest:g}. Are they in the same units?"
 
 
 def _slope_doubts(tables: StudyTable, means: Values) -> Iterator[str]:
@@ -107,3 +146,5 @@ def _slope_doubts(tables: StudyTable, means: Values) -> Iterator[str]:
             f"The heaviest soil has a unit weight of {heaviest:g}, but water has the default 9.81 (kN/m³). "
             "In other units, set water.unit_weight."
         )
+    else:
+        yield from _mixed_weights(tables, means)

@@ -20,7 +20,7 @@ from pydantic import (
 from ...solvers.gradient import Key
 from ..expressions.expression import Expression
 from ..expressions.parsing import normal_name, parse
-from ..spelling import suggestion
+from .synonyms import meant
 
 # Well above real use, and low enough that a mistake is refused at once.
 MOST_VERTICES = 10_000
@@ -118,7 +118,7 @@ class Table(BaseModel):
         for key, value in given.items():
             known = keyword(key)
             if known not in cls.model_fields:
-                raise KeyProblem((key,), f"unknown key{suggestion(known, cls.model_fields)}")
+                raise KeyProblem((key,), f"unknown key{meant(known, cls.model_fields)}")
             if known in folded:
                 raise KeyProblem((key,), "it is given twice, in different letter cases")
             folded[known] = value

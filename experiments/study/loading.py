@@ -102,6 +102,8 @@ def _quote_key(match: re.Match[str]) -> str:
 def _hint(line: str) -> str:
     if line.startswith("```"):
         return "; remove the lines of backticks that came with the copy"
+    if re.fullmatch(r"\[\[[\w.]+\]\]", line):
+        return "; a table that is repeated needs double brackets every time"
     if re.search("[“”‘’]", line):
         return '; use straight quotes, "'
     if re.search(r"=\s*-?\d+,\d", line):

@@ -21,12 +21,13 @@ from .fields import KeyProblem
 from .relevance import SECTION_SOLVERS, SLOPE_SOLVERS, idle_variables
 from .resolving import resolve
 from .schema import StudyTable
+from .section_doubts import section_doubts
 from .sections import SectionPlan, UndefinedNumber, Values, number
 from .solvers import build_solver
 from .statistics import settled
 from .validation import place, validate
 from .variables import build_variables, marginals
-from .variants import chosen, mode_of, scenario_of, variant_warnings
+from .variants import chosen, mode_of, scenario_of, variant_warnings, without_effect
 from .workflow_checks import check_piezometers, check_workflows
 
 _OUTPUT_NAMES = {"srm": "factor of safety", "lem": "factor of safety", "expression": "margin"}
@@ -114,8 +115,9 @@ class Study:
         if self.scenarios or self.modes:
             return variant_warnings(self)
         idle = idle_variables(self.stated, self.as_measured.stated)
-        unused = [f'Nothing that solver = "{self.solver}" reads uses {", ".join(idle)}, so it has no effect.']
-        return (*unused * bool(idle), *doubts(self.tables, self.means))
+        unused = [f'Nothing that solver = "{self.solver}" reads uses {without_effect(idle)}']
+        of_section = section_doubts(self.tables.model, self.section()) if self.plan else ()
+        return (*unused * bool(idle), *doubts(self.stated, self.means), *of_section)
 
     @property
     def output_name(self) -> str:

@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from ...solvers.gradient import Key
-from ..spelling import suggestion
 from .fields import KeyProblem, described, keyword
 from .schema import FORMAT, StudyTable
+from .synonyms import meant
 
 _WANTED = {
     "model_type": "a table of keys",
@@ -48,12 +48,14 @@ def _problem(fault: Mapping[str, Any]) -> KeyProblem:
     if kind == "missing":
         return KeyProblem(key, "it is needed, and it is not given")
     if kind == "literal_error":
-        choices = re.findall(r"'([^']*)'", context["expected"])
-        return KeyProblem(key, f"{described(given)} is not known{suggestion(str(given), choices)}")
+        choices = [each for each in re.findall(r"'([^']*)'", context["expected"]) if each != "function"]
+        return KeyProblem(key, f"{described(given)} is not known{meant(str(given), choices)}")
     if kind == "too_long":
         return KeyProblem(key, f"it has too many entries; the limit is {context['max_length']:,}")
     if kind == "tuple_type" and isinstance(given, dict):
         return KeyProblem(key, f"it is a list of tables, so write [[{place(key)}]] with double brackets")
+    if kind in ("model_type", "dict_type") and isinstance(given, list) and given and isinstance(given[0], dict):
+        return KeyProblem(key, f"it is one table, so write [{place(key)}] with single brackets")
     if kind in _WANTED:
         return KeyProblem(key, f"it must be {_WANTED[kind]}, not {described(given)}")
     return KeyProblem(key, fault["msg"].replace("Input", "it").replace("Tuple", "it"))

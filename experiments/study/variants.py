@@ -44,8 +44,12 @@ def variant_warnings(study: "Study") -> tuple[str, ...]:
     variants = (study.scenarios or study.modes).values()
     used = {name for each in variants for leaf in each.modes.values() or [each] for name in leaf.written.variables}
     idle = [name for name in study.written.variables if name not in used]
-    unused = [f"No {'scenario' if study.scenarios else 'mode'} uses {', '.join(idle)}, so it has no effect."]
+    unused = [f"No {'scenario' if study.scenarios else 'mode'} uses {without_effect(idle)}"]
     return tuple(dict.fromkeys([*unused * bool(idle), *(warning for each in variants for warning in each.warnings)]))
+
+
+def without_effect(names: list[str]) -> str:
+    return f"{', '.join(names)}, so {'it has' if len(names) == 1 else 'they have'} no effect."
 
 
 def _variant(study: "Study", document: Document, name: str, site: "Study | None") -> "Study":

@@ -67,9 +67,10 @@ def _of_one(study: Study, work: Work, drawn: bool) -> tuple[Assessment, Part, Pa
     """With its part, and its part before any measurement."""
     result = work.estimate(study, drawn=drawn)
     part = weighted(study, part_of(result), work)
-    before = restated(result, _unmeasured(study), work) if study.tables.measurements else part
-    crest = crest_figures(study, result, part, work) if study.tables.crest else None
-    warnings = (*part.warnings, *_new(before, part), *[NO_CREST] * bool(study.tables.crest and not crest))
+    before = restated(result, _unmeasured(study), work) if study.tables.measurements and not work.only_pf else part
+    wants_crest = study.tables.crest is not None and not work.only_pf
+    crest = crest_figures(study, result, part, work) if wants_crest else None
+    warnings = (*part.warnings, *_new(before, part), *[NO_CREST] * (wants_crest and not crest))
     target = target_figures(study, part, evidence_of(result).analysis)
     found = _assessment(result, study, part, before, whole_crest=crest, target=target, warnings=warnings)
     return found, part, before
@@ -81,8 +82,8 @@ def _of_modes(study: Study, work: Work, drawn: bool) -> Assessment:
         with about(name):
             found, parts[name], priors[name] = _of_one(mode, work.for_modes_of(study), drawn)
         modes[name] = found
-    joint = system_of(study, parts, work)
-    before = system_of(_unmeasured(study), priors, work).whole if study.tables.measurements else joint.whole
+    joint, compares = system_of(study, parts, work), study.tables.measurements and not work.only_pf
+    before = system_of(_unmeasured(study), priors, work).whole if compares else joint.whole
     leading = modes[max(modes, key=lambda name: joint.shares[name])]
     # Where one mode settles the matter, its design point is the system's.
     analysis = joint.analysis or evidence_of(leading).analysis

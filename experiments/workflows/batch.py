@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +98,10 @@ def _read(study: Study, rows: str | os.PathLike[str] | None) -> _Rows:
         f"The column {name} passes through: it names a random variable, and only parameters are set."
         for name in clashes
     ]
+    others = [column for index, column in enumerate(table.columns) if index not in parameters.values()]
+    for name in (name for name in names if name not in parameters):
+        for column in get_close_matches(name, others, n=1):
+            notes.append(f"The column {column} only passes through. Did you mean the parameter {name}?")
     return _Rows(replace(table, warnings=(*table.warnings, *notes)), parameters, tuple(keys))
 
 
@@ -108,7 +113,13 @@ def _layout(study: Study, given: _Rows, along: str | None, group: Sequence[str])
         group = group or [name for name in own.group if table.find(name) is not None]
     suffix = ".csv" if table.separator or len(table.columns) == 1 else ".xlsx"
     key = given.keys[table.index(along)] if along else "row"
-    return Layout(given.keys, key, tuple(given.keys[table.index(name)] for name in group), f"batch{suffix}")
+    return Layout(
+        given.keys,
+        tuple(given.parameters),
+        key,
+        tuple(given.keys[table.index(name)] for name in group),
+        f"batch{suffix}",
+    )
 
 
 def _run_row(study: Study, given: _Rows, number: int, row: Row, work: Work) -> dict[str, Any]:

@@ -13,19 +13,26 @@ _WIDEST = 1.8
 
 
 def restated(result: Result, study: Study, work: Work) -> Part:
-    """`study` has the result's model. Where the surrogate does not reach, it is run from the stored solves."""
+    """`study` has the result's model. Where no surrogate so far reaches, it is run, and serves the next."""
     if study.variables == evidence_of(result).study.variables:
         return part_of(result)
-    by_surrogate = None if work.options.methods else _by_surrogate(result, study, work.options.seed)
-    return by_surrogate or part_of(
-        replace(work, options=replace(work.options, direct=0, keep_surface=False)).estimate(study)
-    )
+    runs = work.fitted.setdefault(result, [result])
+    for each in () if work.options.methods else runs:
+        if part := _by_surrogate(each, study, work.options.seed):
+            return part
+    runs.append(replace(work, options=replace(work.options, direct=0, keep_surface=False)).estimate(study))
+    return part_of(runs[-1])
 
 
 def _by_surrogate(result: Result, study: Study, seed: int) -> Part | None:
     evidence = evidence_of(result)
     old, new = evidence.study.variables, study.variables
     if evidence.learned is None or not same_fields(old, new):
+        return None
+    from ..analysis.reuse import covers, explored_range
+
+    # A wider variable may bring in a mechanism that the run never saw, and of which its surrogate gives no sign.
+    if not covers(explored_range(old), replace(old, marginals={**old.marginals, **new.marginals})):
         return None
     surrogate = evidence.learned.surrogate.shifted(evidence.bias.shift if evidence.bias else 0.0)
     found = replace(evidence.learned, surrogate=surrogate, warnings=()).under(

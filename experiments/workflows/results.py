@@ -88,9 +88,10 @@ class Fragility(Finished, Curve):
 
 @dataclass(frozen=True)
 class Layout:
-    """How a batch is shown: its table's `columns`, those to plot it by, and the name of the `file` written back."""
+    """How a batch is shown: its `columns`, the `parameters` set, the columns to plot by, and the `file` written."""
 
     columns: tuple[str, ...]
+    parameters: tuple[str, ...]
     along: str
     group: tuple[str, ...]
     file: str

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
@@ -34,7 +35,7 @@ def sweep(study: StudyLike, covs: Mapping[str, Iterable[float]] | None = None, *
     changed = {name: _changed(each) for name, each in (asked.scenarios or {"": asked}).items()}
 
     def compute(work: Work) -> Sweep:
-        found = assess(asked, work)
+        found = assess(asked, replace(work, only_pf=True))
         own, sweeps, warnings = found.scenarios.get(found.scenario or "", found), {}, list(found.warnings)
         for name in asked.tables.sweep:
             if studies := changed[found.scenario or ""].get(name):
@@ -69,21 +70,20 @@ def _with_cov(study: Study, name: str, cov: float) -> Study:
 def _swept(
     found: Assessment, name: str, studies: Mapping[float, Study], work: Work
 ) -> tuple[dict[str, Any], list[str]]:
-    parts, calls = [], []
-    for cov, study in studies.items():
+    by_cov, calls, warnings = {}, {}, {}
+    # The widest comes first, as its surrogate may serve the narrower ones.
+    for cov, study in reversed(list(studies.items())):
         before = copy(work.ledger)
         with about(f"COV of {name} = {cov:g}"):
-            parts.append(with_statistics(found, study, work))
-        calls.append(work.cost(before)["solver_calls"])
-    by_cov = {
-        f"{cov:g}": [warning for warning in part.warnings if warning not in found.warnings]
-        for cov, part in zip(studies, parts, strict=True)
-    }
+            by_cov[cov] = part = with_statistics(found, study, work)
+        calls[cov] = work.cost(before)["solver_calls"]
+        warnings[f"{cov:g}"] = [each for each in (*study.warnings, *part.warnings) if each not in found.warnings]
+    parts = [by_cov[cov] for cov in studies]
     figures = {
         "cov": list(studies),
         "pf": [part.pf for part in parts],
         "beta": [part.beta for part in parts],
         "pf_interval": [part.interval for part in parts],
-        "solver_calls": calls,
+        "solver_calls": [calls[cov] for cov in studies],
     }
-    return figures, list(gathered(by_cov, f"COV of {name} = "))
+    return figures, list(gathered(warnings, f"COV of {name} = "))

@@ -18,13 +18,17 @@ from ..study.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """`ledger` sums the cost of every run. `fitted` keeps what several runs would each have to fit."""
+    """`ledger` sums the cost of every run. `fitted` keeps what several runs would each have to fit.
+
+    `only_pf` spares the runs for the whole crest and for Pf before the measurements, where neither is shown.
+    """
 
     options: Options
     session: Session
     ledger: Ledger = field(default_factory=Ledger)
     fitted: dict[Any, Any] = field(default_factory=dict)
     free_formulas: bool = False
+    only_pf: bool = False
 
     def for_modes_of(self, study: Study) -> "Work":
         """A formula beside modes that need a solver is evaluated itself, and its calls are no solves."""

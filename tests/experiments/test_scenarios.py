@@ -171,3 +171,31 @@ def test_bad_input_names_the_key_and_the_cause(document, place, cause):
         load_study(document)
     assert error.value.place == place
     assert cause in error.value.cause
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"variables": {"c": {"cov": 20}}}, "20% is 0.2"),
+        ({"variables": {"phi": {"mean": 0.52}}}, "not radians"),
+        ({"seismic": {"kh": 15}}, "15% is 0.15"),
+        ({"loads": [{"x": [-9, -2], "pressure": -10}]}, "lifts the ground"),
+        ({"water": {"depth": 3, "unit_weight": 62.4}}, "same units"),
+    ],
+)
+def test_a_slip_of_units_gets_one_warning(changes, words):
+    (warning,) = load_study(changed("cut-slope", scenarios={"slip": changes})).warnings
+    assert words in warning
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"model": {"solver": "fem"}}, "did you mean 'srm'"),
+        ({"materials": {"soil": {"su": 30}}}, "did you mean 'cohesion'"),
+        ({"water": [{"depth": 3}]}, "single brackets"),
+    ],
+)
+def test_another_programs_habit_gets_our_word(changes, words):
+    with pytest.raises(InputError, match=words):
+        load_study(changed("cut-slope", **changes))

@@ -298,10 +298,21 @@ def test_a_piezometer_in_a_flow_weighs_the_permeabilities():
 
 
 def test_a_sweep_is_right_and_reuses_its_solves():
-    covs = np.array([0.08, 0.1, 0.12, 0.3])
+    covs = np.array([0.08, 0.09, 0.1, 0.27, 0.3])
     found = sweep(margin(), {"r": covs}, **QUIET).sweeps["r"]
     assert found["pf"] == pytest.approx(stats.norm.cdf(-4 / np.hypot(10 * covs, 1)), rel=0.06)
-    assert found["solver_calls"][:3] == [0, 0, 0]
+    assert found["solver_calls"][:4] == [0, 0, 0, 0]
+
+
+def test_a_sweep_finds_a_mechanism_that_only_a_wider_cov_brings_in():
+    study = margin(variables={"r": normal(3), "t": normal(10, 0.1)}, model=formula("min(r, t - 4)"))
+    exact = 1 - stats.norm.cdf(3) ** 2
+    assert sweep(study, {"t": [0.2]}, **QUIET).sweeps["t"]["pf"] == pytest.approx([exact], rel=0.1)
+
+
+def test_a_misspelt_column_gets_a_warning():
+    Path("rows.csv").write_text("crest,flod_stage\n7,4\n")
+    assert "Did you mean the parameter flood_stage?" in batch("wolsong-overtopping", "rows.csv", **FORM).warnings[0]
 
 
 def test_partial_factors_lie_along_alpha_at_the_target():

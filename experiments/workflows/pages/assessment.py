@@ -101,7 +101,7 @@ def _against_output(found: Assessment, label: str) -> Figure:
     if found.target:
         axes.axhline(found.target["pf"], color=GREY, linestyle="--", label="target")
     axes.margins(x=0.1)
-    return finish_pf_chart(figure, axes, label)
+    return finish_pf_chart(figure, axes, label, floor=0.0)
 
 
 def _mechanisms(found: Assessment) -> Iterator[Picture]:

@@ -29,12 +29,12 @@ def positive(pf: Sequence[float]) -> np.ndarray:
     return np.where(np.array(pf, dtype=float) > 0, pf, np.nan)
 
 
-def finish_pf_chart(figure: Figure, axes: Axes, x_label: str, columns: int = 2) -> Figure:
+def finish_pf_chart(figure: Figure, axes: Axes, x_label: str, columns: int = 2, floor: float = _FLOOR) -> Figure:
     drawn = np.concatenate([[], *(np.asarray(line.get_ydata(), dtype=float) for line in axes.lines)])
     drawn = drawn[drawn > 0]
     if len(drawn):
         highest = float(drawn.max())
-        axes.set_ylim(max(float(drawn.min()) / 2, min(_FLOOR, highest / 100)), min(2 * highest, 1.3))
+        axes.set_ylim(max(float(drawn.min()) / 2, min(floor, highest / 100)), min(2 * highest, 1.3))
         log_scale(axes)
     else:
         axes.text(0.5, 0.5, "No failure was found.", ha="center", transform=axes.transAxes)

@@ -35,7 +35,9 @@ def fragility_page(found: Fragility, study: Study) -> Page:
     if annual := found.annual:
         answer += f" In a year it is {probability(annual['pf'])}."
         headline += [("Annual Pf", probability(annual["pf"])), ("95% interval", span(annual["pf_interval"]))]
-    sections = [*_curves(found, found, study, ""), *input_sections(study)]
+    events = [(name, mode.solver, failure_event(mode)) for name, mode in study.modes.items()]
+    modes = Section("The failure modes", [Table(("Mode", "Solver", "Fails when"), events)] * bool(events))
+    sections = [*_curves(found, found, study, ""), modes, *input_sections(study)]
     return Page(found.title, answer, sections=sections, headline=headline)
 
 
