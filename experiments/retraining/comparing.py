@@ -12,7 +12,8 @@ from ..pictures.style import BLUE, GREY, chart, house_style, legend_below, plain
 from ..plain_data import plain_data
 from ..study.study import Study
 from ..tracking.provenance import study_tags
-from ..tracking.recorder import Found, find_runs
+from ..tracking.record import Found
+from ..tracking.recorder import find_runs
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from ...solvers.arrays import Flags, Floats
 from ...surrogate.saving import load
 from ...surrogate.surrogate import Surrogate
 from ..errors import InputError
-from ..spelling import suggestion
 from ..study.study import Study
 
 WEIGHTS = "surrogate.npz"
@@ -53,7 +52,7 @@ class SavedSurrogate:
             raise InputError(self._source, "", "it was trained on a random field, which a table cannot hold")
         for name in self.names:
             if name not in columns:
-                raise InputError(self._source, "", f"it needs {name!r}{suggestion(name, map(str, columns))}")
+                raise InputError(self._source, "", f"{name!r} is not given, and it needs {', '.join(self.names)}")
         given = np.broadcast_arrays(*(np.atleast_1d(np.asarray(columns[name], dtype=float)) for name in self.names))
         physical = np.column_stack(given)
         with np.errstate(all="ignore"):

@@ -49,6 +49,8 @@ def test_a_saved_surrogate_predicts_and_flags_rows_outside_its_region(saved):
     assert prediction.fails[:2].tolist() == [False, True]
     assert prediction.outside.tolist() == [False, False, True, True]
     assert math.isnan(prediction.values[3])
+    with pytest.raises(InputError, match="'t' is not given, and it needs r, s, t"):
+        load_surrogate(saved).predict({"r": 6.5, "s": 4.5})
 
 
 def test_a_saved_surrogate_holds_no_pickle_and_has_a_version(saved):
