@@ -51,9 +51,8 @@ class Options:
         _require("sampling", self.sampling in SAMPLINGS, f"it must be {' or '.join(SAMPLINGS)}")
         for name, least in _LEAST.items():
             if (value := getattr(self, name)) is not None:
-                _require(
-                    name, isinstance(value, Integral) and value >= least, f"it must be a whole number from {least}"
-                )
+                is_whole = isinstance(value, Integral) and int(value) >= least
+                _require(name, is_whole, f"it must be a whole number from {least}")
                 object.__setattr__(self, name, int(value))
         _require("seed", self.seed < 2**31, f"it must be below {2**31:,}")
         _require("direct", self.direct <= MOST_DIRECT_SAMPLES, f"the limit is {MOST_DIRECT_SAMPLES:,} samples")

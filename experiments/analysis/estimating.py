@@ -100,7 +100,8 @@ def _result(
 def _answered(study: Study, options: Options, session: Session) -> tuple[Bound, Answer]:
     if not options.surrogate:
         bound = bind(study, options, session)
-        return bound, answer_on_model(bound, options)
+        with bound.ledger.explaining():
+            return bound, answer_on_model(bound, options)
     # These import torch, which takes seconds.
     from ..retraining.saved import starting_network
     from .on_surrogate import answer_on_surrogate
@@ -109,7 +110,8 @@ def _answered(study: Study, options: Options, session: Session) -> tuple[Bound, 
     start = starting_network(options.start_from, study)
     earlier = earlier_run(study, options, session)
     bound = bind(study, options, session, basis=earlier.basis if earlier else None)
-    return bound, answer_on_surrogate(bound, options, earlier, start)
+    with bound.ledger.explaining():
+        return bound, answer_on_surrogate(bound, options, earlier, start)
 
 
 def _surrogates(answer: Answer, direct: Direct) -> Iterator[tuple[str, LimitState]]:

@@ -11,13 +11,12 @@ from ..options import Options
 from ..plain_data import plain_data
 from ..study.study import Study
 from .direct import Direct, Score
+from .intervals import Interval
 from .mesh_bias import MeshBias
 from .single import Shown
 
 if TYPE_CHECKING:
     from ...surrogate.results import Learned
-
-Interval = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from ..models.fingerprints import digest, statistics_fingerprint
 from ..models.freezing import Basis
 from ..models.inputs import Inputs
 from ..models.model import Model
+from ..models.physics import PhysicsTask
 from ..models.probes import recall_probe
 from ..models.session import STORED_SOLVERS, Session
 from ..options import Options
@@ -84,7 +85,7 @@ def earlier_run(study: Study, options: Options, session: Session) -> Earlier | N
     arrays, facts = record
     if study.plan is None:
         return Earlier(arrays, facts, None)
-    task = physics_task(study, Inputs(study.variables), study.tables)
+    task = _unfrozen(study)
     probes = [each for key in facts["probes"] if (each := recall_probe(key, task, session))]
     if len(probes) < len(facts["probes"]):
         return None
@@ -120,7 +121,11 @@ def _is_reusable(study: Study) -> bool:
     return study.solver in STORED_SOLVERS and not study.tables.surrogate and not study.variables.field_names
 
 
+def _unfrozen(study: Study) -> PhysicsTask:
+    return physics_task(study, Inputs(study.variables), study.tables)
+
+
 def _family(study: Study, options: Options) -> str:
     if study.plan:
-        return digest(physics_task(study, Inputs(study.variables), study.tables).fingerprint, options.gradients)
+        return digest(_unfrozen(study).fingerprint, options.gradients)
     return black_box_task(study, options).fingerprint

@@ -2,15 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...reliability.errors import AnalysisError
 from ...solvers.arrays import Floats
 from ..solving.task import Outcome
 
 _MOST_KINDS = 5
+_FAILED = "The solve failed, and was not taken as safe: "
 
 
 @dataclass
@@ -47,7 +50,19 @@ class Ledger:
     def _record_failures(self, count: int, cause: str) -> None:
         if count:
             self.failed += count
-            self._note(f"The solve failed, and was not taken as safe: {cause.rstrip('.')}.", count)
+            self._note(f"{_FAILED}{cause.rstrip('.')}.", count)
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Where an analysis gives up, add the commonest cause of its failed solves."""
+        try:
+            yield
+        except AnalysisError as error:
+            causes = [self._examples[kind] for kind, _ in self._counts.most_common() if kind.startswith(_FAILED)]
+            if not causes:
+                raise
+            cause = causes[0].removeprefix(_FAILED)
+            raise AnalysisError(f"{str(error).rstrip('.')}. The commonest cause of a failed solve: {cause}") from None
 
     def warnings(self) -> list[str]:
         kinds = self._counts.most_common()

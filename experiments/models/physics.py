@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ...solvers.arrays import Floats
-from ...solvers.errors import SolverError
+from ...solvers.errors import SectionError, SolverError
 from ...solvers.gradient import Gradient, Key
 from ...solvers.section.section import Section
 from ...solvers.solution import Solution, Solver
@@ -14,6 +14,7 @@ from ..solving.task import Outcome
 from ..study.schema import StudyTable
 from ..study.sections import SectionPlan, Values, number
 from ..study.solvers import build_solver, strength_reduction
+from ..study.validation import place
 from .chain_rule import ChainRule
 from .fingerprints import digest, model_fingerprint
 from .inputs import Inputs
@@ -96,7 +97,8 @@ class PhysicsTask:
             if self.slope is None and self.flow is None:
                 return Outcome(math.nan, failure=str(error)), None
         except (ValueError, ArithmeticError) as error:
-            return Outcome(math.nan, failure=f"the sample makes no valid section ({error})"), None
+            cause = f"{place(error.key)}: {error.cause}" if isinstance(error, SectionError) else error
+            return Outcome(math.nan, failure=f"the sample makes no valid section ({cause})"), None
         outcome, mechanism = replace(self, slope=None, flow=None).traced(point, gradients)
         warnings = outcome.warnings if outcome.failure else (*outcome.warnings, _RETRIED)
         return replace(outcome, calls=outcome.calls + 1, warnings=warnings), mechanism
@@ -134,7 +136,7 @@ class PhysicsTask:
 
     @cached_property
     def _fixed_solver(self) -> Solver[Any] | None:
-        return None if self.solver_varies else self._solver({})
+        return None if self.solver_varies else self._solver(self.inputs.values(self.inputs.at_means))
 
     def _solver(self, values: Values) -> Solver[Any]:
         slope = self.slope

@@ -12,6 +12,7 @@ from geobeta.experiments.models.binding import bind
 from geobeta.experiments.models.physics import PhysicsTask
 from geobeta.experiments.models.session import open_session
 from geobeta.experiments.options import Options
+from geobeta.reliability.errors import AnalysisError
 from geobeta.solvers.errors import SolverError
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -135,9 +136,16 @@ def test_gradients_reach_the_water_and_what_it_changes(case, solver):
     means = {"wet": 21, "water": 9.81, "datum": 8, "rise": 1, "head": 8, "alpha": 0.8, "n": 1.8, "ratio": 0.5}
     study["variables"] = {name: normal(mean, mean / 20) for name, mean in means.items()}
     study["materials"]["clay"] = {
-        **{"unit_weight": 17, "saturated_unit_weight": "wet", "friction_angle": 22, "suction_angle": 15},
-        **{"cohesion": 6, "cohesion_gradient": "rise", "datum": "datum"},
-        **{"permeability": 1e-6, "permeability_ratio": "ratio", "van_genuchten": {"alpha": "alpha", "n": "n"}},
+        "unit_weight": 17,
+        "saturated_unit_weight": "wet",
+        "friction_angle": 22,
+        "suction_angle": 15,
+        "cohesion": 6,
+        "cohesion_gradient": "rise",
+        "datum": "datum",
+        "permeability": 1e-6,
+        "permeability_ratio": "ratio",
+        "van_genuchten": {"alpha": "alpha", "n": "n"},
     }
     boundaries = [
         {"kind": "head", "head": "head", "line": [[0, 0], [0, 10]]},
@@ -166,7 +174,8 @@ def test_a_random_limit_of_seepage_counts(case):
     study = case("seepage/layers-in-parallel")
     discharge = solve(study).value
     study["variables"] = {"capacity": normal(1.5 * discharge, 0.25 * discharge)}
-    study["model"]["limit"] = "capacity"
+    # A discharge is read at no point, so this `at` must do no harm.
+    study["model"] |= {"limit": "capacity", "at": ["capacity", 1]}
     assert run(study, **QUIET, surrogate=False, methods=["form"]).beta == pytest.approx(2, abs=0.01)
 
 
@@ -281,6 +290,14 @@ def test_a_permeability_that_can_be_negative_does_not_stop_the_meshing(case):
     # The discharge is 0.15 (3 k + 2.1e-5), and its limit is 6e-5.
     beta = ((6e-5 / 0.15 - 2.1e-5) / 3 - 1e-4) / 8e-5
     assert run(study, **QUIET, surrogate=False, methods=["form"]).beta == pytest.approx(beta, abs=0.01)
+
+
+def test_a_run_that_gives_up_names_the_cause_of_its_failed_solves(case):
+    study = case("seepage/layers-in-parallel")
+    study["variables"] = {"top": normal(6, 0.5)}
+    study["regions"][2]["polygon"][2:] = [[20, "min(top, 12 - top)"], [0, "min(top, 12 - top)"]]
+    with pytest.raises(AnalysisError, match=r"seepage.boundaries\[1\].line"):
+        run(study, **QUIET, tune=0, max_calls=30)
 
 
 def test_errors_add_in_quadrature():
