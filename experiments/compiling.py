@@ -9,7 +9,7 @@ from numba.core import event
 from .progress import Progress
 
 
-class _Notice(event.Listener):  # type: ignore[misc]
+class _Notice(event.Listener):
     def __init__(self, progress: Progress) -> None:
         self._progress: Progress | None = progress
 

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 import psutil
@@ -49,8 +50,8 @@ def measure() -> Iterator[Figure]:
     for study in (bishop, "sugar-creek"):
         timed("solve", study)
     for what, arguments, limit in (("--help", ["--help"], 0.3), ("solve, of a Bishop study", ["solve", bishop], 2.0)):
-        seconds = sorted(timed(*arguments).seconds for _ in range(5))[2]
-        yield Figure(f"`geobeta {what}`, median of 5", f"{seconds:.2f} s", f"under {limit:g} s", seconds < limit)
+        middle = median(timed(*arguments).seconds for _ in range(5))
+        yield Figure(f"`geobeta {what}`, median of 5", f"{middle:.2f} s", f"under {limit:g} s", middle < limit)
 
     runs = [timed("run", "sugar-creek", "--seed", seed, "--json") for seed in range(3)]
     seconds, megabytes = sorted(each.seconds for each in runs), max(each.megabytes for each in runs)

@@ -12,7 +12,7 @@ from ..solving.workers import Workers
 from ..study.loading import load_study
 from .figure import Figure
 
-_SEEDS = 4
+_SEEDS = 2
 _QUIET: dict[str, Any] = {"report": False, "track": False, "progress": False, "workers": 1}
 
 
@@ -28,7 +28,7 @@ def measure() -> Iterator[Figure]:
     )
     yield Figure(
         "Sugar Creek with its crest 1 m higher: solves with `--start-from`, and without",
-        f"{', '.join(map(str, started))} (mean {mean(started):.1f}); {', '.join(map(str, afresh))} (mean {mean(afresh):.1f})",
+        "; ".join(f"{', '.join(map(str, each))} (mean {mean(each):.1f})" for each in (started, afresh)),
     )
 
 

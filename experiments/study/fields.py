@@ -1,6 +1,5 @@
 """The kinds of value that a study holds, and the table that all its tables build on."""
 
-import math
 import unicodedata
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Self, TypeAlias, TypeVar
@@ -41,7 +40,7 @@ def _as_expression(value: Any) -> Expression:
         return parse(value)
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         raise ValueError(f"it must be a number, or a name or formula in quotes, not {described(value)}")
-    if not abs(value) < 1e300 or math.isnan(value):
+    if not -1e300 < value < 1e300:
         raise ValueError("it must be a finite number")
     return Expression.number(value if isinstance(value, int) else float(value))
 
