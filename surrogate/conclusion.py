@@ -21,6 +21,11 @@ from .surrogate import Surrogate
 from .tail import Tail
 from .tuning import cross_validate, folds_for
 
+# A rounded output hides on which side of its limit a value lay, by half a step and a little for the fit.
+ROUNDING_DOUBT = 0.75
+# It takes this many repeated values to suspect rounding, and steps of this many units of β for it to matter.
+LEAST_TIES, LEAST_STEP = 2, 0.003
+
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
@@ -45,7 +50,10 @@ def conclude(
     rng: np.random.Generator,
 ) -> Learned:
     surrogate, solves = learner.surrogate, learner.solves + verdict.solves
-    correction = replace(verdict.correction, undefined=undefined_probability(surrogate, pool, solves))
+    step = rounding_step(solves, surrogate.scale) if verdict.corrected_by != "importance sampling" else 0.0
+    doubt = math.hypot(verdict.correction.doubt, ROUNDING_DOUBT * step)
+    correction = replace(verdict.correction, doubt=doubt, undefined=undefined_probability(surrogate, pool, solves))
+    rounded = (f"The model's output is rounded to steps of about {step:.2g} in g, which widens the interval.",)
     if ledger:
         ledger.note("checking", correction.applied_to(verdict.tail).pf)
     return Learned(
@@ -64,7 +72,7 @@ def conclude(
         calls=ledger.calls if ledger else 0,
         failed=ledger.failed if ledger else int(solves.failed.sum()),
         converged=verdict.converged,
-        warnings=(*verdict.warnings, *unseen_warning(verdict.tail), *failure_warning(solves)),
+        warnings=(*verdict.warnings, *rounded * (step > 0), *unseen_warning(verdict.tail), *failure_warning(solves)),
     )
 
 
@@ -95,6 +103,16 @@ def held_out_verdict(
     warning = "Pf is unsure by more than a factor of two: the network needs more solves near the limit state."
     warnings = (*((warning,) if width > math.log(2) else ()), *outside_warning(surrogate, *sample))
     return Verdict(checks, Solves.none(surrogate.dimension), tail, correction, "nothing", width <= tolerance, warnings)
+
+
+def rounding_step(solves: Solves, scale: float) -> float:
+    """The least gap between values near the limit state, if different points there gave exactly the same value."""
+    near = solves.take(np.abs(solves.values) < scale)
+    values = near.values[np.unique(near.points, axis=0, return_index=True)[1]]
+    if len(np.unique(values)) > len(values) - LEAST_TIES or np.ptp(solves.usable.values) == 0:
+        return 0.0
+    step = float(np.diff(np.unique(solves.usable.values)).min())
+    return step if step > LEAST_STEP * scale else 0.0
 
 
 def undefined_probability(surrogate: Surrogate, pool: Pool, solves: Solves) -> float:

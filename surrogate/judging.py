@@ -17,6 +17,8 @@ from .tail import Tail
 
 # Past this scatter the residuals are too large to be turned into factors on Pf one by one.
 MOST_SCATTER = 0.5
+# Training on this many solves means that the network leaves something out, as it does of a random field.
+LONG_RUN = 45
 # With no calls left to look for it, a second failure region as likely as the first cannot be ruled out.
 UNEXPLORED_ERROR = math.log(2)
 
@@ -26,7 +28,7 @@ def checked(
 ) -> Checks:
     """Solve checks until they bring Pf within the tolerance, or show that `most` of them would not."""
     pool = doubt.pool
-    first = min(checks_needed(doubt.scatter, tolerance), most, 2 * LEAST_CHECKS) if pool.tail.rare else LEAST_CHECKS
+    first = min(checks_needed(doubt.scatter, tolerance), most, ledger.calls / 3) if pool.tail.rare else LEAST_CHECKS
     checks = check(ledger, surrogate, pool, max(math.ceil(first), LEAST_CHECKS), rng)
     # To train again would cost a whole new set of checks.
     most = max(most, len(checks) + LEAST_CHECKS)
@@ -38,6 +40,17 @@ def checked(
         more = math.ceil(np.clip(min(needed, most) - len(checks), 2, len(checks)))
         checks += check(ledger, surrogate, pool.again(rng), more, rng)
     return checks
+
+
+def topped_up(
+    ledger: Ledger, surrogate: Surrogate, pool: Pool, checks: Checks, tolerance: float, rng: np.random.Generator
+) -> Checks:
+    """After a long run, halving the interval adds little to the cost. It may add at most as much again."""
+    if ledger.calls - len(checks) < LONG_RUN or not pool.tail.rare:
+        return checks
+    needed = checks_needed(scatter_of(checks, pool.tail), tolerance / 2 / AIM)
+    more = math.ceil(min(needed - len(checks), ledger.calls, ledger.left))
+    return checks + check(ledger, surrogate, pool.again(rng), more, rng) if more > 1 else checks
 
 
 def scatter_of(checks: Checks, tail: Tail) -> float:

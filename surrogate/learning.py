@@ -11,7 +11,7 @@ from .checking import LEAST_CHECKS, checks_needed
 from .conclusion import Verdict, conclude, cross_validated
 from .design import first_count, first_design
 from .exploration import PROBES, probes
-from .judging import bear_out, checked, judge
+from .judging import bear_out, checked, judge, topped_up
 from .learner import RECENT, TUNE_FROM, Learner
 from .ledger import Ledger, Progress, Stage
 from .pool import Pool, pool_for
@@ -89,19 +89,17 @@ def _refine(
     """Each round does the first that is due of: probing, tuning, checking, and solving where the sign is unsure."""
     stage: Stage = "design"
     probed_depth, side = -math.inf, 1
+    # So many known solves come from a finished run. It has explored, and may need nothing now but new checks.
+    seasoned = len(learner.solves) - ledger.calls > first_count(ledger.model.dimension, ledger.gradients) + 2 * PROBES
     while True:
         surrogate, pool = learner.surrogate, pool_for(learner.surrogate, rng, learner.hints(side))
         tail, side, doubt = pool.tail, pool.side, doubt_about(surrogate, pool, learner.solves, learner.drift)
         ledger.note(stage, tail.pf)
-        if (
-            stage == "design"
-            and len(learner.solves) - ledger.calls > first_count(surrogate.dimension, ledger.gradients) + PROBES
-        ):
-            # So many known solves come from a run that has explored.
-            probed_depth = tail.depth
+        probed_depth = tail.depth if seasoned and stage == "design" else probed_depth
         room = min(max(learner.room, RECENT - ledger.calls), spare_calls(ledger))
         allowed = checks_allowed(len(learner.solves))
-        ready = len(learner.recent_drifts) >= RECENT and checks_needed(doubt.scatter, tolerance) <= allowed
+        measured = seasoned or len(learner.recent_drifts) >= RECENT
+        ready = measured and checks_needed(doubt.scatter, tolerance) <= allowed
         if room > 0 and stage != "design" and tail.depth > probed_depth + PROBE_AGAIN:
             fresh, surprised = _probe(ledger, learner, tail, room, rng)
             probed_depth = 0.0 if surprised else tail.depth
@@ -114,7 +112,9 @@ def _refine(
             continue
         if ready or room <= 0:
             checks = checked(ledger, surrogate, doubt, allowed if room > 0 else ledger.left, tolerance, rng)
-            if room <= 0 or spare_calls(ledger) < 0 or bear_out(checks, tail, tolerance):
+            if borne_out := bear_out(checks, tail, tolerance):
+                checks = topped_up(ledger, surrogate, pool, checks, tolerance, rng)
+            if borne_out or room <= 0 or spare_calls(ledger) < 0:
                 explored = probed_depth >= 0 or learner.room <= 0
                 return learner, pool, judge(ledger, surrogate, doubt, checks, tolerance, rng, explored=explored)
             fresh = checks.solves

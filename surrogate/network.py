@@ -79,14 +79,17 @@ class Ensemble:
         return replace(self, weights=self.weights[members], anchors=self.anchors[members])
 
     def __call__(self, inputs: Tensor) -> Tensor:
-        """The outputs (members, n) at inputs (n, layout.inputs)."""
-        parts = self.layout.split(self.weights)
-        z = hidden = inputs.T.contiguous()
-        for layer, (_, name) in zip(parts.layers, self.layout.architecture.layers, strict=True):
-            hidden = BY_NAME[name].value(
-                torch.baddbmm(layer[..., :1], layer[..., 1:], hidden.expand(len(self), -1, -1))
-            )
-        output = _read_out(parts.shared, hidden, torch.cat([z, z * z, z * z * z]))[:, 0]
+        """The outputs (members, n) at inputs (n, layout.inputs).
+
+        The members' layers are stacked, since one large product is much quicker than a batch of tiny ones.
+        """
+        parts, architecture, z = self.layout.split(self.weights), self.layout.architecture, inputs.T.contiguous()
+        hidden = z
+        for index, (layer, (_, name)) in enumerate(zip(parts.layers, architecture.layers, strict=True)):
+            stacked = torch.block_diag(*layer[..., 1:]) if index else layer[..., 1:].flatten(0, 1)
+            hidden = BY_NAME[name].value(torch.addmm(layer[..., :1].flatten(0, 1), stacked, hidden))
+        square = z * z
+        output = _read_out(parts.shared, hidden, z, square, square * z)[:, 0]
         if not self.layout.has_heads:
             return output
         temperature = parts.log_temperature.exp()
@@ -102,15 +105,17 @@ class Ensemble:
         return replace(self, weights=weights)
 
 
-def _read_out(weights: Tensor, hidden: Tensor, skipped: Tensor) -> Tensor:
-    end = 1 + hidden.shape[1]
-    output = torch.baddbmm(weights[..., :1], weights[..., 1:end], hidden)
-    if weights.shape[-1] == end:
-        return output
-    return torch.baddbmm(output, weights[..., end:], skipped.expand(len(weights), -1, -1))
+def _read_out(weights: Tensor, hidden: Tensor, *skipped: Tensor) -> Tensor:
+    """weights · [1, each member's own hidden units, the skipped inputs], as (members, outputs, n)."""
+    end, rows = 1 + len(hidden) // len(weights), weights.flatten(0, 1)
+    output = torch.addmm(rows[:, :1], torch.block_diag(*weights[..., 1:end]), hidden)
+    if rows.shape[1] > end:
+        for block, feature in zip(rows[:, end:].chunk(len(skipped), dim=1), skipped, strict=True):
+            output.addmm_(block, feature)
+    return output.view(*weights.shape[:2], hidden.shape[1])
 
 
 def _log_sum_exp(x: Tensor) -> Tensor:
     """Over the heads. The floor spares exp its slow path for numbers that underflow."""
     top = x.detach().amax(dim=1, keepdim=True)
-    return top[:, 0] + (x - top).clamp(min=-40).exp().sum(dim=1).log()
+    return top[:, 0] + (x - top).clamp_(min=-40).exp_().sum(dim=1).log()

@@ -1,5 +1,7 @@
 """A trained ensemble, as one more limit state."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -14,7 +16,9 @@ from .network import Ensemble
 from .settings import Architecture
 
 # Points are evaluated this many at a time, so that the hidden layers stay in the processor's cache.
-CHUNK = 2048
+CHUNK = 4096
+# Long Monte Carlo runs share their chunks among threads. More than a few would only wait for Python's lock.
+CHUNKS_FOR_THREADS, MOST_THREADS = 8, 4
 # Among hundreds of variables some always stray outside their range, so one in this many may.
 STRAYS = 50
 
@@ -58,18 +62,19 @@ class Surrogate:
         return self.ensemble.layout.architecture
 
     def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
-        values, slopes = np.empty(len(points)), np.empty(np.shape(points)) if gradients else None
-        for start in range(0, len(points), CHUNK):
-            chunk = torch.tensor(points[start : start + CHUNK], dtype=torch.float64, requires_grad=gradients)
-            mean = self._members(chunk).mean(dim=0)
-            values[start : start + CHUNK] = mean.detach().numpy()
-            if slopes is not None:
-                slopes[start : start + CHUNK] = torch.autograd.grad(mean.sum(), chunk)[0].numpy()
-        return Evaluation(values, slopes)
+        chunks = torch.tensor(points, dtype=torch.float64).split(CHUNK)
+        if gradients:
+            values, slopes = zip(*map(self._with_gradients, chunks), strict=True)
+            return Evaluation(torch.cat(values).numpy(), torch.cat(slopes).numpy())
+        if len(chunks) < CHUNKS_FOR_THREADS:
+            return Evaluation(torch.cat([self._mean(chunk) for chunk in chunks]).numpy())
+        # Each chunk is computed alone, so the numbers do not depend on the threads.
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
+            return Evaluation(torch.cat(list(threads.map(self._mean, chunks))).numpy())
 
     def hessian(self, point: Floats) -> Floats:
         copies = torch.tensor(point, dtype=torch.float64).repeat(self.dimension, 1).requires_grad_()
-        (slopes,) = torch.autograd.grad(self._members(copies).mean(dim=0).sum(), copies, create_graph=True)
+        (slopes,) = torch.autograd.grad(self._mean(copies).sum(), copies, create_graph=True)
         return np.asarray(torch.autograd.grad(slopes.trace(), copies)[0].numpy())
 
     def members(self, points: Floats) -> Floats:
@@ -94,6 +99,14 @@ class Surrogate:
     def with_level(self, points: Floats) -> Floats:
         """The points as the model takes them: with the level, if one is fixed."""
         return points if self.level is None else np.pad(points, ((0, 0), (0, 1)), constant_values=self.level)
+
+    def _with_gradients(self, points: Tensor) -> tuple[Tensor, Tensor]:
+        points = points.detach().requires_grad_()
+        values = self._mean(points)
+        return values.detach(), torch.autograd.grad(values.sum(), points)[0]
+
+    def _mean(self, points: Tensor) -> Tensor:
+        return self._members(points).mean(dim=0)
 
     def _members(self, points: Tensor) -> Tensor:
         if points.ndim != 2 or points.shape[1] != self.dimension:

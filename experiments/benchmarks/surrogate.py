@@ -18,6 +18,7 @@ from ...reliability.limit_state import LimitState
 from ...reliability.monte_carlo import monte_carlo
 from ...surrogate.learning import learn
 from ...surrogate.settings import Settings
+from ...surrogate.threads import one_thread
 from ..models.binding import bind
 from ..models.session import open_session
 from ..options import Options
@@ -111,7 +112,8 @@ def _sampling() -> Iterator[Figure]:
     tracemalloc.start()
     for samples in (SAMPLES, 10 * SAMPLES):
         start = time.perf_counter()
-        monte_carlo(surrogate, max_calls=samples, target_cov=None)
+        with one_thread():
+            monte_carlo(surrogate, max_calls=samples, target_cov=None)
         seconds, megabytes = time.perf_counter() - start, tracemalloc.get_traced_memory()[1] / 1e6
         what, measured = (
             f"{samples:,} samples of Sugar Creek's surrogate",

@@ -112,6 +112,12 @@ def test_failed_solves_are_counted_and_never_taken_as_safe(model, quick):
     assert learned.interval[1] > 2 * learned.pf
 
 
+def test_a_rounded_output_widens_the_interval_to_hold_both_readings(model, quick):
+    learned = learn(model(lambda u: (100 * (1.5 + 0.2 * u[:, 0])).round() / 100 - 1, 1, False), quick())
+    assert "rounded" in learned.warnings[0]
+    assert learned.interval[0] <= ndtr(-2.5) < ndtr(-2.475) <= learned.interval[1]
+
+
 def test_a_model_that_never_answers(model):
     with pytest.raises(AnalysisError, match="too few to train"):
         learn(model(lambda u: u[:, 0] * torch.nan, 2))

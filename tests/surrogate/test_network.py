@@ -83,6 +83,12 @@ def test_the_gradient_and_hessian_equal_differences(two_planes):
     assert surrogate.hessian(point) == pytest.approx((ahead.gradients - behind.gradients) / 2e-5, abs=1e-4)
 
 
+def test_a_batch_of_any_size_gives_the_same_values(two_planes):
+    surrogate, points = two_planes[1].surrogate, np.random.default_rng(0).normal(size=(40_000, 2))
+    assert surrogate.evaluate(points).values[::1000] == pytest.approx(surrogate.evaluate(points[::1000]).values)
+    assert surrogate.evaluate(points[:0], gradients=True).gradients.shape == (0, 2)
+
+
 def test_fixing_the_level_and_shifting(two_planes):
     surrogate, points = two_planes[1].surrogate, np.array([[0.5, -1.0], [2.0, -1.0]])
     fixed = surrogate.shifted(0.25).at_level(-1.0)
