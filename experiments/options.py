@@ -57,6 +57,7 @@ class Options:
         _require("seed", self.seed < 2**31, f"it must be below {2**31:,}")
         _require("direct", self.direct <= MOST_DIRECT_SAMPLES, f"the limit is {MOST_DIRECT_SAMPLES:,} samples")
         _require("target_cov", self.target_cov is None or 0 < self.target_cov < 1, "it must be between 0 and 1")
+        _require("start_from", self.surrogate or self.start_from is None, "it has no use with --no-surrogate")
         _require("keep_surface", not self.keep_surface or self.direct > 0, "it applies to --direct N, so give that too")
 
 

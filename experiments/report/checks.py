@@ -63,9 +63,8 @@ def mesh_section(result: Result) -> Section:
         f"with about {REFINEMENT:g} times the elements of the other. Each sample's {name} is corrected by {change}, "
         f"give or take {doubt}."
     )
-    if evidence.learned:
-        before, after = evidence.learned.pf, evidence.learned.shifted(bias.shift).pf
-        text += f" That moves Pf from {probability(before)} to {probability(after)}."
+    if evidence.learned and result.method == "surrogate":
+        text += f" That moves Pf from {probability(evidence.learned.pf)} to {probability(result.pf)}."
     rows = [(mesh, number(output, 5)) for mesh, output in zip(meshes, outputs, strict=True)]
     caption = "The correction extrapolates to very small elements."
     caption += " It is averaged with that at other points of the limit." * bool(evidence.learned)
