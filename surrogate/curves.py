@@ -39,6 +39,8 @@ LEVELS_A_ROUND, LEVELS_CHECKED = 4, 12
 # Each level's band draws on about this many checks: its own and those of its neighbours.
 SHARED_CHECKS = 8
 CURVE_COV = 0.01
+# A level has only two checks of its own, so its band claims less than a single run's interval.
+LEAST_CURVE_ERROR = 2 * LEAST_ERROR
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,7 +234,7 @@ def _probability(
     correction = replace(
         near.correction if part.wanted else Correction(),
         doubt=error * (0.5 if part.wanted and _borne_out(part, checks, tolerance) else 2.0),
-        error=math.hypot(LEAST_ERROR, (1 if part.wanted else 3) * members_error(part.surrogate, part.pool)),
+        error=math.hypot(LEAST_CURVE_ERROR, (1 if part.wanted else 3) * members_error(part.surrogate, part.pool)),
         undefined=undefined_probability(part.surrogate, part.pool, solves),
     )
     unchecked = () if part.wanted or part.pool.side < 0 else (f"Pf is below {LEAST_WANTED:.0e}, and was not checked.",)
