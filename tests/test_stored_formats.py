@@ -1,0 +1,46 @@
+"""What a release stored must open in every later one. The fixtures were written by a release, and are never remade."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from geobeta.experiments import load_study, load_surrogate, run
+from geobeta.experiments.models.binding import black_box_task
+from geobeta.experiments.options import Options
+from geobeta.experiments.solving.store import SolveStore
+
+FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
+
+
+@pytest.fixture
+def stored(folder):
+    Path(".geobeta").mkdir()
+    shutil.copy(FORMAT_1 / "solves.sqlite", ".geobeta")
+    return load_study(FORMAT_1 / "wall.toml")
+
+
+def test_a_saved_surrogate_predicts_as_it_did():
+    saved = load_surrogate(FORMAT_1 / "wall.surrogate")
+    assert (saved.names, saved.output) == (("c", "load"), "output")
+    prediction = saved.predict({"c": [19, 22, 400], "load": [20, 18, 18]})
+    assert prediction.values[:2] == pytest.approx([19 / 20, 22 / 18], rel=0.01)
+    assert prediction.values[:2] == pytest.approx([0.944869451168479, 1.224596279283466], rel=1e-9)
+    assert prediction.outside.tolist() == [False, False, True]
+
+
+def test_every_stored_solve_is_found_under_its_study(stored):
+    task = black_box_task(stored, Options(allow_command=True))
+    with SolveStore(".geobeta") as store:
+        points, outcomes = zip(*store.solves(task), strict=True)
+        found = store.find(task, np.array(points), False)
+    assert (len(points), store.warnings) == (22, [])
+    assert [each.value for each in outcomes] == [each.value for each in found] == [c / load for c, load in points]
+
+
+def test_a_stored_run_still_serves_new_statistics(stored):
+    document = stored.document
+    document["variables"]["c"]["mean"] = 29
+    result = run(document, allow_command=True, tune=0, report=False, track=False, progress=False)
+    assert result.reused_solves > result.solver_calls
