@@ -142,7 +142,7 @@ def _outline(shapes: list[shapely.Polygon]) -> Floats:
 
     if not isinstance(union, shapely.Polygon):
         smallest, *others = sorted(union.geoms, key=lambda part: part.area)
-        raise gap(shapely.Point(shapely.shortest_line(smallest, shapely.union_all(others)).coords[0]))
+        raise gap(_stray_vertex(smallest, shapely.union_all(others)))
     if union.interiors:
         raise gap(shapely.Polygon(union.interiors[0]))
     outline = np.array(union.exterior.coords)[:-1][:: 1 if union.exterior.is_ccw else -1]
@@ -151,3 +151,10 @@ def _outline(shapes: list[shapely.Polygon]) -> Floats:
     if turns.min() < _SLIT_DEGREES - 180:
         raise gap(shapely.Point(outline[turns.argmin()]))
     return outline
+
+
+def _stray_vertex(part: shapely.Geometry, rest: shapely.Geometry) -> shapely.Point:
+    """The vertex of either that comes nearest to the other without touching it."""
+    vertices = shapely.points(shapely.get_coordinates([part, rest]))
+    distances = np.maximum(shapely.distance(vertices, part), shapely.distance(vertices, rest))
+    return vertices[np.where(distances > 0, distances, np.inf).argmin()]
