@@ -28,7 +28,7 @@ def checked(
 ) -> Checks:
     """Solve checks until they bring Pf within the tolerance, or show that `most` of them would not."""
     pool = doubt.pool
-    first = min(checks_needed(doubt.scatter, tolerance), most, ledger.calls / 3) if pool.tail.rare else LEAST_CHECKS
+    first = min(checks_needed(doubt.scatter, tolerance), most, ledger.calls / 5) if pool.tail.rare else LEAST_CHECKS
     checks = check(ledger, surrogate, pool, max(math.ceil(first), LEAST_CHECKS), rng)
     # To train again would cost a whole new set of checks.
     most = max(most, len(checks) + LEAST_CHECKS)
@@ -45,10 +45,10 @@ def checked(
 def topped_up(
     ledger: Ledger, surrogate: Surrogate, pool: Pool, checks: Checks, tolerance: float, rng: np.random.Generator
 ) -> Checks:
-    """After a long run, halving the interval adds little to the cost. It may add at most as much again."""
+    """After a long run, a much narrower interval adds little to the cost. It may add at most as much again."""
     if ledger.calls - len(checks) < LONG_RUN or not pool.tail.rare:
         return checks
-    needed = checks_needed(scatter_of(checks, pool.tail), tolerance / 2 / AIM)
+    needed = checks_needed(scatter_of(checks, pool.tail), tolerance / 3 / AIM)
     more = math.ceil(min(needed - len(checks), ledger.calls, ledger.left))
     return checks + check(ledger, surrogate, pool.again(rng), more, rng) if more > 1 else checks
 

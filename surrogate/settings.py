@@ -89,7 +89,7 @@ class Settings:
     max_calls: int | None = None
     tune: int | None = None
     gradients: bool = True
-    tolerance: float = 0.09
+    tolerance: float = 0.11
     architecture: Architecture | None = None
     recipe: Recipe | None = None
     baselines: bool = True

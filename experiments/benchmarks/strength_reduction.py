@@ -1,6 +1,7 @@
 """Strength reduction: speed against xslope, robustness on random soils, and the cost of finer meshes."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from time import process_time
@@ -17,6 +18,7 @@ from ...solvers.strength_reduction.collapse import Collapse
 from ...solvers.strength_reduction.elements import elements_of
 from ...solvers.strength_reduction.frontal import factorise, scratch_for
 from ...solvers.strength_reduction.solver import StrengthReduction
+from ..solving.workers import Workers
 from ..study.loading import load_study
 from .figure import Figure
 from .verification import CASES
@@ -113,17 +115,16 @@ def _qdldl(matrix: csc_array) -> Callable[[], object]:
 def _random_soils(count: int) -> Iterator[Figure]:
     sections = [load_study(path).section() for path in sorted((CASES / "srm").glob("*.toml"))]
     slopes = [(section, _frozen(section)) for section in sections]
-    random, values, errors, failed = np.random.default_rng(0), [], [], 0
+    random, trials = np.random.default_rng(0), []
     for index in range(count):
         section, solver = slopes[index % len(slopes)]
         section = _scaled(section, _random_factors(random, len(section.materials)))
-        try:
-            value, error = _checked(solver, section, random.normal(size=(len(section.materials), 3)))
-        except SolverError:
-            failed += 1
-            continue
-        values.append(value)
-        errors += [error] if value else []
+        trials.append((solver, section, random.normal(size=(len(section.materials), 3))))
+    with Workers() as workers:
+        by_slope = workers.call(_all_checked, [trials[first :: len(slopes)] for first in range(len(slopes))])
+    solved = [each for results in by_slope for each in results]
+    values, errors = [value for value, _ in solved], [error for value, error in solved if value]
+    failed = count - len(solved)
     what = f"{count:,} random soils on the {len(slopes)} srm sections"
     span = f"{min(filter(None, values)):.2f} to {max(values):.1f}"
     measured = f"{failed} failed; F is 0 in {values.count(0)}, and {span} in the rest"
@@ -159,6 +160,15 @@ def _scaled(section: Section, factors: Floats) -> Section:
         )
     )
     return replace(section, materials=tuple(materials))
+
+
+def _all_checked(trials: list[tuple[StrengthReduction, Section, Floats]]) -> list[tuple[float, float]]:
+    """Those that fail are missing from the results."""
+    results = []
+    for trial in trials:
+        with suppress(SolverError):
+            results.append(_checked(*trial))
+    return results
 
 
 def _checked(solver: StrengthReduction, section: Section, direction: Floats) -> tuple[float, float]:

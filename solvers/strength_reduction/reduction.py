@@ -95,8 +95,8 @@ def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -
             is_sure = gaps.error < abs(reserve) / 2
             if is_sure and factor == (HIGHEST_FACTOR if reserve > 0 else LEAST_FACTOR):
                 return _at_bound(factor, state, by_strength, steps)
-            # Newton's last step leaves an error of the order of its square.
-            if abs(excess) < math.sqrt(tolerance) / 4:
+            # Newton's last step leaves an error of the order of its square in F, but of its own order in the gradient.
+            if abs(excess) < min(math.sqrt(tolerance) / 4, 40 * tolerance):
                 if gaps.error < tolerance * slope and _is_balanced(program, gaps, 100 * tolerance):
                     # The derivatives take that last step too, so that they obey the scaling laws of the F returned.
                     slope *= 1 - excess

@@ -1,7 +1,7 @@
 """The critical slide on one mesh: in each direction that kh may point, and within the user's limits."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,8 @@ _SORTING = 2e-4
 _LOAN_STEP = 0.25
 # Gauss points sample a slide's depth coarsely, so this share of the least depth counts as reaching it.
 _DEEP_ENOUGH = 0.9
+# The error in F that is settled for, with a warning, where the usual one cannot be reached.
+_ACCEPTABLE = 5e-4
 # A slide that is shallower than this share of the section's height is a skin.
 _SKIN_DEPTH = 0.02
 
@@ -44,7 +46,7 @@ def solve_on(
     mesh: Mesh, section: Section, limits: SearchLimits, guess: float, tolerance: float, gradients: bool
 ) -> Solution[Collapse]:
     loading = Loading.of(section, elements_of(mesh))
-    slides = [_deep_enough(loading, way, limits, guess, tolerance) for way in _directions(section, limits)]
+    slides = [_converged(loading, way, limits, guess, tolerance) for way in _directions(section, limits)]
     slide = min(slides, key=lambda each: each.limit.factor)
     limit, warnings = slide.limit, slide.warnings
     if limit.by_strength.cohesion @ loading.floor > limit.factor / 2:
@@ -67,6 +69,17 @@ def _directions(section: Section, limits: SearchLimits) -> tuple[int, ...]:
     rises = np.diff(section.geometry.ground[:, 1])
     downhill = tuple(way for way in (1, -1) if (way * rises < 0).any())
     return (downhill if downhill and not section.loads else (1, -1)) if section.kh else (1,)
+
+
+def _converged(loading: Loading, direction: int, limits: SearchLimits, guess: float, tolerance: float) -> _Slide:
+    """Beside soil with no strength, rounding can stop the method short of its last digits."""
+    try:
+        return _deep_enough(loading, direction, limits, guess, tolerance)
+    except SolverError:
+        if tolerance >= _ACCEPTABLE:
+            raise
+    slide = _deep_enough(loading, direction, limits, guess, _ACCEPTABLE)
+    return replace(slide, warnings=(*slide.warnings, f"F converged only to {_ACCEPTABLE:.2%}."))
 
 
 def _deep_enough(loading: Loading, direction: int, limits: SearchLimits, guess: float, tolerance: float) -> _Slide:

@@ -74,3 +74,16 @@ def test_a_solve_that_does_not_converge_is_an_error(monkeypatch):
     monkeypatch.setattr(reduction, "_MOST_STEPS", 3)
     with pytest.raises(SolverError, match="did not converge"):
         StrengthReduction().solve(SECTION)
+
+
+def test_a_solve_that_cannot_reach_its_last_digits_settles_for_fewer_and_says_so(monkeypatch):
+    solver, reduce = StrengthReduction().on_first_mesh(SECTION), reduction._reduce
+    exact = solver.solve(SECTION).value
+
+    def stalling(problem, factor, tolerance, temper):
+        return reduce(problem, factor, tolerance, temper) if tolerance > 1e-4 else None
+
+    monkeypatch.setattr(reduction, "_reduce", stalling)
+    solution = solver.solve(SECTION)
+    assert solution.value == pytest.approx(exact, rel=5e-4)
+    assert solution.warnings == ("F converged only to 0.05%.",)
