@@ -17,7 +17,7 @@ from .figure import Figure
 
 _EXAMPLES = {"two-layer-normal": "two-layer-paper", "sugar-creek": "sugar-creek-paper"}
 _SEEDS = 10
-_DIRECT_SAMPLES = 3000
+_DIRECT_SAMPLES = 2000
 
 
 def measure() -> Iterator[Figure]:
