@@ -7,14 +7,15 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Reordering sums lets them vectorise. NaN and infinity keep their meaning, as the solvers test for them.
-_FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
-
 
 def compiled(function: Function) -> Function:
-    """Compile on first use, and cache beside the source or else in the user's cache folder."""
+    """Compile on first use, and cache beside the source or else in the user's cache folder.
+
+    There is no fast math, not even fused multiply-add. With it, a kernel that has just been compiled rounds otherwise
+    than the same kernel from the cache, and training magnifies that into another Pf for the same seed.
+    """
     try:
-        return cast(Function, numba.njit(function, cache=True, error_model="numpy", fastmath=_FAST_MATH))
+        return cast(Function, numba.njit(function, cache=True, error_model="numpy"))
     except RuntimeError:
         # Neither folder can be written. Each process then compiles, and the command line says so.
-        return cast(Function, numba.njit(function, error_model="numpy", fastmath=_FAST_MATH))
+        return cast(Function, numba.njit(function, error_model="numpy"))

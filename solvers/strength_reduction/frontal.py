@@ -136,8 +136,8 @@ def _subtract_four(work: Floats, target: int, source: int, stride: int, count: i
     xa, xb, xc, xd = work[a + one], work[b + one], work[c + one], work[d + one]
     for j in range(uint64(count)):
         fa, fb, fc, fd = work[a + j], work[b + j], work[c + j], work[d + j]
-        work[t + j] -= wa * fa + wb * fb + wc * fc + wd * fd
-        work[u + j] -= xa * fa + xb * fb + xc * fc + xd * fd
+        work[t + j] -= (wa * fa + wb * fb) + (wc * fc + wd * fd)
+        work[u + j] -= (xa * fa + xb * fb) + (xc * fc + xd * fd)
 
 
 @compiled
@@ -148,10 +148,16 @@ def _subtract(target: Floats, at: int, source: Floats, start: int, weight: float
 
 @compiled
 def _dot(first: Floats, at: int, second: Floats, start: int, count: int) -> float:
-    total = 0.0
-    for j in range(uint64(count)):
-        total += first[uint64(at) + j] * second[uint64(start) + j]
-    return total
+    """Four sums run side by side, as the compiler may not reorder one."""
+    a = b = c = d = 0.0
+    for j in range(0, count - 3, 4):
+        a += first[uint64(at + j)] * second[uint64(start + j)]
+        b += first[uint64(at + j + 1)] * second[uint64(start + j + 1)]
+        c += first[uint64(at + j + 2)] * second[uint64(start + j + 2)]
+        d += first[uint64(at + j + 3)] * second[uint64(start + j + 3)]
+    for j in range(count - count % 4, count):
+        a += first[uint64(at + j)] * second[uint64(start + j)]
+    return (a + b) + (c + d)
 
 
 @compiled

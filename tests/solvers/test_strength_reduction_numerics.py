@@ -87,3 +87,9 @@ def test_a_solve_that_cannot_reach_its_last_digits_settles_for_fewer_and_says_so
     solution = solver.solve(SECTION)
     assert solution.value == pytest.approx(exact, rel=5e-4)
     assert solution.warnings == ("F converged only to 0.05%.",)
+
+
+def test_kernels_give_the_same_bits_when_just_compiled_and_from_the_cache(geobeta, folder):
+    fresh, cached = (geobeta("solve", "sugar-creek", "--json", env={"NUMBA_CACHE_DIR": str(folder)}) for _ in range(2))
+    assert ("Compiling" in fresh.stderr, "Compiling" in cached.stderr) == (True, False)
+    assert fresh.data["value"] == cached.data["value"]
