@@ -110,7 +110,7 @@ def _sampling() -> Iterator[Figure]:
     with _limit_state("main-job/sugar-creek") as g:
         surrogate = learn(g, Settings(baselines=False)).surrogate
     tracemalloc.start()
-    for samples in (SAMPLES, 10 * SAMPLES):
+    for samples in (SAMPLES // 10, SAMPLES):
         start = time.perf_counter()
         with one_thread():
             monte_carlo(surrogate, max_calls=samples, target_cov=None)

@@ -14,7 +14,7 @@ from .slides import solve_on
 
 FIRST_ELEMENTS = 700
 # The meshes that follow it, each fitted to the mechanism of the one before.
-ADAPTED_ELEMENTS = (800, 1600, 4200)
+ADAPTED_ELEMENTS = (800, 1600, 3400)
 # The error allowed in F: on a mesh that only guides the next, on the last of the series, where the mesh's own error
 # is ten times as large, and on a frozen mesh, where F must be smooth.
 _ROUGH, _FINE, _SMOOTH = 6e-3, 2e-4, 2e-6
