@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..options import Options
+from ..outside.command import CommandTask
 from ..outside.preparing import command_task
 from ..solving.task import Task
 from ..study.resolving import resolve
@@ -67,8 +68,10 @@ def bind(
 def outputs_of(task: Task, study: Study, session: Session, ledger: Ledger) -> Outputs:
     if isinstance(task, FunctionTask) and task.vectorised:
         return vectorised_outputs(task, ledger)
-    # An outside program may hold a licence for only so many copies.
-    return task_outputs(task, session, ledger, study.tables.model.at_once if study.solver == "command" else None)
+    if isinstance(task, CommandTask):
+        # A program that was quick so far may hang on any point, and no finished solve must wait unstored behind it.
+        return task_outputs(task, session, ledger, task.at_once, singly=True)
+    return task_outputs(task, session, ledger)
 
 
 def physics_task(study: Study, inputs: Inputs, tables: StudyTable) -> PhysicsTask:

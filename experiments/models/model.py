@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -45,11 +46,13 @@ class Model:
         return Evaluation(values, self.threshold.slope(outputs)[:, None] * self.inputs.pull_back(standard, by_points))
 
 
-def task_outputs(task: Task, session: Session, ledger: Ledger, at_once: int | None = None) -> Outputs:
+def task_outputs(
+    task: Task, session: Session, ledger: Ledger, at_once: int | None = None, singly: bool = False
+) -> Outputs:
+    solve = partial(solve_all, at_once=at_once, singly=singly, on_solved=session.progress.advance)
+
     def outputs(points: Floats, gradients: bool) -> tuple[Floats, Floats | None]:
-        outcomes = solve_all(
-            task, points, gradients, session.workers, session.store, at_once=at_once, on_solved=session.progress.advance
-        )
+        outcomes = solve(task, points, gradients, session.workers, session.store)
         ledger.record(outcomes)
         values = np.array([outcome.value for outcome in outcomes])
         if not gradients:

@@ -20,6 +20,7 @@ def solve_all(
     store: SolveStore | None,
     *,
     at_once: int | None = None,
+    singly: bool = False,
     on_solved: Callable[[int], None] | None = None,
 ) -> list[Outcome]:
     """The outcome at each point. One that was stored, or that repeats an earlier point, has `calls` of zero.
@@ -35,7 +36,8 @@ def solve_all(
     groups = list(alike.values())
     if on_solved and (stored := len(points) - sum(map(len, groups))):
         on_solved(stored)
-    with closing(workers.map(task, points[[group[0] for group in groups]], gradients, at_once=at_once)) as finished:
+    unsolved = points[[group[0] for group in groups]]
+    with closing(workers.map(task, unsolved, gradients, at_once=at_once, singly=singly)) as finished:
         for position, outcome in finished:
             first, *repeats = groups[position]
             if store:

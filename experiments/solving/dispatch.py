@@ -30,8 +30,9 @@ _WAKE_SECONDS = 0.2
 
 @dataclass
 class Pace:
-    """How long an item of one function has taken."""
+    """How long an item of one function has taken. Items that go `singly` are never put in a chunk together."""
 
+    singly: bool = False
     seconds: float = math.inf
     count: int = 0
 
@@ -43,7 +44,7 @@ class Pace:
 
     @property
     def chunk(self) -> int:
-        return max(1, min(int(CHUNK_SECONDS / self.seconds), _CHUNK_GROWTH * self.count))
+        return 1 if self.singly else max(1, min(int(CHUNK_SECONDS / self.seconds), _CHUNK_GROWTH * self.count))
 
 
 @dataclass(frozen=True)

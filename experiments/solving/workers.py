@@ -5,7 +5,6 @@ import os
 import threading
 import time
 import uuid
-from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor
 from typing import Any, NoReturn, Self, TypeVar
@@ -57,7 +56,7 @@ class Workers:
         self._cluster = None if scheduler is None else Cluster(scheduler)
         self._executor = self._cluster.executor if self._cluster else executor
         self._pool: Pool | None = None
-        self._paces: defaultdict[str, Pace] = defaultdict(Pace)
+        self._paces: dict[str, Pace] = {}
         self._homebound: set[str] = set()
         self._seconds_alone = 0.0
 
@@ -82,12 +81,15 @@ class Workers:
         return self._asked or getattr(self._executor, "_max_workers", None) or usable_cores()
 
     def map(
-        self, task: Task, points: Floats, gradients: bool, *, at_once: int | None = None
+        self, task: Task, points: Floats, gradients: bool, *, at_once: int | None = None, singly: bool = False
     ) -> Generator[tuple[int, Outcome]]:
-        """Each point's index and outcome, as they finish. An exception that the task raises is raised here."""
+        """Each point's index and outcome, as they finish. An exception that the task raises is raised here.
+
+        Quick points travel in chunks, and finish with the last of their chunk, unless they go `singly`.
+        """
         rows: Any = np.asarray(points, dtype=float)
         job = Job(task.fingerprint, task, rows, (gradients,), lambda cause: Outcome(math.nan, failure=cause))
-        return self._run(Dispatch(job, self._paces[job.key]), at_once)
+        return self._run(Dispatch(job, self._paces.setdefault(job.key, Pace(singly))), at_once)
 
     def call(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """The function at each item, in order."""

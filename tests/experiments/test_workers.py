@@ -255,3 +255,14 @@ def test_missing_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"geobeta\[dask\]"):
         Workers(scheduler="unused")
+
+
+def test_points_that_go_singly_finish_before_the_next_starts(as_task):
+    started = []
+
+    def quick(point, _):
+        started.append(point)
+        return Outcome(0.0)
+
+    with Workers(1) as workers:
+        assert [len(started) for _ in workers.map(as_task(quick), POINTS, False, singly=True)] == list(range(1, 41))
