@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
 from .limit_state import Floats
 from .sampled import WeightedPoints
@@ -14,6 +14,8 @@ MOST_COMPONENTS = 16
 POINTS_PER_COORDINATE = 4
 EM_STEPS = 12
 LEAST_SPREAD = 1e-4
+# A term this far below the largest, in its logarithm, adds nothing. The floor spares exp its slow path for underflow.
+_NEGLIGIBLE = -50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +41,17 @@ class Mixture:
 
     def weights(self, points: Floats) -> Floats:
         """The standard normal density over this one."""
-        return np.asarray(np.exp(-_squares(points) / 2 - logsumexp(self.log_terms(points), axis=1)))
+        # SciPy's logsumexp takes five times as long, for a care that densities do not need.
+        terms = self.log_terms(points)
+        largest = terms.max(axis=0)
+        terms -= largest
+        total = np.exp(terms.clip(min=_NEGLIGIBLE, out=terms), out=terms).sum(axis=0)
+        return np.asarray(np.exp(-_squares(points) / 2 - largest) / total)
 
     def log_terms(self, points: Floats) -> Floats:
-        """ln(share · density) of each component (n, k), without the constant that all normal densities have."""
+        """ln(share · density) of each component (k, n), without the constant that all normal densities have."""
         scale = np.log(self.shares) - self.means.shape[1] * np.log(self.spreads)
-        return np.asarray(scale - _squared_distances(points, self.means) / (2 * self.spreads**2))
+        return np.asarray(scale[:, None] - _squared_distances(self.means, points) / (2 * self.spreads[:, None] ** 2))
 
 
 def _squares(points: Floats) -> Floats:
@@ -66,7 +73,7 @@ def fit(failures: WeightedPoints, independent: float, centres: Floats, rng: np.r
     means = _spread_out(failures, centres[:count], count, rng)
     mixture = Mixture(np.full(len(means), 1 / len(means)), means, np.ones(len(means)))
     for _ in range(EM_STEPS):
-        owned = softmax(mixture.log_terms(points), axis=1) * weights[:, None]
+        owned = softmax(mixture.log_terms(points), axis=0).T * weights[:, None]
         owned = owned[:, owned.sum(axis=0) > 1e-4]
         shares = owned.sum(axis=0)
         means = owned.T @ points / shares[:, None]
