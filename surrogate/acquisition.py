@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.cluster.vq import vq
 from scipy.special import ndtr
-from sklearn.metrics import pairwise_distances_argmin_min
 
 from ..reliability.limit_state import Floats
 from .clustering import groups, resample
@@ -75,7 +75,7 @@ def drifts(surrogate: Surrogate, earlier: Solves, fresh: Solves) -> Floats:
 def nearest_solves(surrogate: Surrogate, points: Floats, solved: Floats) -> tuple[NDArray[np.intp], Floats]:
     """For each point, the nearest solved point and its distance, along the directions that the network sees."""
     seen = surrogate.frame.basis / np.linalg.norm(surrogate.frame.basis, axis=0)
-    nearest, distances = pairwise_distances_argmin_min(surrogate.with_level(points) @ seen, solved @ seen)
+    nearest, distances = vq(surrogate.with_level(points) @ seen, solved @ seen)
     return nearest, distances
 
 

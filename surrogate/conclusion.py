@@ -66,7 +66,7 @@ def conclude(
         corrected_by=verdict.corrected_by,
         failing=failing_sample(pool, rng),
         history=tuple(ledger.history) if ledger else (),
-        candidates=learner.fitted_candidates(),
+        candidates=learner.latest_candidates,
         baselines=baselines(learner.solves, verdict.checks, rng) if settings.baselines else (),
         accuracy=Accuracy.of(surrogate, learner.solves, held_out, verdict.checks),
         calls=ledger.calls if ledger else 0,

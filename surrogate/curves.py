@@ -27,8 +27,7 @@ from .settings import DEFAULTS, Settings
 from .solves import Solves
 from .surrogate import Surrogate
 from .tail import Tail
-from .threads import one_thread
-from .tuning import Candidate
+from .threads import one_thread, side_by_side
 
 # Solves are spent on levels down to this probability. Rarer ones get what the network then gives, and a wide band.
 LEAST_WANTED = 1e-7
@@ -54,7 +53,6 @@ class Curve:
     checks: Checks
     solves: Solves
     history: tuple[Step, ...]
-    candidates: tuple[Candidate, ...]
     accuracy: Accuracy
     calls: int
     failed: int
@@ -121,7 +119,6 @@ def learn_curve(
             checks=checks,
             solves=solves,
             history=tuple(ledger.history),
-            candidates=learner.fitted_candidates(),
             accuracy=Accuracy.of(learner.surrogate, learner.solves, cross_validated(learner, rng) + checks, checks),
             calls=ledger.calls,
             failed=ledger.failed,
@@ -137,8 +134,8 @@ def _refine(
     reserve, probed = min(max(2 * len(levels), SHARED_CHECKS), ledger.budget // 2), False
     while True:
         room = min(max(learner.room, RECENT - ledger.calls), ledger.left - reserve)
-        some = [rng.choice(part) for part in np.array_split(levels, min(LEVELS_A_ROUND, len(levels)))]
-        slices = [_Slice.of(learner, float(level), rng) for level in some]
+        some = [float(rng.choice(part)) for part in np.array_split(levels, min(LEVELS_A_ROUND, len(levels)))]
+        slices = _slices(learner, some, rng)
         ready = len(learner.recent_drifts) >= RECENT and max(part.scatter for part in slices) <= tolerance
         if room > 0 and learner.recent_drifts and not probed:
             fresh, probed = ledger.solve(_probes(slices, learner, rng)[:room], "exploring"), True
@@ -149,7 +146,7 @@ def _refine(
             learner = learner.tuned(rng)
             continue
         if ready or room <= 0:
-            slices = [_Slice.of(learner, float(level), rng) for level in levels]
+            slices = _slices(learner, levels.tolist(), rng)
         if room <= 0 or (ready and max(part.scatter for part in slices) <= 1.5 * tolerance):
             checks = _check(ledger, slices, 1 if room > 0 else 4, rng)
             if room <= 0 or ledger.left < reserve or all(_borne_out(part, checks, tolerance) for part in slices):
@@ -159,6 +156,10 @@ def _refine(
             count = min(max(batch_size(ledger.calls), LEVELS_A_ROUND), room)
             fresh = ledger.solve(_next_points(slices, count, rng), "learning")
         learner = learner.taught(fresh, _slope(slices), rng)
+
+
+def _slices(learner: Learner, levels: Sequence[float], rng: np.random.Generator) -> list[_Slice]:
+    return side_by_side(lambda pair: _Slice.of(learner, *pair), zip(levels, rng.spawn(len(levels)), strict=True))
 
 
 def _worth_solving(slices: list[_Slice]) -> list[_Slice]:

@@ -8,11 +8,10 @@ import numpy as np
 from ..reliability.errors import AnalysisError
 from ..reliability.limit_state import Floats
 from .acquisition import drifts
-from .fitting import MEMBERS, WARM_STEPS, Lesson, fit
+from .fitting import MEMBERS, Lesson, fit
 from .settings import Architecture, Settings
 from .solves import Solves
 from .surrogate import Surrogate
-from .training import train
 from .tuning import SHORT_SEARCH, Candidate, tune
 
 # Drift is measured on at least this many of the latest solves.
@@ -89,15 +88,7 @@ class Learner:
             surrogate = fit(lesson, chosen.architecture, rng, chosen.surrogate)
         return replace(self, surrogate=surrogate, candidates=candidates, tuned_on=len(self.solves))
 
-    def fitted_candidates(self) -> tuple[Candidate, ...]:
-        """The latest search's candidates, each trained on all the solves."""
-
-        def fitted(candidate: Candidate) -> Surrogate:
-            if candidate.chosen:
-                return self.surrogate
-            lesson = Lesson.of(self.solves, candidate.surrogate.scale, candidate.surrogate.frame)
-            if lesson.layout(candidate.architecture) != candidate.surrogate.ensemble.layout:
-                return candidate.surrogate
-            return lesson.surrogate(train(candidate.surrogate.ensemble, lesson.problem, WARM_STEPS // 2)[0])
-
-        return tuple(replace(candidate, surrogate=fitted(candidate)) for candidate in self.candidates)
+    @property
+    def latest_candidates(self) -> tuple[Candidate, ...]:
+        """Those of the latest search, the chosen one as it has been trained since."""
+        return tuple(replace(each, surrogate=self.surrogate) if each.chosen else each for each in self.candidates)

@@ -7,6 +7,7 @@ all of space in the sample, so it also gives the margin's whole distribution and
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..reliability.mixture import Mixture
 from .clustering import groups, resample
 from .design import MANY_VARIABLES
 from .tail import LEAST_PROBABILITY, Tail
+from .threads import side_by_side
 
 PARTICLES, SURVIVORS, MOVES = 1500, 0.15, 3
 CENTRES = 16
@@ -58,8 +60,8 @@ class Pool:
 
     def precise_tail(self, rng: np.random.Generator, cov: float = FINAL_COV) -> Tail:
         draws = int(np.clip(math.ceil((self.tail.cov / cov) ** 2), 1, MOST_DRAWS))
-        samples = [(pool.margins, pool.weights) for pool in (self.again(rng) for _ in range(draws))]
-        margins, weights = np.concatenate(samples, axis=1)
+        sample = attrgetter("margins", "weights")
+        margins, weights = np.concatenate(side_by_side(lambda own: sample(self.again(own)), rng.spawn(draws)), axis=1)
         return Tail.of(self.side, margins, weights / draws)
 
 

@@ -1,7 +1,5 @@
 """A trained ensemble, as one more limit state."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -14,11 +12,12 @@ from ..reliability.limit_state import Evaluation, Floats
 from .frame import Frame
 from .network import Ensemble
 from .settings import Architecture
+from .threads import side_by_side
 
 # Points are evaluated this many at a time, so that the hidden layers stay in the processor's cache.
 CHUNK = 4096
-# Long Monte Carlo runs share their chunks among threads. More than a few would only wait for Python's lock.
-CHUNKS_FOR_THREADS, MOST_THREADS = 8, 4
+# Long Monte Carlo runs share their chunks among threads.
+CHUNKS_FOR_THREADS = 8
 # Among hundreds of variables some always stray outside their range, so one in this many may.
 STRAYS = 50
 
@@ -68,9 +67,7 @@ class Surrogate:
             return Evaluation(torch.cat(values).numpy(), torch.cat(slopes).numpy())
         if len(chunks) < CHUNKS_FOR_THREADS:
             return Evaluation(torch.cat([self._mean(chunk) for chunk in chunks]).numpy())
-        # Each chunk is computed alone, so the numbers do not depend on the threads.
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as threads:
-            return Evaluation(torch.cat(list(threads.map(self._mean, chunks))).numpy())
+        return Evaluation(torch.cat(side_by_side(self._mean, chunks)).numpy())
 
     def hessian(self, point: Floats) -> Floats:
         copies = torch.tensor(point, dtype=torch.float64).repeat(self.dimension, 1).requires_grad_()

@@ -3,9 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import torch
+from scipy.linalg.lapack import dposv
 from torch import Tensor
 
+from ..reliability.limit_state import Floats
 from .jacobian import Inputs, forward, jacobian
 from .network import Ensemble, Layout
 from .prior import spreads
@@ -86,7 +89,7 @@ def train(ensemble: Ensemble, problem: Problem, steps: int, seen: Tensor | None 
         trying, fitted = torch.arange(len(active)), torch.zeros(len(active), dtype=torch.bool)
         for _ in range(4):
             members = active[trying]
-            trial = weights[members] + spread * linear.step(trying, offset[trying], penalty, damping[members])
+            trial = weights[members] + spread * linear.steps(trying, offset[trying], penalty, damping[members])
             trial_loss, misfit = loss_of(trial, members)
             better = trial_loss < loss[members]
             weights[members[better]], loss[members[better]] = trial[better], trial_loss[better]
@@ -106,32 +109,36 @@ def train(ensemble: Ensemble, problem: Problem, steps: int, seen: Tensor | None 
 
 @dataclass(frozen=True, eq=False)
 class _Linearised:
-    """Residuals r, their Jacobian J by weight / spread, and the smaller of JᵀJ and JJᵀ."""
+    """Residuals r, their Jacobian J by weight / spread, and the smaller of JᵀJ and JJᵀ, for each member.
 
-    residuals: Tensor
-    jacobian: Tensor
-    gram: Tensor
+    These are NumPy's arrays, as its BLAS takes half the time of torch's at this size.
+    """
+
+    residuals: Floats
+    jacobian: Floats
+    gram: Floats
 
     @classmethod
     def of(cls, layout: Layout, weights: Tensor, problem: Problem, seen: Tensor, spread: Tensor) -> "_Linearised":
         done = forward(layout, weights, problem.inputs)
         residuals, by_output = problem.residuals(done.output)
-        rows = jacobian(done).mul_((by_output * seen[..., None])[..., None]).mul_(spread).flatten(1, 2)
-        # NumPy sees that the product is symmetric, and does half the work.
-        tall = (rows if rows.shape[1] > rows.shape[2] else rows.mT).numpy()
-        gram = torch.from_numpy(tall.transpose(0, 2, 1) @ tall)
-        return cls((residuals * seen[..., None]).flatten(1)[..., None], rows, gram)
+        rows = jacobian(done).mul_((by_output * seen[..., None])[..., None]).mul_(spread).flatten(1, 2).numpy()
+        tall = rows if rows.shape[1] > rows.shape[2] else rows.mT
+        return cls((residuals * seen[..., None]).flatten(1).numpy(), rows, tall.mT @ tall)
 
-    def step(self, members: Tensor, offset: Tensor, penalty: float, damping: Tensor) -> Tensor:
-        """The δ that minimises |r + Jδ|² + λ|offset + δ|² + μ|δ|²."""
-        everyone = len(members) == len(self.gram)
-        rows, residuals = self.jacobian if everyone else self.jacobian[members], self.residuals[members]
-        ridge = (penalty + damping)[:, None, None]
-        matrix = self.gram[members]
-        matrix.diagonal(dim1=1, dim2=2).add_(ridge[..., 0])
-        # A matrix that rounding has left indefinite gives a bad step, which is rejected like any other.
-        factor = torch.linalg.cholesky_ex(matrix).L
-        pull = penalty * offset[..., None]
-        if rows.shape[1] > rows.shape[2]:
-            return -torch.cholesky_solve(rows.mT @ residuals + pull, factor)[..., 0]
-        return -(pull / ridge + rows.mT @ torch.cholesky_solve(residuals - rows @ (pull / ridge), factor))[..., 0]
+    def steps(self, members: Tensor, offsets: Tensor, penalty: float, dampings: Tensor) -> Tensor:
+        """For each member, the δ that minimises |r + Jδ|² + λ|offset + δ|² + μ|δ|²."""
+        each = zip(members.tolist(), penalty * offsets.numpy(), (penalty + dampings).tolist(), strict=True)
+        return torch.from_numpy(np.array([self._step(*arguments) for arguments in each]))
+
+    def _step(self, member: int, pull: Floats, ridge: float) -> Floats:
+        rows, residuals, matrix = self.jacobian[member], self.residuals[member], self.gram[member].copy()
+        matrix.flat[:: len(matrix) + 1] += ridge
+        if len(rows) > len(pull):
+            return -_solved(matrix, residuals @ rows + pull)
+        return -(pull / ridge + _solved(matrix, residuals - rows @ pull / ridge) @ rows)
+
+
+def _solved(symmetric: Floats, right: Floats) -> Floats:
+    """A matrix that rounding has left indefinite gives a bad step, which is rejected like any other."""
+    return np.asarray(dposv(symmetric.T, right, lower=True, overwrite_a=True)[1])

@@ -10,13 +10,17 @@ import optuna
 import torch
 
 from ..reliability.limit_state import Floats
-from .fitting import COLD_STEPS, MEMBERS, Lesson
+from .fitting import COLD_STEPS, MEMBERS, WARM_STEPS, Lesson
 from .prior import new_members
 from .settings import Architecture
+from .solves import Solves
 from .surrogate import Surrogate
+from .threads import one_thread, side_by_side
 from .training import train
 
 SHORT_SEARCH = 6
+# Architectures are tried in batches, side by side. The first batch is the current one and some drawn at random.
+FIRST_BATCH, LATER_BATCH = 4, 2
 # Scores from few points are noisy, so the network in use stays unless another beats it by this factor.
 CLEARLY_BETTER = 0.85
 MOST_WIDTH = 48
@@ -30,6 +34,14 @@ class Candidate:
     score: float
     surrogate: Surrogate
     chosen: bool = False
+
+    def fitted_to(self, solves: Solves) -> Surrogate:
+        """Trained on all the solves, as the chosen one is already, so that the two can be compared."""
+        lesson, ensemble = Lesson.of(solves, self.surrogate.scale, self.surrogate.frame), self.surrogate.ensemble
+        if self.chosen or lesson.layout(self.architecture) != ensemble.layout:
+            return self.surrogate
+        with one_thread():
+            return lesson.surrogate(train(ensemble, lesson.problem, WARM_STEPS // 2)[0])
 
 
 def cross_validate(
@@ -53,14 +65,21 @@ def folds_for(lesson: Lesson, count: int = MEMBERS) -> torch.Tensor:
 def tune(lesson: Lesson, current: Architecture, trials: int, rng: np.random.Generator) -> tuple[Candidate, ...]:
     """Score the current architecture and `trials` − 1 others, and mark the one to use."""
     folds = folds_for(lesson)
-    candidates = [cross_validate(lesson, current, folds, rng)[0]]
+    candidates: list[Candidate] = []
+
+    def scored(pair: tuple[Architecture, np.random.Generator]) -> Candidate:
+        return cross_validate(lesson, pair[0], folds, pair[1])[0]
+
     with _quiet():
-        sampler = optuna.samplers.TPESampler(n_startup_trials=4, seed=int(rng.integers(2**31)))
+        sampler = optuna.samplers.TPESampler(n_startup_trials=FIRST_BATCH - 1, seed=int(rng.integers(2**31)))
         study = optuna.create_study(sampler=sampler)
-        for _ in range(trials - 1):
-            trial = study.ask()
-            candidates.append(cross_validate(lesson, _suggest(trial, lesson), folds, rng)[0])
-            study.tell(trial, candidates[-1].score)
+        while len(candidates) < trials:
+            given, size = ([], LATER_BATCH) if candidates else ([current], FIRST_BATCH)
+            asked = [study.ask() for _ in range(min(size, trials - len(candidates)) - len(given))]
+            batch = [*given, *(_suggest(trial, lesson) for trial in asked)]
+            candidates += side_by_side(scored, zip(batch, rng.spawn(len(batch)), strict=True))
+            for trial, candidate in zip(asked, candidates[len(candidates) - len(asked) :], strict=True):
+                study.tell(trial, candidate.score)
     best = int(np.argmin([CLEARLY_BETTER * candidates[0].score, *(other.score for other in candidates[1:])]))
     return tuple(replace(candidate, chosen=index == best) for index, candidate in enumerate(candidates))
 

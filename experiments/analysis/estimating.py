@@ -119,7 +119,8 @@ def _surrogates(answer: Answer, direct: Direct) -> Iterator[tuple[str, LimitStat
         return
     yield "network", learned.surrogate
     if not direct.one_surface:
-        yield from ((f"candidate {index + 1}", each.surrogate) for index, each in enumerate(learned.candidates))
+        for number, candidate in enumerate(learned.candidates, 1):
+            yield f"candidate {number}", candidate.fitted_to(learned.training)
         yield from ((each.name, each.limit_state) for each in learned.baselines)
 
 

@@ -41,7 +41,8 @@ def test_candidates_and_baselines_are_fitted_to_the_same_points(two_planes):
     assert [each.surrogate for each in learned.candidates if each.chosen] == [learned.surrogate]
     assert len({each.architecture for each in learned.candidates}) > 3
     for each in learned.candidates:
-        assert np.corrcoef(each.surrogate.evaluate(learned.training.points).values, learned.training.values)[0, 1] > 0.9
+        predicted = each.fitted_to(learned.training).evaluate(learned.training.points).values
+        assert np.corrcoef(predicted, learned.training.values)[0, 1] > 0.9
     assert [each.name for each in learned.baselines] == ["gaussian_process", "quadratic"]
     assert all(each.rmse_near > learned.accuracy.rmse_near for each in learned.baselines)
 

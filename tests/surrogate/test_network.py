@@ -4,10 +4,12 @@ import torch
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geobeta.surrogate.clustering import groups
 from geobeta.surrogate.jacobian import Inputs, forward, jacobian
 from geobeta.surrogate.network import Ensemble, Layout
 from geobeta.surrogate.prior import new_members
 from geobeta.surrogate.settings import ACTIVATIONS, Architecture, Recipe, Settings
+from geobeta.surrogate.threads import side_by_side
 from geobeta.surrogate.training import Problem, train
 
 layouts = st.builds(
@@ -111,3 +113,19 @@ def test_fixing_the_level_and_shifting(two_planes):
 def test_impossible_settings_are_refused(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+def test_work_side_by_side_keeps_its_order_and_its_errors():
+    assert side_by_side(lambda row: side_by_side(abs, row), [[-1, 2], [-3], []]) == [[1, 2], [3], []]
+    with pytest.raises(ZeroDivisionError):
+        side_by_side(lambda x: 1 / x, [1, 0, 2])
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 7])
+def test_groups_part_distant_clouds_and_survive_repeated_points(dimension):
+    rng = np.random.default_rng(dimension)
+    clouds = np.repeat([0, 1, 2], [200, 30, 3])
+    points = 40.0 * clouds[:, None] + rng.standard_normal((len(clouds), dimension))
+    assert sorted(clouds[part].tolist() for part in groups(points, 3, rng)) == [[0] * 200, [1] * 30, [2] * 3]
+    assert [len(part) for part in groups(points, 1, rng)] == [233]
+    assert [len(part) for part in groups(np.full((9, dimension), 5.0), 4, rng)] == [9]
