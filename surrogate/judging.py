@@ -17,7 +17,7 @@ from .tail import Tail
 
 # Past this scatter the residuals are too large to be turned into factors on Pf one by one.
 MOST_SCATTER = 0.5
-# Training on this many solves means that the network leaves something out, as it does of a random field.
+# Training on this many solves means that the network leaves something out.
 LONG_RUN = 45
 # With no calls left to look for it, a second failure region as likely as the first cannot be ruled out.
 UNEXPLORED_ERROR = math.log(2)
@@ -45,8 +45,9 @@ def checked(
 def topped_up(
     ledger: Ledger, surrogate: Surrogate, pool: Pool, checks: Checks, tolerance: float, rng: np.random.Generator
 ) -> Checks:
-    """After a long run, a much narrower interval adds little to the cost. It may add at most as much again."""
-    if ledger.calls - len(checks) < LONG_RUN or not pool.tail.rare:
+    """What a network leaves out, only checks can measure. They narrow the interval, at no more than twice the cost."""
+    sees_all = surrogate.ensemble.layout.inputs == ledger.model.dimension
+    if (sees_all and ledger.calls - len(checks) < LONG_RUN) or not pool.tail.rare:
         return checks
     needed = checks_needed(scatter_of(checks, pool.tail), tolerance / 3 / AIM)
     more = math.ceil(min(needed - len(checks), ledger.calls, ledger.left))
