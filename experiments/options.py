@@ -1,10 +1,11 @@
 """How a study is run. Each option is a flag on the command line and a keyword in Python."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from os import PathLike
+from typing import Any
 
 from .errors import InputError
 from .spelling import suggestion
@@ -12,11 +13,14 @@ from .spelling import suggestion
 METHODS = ("fosm", "pem", "form", "sorm", "mcs", "is", "subset")
 SAMPLINGS = ("random", "lhs")
 MOST_DIRECT_SAMPLES = 10_000_000
+_SAMPLING_METHODS = frozenset(["mcs", "is", "subset"])
 _LEAST = {"seed": 0, "direct": 0, "tune": 0, "max_calls": 1, "samples": 1, "workers": 1}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The first group bears on the numbers, and the second only on where the work is done and kept."""
+
     seed: int = 0
     surrogate: bool = True
     methods: Sequence[str] = ()
@@ -57,8 +61,23 @@ class Options:
         _require("seed", self.seed < 2**31, f"it must be below {2**31:,}")
         _require("direct", self.direct <= MOST_DIRECT_SAMPLES, f"the limit is {MOST_DIRECT_SAMPLES:,} samples")
         _require("target_cov", self.target_cov is None or 0 < self.target_cov < 1, "it must be between 0 and 1")
-        _require("start_from", self.surrogate or self.start_from is None, "it has no use with --no-surrogate")
         _require("keep_surface", not self.keep_surface or self.direct > 0, "it applies to --direct N, so give that too")
+        _require("target_cov", not (self.target_cov and self.samples), "it has no use, as --samples fixes the count")
+        for name, cause in () if self.surrogate else self._idle_without_surrogate():
+            _require(name, getattr(self, name) in (0, getattr(Options, name)), f"it has no use, as {cause}")
+
+    def without_surrogate(self) -> "Options":
+        """For a part of a study that needs none. The options that then serve only the other parts are dropped."""
+        defaults: dict[str, Any] = {name: getattr(Options, name) for name, _ in self._idle_without_surrogate()}
+        return replace(self, surrogate=False, **defaults)
+
+    def _idle_without_surrogate(self) -> Iterator[tuple[str, str]]:
+        """Each option with the reason. A surrogate is always sampled, whatever methods are named."""
+        yield from ((name, "no surrogate is trained") for name in ("tune", "start_from"))
+        if self.methods and _SAMPLING_METHODS.isdisjoint(self.methods):
+            yield from ((name, "none of the methods takes samples") for name in ("samples", "target_cov"))
+        if self.methods and "mcs" not in self.methods:
+            yield "sampling", "mcs is not among the methods"
 
 
 def _require(option: str, holds: bool, cause: str) -> None:

@@ -1,7 +1,7 @@
 """What a run gives back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -75,7 +75,20 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """Plain data, with None for an infinite β."""
-        return {each.name: plain_data(getattr(self, each.name)) for each in fields(self) if each.name != "_evidence"}
+        return public_data(self)
+
+
+def public_data(result: Any) -> dict[str, Any]:
+    """A result, and the results within it, as plain data without the private attributes."""
+
+    def plain(value: Any) -> Any:
+        if is_dataclass(value):
+            return public_data(value)
+        if isinstance(value, Mapping):
+            return {name: plain(item) for name, item in value.items()}
+        return [plain(item) for item in value] if isinstance(value, list | tuple) else plain_data(value)
+
+    return {each.name: plain(getattr(result, each.name)) for each in fields(result) if not each.name.startswith("_")}
 
 
 def evidence_of(result: Result) -> Evidence:

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from ..models.inputs import Inputs
 from ..options import Options
 from ..plain_data import plain_data
 from ..progress import Notices
+from ..solving.task import Outcome
 from ..study.loading import StudyLike, load_study
 from ..study.relevance import has_flow
 from ..study.solvers import build_solver
@@ -53,13 +54,14 @@ def solve(study: StudyLike, *, plot: str | os.PathLike[str] | None = None, allow
     from ..pictures.files import check_picture_name, save_figure, section_figure
 
     check_picture_name(Path(plot))
-    solved, shown = _solve_section(study)
+    solved, mechanism = _solve_section(study)
     title = f"{study.title}: {solved.output} = {solved.value:.4g}"
-    save_figure(section_figure(shown.section, shown.mechanism, title), Path(plot))
+    save_figure(section_figure(_with_its_water(study), mechanism, title), Path(plot))
     return solved
 
 
-def _solve_section(study: Study) -> tuple[Solved, Shown]:
+def _solve_section(study: Study) -> tuple[Solved, Any]:
+    """With the mechanism."""
     from ..compiling import watching_compilation
 
     section, solver = study.section(), build_solver(study.tables, study.means)
@@ -67,23 +69,32 @@ def _solve_section(study: Study) -> tuple[Solved, Shown]:
         start = time.perf_counter()
         solution = solver.solve(section, gradients=False)
         seconds = time.perf_counter() - start - compiling()
-    if has_flow(study.tables) and study.solver != "seepage":
-        from ...solvers.coupling import wetted
-        from ...solvers.seepage.solver import Seepage
+    warnings = (*study.warnings, *solution.warnings, *_which_mode(study))
+    return Solved(solution.value, study.output_name, seconds, warnings, solution.diagnostics), solution.mechanism
 
-        section = wetted(Seepage(), section)
-    warnings = (*study.warnings, *solution.warnings)
-    solved = Solved(solution.value, study.output_name, seconds, warnings, solution.diagnostics)
-    return solved, Shown(section, solution.mechanism, solution.value)
+
+def _with_its_water(study: Study) -> Section:
+    """A slope's mechanism does not hold the flow that gave its pore pressures."""
+    if not has_flow(study.tables) or study.solver == "seepage":
+        return study.section()
+    from ...solvers.coupling import wetted
+    from ...solvers.seepage.solver import Seepage
+
+    return wetted(Seepage(), study.section())
 
 
 def _solve_black_box(study: Study, allow_command: bool) -> Solved:
     start = time.perf_counter()
     if study.solver == "expression" and (expression := study.tables.model.expression):
-        value, failure = float(expression.value(study.means)), "the expression is undefined at the means"
+        outcome = Outcome(float(expression.value(study.means)))
     else:
         outcome = black_box_task(study, Options(allow_command=allow_command))(Inputs(study.variables).at_means, False)
-        value, failure = outcome.value, str(outcome.failure)
-    if math.isnan(value):
-        raise AnalysisError(failure)
-    return Solved(value, study.output_name, time.perf_counter() - start, input_warnings(study))
+    if math.isnan(outcome.value):
+        raise AnalysisError(outcome.failure or "the expression is undefined at the means")
+    warnings = (*input_warnings(study), *outcome.warnings, *_which_mode(study))
+    return Solved(outcome.value, study.output_name, time.perf_counter() - start, warnings)
+
+
+def _which_mode(study: Study) -> Iterator[str]:
+    if solved := next((name for name, each in study.written.modes.items() if each == study.written.model), None):
+        yield f"This is the mode {solved}, of {', '.join(study.modes)}. Choose one with --mode."

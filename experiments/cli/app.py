@@ -4,13 +4,13 @@ import atexit
 import gc
 import io
 import sys
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from ..errors import InputError
 from . import running, sites, studies, workflows
+from .arguments import Command
 
 app = typer.Typer(
     add_completion=False,
@@ -20,17 +20,25 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-COMMANDS: tuple[Callable[..., None], ...] = (
+COMMANDS: tuple[Command, ...] = (
     studies.examples,
     studies.check,
     studies.solve,
     running.run,
-    *workflows.COMMANDS,
-    *sites.COMMANDS,
+    workflows.fragility,
+    workflows.batch,
+    workflows.sweep,
+    workflows.target,
+    sites.design,
+    sites.train,
+    sites.predict,
+    sites.compare,
+    sites.fit,
+    sites.import_dxf,
     studies.schema,
 )
 for command in COMMANDS:
-    app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
+    app.command(command.__name__.replace("_", "-"))(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,12 +1,11 @@
 """The arguments and flags that several commands share."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-import typer
 from typer import Argument, Option
 
 from ..errors import InputError
@@ -15,12 +14,11 @@ from ..options import METHODS
 if TYPE_CHECKING:
     from ..study.study import Study
 
-StudyName = Annotated[str, Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")]
-Settings = Annotated[
-    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter, or fix a variable. Repeatable.")
-]
-ScenarioName = Annotated[str | None, Option("--scenario", metavar="NAME", help="Take only this scenario.")]
-ModeName = Annotated[str | None, Option("--mode", metavar="NAME", help="Take only this failure mode.")]
+Value = TypeVar("Value")
+Command = Callable[..., None]
+# By name: the annotation from which Typer makes an argument or a flag, and its default.
+Flags = dict[str, tuple[Any, Any]]
+
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 AllowCommand = Annotated[bool, Option("--allow-command", help="Let the study run its outside program.")]
 
@@ -29,8 +27,17 @@ def _flag(kind: Any, names: str, help: str, metavar: str | None = None) -> Any:
     return Annotated[kind, Option(names, help=help, metavar=metavar, show_default=False)]
 
 
-# For each field of Options that the command line sets: its flag and its default.
-_RUN_FLAGS: dict[str, tuple[Any, Any]] = {
+_STUDY_FLAGS: Flags = {
+    "name": (
+        Annotated[str, Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")],
+        inspect.Parameter.empty,
+    ),
+    "settings": (_flag(list[str], "--set", "Change a parameter, or fix a variable. Repeatable.", "NAME=VALUE"), []),
+    "scenario": (_flag(str | None, "--scenario", "Take only this scenario.", "NAME"), None),
+    "mode": (_flag(str | None, "--mode", "Take only this failure mode.", "NAME"), None),
+}
+# Each has the name of the field of Options that it sets.
+_RUN_FLAGS: Flags = {
     "out": (_flag(Path | None, "--out", "The folder for the results [geobeta-results/STUDY].", "DIR"), None),
     "seed": (_flag(int, "--seed", "The same seed gives the same numbers [0].", "N"), 0),
     "direct": (_flag(int, "--direct", "Add direct Monte Carlo with N solver runs.", "N"), 0),
@@ -56,64 +63,59 @@ _RUN_FLAGS: dict[str, tuple[Any, Any]] = {
 _TURNED_OFF = ("surrogate", "gradients", "reuse", "store", "report", "track")
 
 
-def with_run_flags(command: Callable[..., None]) -> Callable[..., None]:
+def with_study(command: Command) -> Command:
+    """Give a command STUDY and the flags that change it. They reach it as the opened study, in its `study` argument."""
+    return _gathering(command, "study", _STUDY_FLAGS, _opened)
+
+
+def with_run_flags(command: Command) -> Command:
     """Give a command the flags of `run`. They reach it as one dictionary, in its `options` argument."""
+    return _gathering(command, "options", _RUN_FLAGS, _keywords)
+
+
+def _gathering(command: Command, argument: str, flags: Flags, gather: Callable[..., object]) -> Command:
+    """Typer reads a signature, so the `flags` take the place of the `argument` in that of the command."""
 
     @wraps(command)
-    def gathering(**given: Any) -> None:
-        options = {name: given.pop(name) for name in _RUN_FLAGS}
-        command(options=options | {name: not options[name] for name in _TURNED_OFF}, **given)
+    def gathered(**given: Any) -> None:
+        value = gather(**{name: given.pop(name) for name in flags})
+        command(**{argument: value}, **given)
 
-    own = [each for each in inspect.signature(command).parameters.values() if each.name != "options"]
-    flags = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
-        for name, (annotation, default) in _RUN_FLAGS.items()
-    ]
-    vars(gathering)["__signature__"] = inspect.Signature(own + flags)
-    gathering.__annotations__ = {each.name: each.annotation for each in own + flags}
-    return gathering
+    kind = inspect.Parameter.KEYWORD_ONLY
+    own = [each.replace(kind=kind) for each in inspect.signature(command).parameters.values() if each.name != argument]
+    own += [inspect.Parameter(name, kind, annotation=each, default=default) for name, (each, default) in flags.items()]
+    vars(gathered)["__signature__"] = inspect.Signature(own)
+    gathered.__annotations__ = {each.name: each.annotation for each in own}
+    return gathered
 
 
-def opened(name: str, settings: list[str] | None, scenario: str | None = None, mode: str | None = None) -> "Study":
+def _keywords(**flags: Any) -> dict[str, Any]:
+    return flags | {name: not flags[name] for name in _TURNED_OFF}
+
+
+def _opened(name: str, settings: list[str], scenario: str | None, mode: str | None) -> "Study":
     from ..study.loading import load_study
 
-    values = {}
-    for setting in settings or ():
-        parameter, _, value = setting.partition("=")
-        if not parameter.strip() or not value.strip():
-            raise InputError("", "--set", f"write NAME=VALUE, not {setting!r}")
-        if parameter in values:
-            raise InputError("", "--set", f"{parameter} is set twice; give it one value")
-        values[parameter] = _number_or_formula(value)
-    study = load_study(name).with_values(values)
+    study = load_study(name).with_values(by_name("--set", map(_setting, settings)))
     study = study if scenario is None else study.scenario(scenario)
     return study if mode is None else study.mode(mode)
 
 
-def _number_or_formula(text: str) -> float | str:
+def _setting(text: str) -> tuple[str, float | str]:
+    name, _, value = text.partition("=")
+    if not name.strip() or not value.strip():
+        raise InputError("", "--set", f"write NAME=VALUE, not {text!r}")
     try:
-        return float(text)
+        return name.strip(), float(value)
     except ValueError:
-        return text
+        return name.strip(), value
 
 
-def finish(result: Any, as_json: bool, show: Callable[[Any], None]) -> None:
-    """Print a result: its `to_json()`, or else as `show` puts it and then its warnings."""
-    if as_json:
-        print_json(result.to_json())
-        return
-    show(result)
-    print_warnings(result.warnings)
-
-
-def print_json(data: Any) -> None:
-    import json
-
-    from ..plain_data import plain_data
-
-    print(json.dumps(plain_data(data), allow_nan=False))
-
-
-def print_warnings(warnings: Any) -> None:
-    for warning in warnings:
-        typer.secho(f"Warning: {warning}", fg="yellow", err=True)
+def by_name(flag: str, pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
+    """The values of a flag that is repeated, once for each name."""
+    values: dict[str, Value] = {}
+    for name, value in pairs:
+        if name in values:
+            raise InputError("", flag, f"{name} is set twice; give it once")
+        values[name] = value
+    return values

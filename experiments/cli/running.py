@@ -1,22 +1,19 @@
 """The command that takes a study to its failure probability."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .arguments import AsJson, ModeName, ScenarioName, Settings, StudyName, finish, opened, with_run_flags
+from .arguments import AsJson, with_run_flags, with_study
+from .printing import finish
+
+if TYPE_CHECKING:
+    from ..study.study import Study
 
 
 @with_run_flags
-def run(
-    study: StudyName,
-    settings: Settings = None,
-    scenario: ScenarioName = None,
-    mode: ModeName = None,
-    as_json: AsJson = False,
-    *,
-    options: dict[str, Any],
-) -> None:
+@with_study
+def run(study: "Study", options: dict[str, Any], as_json: AsJson = False) -> None:
     """Find the probability of failure, and write a report."""
     from ..analysis import running
     from .workflow_summaries import show_run
 
-    finish(running.run(opened(study, settings, scenario, mode), **options), as_json, show_run)
+    finish(running.run(study, **options), as_json, show_run)

@@ -1,64 +1,50 @@
 """The commands for one's own site: its data, its drawing, its runs made elsewhere, and its saved surrogates."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from ..errors import InputError
-from .arguments import (
-    AsJson,
-    ModeName,
-    ScenarioName,
-    Settings,
-    StudyName,
-    finish,
-    opened,
-    print_json,
-    print_warnings,
-    with_run_flags,
-)
+from .arguments import AsJson, with_run_flags, with_study
+from .printing import finish, print_json, print_warnings
+
+if TYPE_CHECKING:
+    from ..study.study import Study
 
 
+@with_study
 def design(
-    study: StudyName,
+    study: "Study",
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="CSV or xlsx [the study's own table].")] = None,
     count: Annotated[int | None, Option("--count", metavar="N", help="How many points.")] = None,
     seed: Annotated[int, Option("--seed", metavar="N", help="Another seed gives other points.")] = 0,
-    settings: Settings = None,
-    scenario: ScenarioName = None,
-    mode: ModeName = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the points to solve in another program."""
-    chosen = opened(study, settings, scenario, mode)
     from ..retraining import made_elsewhere
 
-    path = made_elsewhere.design(chosen, out, count=count, seed=seed)
+    path = made_elsewhere.design(study, out, count=count, seed=seed)
     if as_json:
         print_json({"file": path})
     else:
-        print(f"Wrote {path}. Solve each row, and fill in its {chosen.output_name}.")
+        print(f"Wrote {path}. Solve each row, and fill in its {study.output_name}.")
 
 
 @with_run_flags
+@with_study
 def train(
-    study: StudyName,
-    save: Annotated[Path | None, Option("--save", metavar="DIR", help="Where to save it [STUDY.surrogate].")] = None,
-    settings: Settings = None,
-    scenario: ScenarioName = None,
-    mode: ModeName = None,
-    as_json: AsJson = False,
-    *,
+    study: "Study",
     options: dict[str, Any],
+    save: Annotated[Path | None, Option("--save", metavar="DIR", help="Where to save it [STUDY.surrogate].")] = None,
+    as_json: AsJson = False,
 ) -> None:
     """Run a study, and save its surrogate."""
-    chosen = opened(study, settings, scenario, mode)
     from ..retraining import training
     from .summary import show_result
 
-    folder = save or Path(f"{chosen.name}.surrogate")
-    result = training.train(chosen, folder, **options)
+    folder = save or Path(f"{study.name}.surrogate")
+    result = training.train(study, folder, **options)
     if as_json:
         print_json({**result.to_json(), "saved": folder})
         return
@@ -80,19 +66,17 @@ def predict(
     finish(done, as_json, lambda _: print(f"Wrote {done.file}, with {len(done.prediction.values):,} predictions."))
 
 
+@with_study
 def compare(
-    study: StudyName,
+    study: "Study",
     plot: Annotated[Path | None, Option("--plot", metavar="FILE", help="The picture [STUDY-compare.png].")] = None,
-    settings: Settings = None,
-    scenario: ScenarioName = None,
-    mode: ModeName = None,
     as_json: AsJson = False,
 ) -> None:
     """Score a study's surrogates against direct Monte Carlo."""
     from ..retraining.comparing import compare_surrogates
     from .summary import show_comparison
 
-    finish(compare_surrogates(opened(study, settings, scenario, mode), plot), as_json, show_comparison)
+    finish(compare_surrogates(study, plot), as_json, show_comparison)
 
 
 def fit(
@@ -110,7 +94,7 @@ def fit(
     fitted = fit_table(table, columns or ())
     save_fit_figure(fitted, plot)
     if as_json:
-        print_json({**fitted.as_json(), "plot": plot})
+        print_json({**fitted.to_json(), "plot": plot})
         return
     print(f"{fitted.toml.rstrip()}\n\n# The fits are drawn in {plot}")
     print_warnings(fitted.warnings)
@@ -137,6 +121,3 @@ def import_dxf(
         return
     print(f"Wrote {out}, with {imported.regions} region(s). Now give the soils: {', '.join(imported.materials)}.")
     print_warnings(imported.warnings)
-
-
-COMMANDS = (design, train, predict, compare, fit, import_dxf)

@@ -1,18 +1,23 @@
 """The commands that run one study many times, with some of its values changed."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from ..errors import InputError
-from .arguments import AsJson, ModeName, ScenarioName, Settings, StudyName, finish, opened, with_run_flags
+from .arguments import AsJson, by_name, with_run_flags, with_study
+from .printing import finish
+
+if TYPE_CHECKING:
+    from ..study.study import Study
 
 
 @with_run_flags
+@with_study
 def fragility(
-    study: StudyName,
+    study: "Study",
+    options: dict[str, Any],
     over: Annotated[
         str | None, Option("--over", metavar="NAME=FROM:TO:COUNT", help="The parameter and its levels [the study's].")
     ] = None,
@@ -24,12 +29,7 @@ def fragility(
     at: Annotated[
         float | None, Option("--at", metavar="X", help="Draw the output's PDF and CDF at this level.")
     ] = None,
-    settings: Settings = None,
-    scenario: ScenarioName = None,
-    mode: ModeName = None,
     as_json: AsJson = False,
-    *,
-    options: dict[str, Any],
 ) -> None:
     """Find Pf along a parameter, such as a river's level."""
     from ..workflows.fragility import fragility
@@ -37,15 +37,16 @@ def fragility(
     from .workflow_summaries import show_fragility
 
     name, levels = (None, None) if over is None else parse_range("--over", over)
-    asked: dict[str, Any] = {"yearly_highest": _distribution(yearly_highest), "compare": compare, "at": at}
-    finish(
-        fragility(opened(study, settings, scenario, mode), name, levels, **asked, **options), as_json, show_fragility
-    )
+    highest = _distribution(yearly_highest)
+    found = fragility(study, name, levels, yearly_highest=highest, compare=compare, at=at, **options)
+    finish(found, as_json, show_fragility)
 
 
 @with_run_flags
+@with_study
 def batch(
-    study: StudyName,
+    study: "Study",
+    options: dict[str, Any],
     rows: Annotated[
         Path | None, Option("--rows", metavar="FILE", help="A CSV or xlsx table of parameters [the study's].")
     ] = None,
@@ -53,58 +54,46 @@ def batch(
     group: Annotated[
         list[str] | None, Option("--group", metavar="COLUMN", help="Plot a line for each of its values. Repeatable.")
     ] = None,
-    settings: Settings = None,
-    scenario: ScenarioName = None,
-    mode: ModeName = None,
     as_json: AsJson = False,
-    *,
-    options: dict[str, Any],
 ) -> None:
     """Run a study for each row of a table."""
     from ..workflows.batch import batch
     from .workflow_summaries import show_batch
 
-    chosen = opened(study, settings, scenario, mode)
-    finish(batch(chosen, rows, along=along, group=group or (), **options), as_json, show_batch)
+    finish(batch(study, rows, along=along, group=group or (), **options), as_json, show_batch)
 
 
 @with_run_flags
+@with_study
 def sweep(
-    study: StudyName,
+    study: "Study",
+    options: dict[str, Any],
     covs: Annotated[
         list[str] | None,
         Option("--cov", metavar="NAME=FROM:TO:COUNT", help="A variable and its COVs [the study's]. Repeatable."),
     ] = None,
-    settings: Settings = None,
-    scenario: ScenarioName = None,
-    mode: ModeName = None,
     as_json: AsJson = False,
-    *,
-    options: dict[str, Any],
 ) -> None:
     """Find Pf against a variable's COV, reusing the solves."""
     from ..workflows.ranges import parse_range
     from ..workflows.sweep import sweep
     from .workflow_summaries import show_sweep
 
-    asked = dict(parse_range("--cov", each) for each in covs) if covs else None
-    finish(sweep(opened(study, settings, scenario, mode), asked, **options), as_json, show_sweep)
+    asked = by_name("--cov", (parse_range("--cov", each) for each in covs)) if covs else None
+    finish(sweep(study, asked, **options), as_json, show_sweep)
 
 
 @with_run_flags
+@with_study
 def target(
-    study: StudyName,
+    study: "Study",
+    options: dict[str, Any],
     over: Annotated[
         str | None, Option("--over", metavar="NAME=FROM:TO", help="The parameter and its range [the study's].")
     ] = None,
     beta: Annotated[float | None, Option("--beta", metavar="X", help="The target β [the study's].")] = None,
     pf: Annotated[float | None, Option("--pf", metavar="X", help="The target Pf, in place of a β.")] = None,
-    settings: Settings = None,
-    scenario: ScenarioName = None,
-    mode: ModeName = None,
     as_json: AsJson = False,
-    *,
-    options: dict[str, Any],
 ) -> None:
     """Find the value of a parameter that just meets a target."""
     from ..workflows.ranges import parse_range
@@ -112,7 +101,7 @@ def target(
     from .workflow_summaries import show_target
 
     name, ends = (None, None) if over is None else parse_range("--over", over, counted=False)
-    found = target(opened(study, settings, scenario, mode), name, ends, beta=beta, pf=pf, **options)
+    found = target(study, name, ends, beta=beta, pf=pf, **options)
     finish(found, as_json, show_target)
 
 
@@ -124,6 +113,3 @@ def _distribution(text: str | None) -> dict[str, Any] | None:
         return {"distribution": kind, "mean": float(mean), "std": float(std)}
     except ValueError:
         raise InputError("", "--yearly-highest", f"write KIND:MEAN:STD, such as gumbel:22:0.9, not {text!r}") from None
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (fragility, batch, sweep, target)

@@ -22,6 +22,8 @@ def copy_example(name: str, folder: Path) -> list[Path]:
     """Copy a study with its other files, which are named NAME.*, and never over a file that exists."""
     if name not in example_paths():
         raise InputError(name, "", f"there is no such example{suggestion(name, example_paths())}")
+    if blocking := next((each for each in (folder, *folder.parents) if each.is_file()), None):
+        raise InputError(folder, "--out", f"the example cannot be copied there, as {blocking} is not a folder")
     copies = {path: folder / path.name for path in sorted(_FOLDER.glob(f"{name}.*"))}
     for copy in copies.values():
         if copy.exists():

@@ -9,7 +9,7 @@ from ..options import Options
 from ..progress import Progress, shown_progress
 from ..solving.store import SolveStore
 from ..solving.workers import Workers
-from ..study.relevance import SECTION_SOLVERS
+from ..study.model_schema import SECTION_SOLVERS
 
 STORE_FOLDER = Path(".geobeta")
 STORED_SOLVERS = (*SECTION_SOLVERS, "command")

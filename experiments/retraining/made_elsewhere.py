@@ -49,6 +49,8 @@ def design(
 
 def answer_on_table(study: Study, options: Options) -> tuple[Answer, float, dict[str, list[float]]]:
     """The answer, the network's output at the means, and the points to solve next."""
+    if options.max_calls is not None:
+        raise InputError("", "--max-calls", "it has no use, as a table's runs are all made already")
     learned = _learned(study, options)
     means = study.variables.to_standard(np.array([list(study.variables.means.values())]))
     value = float(study.threshold.output(learned.surrogate.evaluate(means).values)[0])

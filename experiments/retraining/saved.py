@@ -53,8 +53,7 @@ class SavedSurrogate:
         for name in self.names:
             if name not in columns:
                 raise InputError(self._source, "", f"{name!r} is not given, and it needs {', '.join(self.names)}")
-        given = np.broadcast_arrays(*(np.atleast_1d(np.asarray(columns[name], dtype=float)) for name in self.names))
-        physical = np.column_stack(given)
+        physical = self._rows(columns)
         with np.errstate(all="ignore"):
             standard = self._variables.to_standard(physical)
         possible = np.isfinite(standard).all(axis=1)
@@ -63,6 +62,15 @@ class SavedSurrogate:
             margins[possible] = self._network.evaluate(standard[possible]).values
             inside[possible] = self._network.region.contains(standard[possible])
         return Prediction(self._threshold.output(margins), margins <= 0, ~inside)
+
+    def _rows(self, columns: Mapping[str, ArrayLike]) -> Floats:
+        try:
+            given = np.broadcast_arrays(*(np.atleast_1d(np.asarray(columns[name], dtype=float)) for name in self.names))
+        except (TypeError, ValueError):
+            given = ()
+        if not given or given[0].ndim > 1:
+            raise InputError(self._source, "", "give each variable one number, or sequences of numbers of one length")
+        return np.column_stack(given)
 
 
 def load_surrogate(path: str | os.PathLike[str]) -> SavedSurrogate:
@@ -87,6 +95,8 @@ def starting_network(path: str | os.PathLike[str] | None, study: Study) -> Surro
     """An earlier site's network, whose inputs must be this study's."""
     if path is None:
         return None
+    if study.tables.surrogate and study.solver != "table":
+        raise InputError("", "--start-from", "it has no use, as the study's [surrogate] recipe trains a new network")
     saved = load_surrogate(path)
     if saved.names != study.variables.names or saved._network.dimension != study.variables.dimension:
         cause = f"its variables are {', '.join(saved.names)}; the study must have the same ones, in the same order"

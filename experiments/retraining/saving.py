@@ -12,6 +12,7 @@ from ...reliability.families import Distribution
 from ...surrogate.saving import save
 from ..analysis.result import Result, evidence_of
 from ..plain_data import plain_data
+from ..study.outputs import output_scale
 from ..tables.writing import write_atomically
 from .saved import WEIGHTS
 
@@ -54,12 +55,12 @@ def save_surrogate(result: Result, folder: Path) -> None:
 
 def _facts(result: Result) -> dict[str, Any]:
     study = evidence_of(result).study
-    variables = study.variables
+    variables, (threshold, output) = study.variables, output_scale(study)
     facts: dict[str, Any] = plain_data(
         {
             "title": result.title,
-            "output": result.output,
-            "threshold": vars(study.threshold),
+            "output": output,
+            "threshold": vars(threshold),
             "variables": {name: _stated(marginal) for name, marginal in variables.marginals.items()},
             "correlations": [[*pair, rho] for pair, rho in variables.correlations.items()],
             "fields": variables.field_names,

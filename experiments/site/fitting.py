@@ -71,7 +71,7 @@ class Fit:
             lines += ["", "[[correlations]]", f"between = [{between}]", f"rho = {each.rho!r}  # {note}"]
         return "\n".join(lines) + "\n"
 
-    def as_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, Any]:
         def described(candidate: Candidate) -> dict[str, Any]:
             statistic = candidate.anderson_darling if math.isfinite(candidate.anderson_darling) else None
             quality = {"aic": candidate.aic, "anderson_darling": statistic, "p_value": candidate.p_value}

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from ...solvers.section.section import Section
 from ..spelling import suggestion
 from .fields import MOST_VERTICES, KeyProblem
-from .relevance import SECTION_SOLVERS, SLOPE_SOLVERS, model_keys, numbers_read
+from .model_schema import SECTION_SOLVERS, SLOPE_SOLVERS
+from .relevance import model_keys, numbers_read
 from .schema import StudyTable
 from .sections import UndefinedNumber, Values, number
 from .validation import place
@@ -23,7 +24,8 @@ _RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
     **dict.fromkeys(("depth", "b_bar"), _NOT_NEGATIVE),
     "n": (lambda value: value > 1, "above 1"),
 }
-# Keys of [model] that restrict or change a slide, so that ignoring them could change the answer.
+# Keys of [model] that say what fails, or restrict or change a slide, so that ignoring them could change the answer.
+_FAILURE_KEYS = ("fails_below", "fails_above", "limit")
 _SLIDE_KEYS = ("surface", "tension_crack", "entry", "exit")
 # No soil is this many times as heavy as water, so the units differ.
 _HEAVIEST_SOIL = 4.0
@@ -80,19 +82,14 @@ def check_loads(section: Section) -> None:
 
 def doubts(tables: StudyTable, means: Values) -> Iterator[str]:
     """Warnings about input that is allowed, but may not mean what its author thinks."""
-    model = tables.model
+    model, matters = tables.model, list(_FAILURE_KEYS)
     yield from _wide_covs(tables)
-    if model.solver == "seepage":
-        if tables.water.drawdown:
-            yield 'water.drawdown is ignored by solver = "seepage", which gives the steady flow before it.'
-        return
-    matters = ["fails_below", "fails_above", "limit"] if model.solver == "expression" else []
+    if model.solver == "seepage" and tables.water.drawdown:
+        yield 'water.drawdown is ignored by solver = "seepage", which gives the steady flow before it.'
+    if model.solver == "table" and tables.surrogate:
+        yield 'The [surrogate] recipe is ignored by solver = "table", whose network is tuned on the rows that it has.'
     if model.solver in SLOPE_SOLVERS:
-        matters = [
-            "fails_below",
-            "fails_above",
-            *(key for key in _SLIDE_KEYS if not isinstance(getattr(model, key), str)),
-        ]
+        matters += [key for key in _SLIDE_KEYS if not isinstance(getattr(model, key), str)]
         yield from _slope_doubts(tables, means)
         yield from _slips_of_units(tables, means)
     for key in matters:

@@ -33,6 +33,26 @@ def with_constants(document: Mapping[str, Any], values: Mapping[str, float | str
     return changed
 
 
+def without_in_scenarios(document: Mapping[str, Any], table: str, keys: Collection[str]) -> Document:
+    """No scenario overrides these keys of the table, so that what a flag gives them holds in all."""
+    scenarios = {name: folded(changes) for name, changes in document.get("scenarios", {}).items()}
+    for changes in scenarios.values():
+        if isinstance(changes.get(table), dict):
+            changes[table] = {key: value for key, value in changes[table].items() if key not in keys}
+    return {**document, "scenarios": scenarios} if scenarios else dict(document)
+
+
+def with_lists(document: Mapping[str, Any]) -> Document:
+    """With a list for each tuple, as a file gives, so that every part can be changed."""
+
+    def listed(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [listed(item) for item in value]
+        return with_lists(value) if isinstance(value, dict) else value
+
+    return {key: listed(value) for key, value in document.items()}
+
+
 def in_scenario(document: Mapping[str, Any], name: str) -> Document:
     """Raises `KeyProblem`, with a key within the scenario, for a name that the study does not have."""
     changes = folded(document["scenarios"][name])

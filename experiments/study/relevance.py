@@ -4,9 +4,7 @@ from collections.abc import Iterator
 
 from ...solvers.gradient import Key
 from ..expressions.expression import Expression
-from .model_schema import FLOW_OUTPUTS, SOLVER_KEYS
-from .model_schema import SECTION_SOLVERS as SECTION_SOLVERS
-from .model_schema import SLOPE_SOLVERS as SLOPE_SOLVERS
+from .model_schema import FLOW_OUTPUTS, SECTION_SOLVERS, SLOPE_SOLVERS, SOLVER_KEYS
 from .schema import StudyTable
 from .variable_schema import MeasurementTable
 

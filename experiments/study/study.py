@@ -16,9 +16,10 @@ from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..spelling import suggestion
 from .checks import check_loads, check_numbers, check_structure, doubts
-from .documents import Document, with_constants
+from .documents import Document, with_constants, with_lists
 from .fields import KeyProblem
-from .relevance import SECTION_SOLVERS, SLOPE_SOLVERS, idle_variables
+from .model_schema import SECTION_SOLVERS, SLOPE_SOLVERS
+from .relevance import idle_variables
 from .resolving import resolve
 from .schema import StudyTable
 from .section_doubts import section_doubts
@@ -30,12 +31,15 @@ from .variables import build_variables, marginals
 from .variants import chosen, mode_of, scenario_of, variant_warnings, without_effect
 from .workflow_checks import check_piezometers, check_workflows
 
+_PUBLIC = ("document", "means", "mode", "parameters", "scenario", "title", "with_values")
 _OUTPUT_NAMES = {"srm": "factor of safety", "lem": "factor of safety", "expression": "margin"}
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
     """Variables, a model and what counts as failure. Make one with `load_study` or `function_study`.
+
+    Programs may rely on what `dir(study)` lists. The other attributes serve geobeta itself, and may change.
 
     `written` holds the tables as the user gave them, and `stated` the same with the parameters written out. In
     `tables`, each variable has also had its typical COV, budget and exact updates applied.
@@ -64,6 +68,9 @@ class Study:
             if self.site is None:
                 check_piezometers(self.tables, self.section() if self.plan else None)
         self.scenarios, self.modes  # noqa: B018 - each checks itself
+
+    def __dir__(self) -> list[str]:
+        return list(_PUBLIC)
 
     @classmethod
     def of(cls, document: Mapping[str, Any], source: str, folder: Path, **more: Any) -> "Study":
@@ -97,11 +104,16 @@ class Study:
     def plan(self) -> SectionPlan | None:
         return SectionPlan(self.tables) if self.solver in SECTION_SOLVERS else None
 
-    @cached_property
+    @property
     def means(self) -> dict[str, float]:
-        return {name: float(marginal.mean) for name, marginal in marginals(self.tables).items()}
+        """A copy, so that changing it cannot change the study."""
+        return dict(self._means)
 
     @cached_property
+    def _means(self) -> dict[str, float]:
+        return {name: float(marginal.mean) for name, marginal in marginals(self.tables).items()}
+
+    @property
     def parameters(self) -> dict[str, float]:
         """The parameters that are constants. One that is a formula of the variables has no single value."""
         return {name: number(value, {}) for name, value in self.tables.parameters.items() if not value.names}
@@ -161,10 +173,11 @@ class Study:
         changed = self.rewritten(with_constants(self.document, named))
         if self.function is None:
             return changed
-        # A function still takes a variable that has become a constant.
-        arguments = {*self.written.variables, *getattr(self.function, "keywords", ())}
-        fixed = {name: value for name, value in changed.parameters.items() if name in arguments}
-        return replace(changed, function=partial(self.function, **fixed))
+        # A function's only parameters are variables that have become constants, and it still takes those.
+        if formulas := sorted(changed.written.parameters.keys() - changed.parameters.keys()):
+            cause = "a function's variable can be set to a number, but not to a formula of other variables"
+            raise InputError(self.source, f"parameters.{formulas[0]}", cause)
+        return replace(changed, function=partial(self.function, **changed.parameters))
 
     def rewritten(self, document: Mapping[str, Any]) -> "Study":
         """A copy with other tables, checked as a file would be."""
@@ -198,9 +211,9 @@ class Study:
 
     @property
     def document(self) -> Document:
-        """The study as plain data, to change and give to `rewritten`."""
+        """A copy of the study as the plain data of its file, to change and give to `load_study`."""
         stand_in = {"model"} if self.written.modes else None
-        return self.written.model_dump(exclude_unset=True, exclude_none=True, exclude=stand_in)
+        return with_lists(self.written.model_dump(exclude_unset=True, exclude_none=True, exclude=stand_in))
 
     @property
     def as_measured(self) -> "Study":

@@ -8,7 +8,8 @@ from ...solvers.gradient import Key
 from ...solvers.section.section import Section
 from ..spelling import suggestion
 from .fields import KeyProblem, Pair
-from .relevance import SLOPE_SOLVERS, solvers_of
+from .model_schema import SLOPE_SOLVERS
+from .relevance import solvers_of
 from .schema import StudyTable
 from .sections import number, point
 from .variables import marginal

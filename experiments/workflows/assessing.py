@@ -1,7 +1,7 @@
 """One answer for a whole study: each scenario, each mode, and what follows from their Pf."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import asdict, fields, replace
 from typing import Any
@@ -12,7 +12,7 @@ from ..study.relevance import names_measured
 from ..study.statistics import budget_of, prior_table
 from ..study.study import Study
 from ..study.variables import marginal
-from .crest import NO_CREST, crest_figures
+from .crest import crest_figures, crest_warnings
 from .notes import gathered
 from .parts import Part, part_of
 from .restating import restated
@@ -41,11 +41,21 @@ def of_scenarios(study: Study, scenarios: Mapping[str, Assessment]) -> Assessmen
     totals = ("solver_calls", "reused_solves", "failed_solves", "seconds")
     cost: dict[str, Any] = {key: sum(getattr(each, key) for each in scenarios.values()) for key in totals}
     warnings = (*study.warnings, *gathered({key: _own(each, study) for key, each in scenarios.items()}))
-    # Scenarios may have targets of their own, so the one that misses its target need not have the highest Pf.
-    checked = [each for each in scenarios.values() if each.target]
-    target = min(checked, key=spare_beta).target if checked else None
+    target = _joint_verdict([each for each in scenarios.values() if each.target])
     governing = replace(scenarios[name], title=study.title, scenario=name, scenarios=scenarios, target=target)
     return replace(governing, warnings=warnings, **cost)
+
+
+def _joint_verdict(checked: Sequence[Assessment]) -> dict[str, Any] | None:
+    """Scenarios may have targets of their own, so the one nearest to missing need not have the highest Pf.
+
+    A miss is clear if any scenario's is, and a pass only if every scenario's is.
+    """
+    verdicts = [each.target for each in sorted(checked, key=spare_beta) if each.target]
+    if not verdicts:
+        return None
+    clear = [each["clear"] for each in verdicts if each["met"] == verdicts[0]["met"]]
+    return {**verdicts[0], "clear": all(clear) if verdicts[0]["met"] else any(clear)}
 
 
 def spare_beta(found: Assessment) -> float:
@@ -70,7 +80,7 @@ def _of_one(study: Study, work: Work, drawn: bool) -> tuple[Assessment, Part, Pa
     before = restated(result, _unmeasured(study), work) if study.tables.measurements and not work.only_pf else part
     wants_crest = study.tables.crest is not None and not work.only_pf
     crest = crest_figures(study, result, part, work) if wants_crest else None
-    warnings = (*part.warnings, *_new(before, part), *[NO_CREST] * (wants_crest and not crest))
+    warnings = (*part.warnings, *_new(before, part), *(crest_warnings(crest, part) if wants_crest else ()))
     target = target_figures(study, part, evidence_of(result).analysis)
     found = _assessment(result, study, part, before, whole_crest=crest, target=target, warnings=warnings)
     return found, part, before

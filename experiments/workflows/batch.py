@@ -21,7 +21,7 @@ from .assessing import assess
 from .commands import carried_out
 from .notes import gathered
 from .results import Assessment, Batch, Layout
-from .work import Work, leaves
+from .work import Work, about, leaves
 
 MOST_ROWS = 100_000
 _OWN_KEYS = ("row", "error", "pf_low", "pf_high")
@@ -52,7 +52,8 @@ def batch(
     study, chosen = load_study(study), Options(**options)
     if all(leaf.solver == "expression" for leaf in leaves(study)):
         # A network for each row would take hundreds of times as long as the formula that it stands for.
-        chosen = replace(chosen, surrogate=False)
+        with about("in a batch of formulas"):
+            chosen = replace(chosen, surrogate=False)
     given = _read(study, rows)
     layout = _layout(study, given, along, [group] if isinstance(group, str) else group)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..analysis.publishing import publish, ready_to_publish
 from ..models.session import open_session
 from ..options import Options
-from ..study.relevance import SECTION_SOLVERS
+from ..study.model_schema import SECTION_SOLVERS
 from ..study.study import Study
 from ..tracking.record import Record
 from .records import files_of, record_of

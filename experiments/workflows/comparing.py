@@ -12,6 +12,8 @@ from ...reliability.moments import fosm, pem
 from ...solvers.arrays import Floats
 from ..analysis.direct import direct_monte_carlo
 from ..models.binding import bind
+from ..models.ledger import Ledger
+from ..study.outputs import random_limit
 from .levels import Level
 from .work import Work
 
@@ -42,7 +44,8 @@ def compared_at(level: Level, moments: bool, work: Work) -> Compared:
     if not moments and not options.direct:
         return Compared({}, {}, ())
     bound = level.bound or bind(study, options, work.session)
-    before, figures, outputs, warnings = replace(bound.ledger), {}, {}, list[str]()
+    before = replace(bound.ledger) if level.bound else Ledger()
+    figures, outputs, warnings = {}, {}, list[str]()
     for name, method in (("fosm", fosm), ("pem", pem)) if moments else ():
         work.session.progress.stage(name.upper())
         try:
@@ -53,7 +56,8 @@ def compared_at(level: Level, moments: bool, work: Work) -> Compared:
         keys = ("pf", "beta", "mean", "std", "beta_normal", "beta_lognormal")
         figures[name] = {key: getattr(found, key) for key in keys}
     if not work.is_free(study):
-        work.ledger.calls += bound.ledger.calls - (before.calls if level.bound else 0)
+        now = bound.ledger
+        work.count(Ledger(now.calls - before.calls, now.reused - before.reused, failed=now.failed - before.failed))
     for name, one_surface in (("direct", False), ("one_surface", True))[: 1 + options.keep_surface]:
         if options.direct and (
             direct := direct_monte_carlo(bound, replace(options, keep_surface=one_surface), level.shift)
@@ -80,4 +84,6 @@ def outputs_at(index: int, level: Level, compared: Compared, seed: int) -> Outpu
         count = min(_STAND_IN_SAMPLES, 10 * _STAND_IN_SAMPLES // part.stand_in.dimension)
         points = np.random.default_rng(seed).standard_normal((count, part.stand_in.dimension))
         samples = {"curve": study.threshold.output(part.stand_in.evaluate(points).values), **samples}
-    return Outputs(index, study.output_name, study.threshold.limit, samples)
+    # A random limit is folded into the output, which then scatters more than the flow does.
+    name = f"{study.output_name}, with the scatter of its limit" if random_limit(study) else study.output_name
+    return Outputs(index, name, study.threshold.limit, samples)

@@ -1,6 +1,7 @@
 """From a section's Pf to that of a slide anywhere along the crest."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,13 @@ from .parts import Part
 from .work import Work
 
 _WIDTHS_TRIED = 200
-NO_CREST = "The whole crest's Pf needs a design point, and a β that has the sign of F − 1, so it is not given."
+# Below this share of the section's Pf, the answer rests on what is assumed along the crest more than on the section.
+_FAR_BELOW = 0.1
+_NO_CREST = "The whole crest's Pf needs a design point, and a β that has the sign of F − 1, so it is not given."
+_RESTS_ON_ASSUMPTIONS = (
+    "The whole crest's Pf is far below the section's. That rests on the slide's ends holding, on crest.scale and on a "
+    "normal tail of F, whose errors are not in its interval. Do not relax a design on it without evidence for them."
+)
 
 
 def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[str, Any] | None:
@@ -69,6 +76,12 @@ def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[
         "spatial_share": share,
         "vanmarcke": _figures(vanmarcke),
     }
+
+
+def crest_warnings(crest: Mapping[str, Any] | None, section: Part) -> tuple[str, ...]:
+    if crest is None:
+        return (_NO_CREST,)
+    return (_RESTS_ON_ASSUMPTIONS,) if crest["pf"] < _FAR_BELOW * section.pf else ()
 
 
 def _figures(found: CrestResult) -> dict[str, float]:

@@ -33,7 +33,7 @@ from .work import Work, about, leaves
 
 @dataclass(frozen=True)
 class _Request:
-    """`shown` is the index of the level whose output is drawn."""
+    """`highest` is the distribution of the yearly highest level, and `shown` the index of the level that is drawn."""
 
     over: str
     levels: tuple[float, ...]
@@ -73,10 +73,15 @@ def fragility(
         raise InputError("", "--at", f"it must be within the levels, from {heights[0]:g} to {heights[-1]:g}")
     usual = {**study.means, **study.parameters}.get(over, heights[-1]) if at is None else at
     shown = int(np.abs(np.array(heights) - usual).argmin()) if compare or chosen.direct or at is not None else None
-    request = _Request(over, heights, _highest(study, over, heights, yearly_highest), compare, shown)
+    if at is not None and not chosen.report:
+        raise InputError("", "--at", "it has no use, as no report is drawn")
+    requests = {
+        name: _Request(over, heights, _highest(each, over, heights, yearly_highest), compare, shown)
+        for name, each in (study.scenarios or {"": study}).items()
+    }
 
     def compute(work: Work) -> Fragility:
-        curve, warnings = _of_scenarios(studies, request, work)
+        curve, warnings = _of_scenarios(studies, requests, work)
         figures = {each.name: getattr(curve, each.name) for each in fields(curve)}
         return Fragility(title=study.title, over=over, levels=heights, warnings=warnings, **figures, **work.cost())
 
@@ -107,16 +112,23 @@ def _highest(study: Study, over: str, levels: Sequence[float], given: Mapping[st
     return marginal(("fragility", "yearly_highest"), own.yearly_highest)
 
 
-def _of_scenarios(studies: Sequence[Study], request: _Request, work: Work) -> tuple[Curve, tuple[str, ...]]:
+def _of_scenarios(
+    studies: Sequence[Study], requests: Mapping[str, _Request], work: Work
+) -> tuple[Curve, tuple[str, ...]]:
+    """`requests` are by scenario, as each may have floods of its own."""
     if not studies[0].scenarios:
-        return _of_system(studies, request, work)
+        return _of_system(studies, requests[""], work)
     curves, warnings = {}, {}
-    for name in studies[0].scenarios:
+    for name, request in requests.items():
         with about(name):
             curves[name], warnings[name] = _of_system([each.scenarios[name] for each in studies], request, work)
     pf = np.max([each.pf for each in curves.values()], axis=0).tolist()
     bands = np.max([each.pf_interval for each in curves.values()], axis=0).tolist()
     highest, _ = _curve(pf, [(low, high) for low, high in bands], request)
+    if any(each.highest != request.highest for each in requests.values()):
+        # No one distribution then goes with the highest curve.
+        annuals = (each.annual for each in curves.values() if each.annual)
+        highest = replace(highest, annual=max(annuals, key=lambda annual: annual["pf"]))
     return replace(highest, scenarios=curves), gathered(warnings)
 
 

@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from ..analysis.result import evidence_of
 from ..models.binding import Bound
 from ..options import Options
-from ..study.relevance import SECTION_SOLVERS, names_read
+from ..study.model_schema import SECTION_SOLVERS
+from ..study.relevance import names_read
 from ..study.resolving import resolve
 from ..study.study import Study
 from .parts import Part, part_of, same_fields
 from .work import Work, about
+
+_OWN_SAMPLING = "--target-cov and --sampling have no effect on a curve from one surrogate; add --method to use them."
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,9 @@ def mode_levels(
         # This imports torch, which takes seconds.
         from .curve import learned_levels
 
-        return learned_levels(studies, over, levels, work)
+        learned, warnings = learned_levels(studies, over, levels, work)
+        is_idle = work.options.target_cov is not None or work.options.sampling != "random"
+        return learned, (*warnings, *[_OWN_SAMPLING] * is_idle)
     found = []
     for study, level in zip(studies, levels, strict=True):
         with about(f"{over} = {level:g}"):

@@ -1,17 +1,22 @@
 """The warnings of many runs, each said once."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 _MOST_NAMED = 6
+_NUMBER = re.compile(r"(?<![\w.])\d[\d.,]*(e[-+]?\d+)?")
 
 
 def gathered(by_run: Mapping[str, Iterable[str]], label: str = "") -> tuple[str, ...]:
     """Each warning after the names of the runs that gave it. Those that differ only in their numbers are one kind."""
-    kinds: dict[str, dict[str, str]] = {}
+    kinds: dict[tuple[str, int], dict[str, str]] = {}
     for name, warnings in by_run.items():
-        for warning in warnings:
-            kinds.setdefault(re.sub(r"(?<![\w.])\d[\d.,]*(e[-+]?\d+)?", "#", warning), {}).setdefault(name, warning)
+        # One run may give several of a kind, as for two piezometers, and each of those is said.
+        seen: Counter[str] = Counter()
+        for warning in dict.fromkeys(warnings):
+            seen[kind := _NUMBER.sub("#", warning)] += 1
+            kinds.setdefault((kind, seen[kind]), {})[name] = warning
     return tuple(_said(kind, label, len(by_run)) for kind in kinds.values())
 
 

@@ -1,24 +1,14 @@
 """What the workflows give back. Each attribute is also a key of `to_json()`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..analysis.intervals import Interval
-from ..analysis.result import Result
-from ..plain_data import plain_data
+from ..analysis.result import Result, public_data
 
 Figures = Mapping[str, Any]
-
-
-def as_json(value: Any) -> Any:
-    """Plain data, with None for an infinite β, and without the attributes that are private."""
-    if is_dataclass(value):
-        return {each.name: as_json(getattr(value, each.name)) for each in fields(value) if each.name[0] != "_"}
-    if isinstance(value, Mapping):
-        return {name: as_json(item) for name, item in value.items()}
-    return [as_json(item) for item in value] if isinstance(value, list | tuple) else plain_data(value)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,10 +28,6 @@ class Assessment(Result):
     target: Figures | None = None
     _run: Result = field(repr=False)
 
-    def to_json(self) -> dict[str, Any]:
-        data: dict[str, Any] = as_json(self)
-        return data
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Finished:
@@ -57,8 +43,7 @@ class Finished:
     mlflow_run: str | None = None
 
     def to_json(self) -> dict[str, Any]:
-        data: dict[str, Any] = as_json(self)
-        return data
+        return public_data(self)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..options import Options
+from ..study.documents import without_in_scenarios
 from ..study.loading import StudyLike, load_study
 from ..study.sections import number
 from ..study.statistics import prior_table
@@ -29,7 +30,7 @@ def sweep(study: StudyLike, covs: Mapping[str, Iterable[float]] | None = None, *
     asked = study
     if covs is not None:
         lists = {normal_name(name): [float(cov) for cov in values] for name, values in covs.items()}
-        asked = study.rewritten({**study.document, "sweep": lists})
+        asked = study.rewritten({**without_in_scenarios(study.document, "sweep", lists), "sweep": lists})
     if not asked.tables.sweep:
         raise InputError(study.source, "sweep", "give --cov NAME=FROM:TO:COUNT, or a [sweep] table in the study")
     changed = {name: _changed(each) for name, each in (asked.scenarios or {"": asked}).items()}

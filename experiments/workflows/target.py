@@ -11,6 +11,7 @@ from ..analysis.intervals import Interval
 from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..options import Options
+from ..study.documents import without_in_scenarios
 from ..study.loading import StudyLike, load_study
 from ..study.sections import point
 from ..study.study import Study
@@ -19,6 +20,7 @@ from .commands import carried_out
 from .results import Assessment, Target
 from .work import Work, about
 
+_TARGET_KEYS = ("beta", "pf")
 _MOST_STEPS = 20
 # The search stops when β is above the target by no more than its own error, or than this where it has none.
 _CLOSEST = 1e-3
@@ -38,7 +40,8 @@ def target(
 ) -> Target:
     """Find the value of the parameter `over`, `between` two values, at which every scenario just meets the target.
 
-    The target is `beta` or `pf`. The defaults are in the study's [target] table, and the options are those of `run`.
+    The target is `beta` or `pf`, which then holds in every scenario. The defaults are in the study's [target] table,
+    and the options are those of `run`.
     """
     chosen = Options(**options)
     study = _with_target(load_study(study), over, between, beta, pf)
@@ -89,16 +92,18 @@ def _with_target(
     document = study.document
     table = document.get("target", {})
     if given := {key: value for key, value in {"beta": beta, "pf": pf}.items() if value is not None}:
-        table = {**{key: value for key, value in table.items() if key not in ("beta", "pf")}, **given}
+        table = {**{key: value for key, value in table.items() if key not in _TARGET_KEYS}, **given}
+        document = without_in_scenarios(document, "target", _TARGET_KEYS)
     if over is not None and normal_name(over) != table.get("over"):
         table = {**{key: value for key, value in table.items() if key != "between"}, "over": over}
     if between is not None:
         table["between"] = list(between)
-    if not {"beta", "pf"} & table.keys():
+    if not table.keys() & _TARGET_KEYS:
         raise InputError(study.source, "target", "give --beta or --pf, or a [target] table in the study")
     if not {"over", "between"} <= table.keys():
         raise InputError(study.source, "target", "give --over NAME=FROM:TO, or over and between in [target]")
-    return study if table == study.document.get("target") else study.rewritten({**document, "target": table})
+    document = {**document, "target": table}
+    return study if document == study.document else study.rewritten(document)
 
 
 def _search(

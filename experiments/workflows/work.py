@@ -36,7 +36,7 @@ class Work:
 
     def options_for(self, study: Study) -> Options:
         options = replace(self.options, keep_surface=self.options.keep_surface and study.solver == "lem")
-        return replace(options, surrogate=False, max_calls=None) if self.is_free(study) else options
+        return replace(options.without_surrogate(), max_calls=None) if self.is_free(study) else options
 
     def is_free(self, study: Study) -> bool:
         return self.free_formulas and study.solver == "expression"

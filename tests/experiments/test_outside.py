@@ -225,3 +225,11 @@ def test_xslope_in_its_own_process(task):
     published, weaker = (xslope(np.array([share]), False) for share in (1.0, 0.5))
     assert published.value == pytest.approx(2.080, abs=0.01), published.failure
     assert 1.5 < weaker.value < 1.7
+
+
+def test_one_solve_tells_of_a_doubt_about_the_programs_output(folder):
+    from geobeta.experiments import solve
+
+    model = {"solver": "command", "run": ["python", "-S", "-c", "print('F =', ${x})"], "pattern": r"F = (\d+)"}
+    study = {"variables": {"x": {"distribution": "normal", "mean": 1.5, "std": 1}}, "model": model | {"fails_below": 1}}
+    assert "only a part of the number" in solve(study, allow_command=True).warnings[0]

@@ -165,3 +165,21 @@ def test_compare_scores_every_surrogate_against_the_direct_samples(geobeta):
     assert [each["pf_error"] for each in found["surrogates"]] == [each.pf / direct - 1 for each in (earlier, later)]
     assert [each["scored_on"] for each in found["surrogates"]] == [None, 20_000]
     assert Path(found["plot"]).stat().st_size > 1000
+
+
+def test_columns_that_make_no_rows_are_refused(saved):
+    for r in ([1, 2, 3], [[1, 2], [3, 4]], "high"):
+        with pytest.raises(InputError, match="sequences of numbers of one length"):
+            load_surrogate(saved).predict({"r": r, "s": [4, 5], "t": 0.5})
+
+
+def test_against_a_random_limit_a_surrogate_predicts_the_margin(case, folder):
+    """The discharge is 0.15 (3 k + 2.1e-5), whatever the limit is."""
+    study = case("seepage/layers-in-parallel")
+    study["materials"]["sand"]["permeability"] = 1e-4
+    study["variables"] = {"capacity": {"distribution": "normal", "mean": 7e-5, "std": 1e-5}}
+    study["model"]["limit"] = "capacity"
+    train(study, "saved", **QUIET)
+    saved = load_surrogate("saved")
+    assert saved.output == "margin to the limit"
+    assert saved.predict({"capacity": 5.5e-5}).values == pytest.approx([5.5e-5 - 0.15 * 3.21e-4], rel=0.03)

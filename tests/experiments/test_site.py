@@ -92,7 +92,7 @@ def test_a_laboratory_table_becomes_a_study(fit, tmp_path):
     assert ("c", "PI_") not in variables.correlations
     for words in ("Line 27 is a summary", "'Test no' is not fitted", "'Gs' is not fitted", "c has only 25 tests"):
         assert words in " ".join(found.warnings)
-    json.dumps(found.as_json(), allow_nan=False)
+    json.dumps(found.to_json(), allow_nan=False)
     save_fit_figure(found, tmp_path / "fit.svg")
     assert "quantile of the" in (tmp_path / "fit.svg").read_text("utf-8")
 

@@ -171,3 +171,29 @@ def test_every_example_loads_without_a_warning(name):
 def test_the_published_schema_is_current():
     published = json.loads((Path(__file__).parents[2] / "docs/study.schema.json").read_text("utf-8"))
     assert published == StudyTable.model_json_schema()
+
+
+@pytest.mark.parametrize(
+    ("name", "key"), [("lem/acads-1a-bishop", "limit"), ("seepage/layers-in-parallel", "fails_below")]
+)
+def test_another_solvers_way_to_fail_is_not_ignored_in_silence(case, name, key):
+    document = case(name)
+    document["model"][key] = 1.3
+    assert any(f"model.{key} is ignored" in warning for warning in load_study(document).warnings)
+
+
+def test_what_a_study_gives_out_can_be_changed_without_changing_it():
+    study, fresh = load_study("cut-slope"), load_study("cut-slope")
+    study.means.clear()
+    study.parameters.clear()
+    study.document["regions"][0]["polygon"][0][0] = -99
+    assert (study.means, study.parameters, study.document) == (fresh.means, fresh.parameters, fresh.document)
+
+
+def test_a_functions_variable_cannot_become_a_formula():
+    from geobeta.experiments import function_study
+
+    normal = {"distribution": "normal", "mean": 1, "std": 1}
+    study = function_study(lambda r, s: r - s, {"r": normal, "s": normal}).with_values({"s": 2})
+    with pytest.raises(InputError, match="not to a formula"):
+        study.with_values({"s": "r / 2"})

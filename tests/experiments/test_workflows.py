@@ -402,3 +402,88 @@ def test_each_command_composes_and_makes_one_report_and_one_record(printed, comm
     assert not [warning for warning in data["warnings"] if "was not" in warning]
     assert {"report.html", file} <= {path.name for path in Path("out").iterdir()}
     assert [each.id for each in find_runs({}) if each.parent is None] == [data["mlflow_run"]]
+
+
+def test_each_scenario_has_its_own_floods():
+    table = {"over": "load", "between": [0, 14], "count": 8, "yearly_highest": normal(5)}
+    scenarios = {"wetter": {"fragility": {"yearly_highest": {"mean": 7}}}, "today": {}}
+    curve = fragility(margin(fragility=table, scenarios=scenarios), **FORM)
+    betas = [each.annual["beta"] for each in (*curve.scenarios.values(), curve)]
+    assert betas == pytest.approx(np.array([3, 5, 3]) / math.sqrt(3), abs=1e-3)
+    given = fragility(margin(fragility=table, scenarios=scenarios), yearly_highest=normal(6), **FORM)
+    assert given.scenarios["wetter"].annual["beta"] == pytest.approx(4 / math.sqrt(3), abs=1e-3)
+
+
+def test_a_target_or_a_sweep_that_is_asked_for_holds_in_every_scenario():
+    own = {"target": {"pf": 0.1}, "sweep": {"r": [0.3]}}
+    study = margin(target={"beta": 2}, sweep={"r": [0.1]}, scenarios={"own": own})
+    assert target(study, "load", (0, 12), beta=3, **FORM).value == pytest.approx(10 - 3 * ROOT_2, abs=0.003)
+    assert sweep(study, {"r": [0.2]}, **FORM).sweeps["r"]["cov"] == [0.2]
+
+
+def test_a_pass_is_clear_only_if_it_is_in_every_scenario():
+    """The scenario with β to spare saw no failure, in too few samples to show that it meets its target."""
+    rare = {"parameters": {"load": 0}, "target": {"pf": 1e-6}}
+    study = margin(parameters={"load": 8}, target={"pf": 0.2}, scenarios={"common": {}, "rare": rare})
+    found = run(study, **SAMPLED, samples=2000)
+    assert [each.target["clear"] for each in found.scenarios.values()] == [True, False]
+    assert found.target["met"] and not found.target["clear"]
+
+
+def test_no_warning_is_lost_among_others_of_its_kind():
+    from geobeta.experiments.workflows.notes import gathered
+
+    warnings = ("At (1, 2) it is rough.", "At (3, 4) it is rough.")
+    assert gathered({"a": warnings, "b": warnings}) == warnings
+
+
+def test_a_crest_far_safer_than_its_section_comes_with_a_warning():
+    for scale, warned in ((5, True), (1e7, False)):
+        found = run(undrained_slope(crest={"length": 400, "scale": scale}), **FORM)
+        assert any("far below the section's" in warning for warning in found.warnings) == warned
+
+
+def test_a_curve_takes_a_random_field():
+    """A field that is alike over the whole section is one variable."""
+    study = undrained_slope()
+    study["variables"]["c"]["field"] = {"correlation": "gaussian", "lengths": [1e4, 1e4]}
+    curve = fragility(study, "weight", [20, 30], **QUIET)
+    assert curve.beta == pytest.approx(fragility(undrained_slope(), "weight", [20, 30], **FORM).beta, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("options", "flag"),
+    [
+        (SAMPLED | {"tune": 3}, "--tune"),
+        (SAMPLED | {"start_from": "old"}, "--start-from"),
+        (FORM | {"samples": 100}, "--samples"),
+        (FORM | {"target_cov": 0.1}, "--target-cov"),
+        (SAMPLED | {"methods": ["subset"], "sampling": "lhs"}, "--sampling"),
+        (QUIET | {"samples": 100, "target_cov": 0.1}, "--target-cov"),
+    ],
+)
+def test_an_option_that_can_do_nothing_is_refused(options, flag):
+    with pytest.raises(InputError, match=f"{flag}: it has no use"):
+        run(margin(), **options)
+
+
+def test_so_is_one_that_this_study_or_command_leaves_idle():
+    recipe = margin(surrogate={"design": 10, "test_points": 4, "hidden_layers": [3]})
+    table = margin(model={"solver": "table", "file": "runs.csv", "output": "g", "fails_below": 0})
+    for flag, command in {
+        "--start-from": lambda: run(recipe, **QUIET, start_from="old"),
+        "--max-calls": lambda: run(table, **QUIET, max_calls=50),
+        "--tune": lambda: batch("wolsong-overtopping", **QUIET | {"tune": 3}),
+        "--at": lambda: fragility(margin(), "load", [6, 7], at=6, **FORM),
+    }.items():
+        with pytest.raises(InputError, match=f"{flag}: it has no use"):
+            command()
+    assert "--target-cov" in fragility(margin(), "load", [6, 7], target_cov=0.2, **QUIET).warnings[-1]
+
+
+def test_a_formula_beside_a_solver_drops_only_the_options_of_the_surrogate():
+    from geobeta.experiments.options import Options
+
+    for methods, samples in ((["mcs"], 100), (["form"], None)):
+        given = Options(tune=3, start_from="old", methods=methods, samples=100)
+        assert given.without_surrogate() == Options(surrogate=False, methods=methods, samples=samples)

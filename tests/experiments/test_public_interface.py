@@ -1,0 +1,190 @@
+"""What every later release must keep. A list here may grow, but nothing in it may go or change."""
+
+import inspect
+import json
+import re
+from dataclasses import MISSING, fields
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+import geobeta.experiments as api
+from geobeta.experiments.cli.app import app
+from geobeta.experiments.options import Options
+from geobeta.experiments.retraining.comparing import Compared, Comparison, Reference
+
+ROOT = Path(__file__).parents[2]
+
+SIGNATURES = {
+    "load_study": "(study)",
+    "function_study": (
+        "(function, variables, *, correlations=(), fails_below=None, fails_above=None, title=None, vectorised=False)"
+    ),
+    "solve": "(study, *, plot=None, allow_command=False)",
+    "run": "(study, **options)",
+    "train": "(study, save, **options)",
+    "load_surrogate": "(path)",
+    "design": "(study, out=None, *, count=None, seed=0)",
+    "fragility": "(study, over=None, levels=None, *, yearly_highest=None, compare=False, at=None, **options)",
+    "batch": "(study, rows=None, *, along=None, group=(), **options)",
+    "sweep": "(study, covs=None, **options)",
+    "target": "(study, over=None, between=None, *, beta=None, pf=None, **options)",
+}
+METHODS = {
+    "Study.with_values": "(self, values)",
+    "Study.scenario": "(self, name)",
+    "Study.mode": "(self, name)",
+    "SavedSurrogate.predict": "(self, columns)",
+}
+ERRORS = {"InputError": ValueError, "AnalysisError": RuntimeError, "SolverError": RuntimeError}
+OPTIONS = {
+    "seed": 0,
+    "direct": 0,
+    "methods": (),
+    "sampling": "random",
+    "keep_surface": False,
+    "allow_command": False,
+    **dict.fromkeys(["surrogate", "gradients", "reuse", "report", "track", "store", "progress"], True),
+    **dict.fromkeys(["tune", "max_calls", "target_cov", "samples", "start_from"]),
+    **dict.fromkeys(["out", "workers", "scheduler", "executor"]),
+}
+
+STUDY_FLAGS = "STUDY --set --scenario --mode --json"
+RUN_FLAGS = (
+    f"{STUDY_FLAGS} --out --seed --direct --keep-surface --no-surrogate --method --no-gradients --tune --max-calls "
+    "--target-cov --samples --sampling --start-from --no-reuse --no-store --no-report --no-track --allow-command "
+    "--workers --scheduler"
+)
+FLAGS = {
+    "examples": "[NAME] --out --json",
+    "check": f"{STUDY_FLAGS} --plot",
+    "solve": f"{STUDY_FLAGS} --plot --allow-command",
+    "run": RUN_FLAGS,
+    "fragility": f"{RUN_FLAGS} --over --yearly-highest --compare --at",
+    "batch": f"{RUN_FLAGS} --rows --along --group",
+    "sweep": f"{RUN_FLAGS} --cov",
+    "target": f"{RUN_FLAGS} --over --beta --pf",
+    "design": f"{STUDY_FLAGS} --out --count --seed",
+    "train": f"{RUN_FLAGS} --save",
+    "predict": "SURROGATE TABLE --out --json",
+    "compare": f"{STUDY_FLAGS} --plot",
+    "fit": "TABLE --column --plot --json",
+    "import-dxf": "DRAWING --out --layer --scale --json",
+    "schema": "",
+}
+
+SOLVE_KEYS = "value output seconds warnings diagnostics"
+COST_KEYS = "title solver_calls reused_solves failed_solves seconds warnings report mlflow_run"
+RUN_KEYS = (
+    f"{COST_KEYS} pf beta pf_interval interval_parts method methods output value_at_means sensitivity surrogate mesh "
+    "next_points negative_strength_share seed"
+)
+QUIET = "--no-report --no-track"
+FORM = f"{QUIET} --no-surrogate --method form"
+KEYS = {
+    "examples": "examples",
+    "examples cut-slope": "files",
+    "check study.toml": "title solver variables regions scenarios modes plot warnings",
+    "solve study.toml": SOLVE_KEYS,
+    f"run study.toml {FORM}": RUN_KEYS,
+    f"run targeted.toml {FORM}": f"{RUN_KEYS} scenario scenarios modes system budgets updating whole_crest target",
+    f"fragility study.toml --over load=1:2:2 {FORM}": (
+        f"{COST_KEYS} over levels pf beta pf_interval annual methods modes scenarios"
+    ),
+    f"batch study.toml --rows rows.csv {FORM}": f"{COST_KEYS} rows bad_rows",
+    f"sweep study.toml --cov r=0.1:0.2:2 {FORM}": f"{COST_KEYS} scenario pf beta sweeps",
+    f"target targeted.toml --over load=1:9 {FORM}": f"{COST_KEYS} over value value_interval tried result",
+    "design study.toml": "file",
+    "fit rows.csv --column r": "variables correlations toml warnings plot",
+    "import-dxf section.dxf": "file regions materials warnings",
+}
+STUDY = """
+parameters = { load = 8 }
+variables.r = { distribution = "normal", mean = 10, std = 1 }
+model = { solver = "expression", expression = "r - load" }
+"""
+
+
+@pytest.fixture
+def printed(folder, capsys):
+    """The JSON of a command, run in this process on a small study."""
+    import ezdxf
+
+    Path("study.toml").write_text(STUDY)
+    Path("targeted.toml").write_text(STUDY + "target = { beta = 2 }")
+    Path("rows.csv").write_text("load,r\n6,9.5\n7,10.2\n8,11.6\n")
+    drawing = ezdxf.new()
+    drawing.modelspace().add_lwpolyline([(0, 0), (20, 0), (0, 10)], close=True)
+    drawing.saveas("section.dxf")
+
+    def command(line):
+        app([*line.split(), "--json"], standalone_mode=False)
+        return json.loads(capsys.readouterr().out)
+
+    return command
+
+
+def plain_signature(function):
+    parameters = inspect.signature(function).parameters.values()
+    return str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters]))
+
+
+def public_fields(kind):
+    return {each.name for each in fields(kind) if not each.name.startswith("_")}
+
+
+def test_the_public_names():
+    assert set(api.__all__) == {*SIGNATURES, *ERRORS, "Study", "Solved", "Result", "SavedSurrogate", "Prediction"}
+    assert all(issubclass(getattr(api, name), base) for name, base in ERRORS.items())
+    assert vars(api.InputError("f", "p", "c")) == {"file": "f", "place": "p", "cause": "c"}
+    assert not any(import_module(f"geobeta.{name}").__all__ for name in ("solvers", "reliability", "surrogate"))
+
+
+def test_the_arguments():
+    assert {name: plain_signature(getattr(api, name)) for name in SIGNATURES} == SIGNATURES
+    methods = {name: getattr(getattr(api, name.split(".")[0]), name.split(".")[1]) for name in METHODS}
+    assert {name: plain_signature(method) for name, method in methods.items()} == METHODS
+    assert {each.name: each.default for each in fields(Options) if each.default is not MISSING} == OPTIONS
+
+
+def test_the_attributes():
+    study = api.load_study("cut-slope")
+    assert dir(study) == ["document", "means", "mode", "parameters", "scenario", "title", "with_values"]
+    assert all(hasattr(study, name) for name in dir(study))
+    assert public_fields(api.Result) == set(RUN_KEYS.split())
+    assert public_fields(api.Solved) == set(SOLVE_KEYS.split())
+    assert public_fields(api.SavedSurrogate) == {"title", "output", "names", "accuracy"}
+    assert public_fields(api.Prediction) == {"values", "fails", "outside"}
+
+
+def test_the_flags():
+    def spelled(parameter):
+        return parameter.opts[0] if parameter.opts[0].startswith("-") else parameter.metavar
+
+    commands = get_command(app).commands
+    assert {name: set(map(spelled, each.params)) for name, each in commands.items()} == {
+        name: set(flags.split()) for name, flags in FLAGS.items()
+    }
+
+
+@pytest.mark.parametrize("line", KEYS, ids=lambda line: " ".join(line.split()[:2]))
+def test_the_json_keys(printed, line):
+    assert printed(line).keys() == set(KEYS[line].split())
+
+
+def test_the_json_keys_of_saved_surrogates(printed):
+    assert printed(f"train study.toml --tune 0 {QUIET}").keys() == {*RUN_KEYS.split(), "saved"}
+    keys = {"output", "values", "fails", "outside", "file", "warnings"}
+    assert printed("predict study.surrogate rows.csv").keys() == keys
+    assert public_fields(Comparison) == {"title", "direct", "surrogates", "plot", "warnings"}
+    assert public_fields(Reference) == {"pf", "interval", "samples"}
+    scores = {"pf", "pf_error", "beta_error", "misclassified", "scored_on"}
+    assert public_fields(Compared) == {"run", "seed", "architecture", "solves", *scores}
+
+
+def test_the_manual_names_all_that_is_promised():
+    manual = " ".join(path.read_text("utf-8") for path in (ROOT / "docs").rglob("*.md"))
+    promised = " ".join([*api.__all__, *OPTIONS, *FLAGS, *FLAGS.values(), *KEYS.values()])
+    assert set(re.findall(r"[\w-]+", promised)) <= set(re.findall(r"[\w-]+", manual))
