@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 
-from . import verification
+from . import paper, verification
 from .figure import Figure
 from .pages import figure_table, machine, write_section
 
@@ -34,6 +34,9 @@ def main() -> int:
     for name in (each for given in arguments.names for each in _GROUPS.get(given, (given,))):
         if name in verification.SUITES:
             body, missed = verification.verify(name)
+            print(body, flush=True)
+        elif name == "paper":
+            body, missed = paper.compare(arguments.docs), 0
             print(body, flush=True)
         else:
             figures = list(_shown(import_module(f"{__package__}.{name}").measure()))

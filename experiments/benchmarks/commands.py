@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from .cases import CASES
 from .figure import Figure
-from .verification import CASES
 
 _PROGRAM = [sys.executable, "-c", "from geobeta.experiments.cli import main; main()"]
 

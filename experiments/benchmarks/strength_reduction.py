@@ -20,8 +20,8 @@ from ...solvers.strength_reduction.frontal import factorise, scratch_for
 from ...solvers.strength_reduction.solver import StrengthReduction
 from ..solving.workers import Workers
 from ..study.loading import load_study
+from .cases import CASES
 from .figure import Figure
-from .verification import CASES
 
 _ELEMENTS, _PROTOTYPE_SECONDS = 1000, 0.3
 # The COVs of c, tan φ and γ, and how many standard deviations either way are drawn.

@@ -1,16 +1,10 @@
-"""How often the surrogate's intervals hold, its calls beside AK-MCS, and the speed of sampling it.
+"""How often the surrogate's intervals hold, its calls beside AK-MCS, and the speed of sampling it."""
 
-For a shorter run: python -m geobeta.experiments.benchmarks.surrogate --seeds 2 --cases 3 --peer-seeds 1
-"""
-
-import argparse
-import json
 import time
 import tracemalloc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import median
 
 from ...reliability.estimate import Estimate
@@ -25,9 +19,9 @@ from ..options import Options
 from ..solving.workers import Workers
 from ..study.loading import load_study
 from .ak_mcs_peer import ak_mcs
+from .cases import CASES, references
 from .figure import Figure
 
-CASES = Path(__file__).parents[1] / "cases"
 # Kinks, separate regions, rare events, strong curvature, skewed variables and many of them.
 COVERED = (
     "four-branch-k6",
@@ -42,6 +36,7 @@ COVERED = (
     "lognormal-sum-40",
 )
 PUBLISHED_AK_MCS = {"four-branch-k6": 126, "nonlinear-oscillator": 58}
+SEEDS, PEER_SEEDS = 20, 5
 SAMPLES = 10_000_000
 
 
@@ -53,15 +48,15 @@ class _Run:
 
     @property
     def reference(self) -> float:
-        return float(json.loads((CASES / "formulas" / "expected.json").read_text())["cases"][self.case]["value"])
+        return float(references("formulas")[self.case]["value"])
 
 
-def measure(seeds: int = 20, cases: int = len(COVERED), peer_seeds: int = 5) -> Iterator[Figure]:
+def measure() -> Iterator[Figure]:
     yield from _sampling()
     with Workers() as workers:
         for case in PUBLISHED_AK_MCS:
-            yield from _calls(case, peer_seeds, workers)
-        yield from _coverage(COVERED[:cases], seeds, workers)
+            yield from _calls(case, PEER_SEEDS, workers)
+        yield from _coverage(COVERED, SEEDS, workers)
 
 
 @contextmanager
@@ -124,11 +119,3 @@ def _sampling() -> Iterator[Figure]:
         else:
             yield Figure(what, measured)
     tracemalloc.stop()
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    for option in ("--seeds", "--cases", "--peer-seeds"):
-        parser.add_argument(option, type=int, default=argparse.SUPPRESS)
-    for figure in measure(**vars(parser.parse_args())):
-        print("MISS" if figure.holds is False else "ok  ", f"{figure.what}: {figure.measured}", flush=True)

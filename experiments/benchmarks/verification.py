@@ -1,6 +1,5 @@
 """Run every bundled case with default settings, and set our answer beside its reference."""
 
-import json
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -11,10 +10,8 @@ from ...solvers.errors import SolverError
 from ..analysis.running import run
 from ..analysis.single import solve
 from ..solving.workers import Workers
+from .cases import CASES, QUIET, references
 from .pages import table, verdict
-
-CASES = Path(__file__).parents[1] / "cases"
-QUIET = {"report": False, "track": False, "store": False, "progress": False}
 
 
 class Suite(NamedTuple):
@@ -59,10 +56,9 @@ class _Case:
 def verify(name: str) -> tuple[str, int]:
     """The suite's section of the manual, and how many of its cases miss."""
     suite = SUITES[name]
-    expected = json.loads((CASES / suite.folder / "expected.json").read_text("utf-8"))["cases"]
     cases = [
         _Case(CASES / suite.folder / f"{case}.toml", wanted, suite.options, seed if suite.seeds > 1 else None)
-        for case, wanted in expected.items()
+        for case, wanted in references(suite.folder).items()
         for seed in range(suite.seeds)
     ]
     with Workers() as workers:

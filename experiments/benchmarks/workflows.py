@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from ..analysis.running import run
 from ..study.loading import load_study
@@ -14,11 +13,10 @@ from ..tables.writing import write_table
 from ..workflows.batch import batch
 from ..workflows.fragility import fragility
 from ..workflows.results import Batch, Fragility
+from .cases import CASES, QUIET
 from .commands import timed
 from .figure import Figure
-from .verification import CASES
 
-_QUIET: dict[str, Any] = {"report": False, "track": False, "progress": False, "store": False}
 _EXAMPLES = (
     ("run", "munsan-levee"),
     ("fragility", "munsan-levee"),
@@ -46,8 +44,8 @@ def measure() -> Iterator[Figure]:
 
 def levee_curve() -> Iterator[Figure]:
     slope = _papers_slope()
-    curve = fragility(slope, **_QUIET)
-    runs = [run(slope.with_values({curve.over: level}), **_QUIET) for level in curve.levels]
+    curve = fragility(slope, **QUIET)
+    runs = [run(slope.with_values({curve.over: level}), **QUIET) for level in curve.levels]
     separate = sum(each.solver_calls for each in runs)
     what = f"Solves for the Munsan slope's curve of {len(runs)} levels, beside as many separate runs"
     yield Figure(what, f"{curve.solver_calls} beside {separate}", "at most a third", 3 * curve.solver_calls <= separate)
@@ -56,7 +54,7 @@ def levee_curve() -> Iterator[Figure]:
     yield Figure(what, f"{max(errors.values(), key=abs):+.1%}")
     document = slope.document
     document["variables"]["c_fill"]["mean"] = _WEAK_COHESION
-    curve = fragility(weak := slope.rewritten(document), **_QUIET)
+    curve = fragility(weak := slope.rewritten(document), **QUIET)
     for index in range(len(curve.levels))[-3:]:
         yield _against_direct(weak, curve, index)
 
@@ -70,7 +68,7 @@ def _papers_slope() -> Study:
 def _against_direct(slope: Study, curve: Fragility, index: int) -> Figure:
     level, pf = curve.levels[index], curve.pf[index]
     samples = round(_FAILURES / pf)
-    direct = run(slope.with_values({curve.over: level}), direct=samples, **_QUIET).methods["direct"]["pf"]
+    direct = run(slope.with_values({curve.over: level}), direct=samples, **QUIET).methods["direct"]["pf"]
     what = f"With a fill of c = {_WEAK_COHESION:g}, the curve at {level:g} m beside {samples:,} direct samples"
     error = pf / direct - 1
     return Figure(what, f"{pf:.3g} beside {direct:.3g} ({error:+.1%})", "within 15%", abs(error) <= 0.15)
@@ -91,5 +89,5 @@ def _overtopping() -> Iterator[Figure]:
 
 def _by_form(rows: Path) -> tuple[Batch, float]:
     start = time.perf_counter()
-    found = batch("wolsong-overtopping", rows, surrogate=False, methods=["form"], **_QUIET)
+    found = batch("wolsong-overtopping", rows, surrogate=False, methods=["form"], **QUIET)
     return found, time.perf_counter() - start
