@@ -1,8 +1,8 @@
 """Constrained Delaunay triangulation of a section, graded to a field of sizes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pythoncdt as cdt
@@ -11,7 +11,11 @@ import shapely
 from ..arrays import Floats, Integers, Point
 from ..errors import SolverError
 from ..section.geometry import Geometry
+from . import insertion
 from .mesh import Mesh
+
+Size: TypeAlias = Callable[[Floats], Floats]
+Passes: TypeAlias = Iterator[tuple[Floats, Integers]]
 
 MOST_ELEMENTS = 400_000
 _LEAST_ANGLE = np.radians(26.0)
@@ -50,37 +54,53 @@ class _Frame:
 
 def triangulate(
     geometry: Geometry,
-    size: Callable[[Floats], Floats],
+    size: Size,
     lines: Sequence[Sequence[Point]] = (),
     points: Sequence[Point] = (),
     least_edge: float | None = None,
+    *,
+    incremental: bool = False,
 ) -> Mesh:
     """No edge is longer than `size` at its triangle. Edges follow `lines`, and those `points` on an edge are vertices.
 
     Sharp angles are mended only down to edges of `least_edge`, so that a thin layer does not take all the elements.
+    An `incremental` mesh keeps the same promises with other vertices, and is several times as quick to make.
     """
     frame = _Frame.of(geometry)
     unit = float(frame.scale[1])
     vertices, segments = _skeleton(frame, geometry, lines, points)
     length = np.linalg.norm(vertices[segments[:, 0]] - vertices[segments[:, 1]], axis=1).sum()
     least = float(np.float32(_LEAST_EDGE_SHARE * length if least_edge is None else least_edge / unit))
-    for _ in range(_MOST_PASSES):
-        vertices, triangles, segments = _delaunay(vertices, segments, least)
+    passes = _insertions if incremental else _remeshings
+    refined = passes(vertices, segments, lambda places: size(frame.outward(places)) / unit, least)
+    for done, mesh in enumerate(refined):
+        vertices, triangles = mesh
         if len(triangles) > MOST_ELEMENTS:
             raise SolverError(f"the mesh would need over {MOST_ELEMENTS:,} elements")
+        if done == _MOST_PASSES:
+            raise SolverError("the mesh cannot be made as fine as was asked")
+    anticlockwise = triangles if frame.scale[0] > 0 else triangles[:, ::-1].copy()
+    materials = geometry.material_at(frame.outward(vertices[triangles].mean(axis=1)))
+    return Mesh(geometry, frame.outward(vertices), anticlockwise, materials)
+
+
+def _remeshings(vertices: Floats, segments: Integers, size: Size, least_edge: float) -> Passes:
+    """Halve the longest edge of every oversized triangle, and triangulate all the vertices again."""
+    while True:
+        vertices, triangles, segments = _delaunay(vertices, segments, least_edge)
+        yield vertices, triangles
         corners = vertices[triangles]
         lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
-        centroids = frame.outward(corners.mean(axis=1))
-        oversized = np.flatnonzero(lengths.max(axis=1) > size(centroids) / unit * (1 + _TIE))
+        oversized = np.flatnonzero(lengths.max(axis=1) > size(corners.mean(axis=1)) * (1 + _TIE))
         if not len(oversized):
-            break
+            return
         longest = lengths[oversized].argmax(axis=1)
         edges = np.column_stack([triangles[oversized, longest], triangles[oversized, (longest + 1) % 3]])
         vertices, segments = _halved(vertices, segments, edges)
-    else:
-        raise SolverError("the mesh cannot be made as fine as was asked")
-    anticlockwise = triangles if frame.scale[0] > 0 else triangles[:, ::-1].copy()
-    return Mesh(geometry, frame.outward(vertices), anticlockwise, geometry.material_at(centroids))
+
+
+def _insertions(vertices: Floats, segments: Integers, size: Size, least_edge: float) -> Passes:
+    return insertion.passes(*_delaunay(vertices, segments, least_edge), size, _LEAST_ANGLE, least_edge)
 
 
 def _skeleton(

@@ -6,18 +6,21 @@ import numpy as np
 
 from ..arrays import Floats
 from ..gradient import Gradient, Key, PointValues
-from .conditions import rim_lengths
 from .darcy import drives
 from .equations import Equations
-from .newton import State
 from .retention import Retention
+from .state import State
 
 # The retention curve is a table, so the drives at the solved heads are differenced by this share of α and of n − 1.
 _RETENTION_STEP = 1e-5
 
 
 def pull_back(state: State, by_head: Floats, by_outflow: Floats, by_node_conductance: Floats) -> Gradient:
-    """From derivatives by three quantities at the nodes to those by the soils and the boundaries."""
+    """From derivatives by three quantities at the nodes to those by the soils and the boundaries.
+
+    Each `by_x` is the derivative of the result by x. The free nodes' balance R(h, θ) = 0 gives
+    df/dθ = ∂f/∂θ − λ·∂R/∂θ, where (∂R/∂h)ᵀ λ = ∂f/∂h. So λ is the derivative by the water supplied to each node.
+    """
     equations = state.equations
     grid, shore = equations.grid, equations.conditions.shore
     entries = equations.jacobian(state.slopes)
@@ -75,7 +78,7 @@ def _by_retention(state: State, by_drive: Floats) -> Gradient:
 
 def _by_boundary(equations: Equations, by_held: Floats, by_shore: Floats, by_supply: Floats) -> Gradient:
     grid, conditions, boundaries = equations.grid, equations.conditions, equations.section.boundaries
-    by_rim = by_supply[grid.rim].mean(axis=1) * rim_lengths(grid)
+    by_rim = by_supply[grid.rim].mean(axis=1) * grid.rim_lengths
     totals: dict[Key, float] = {}
     for index, boundary in enumerate(boundaries):
         if boundary.kind == "head":

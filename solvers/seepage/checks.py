@@ -7,11 +7,11 @@ import numpy as np
 from ..arrays import Point
 from ..errors import SectionError
 from ..section.section import Section
-from .conditions import rim_of_kind
+from .conditions import boundary_heads, rim_of_kind
 from .equations import require_positive
-from .newton import State
 from .outline import Layout, Line, extent, lies_inside, noise, spelled
 from .retention import LEAST_N
+from .state import State
 
 # Heads that meet at a point may differ by this share of the section's size before the flow there matters.
 _HEAD_JUMP = 2e-3
@@ -29,7 +29,8 @@ def check_section(section: Section) -> None:
         if soil := material.van_genuchten:
             require_positive(("materials", index, "van_genuchten", "alpha"), soil.alpha)
             if not soil.n >= LEAST_N:
-                raise SectionError(("materials", index, "van_genuchten", "n"), f"it must be above 1, and is {soil.n:g}")
+                cause = f"it must be above 1 (at least {LEAST_N}), and is {soil.n:g}"
+                raise SectionError(("materials", index, "van_genuchten", "n"), cause)
     Layout.of(section)
 
 
@@ -86,8 +87,7 @@ def _stops_short(layout: Layout, line: Line, head: float) -> bool:
 def _head_jump(state: State) -> Point | None:
     """A node that one boundary holds above the head that another would give it."""
     section, grid, conditions = state.equations.section, state.equations.grid, state.equations.conditions
-    heads = np.array([each.head if each.kind == "head" else -np.inf for each in section.boundaries])
-    wanted = np.maximum(heads[grid.boundary, None], grid.points[grid.rim, 1]) - conditions.datum
+    wanted = np.maximum(boundary_heads(section)[grid.boundary, None], grid.points[grid.rim, 1]) - conditions.datum
     jumps = conditions.ceiling[grid.rim] - wanted > _HEAD_JUMP * extent(section.geometry)
     jumps &= ~rim_of_kind(section, grid, "flux")[:, None]
     if not jumps.any():

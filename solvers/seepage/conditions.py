@@ -50,7 +50,7 @@ class Conditions:
     def of(cls, section: Section, grid: Grid) -> "Conditions":
         datum = section.geometry.bounds[1]
         y = grid.points[:, 1] - datum
-        heads = np.array([each.head - datum if each.kind == "head" else -np.inf for each in section.boundaries])
+        heads = boundary_heads(section) - datum
         under = y[grid.rim] <= heads[grid.boundary, None] + noise(section.geometry)
         holder = np.full(len(y), -1)
         for index in np.argsort(heads, kind="stable"):
@@ -60,7 +60,7 @@ class Conditions:
         ceiling[outlets] = y[outlets]
         ceiling[holder >= 0] = heads[holder[holder >= 0]]
         fluxes = np.array([each.flux if each.kind == "flux" else 0.0 for each in section.boundaries])
-        supply = grid.gathered(grid.rim, np.repeat(fluxes[grid.boundary] * rim_lengths(grid) / 2, 2))
+        supply = grid.gathered(grid.rim, np.repeat(fluxes[grid.boundary] * grid.rim_lengths / 2, 2))
         stagnant = _stagnant(grid, holder >= 0, supply, ceiling)
         for label in np.unique(grid.compartment[stagnant]):
             here = grid.compartment == label
@@ -70,8 +70,9 @@ class Conditions:
         return cls(datum, y, (holder >= 0) | stagnant, ceiling, holder, supply, shore, stagnant)
 
 
-def rim_lengths(grid: Grid) -> Floats:
-    return np.asarray(np.hypot(*(grid.points[grid.rim[:, 1]] - grid.points[grid.rim[:, 0]]).T))
+def boundary_heads(section: Section) -> Floats:
+    """The head of each boundary, or −∞ if it gives none."""
+    return np.array([each.head if each.kind == "head" else -np.inf for each in section.boundaries], dtype=float)
 
 
 def rim_of_kind(section: Section, grid: Grid, kind: str) -> Flags:
@@ -88,7 +89,7 @@ def _is_open(section: Section, grid: Grid) -> Flags:
 def _stagnant(grid: Grid, held: Flags, supply: Floats, ceiling: Floats) -> Flags:
     """The nodes of compartments with no head and no flux."""
     stagnant = np.zeros(len(held), dtype=bool)
-    for label in np.setdiff1d(grid.compartment, grid.compartment[held]):
+    for label in np.flatnonzero(np.bincount(grid.compartment, held) == 0):
         here = grid.compartment == label
         if not supply[here].any():
             stagnant |= here

@@ -1,7 +1,7 @@
 """Sparse LU factors of many matrices that share one symmetric pattern.
 
 The Jacobian of flow is unsymmetric, but its diagonal dominates, so it needs no pivoting and the fill can be found once
-for each mesh. SuperLU cannot reuse that work, and took most of the time of a solve.
+for each mesh. SuperLU cannot reuse that work, which is most of its time.
 """
 
 from typing import NamedTuple
@@ -29,16 +29,13 @@ class Fill(NamedTuple):
     def of(cls, starts: Integers, rows: Integers) -> "Fill":
         """The fill of a matrix with these compressed columns."""
         count = len(starts) - 1
-        by_row, columns = np.divmod(np.sort(_filled(starts, rows)), count)
-        order = np.argsort(columns, kind="stable")
-        every = np.arange(count + 1)
-        return cls(
-            np.searchsorted(columns[order], every),
-            by_row[order],
-            np.searchsorted(by_row, every),
-            columns,
-            np.argsort(order),
-        )
+        names = np.sort(_filled(starts, rows))
+        by_row = names // count
+        columns = names - by_row * count
+        column_starts, order = grouped(columns, count)
+        places = np.empty_like(order)
+        places[order] = np.arange(len(order))
+        return cls(column_starts, by_row[order], np.searchsorted(by_row, np.arange(count + 1)), columns, places)
 
 
 class Factors(NamedTuple):
@@ -62,7 +59,21 @@ class Factors(NamedTuple):
 
 
 @compiled
-def _filled(starts: Integers, rows: Integers) -> list[int]:
+def grouped(labels: Integers, count: int) -> tuple[Integers, Integers]:
+    """A counting sort: label i stands at the indices `order[starts[i]:starts[i + 1]]`, which ascend."""
+    starts, order = np.zeros(count + 1, np.int64), np.empty(len(labels), np.int64)
+    for label in labels:
+        starts[label] += 1
+    for label in range(count):
+        starts[label + 1] += starts[label]
+    for index in range(len(labels) - 1, -1, -1):
+        starts[labels[index]] -= 1
+        order[starts[labels[index]]] = index
+    return starts, order
+
+
+@compiled
+def _filled(starts: Integers, rows: Integers) -> Integers:
     """row·count + column for each entry of L. A row's entries are the paths up the elimination tree from A's."""
     count = len(starts) - 1
     parent, seen_in = np.full(count, -1), np.full(count, -1)
@@ -76,7 +87,7 @@ def _filled(starts: Integers, rows: Integers) -> list[int]:
                 if parent[column] < 0:
                     parent[column] = row
                 column = parent[column]
-    return names
+    return np.array(names)
 
 
 @compiled

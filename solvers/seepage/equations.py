@@ -58,10 +58,12 @@ class Equations:
 
     @cached_property
     def node_conductance(self) -> Floats:
+        """The sum over each node's links."""
         return self.grid.gathered(self.network.nodes[:, :2], np.repeat(self.network.conductance, 2))
 
     @cached_property
     def spring(self) -> Floats:
+        """The conductance that ties each node of the shore to its water, and zero elsewhere."""
         shore = self.conditions.shore
         return self.grid.gathered(shore.nodes, shore.stiffness) * self.node_conductance
 
@@ -84,16 +86,13 @@ class Equations:
 
     def factorised(self, jacobian: Floats, fixed: Flags) -> Factors:
         """Factors of ∂shortfall/∂head, with the identity's rows and columns at the fixed nodes."""
-        pattern = self.grid.pattern
-        entries = np.where(fixed[pattern.rows] | fixed[pattern.columns], 0.0, jacobian)
-        entries[pattern.diagonal] += np.where(fixed, 1.0, self.spring)
-        return pattern.factorised(entries)
+        return self.grid.pattern.factorised(jacobian, self.spring, fixed)
 
 
 def element_values(section: Section, mesh: Mesh, name: str) -> Floats:
     """A material property at each element's centroid, which must be above zero."""
     values = np.empty(len(mesh.triangles))
-    for index in np.unique(mesh.material).tolist():
+    for index in np.flatnonzero(np.bincount(mesh.material)).tolist():
         here, quantity = mesh.material == index, getattr(section.materials[index], name)
         values[here] = quantity(mesh.centroids[here]) if callable(quantity) else quantity
         require_positive(("materials", index, name), float(values[here].min()))

@@ -10,44 +10,55 @@ import shapely
 from ..arrays import Floats
 from ..mesh.mesh import Mesh
 from ..mesh.morphing import moved
-from .grid import END, START, Grid, along, twin_sides
-from .meshing import mesh_of, sharpened, size_field
+from ..mesh.sides import side_ends, twins
+from ..section.section import Section
+from .flipping import flipped, typical_ratios
+from .grid import Grid
+from .meshing import mesh_of
 from .outline import Layout, Line, noise
+from .sizes import sharpened, size_field
 
 # A vertex may be nudged onto a line by this share of its shortest edge, which cannot turn an element over.
 _NUDGE = 0.2
+# The samples of a study share a grid unless their layout is random, so few need be kept.
+_KEPT_GRIDS = 4
 
 
-@lru_cache(maxsize=4)
-def grid_on(mesh: Mesh, layout: Layout) -> Grid:
+def grid_on(mesh: Mesh, section: Section) -> Grid:
     """The same elements where they can be made to fit, so that outputs stay smooth; else new ones of like sizes."""
+    layout = Layout.of(section)
+    return _carried(mesh, layout) or _remeshed(mesh, layout, typical_ratios(section, mesh))
+
+
+@lru_cache(maxsize=_KEPT_GRIDS)
+def _carried(mesh: Mesh, layout: Layout) -> Grid | None:
     carried = mesh if mesh.geometry == layout.geometry else moved(mesh, layout.geometry)
-    if carried is not None and not _fits(carried, layout):
-        carried = _nudged(carried, layout)
-    if carried is not None and _fits(carried, layout):
-        return Grid.of(carried, layout)
+    if carried is None or not (_fits(carried, layout) or _fits(carried := _nudged(carried, layout), layout)):
+        return None
+    return Grid.of(carried, layout)
+
+
+@lru_cache(maxsize=_KEPT_GRIDS)
+def _remeshed(mesh: Mesh, layout: Layout, ratios: tuple[float, ...]) -> Grid:
     old = Grid.of(mesh, Layout(mesh.geometry, (), ()))
     lengths = _edge_lengths(mesh).max(axis=1)
-    size = sharpened(size_field(old, lengths), layout.tips, np.full(len(layout.tips), lengths.min()))
-    return Grid.of(mesh_of(layout, size), layout)
+    size = sharpened(size_field(old, lengths), layout.tips, float(lengths.min()))
+    return Grid.of(flipped(mesh_of(layout, size), layout, ratios), layout)
 
 
 def _edge_lengths(mesh: Mesh) -> Floats:
-    return np.asarray(
-        np.linalg.norm(np.subtract(*mesh.vertices[[mesh.triangles[:, END], mesh.triangles[:, START]]]), axis=2)
-    )
+    starts, ends = mesh.vertices.take(side_ends(mesh.triangles).T, axis=0)
+    return np.asarray(np.hypot(*(ends - starts).T).reshape(-1, 3))
 
 
 def _fits(mesh: Mesh, layout: Layout) -> bool:
     """Whether edges of the mesh make up the whole of every line."""
-    sides = np.stack([mesh.triangles[:, START].ravel(), mesh.triangles[:, END].ravel()], axis=1)
-    once = np.ones(len(sides), dtype=bool)
-    once[twin_sides(mesh.triangles)[1]] = False
-    edges, lengths, reach = sides[once], _edge_lengths(mesh).ravel()[once], noise(layout.geometry)
+    once = twins(mesh.triangles) < np.arange(mesh.triangles.size)
+    edges, lengths = side_ends(mesh.triangles)[once], _edge_lengths(mesh).ravel()[once]
 
     def is_covered(line: Line) -> bool:
-        covered = lengths[along(line, mesh.vertices, edges, reach)].sum()
-        return bool(abs(covered - shapely.LineString(line).length) <= 4 * reach)
+        covered = lengths[layout.along([line], mesh.vertices, edges)].sum()
+        return bool(abs(covered - shapely.LineString(line).length) <= 4 * noise(layout.geometry))
 
     return all(map(is_covered, (*layout.lines, *layout.walls)))
 

@@ -7,10 +7,12 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..gradient import Gradient, Key, PointValues
+from ..section.section import Section
 from . import adjoint
 from .grid import Grid
-from .newton import State
 from .outline import noise
+from .ponds import Ponds
+from .state import State
 
 # Each vertical is sampled at this many points to bracket the free surface, and the bracket is sampled again.
 _LEVEL_SAMPLES = 32
@@ -27,6 +29,10 @@ class Flow:
     unit_weight: float
 
     @property
+    def section(self) -> Section:
+        return self.state.equations.section
+
+    @property
     def grid(self) -> Grid:
         return self.state.equations.grid
 
@@ -41,9 +47,8 @@ class Flow:
 
     def head(self, points: Floats) -> Floats:
         nodes, weights = self.stencil(points)
-        return np.asarray(
-            np.einsum("pc,pc->p", self.state.head[nodes], weights) + self.state.equations.conditions.datum
-        )
+        above_datum = np.einsum("pc,pc->p", self.state.head[nodes], weights)
+        return np.asarray(above_datum + self.state.equations.conditions.datum)
 
     def stencil(self, points: Floats) -> tuple[Integers, Floats]:
         """The three nodes that each point's head comes from, and their weights."""
@@ -56,7 +61,7 @@ class Flow:
         return self.unit_weight * (self.head(points) - points[:, 1])
 
     def ponding(self, points: Floats) -> Floats:
-        return self.unit_weight * self._pond(points)[1]
+        return self.unit_weight * self._ponds.over(points)[1]
 
     def level(self, x: Floats) -> Floats:
         """The highest free surface over each x, or the pond. Over dry soil it is the head at the base."""
@@ -72,13 +77,13 @@ class Flow:
             low, high, wet, dry = y[rows, last_wet], y[rows, above], excess[rows, last_wet], excess[rows, above]
         share = np.divide(wet, wet - dry, out=np.zeros(len(x)), where=(wet > 0) & (dry < 0))
         inside = low + share * (high - low) + np.minimum(wet, 0.0)
-        depth = self._pond(np.column_stack([x, levels[:, -1]]))[1]
+        depth = self._ponds.over(np.column_stack([x, levels[:, -1]]))[1]
         return np.where(depth > 0, levels[:, -1] + depth, inside)
 
     def pull_back(self, by_pressure: PointValues, by_ponding: PointValues) -> Gradient:
         nodes, weights = self.stencil(by_pressure.points)
         by_head = self.grid.gathered(nodes, self.unit_weight * by_pressure.values[:, None] * weights)
-        pond, depth = self._pond(by_ponding.points)
+        pond, depth = self._ponds.over(by_ponding.points)
         pressure_head = np.einsum("pc,pc->p", self.heads[nodes], weights) - by_pressure.points[:, 1]
         totals: dict[Key, float] = {
             ("water", "unit_weight"): float(by_pressure.values @ pressure_head + by_ponding.values @ depth)
@@ -89,28 +94,6 @@ class Flow:
         nothing = np.zeros(len(by_head))
         return adjoint.pull_back(self.state, by_head, nothing, nothing) + Gradient(totals)
 
-    def _pond(self, points: Floats) -> tuple[Integers, Floats]:
-        """The head boundary whose water stands on each point of the ground, or −1, and the water's depth there."""
-        pond, depth = np.full(len(points), -1), np.zeros(len(points))
-        for index, head, left, right in self._ponds:
-            deeper = (points[:, 0] >= left) & (points[:, 0] <= right) & (head - points[:, 1] > depth)
-            pond[deeper], depth[deeper] = index, head - points[deeper, 1]
-        return pond, depth
-
     @cached_property
-    def _ponds(self) -> list[tuple[int, float, float, float]]:
-        """Each head boundary that has a stretch on the ground: its index, its head, and that stretch's range of x."""
-        geometry, reach = self.grid.mesh.geometry, noise(self.grid.mesh.geometry)
-        start, end = self.grid.points[self.grid.rim, 0].T
-        is_step = (np.abs(start - end) <= reach) & (start > geometry.bounds[0] + reach)
-        is_step &= start < geometry.bounds[2] - reach
-        # An upright edge is a step in the ground, not in the base, if it starts above the base on both sides.
-        foot = self.grid.points[self.grid.rim, 1].min(axis=1)
-        for side in (-reach, reach):
-            is_step &= foot >= geometry.columns.levels_at(start + side)[:, 0] - reach
-        ponds = []
-        for index, boundary in enumerate(self.state.equations.section.boundaries):
-            here = (self.grid.boundary == index) & (is_step | (start - end > reach))
-            if boundary.kind == "head" and here.any():
-                ponds.append((index, boundary.head, float(end[here].min()) - reach, float(start[here].max()) + reach))
-        return ponds
+    def _ponds(self) -> Ponds:
+        return Ponds.of(self.section, self.grid)

@@ -1,22 +1,17 @@
 """Solve the balance of water by Newton's method, finding the seepage faces on the way."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Floats
 from ..errors import SolverError
 from .darcy import Network, advance, drives, outflows
 from .equations import Equations
-from .grid import START
+from .state import State
 
 # Newton's method has converged when no head moves by more than this share of the range of heads,
 _HEAD_TOLERANCE = 1e-6
 # and the nodes' imbalances, summed without their signs, are below this share of the discharge.
 _BALANCE_TOLERANCE = 1e-7
-# Rounding the heads leaves a flow of about this share of conductance times head at a node.
-_ROUNDING = 4 * float(np.finfo(float).eps)
 # Few solves need more steps than the first. After it they are shortened unevenly, which breaks cycles.
 _FULL_STEPS, _MOST_STEPS, _SHORTENING = 25, 60, (1.0, 0.5, 0.25, 0.5)
 # The first guess takes this many steps in soil that never dries, which roughly places the seepage faces.
@@ -28,68 +23,8 @@ _DRYING, _GENTLEST_DRYING = 0.03, 0.8
 _SUCTION_GROWTH, _FIRST_SUCTION = 4.0, 0.003
 # Heads that differ by this share of their range differ by rounding.
 _SAME_HEAD = 1e-13
-# An outflow below this share of the discharge is only the leak of dry soil.
-_LEAST_SEEP = 1e-6
 # Dry soil may bring this share of the water that a flux boundary draws out.
 _MOST_LEAKED = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """Heads from the datum, with the nodes where they are `fixed`: those under water, and those that seep."""
-
-    equations: Equations
-    head: Floats
-    fixed: Flags
-    drive: Floats
-    slopes: Floats
-    shortfall: Floats
-
-    @classmethod
-    def at(cls, equations: Equations, network: Network, head: Floats) -> "State":
-        drive, slopes = drives(network, head)
-        shortfall = equations.shortfall(head, drive)
-        conditions = equations.conditions
-        fixed = conditions.held | ((head >= conditions.ceiling) & (shortfall <= 0))
-        return cls(equations, head, fixed, drive, slopes, shortfall)
-
-    @cached_property
-    def inflow(self) -> Floats:
-        """What enters the section at each node. At a free node it is what the boundary gives, not what moves on."""
-        return outflows(self.equations.network, self.drive) - np.where(self.fixed, 0.0, self.shortfall)
-
-    @cached_property
-    def seeps(self) -> Flags:
-        """Where water leaves the soil, into the air or into standing water."""
-        return self.fixed & (-self.inflow > self.rounding + _LEAST_SEEP * self.discharge)
-
-    @cached_property
-    def side_flux(self) -> Floats:
-        """The flow along each side of each element, anticlockwise."""
-        grid = self.equations.grid
-        links = grid.links.of_side
-        forward = np.where(grid.links.nodes[links, 1] == grid.corners[:, START], 1.0, -1.0)
-        sides, network = self.equations.side_conductance, self.equations.network
-        # The two sides of a link may nearly cancel. Only in wet soil does each mean something by itself.
-        weights = np.abs(sides) + np.finfo(float).tiny
-        shared = network.conductance[links] * (weights / np.bincount(links.ravel(), weights.ravel())[links])
-        is_wet = (self.head - network.elevation)[network.nodes[:, :2]].min(axis=1) >= 0
-        return np.asarray(forward * np.where(is_wet[links], sides, shared) * self.drive[links])
-
-    @cached_property
-    def discharge(self) -> float:
-        return float(np.maximum(self.inflow, 0.0).sum())
-
-    @cached_property
-    def rounding(self) -> Floats:
-        """The flow at each node that is too small to tell from none."""
-        return np.asarray(_ROUNDING * self.equations.node_conductance * np.maximum(self.head, self.equations.span))
-
-    @cached_property
-    def mass_balance(self) -> float:
-        """The water that is made or lost beyond rounding, without its sign, as a share of the discharge."""
-        lost = np.maximum(np.abs(self.shortfall) - self.rounding, 0.0)[~self.fixed].sum()
-        return float(lost / (self.discharge + self.rounding.sum()))
 
 
 def balance(equations: Equations, guess: Floats | None = None) -> tuple[State, int]:

@@ -1,5 +1,6 @@
 """Put the lines of a flow problem on its section: boundaries on the outline, and walls inside it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, groupby, pairwise
@@ -8,7 +9,8 @@ from typing import TypeAlias
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Point
+from ..arrays import Flags, Floats, Integers, Point
+from ..compiled import compiled
 from ..errors import SectionError
 from ..gradient import Key
 from ..section.geometry import Geometry
@@ -44,6 +46,13 @@ class Layout:
         """Where the flow may be singular: the ends of the boundaries, and the ends and bends of the walls."""
         return [*self.ends, *(point for wall in self.walls for point in wall)]
 
+    def along(self, lines: Sequence[Line], points: Floats, edges: Integers) -> Flags:
+        """Which edges lie on one of these lines. An edge is a pair of indices into `points`."""
+        found = np.zeros(len(edges), dtype=bool)
+        for line in lines:
+            found |= _along(np.array(line, dtype=float), points, np.ascontiguousarray(edges), noise(self.geometry))
+        return found
+
 
 def extent(geometry: Geometry) -> float:
     left, bottom, right, top = geometry.bounds
@@ -60,6 +69,29 @@ def lies_inside(geometry: Geometry, point: Point) -> bool:
 
 def spelled(point: Point | Floats) -> str:
     return f"({point[0]:.10g}, {point[1]:.10g})"
+
+
+@compiled
+def _along(line: Floats, points: Floats, edges: Integers, reach: float) -> Flags:
+    """An edge lies on a line if its ends and its middle do."""
+    found = np.zeros(len(edges), np.bool_)
+    for edge in range(len(edges)):
+        start, end = edges[edge, 0], edges[edge, 1]
+        x, y, end_x, end_y = points[start, 0], points[start, 1], points[end, 0], points[end, 1]
+        if _is_near(line, x, y, reach) and _is_near(line, end_x, end_y, reach):
+            found[edge] = _is_near(line, (x + end_x) / 2, (y + end_y) / 2, reach)
+    return found
+
+
+@compiled
+def _is_near(line: Floats, x: float, y: float, reach: float) -> bool:
+    for piece in range(len(line) - 1):
+        run, rise = line[piece + 1, 0] - line[piece, 0], line[piece + 1, 1] - line[piece, 1]
+        dx, dy = x - line[piece, 0], y - line[piece, 1]
+        share = min(max((dx * run + dy * rise) / (run * run + rise * rise), 0.0), 1.0)
+        if (dx - share * run) ** 2 + (dy - share * rise) ** 2 <= reach * reach:
+            return True
+    return False
 
 
 @lru_cache(maxsize=16)

@@ -55,7 +55,7 @@ def _of_heads(flow: Flow, points: Floats, factors: Floats) -> Reading:
         by_head = flow.grid.gathered(nodes, factors[:, None] * weights)
         readings.append(Reading(float(by_head @ flow.heads), by_head))
     reading = max(readings, key=lambda reading: reading.value)
-    section = flow.state.equations.section
+    section = flow.section
     is_sharp = np.array([material.van_genuchten is None for material in section.materials])
     is_dry = flow.head(points) < points[:, 1] - _NEARLY_WET * extent(section.geometry)
     if (is_dry & is_sharp[section.geometry.material_at(points)]).any():
@@ -101,7 +101,7 @@ def exit_height(flow: Flow) -> Reading:
 
 
 def _no_face(flow: Flow) -> Reading:
-    section, grid = flow.state.equations.section, flow.grid
+    section, grid = flow.section, flow.grid
     exits = rim_of_kind(section, grid, "exit")
     lowest = grid.points[grid.rim[exits if exits.any() else rim_of_kind(section, grid, "head")], 1].min()
     warning = "No water leaves the soil, so the exit height is that of the lowest point where it could."

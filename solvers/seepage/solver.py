@@ -17,8 +17,10 @@ from . import outputs
 from .checks import check_output, check_section, warnings_about
 from .equations import Equations
 from .fitting import grid_on
+from .flipping import flipped, typical_ratios
 from .flow import Flow
-from .meshing import first_mesh, fitted_mesh, suited
+from .grid import Grid
+from .meshing import first_mesh, fitted_mesh
 from .newton import balance
 from .outline import Layout
 
@@ -41,8 +43,7 @@ class Seepage:
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Flow]:
         self.check(section)
-        mesh, coarse = (self.mesh, []) if self.mesh else self._meshed([section], 1.0)
-        grid = grid_on(mesh, Layout.of(section))
+        grid, coarse = (grid_on(self.mesh, section), []) if self.mesh else self._fitted_grid([section], 1.0)
         state, steps = balance(Equations.of(section, grid), coarse[0].head(grid.points) if coarse else None)
         flow = Flow(state, section.water_unit_weight)
         reading = self._read(flow)
@@ -61,20 +62,21 @@ class Seepage:
         The mesh is of the first one's geometry. `fineness` multiplies the number of elements.
         """
         self.check(typical[0])
-        return replace(self, mesh=self._meshed(typical, fineness)[0])
+        return replace(self, mesh=self._fitted_grid(typical, fineness)[0].mesh)
 
-    def _meshed(self, typical: Sequence[Section], fineness: float) -> tuple[Mesh, list[Flow]]:
+    def _fitted_grid(self, typical: Sequence[Section], fineness: float) -> tuple[Grid, list[Flow]]:
+        """The grid for the first section, and the coarse flows that it was fitted to."""
         layout = Layout.of(typical[0])
-        first = first_mesh(typical[0], self._probes())
+        first = _suited_grid(first_mesh(layout, self._probes()), typical[0])
         flows = []
         for section in typical:
             check_section(section)
             # These solves only guide the mesh. A section that cannot be solved says so when it is solved in earnest.
             with suppress(SolverError):
-                state, _ = balance(Equations.of(section, grid_on(first, Layout.of(section))))
-                flows.append(Flow(state, section.water_unit_weight))
+                grid = first if Layout.of(section) == layout else grid_on(first.mesh, section)
+                flows.append(Flow(balance(Equations.of(section, grid))[0], section.water_unit_weight))
         focus = _face_tops(flows) if self.output == "exit_height" else self._probes()
-        return suited(fitted_mesh(grid_on(first, layout), flows, focus, fineness), typical[0]), flows
+        return _suited_grid(fitted_mesh(first, flows, focus, fineness), typical[0]), flows
 
     def _probes(self) -> list[Point]:
         if self.at is None or self.output not in ("head", "exit_gradient"):
@@ -88,6 +90,11 @@ class Seepage:
         if self.output == "exit_gradient" and self.at is not None and self.depth is not None:
             return outputs.exit_gradient(flow, self.at, self.depth)
         return outputs.exit_height(flow) if self.output == "exit_height" else outputs.discharge(flow)
+
+
+def _suited_grid(mesh: Mesh, section: Section) -> Grid:
+    layout = Layout.of(section)
+    return Grid.of(flipped(mesh, layout, typical_ratios(section, mesh)), layout)
 
 
 def _face_tops(flows: Sequence[Flow]) -> list[Point]:

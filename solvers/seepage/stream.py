@@ -4,9 +4,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats
+from ..mesh.sides import side_ends, twins
 from .flow import Flow
-from .grid import END, START, Grid
+from .grid import nodal_mean
 
 
 def stream_function(flow: Flow) -> Floats:
@@ -16,10 +17,8 @@ def stream_function(flow: Flow) -> Floats:
     solution balance, so these differences fix ψ exactly. Each element extends its midpoints' ψ to its corners.
     """
     grid, flux = flow.grid, flow.state.side_flux.ravel()
-    start, end, elements = grid.corners[:, START].ravel(), grid.corners[:, END].ravel(), len(grid.corners)
-    names = np.minimum(start, end) * len(grid.points) + np.maximum(start, end)
-    _, edge, sharers = np.unique(names, return_inverse=True, return_counts=True)
-    sides = np.arange(len(flux))
+    sides, twin, elements = np.arange(len(flux)), twins(grid.corners), len(grid.corners)
+    edge = np.unique(np.maximum(sides, twin), return_inverse=True)[1]
     places = np.r_[sides, sides], np.r_[sides // 3, elements + edge]
     difference = sparse.csc_array((np.repeat([1.0, -1.0], len(flux)), places))
     # ψ has a free constant in each compartment, which is fixed at one element of it.
@@ -28,14 +27,9 @@ def stream_function(flow: Flow) -> Floats:
     normal = (difference.T @ difference + sparse.diags_array(anchored)).tocsc()
     at_midpoints = spsolve(normal, difference.T @ flux)[elements + edge]
     by_side = at_midpoints.reshape(-1, 3)
-    psi = _mean(grid, grid.corners, by_side.sum(axis=1, keepdims=True) - 2 * by_side, np.ones(by_side.shape))
+    psi = nodal_mean(grid.corners, by_side.sum(axis=1, keepdims=True) - 2 * by_side, np.ones(1))
     # On the outline and on walls only the edges along them count, so that an impervious stretch is one flow line.
-    is_outer = sharers[edge] == 1
-    ends, nearness = np.c_[start, end][is_outer], 1 / np.linalg.norm(grid.runs, axis=2).ravel()[is_outer]
-    psi[ends] = _mean(grid, ends, np.repeat(at_midpoints[is_outer], 2), np.repeat(nearness, 2))[ends]
+    outer = twin < 0
+    ends, nearness = side_ends(grid.corners)[outer], 1 / np.linalg.norm(grid.runs, axis=2).ravel()[outer]
+    psi[ends] = nodal_mean(ends, at_midpoints[outer, None], nearness[:, None])[ends]
     return np.asarray(psi - psi.min())
-
-
-def _mean(grid: Grid, nodes: Integers, values: Floats, weights: Floats) -> Floats:
-    total = grid.gathered(nodes, weights)
-    return grid.gathered(nodes, weights * values) / np.where(total > 0, total, 1.0)

@@ -14,6 +14,7 @@ from scipy.special import ellipk
 from geobeta.experiments.benchmarks.seepage import layered_levee, with_random_permeabilities
 from geobeta.experiments.pictures.flow_net import draw_flow_net
 from geobeta.solvers.errors import SectionError, SolverError
+from geobeta.solvers.mesh.triangulation import triangulate
 from geobeta.solvers.section.geometry import Geometry
 from geobeta.solvers.section.material import Material, VanGenuchten
 from geobeta.solvers.section.section import FlowBoundary, Section
@@ -259,6 +260,33 @@ def test_a_frozen_mesh_follows_the_geometry():
     assert value(widened(5), solver) == pytest.approx(1.75e-4 / 5, rel=0.01)
 
 
+@pytest.mark.parametrize("depth", [5.0, 7.0], ids=["as frozen", "meshed again"])
+def test_no_link_inside_anisotropic_soil_runs_backwards(depth):
+    soil = replace(SAND, permeability_ratio=0.05)
+    flow = Seepage().frozen([sheet_pile(5.0, soil)]).solve(sheet_pile(depth, soil)).mechanism
+    network = flow.state.equations.network
+    is_inside = network.nodes[:, 2] != network.nodes[:, 3]
+    assert network.conductance[is_inside].min() > -1e-5 * soil.permeability
+
+
+@settings(max_examples=15, derandomize=True, deadline=None)
+@given(st.floats(1, 9), st.floats(-3, 3), st.floats(0.01, 1), st.floats(0.3, 1))
+def test_an_incremental_mesh_keeps_its_sizes_angles_and_lines(level, lean, least, growth):
+    def size(points):
+        return least + growth * np.hypot(*(points - [10, 0.5]).T)
+
+    geometry = Geometry.of([(0, box(0, 30, level)), (1, box(0, 30, 10, level))])
+    mesh = triangulate(geometry, size, [((10 + lean, 10), (10, 0.5))], least_edge=1e-4, incremental=True)
+    assert np.bincount(mesh.material, mesh.areas) == pytest.approx([30 * level, 30 * (10 - level)])
+    corners = mesh.vertices[mesh.triangles] @ [1, 1j]
+    runs = np.roll(corners, -1, axis=1) - corners
+    assert (np.abs(runs).max(axis=1) <= 1.0001 * size(mesh.centroids)).all()
+    assert np.degrees(np.angle(-np.roll(runs, 1, axis=1) / runs)).min() > 25.99
+    ends = (mesh.vertices[mesh.edges()[0]] @ [1, 1j] - (10 + 0.5j)) / (lean + 9.5j)
+    on_wall = ((np.abs(ends.imag) < 1e-7) & (ends.real > -1e-7)).all(axis=1)
+    assert np.ptp(ends[on_wall].real, axis=1).sum() == pytest.approx(1)
+
+
 def test_drying_in_stages_reaches_the_same_flow(monkeypatch):
     solver = Seepage().frozen([layered_levee()])
     direct = solver.solve(layered_levee())
@@ -276,7 +304,8 @@ def test_a_solve_that_does_not_converge_says_so(monkeypatch):
 
 def test_a_rounded_line_is_snapped():
     rounded = with_boundary(layered_levee(), 0, line=((0, 20.004), (30.003, 20), (47.1, 25.704)))
-    assert value(rounded) == pytest.approx(value(layered_levee()), rel=0.005)
+    on_one_mesh = Seepage().frozen([rounded])
+    assert value(rounded, on_one_mesh) == pytest.approx(value(layered_levee(), on_one_mesh), rel=1e-6)
 
 
 def boundary_key(index):
