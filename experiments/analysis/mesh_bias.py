@@ -19,6 +19,8 @@ from ..study.relevance import has_flow
 REFINEMENT = 3.0
 # On an adapted mesh the error falls about as 1/elements, so this much of the last step is still to come.
 _STILL_TO_COME = 1 / (REFINEMENT - 1)
+# A slip band that the mesh was not fitted to stays an element wide, so there the error falls only as 1/√elements.
+_STILL_TO_COME_UNFITTED = 1 / (math.sqrt(REFINEMENT) - 1)
 # The bias varies along the limit state by at least this share of itself.
 _LEAST_VARIATION = 0.15
 # A last step above this share of the output is too large for that rate to be relied on.
@@ -81,7 +83,8 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
     if len(others):
         finer_task = freeze(task, basis, bound.session, bound.ledger, REFINEMENT)
         steps = bound.model.threshold.margin(_outputs(bound, finer_task, others)) - their_margins
-        shifts = np.append(shifts, (1 + _STILL_TO_COME) * steps[np.isfinite(steps)])
+        rest = _STILL_TO_COME_UNFITTED if bound.study.solver == "srm" else _STILL_TO_COME
+        shifts = np.append(shifts, (1 + rest) * steps[np.isfinite(steps)])
     # The design point stands for most of Pf, and is the better measured.
     shift = float(shifts[0] + shifts[1:].mean()) / 2 if len(shifts) > 1 else float(shifts[0])
     variation = max(float(np.ptp(shifts)) / 2, _LEAST_VARIATION * abs(shift))

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from geobeta.experiments import InputError, function_study, load_study, run, solve
 from geobeta.experiments.analysis.intervals import joined
+from geobeta.experiments.analysis.mesh_bias import measure_bias
 from geobeta.experiments.models.binding import bind
 from geobeta.experiments.models.physics import PhysicsTask
 from geobeta.experiments.models.session import open_session
@@ -321,3 +322,15 @@ def test_errors_add_in_quadrature():
 def test_what_cannot_be_done_is_refused(case, name, options, cause):
     with pytest.raises(InputError, match=cause):
         run(case(name), **QUIET, **options)
+
+
+def test_the_two_ways_to_measure_a_meshs_bias_agree_at_one_point():
+    study, options = load_study("two-layer-normal"), Options(**QUIET, store=False)
+    with open_session(options, study.solver) as session:
+        bound = bind(study, options, session)
+        design = np.array([-2.2, 0.0, 0.0])
+        points, margins = bound.model.inputs.points(design[None]), bound.model.evaluate(design[None]).values
+        fitted = measure_bias(bound, design, points[:0], margins[:0], points[0]).shift
+        both = measure_bias(bound, design, points, margins, points[0]).shift
+    # Meshes of up to 31,000 elements, extrapolated, lie 0.011 below the frozen one here.
+    assert both == pytest.approx(fitted, rel=0.08) and both == pytest.approx(-0.011, rel=0.12)
