@@ -62,9 +62,14 @@ class Options:
         _require("direct", self.direct <= MOST_DIRECT_SAMPLES, f"the limit is {MOST_DIRECT_SAMPLES:,} samples")
         _require("target_cov", self.target_cov is None or 0 < self.target_cov < 1, "it must be between 0 and 1")
         _require("keep_surface", not self.keep_surface or self.direct > 0, "it applies to --direct N, so give that too")
-        _require("target_cov", not (self.target_cov and self.samples), "it has no use, as --samples fixes the count")
-        for name, cause in () if self.surrogate else self._idle_without_surrogate():
-            _require(name, getattr(self, name) in (0, getattr(Options, name)), f"it has no use, as {cause}")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Of options that the others leave idle. They are not refused, as a script may give the same to many runs."""
+        idle = {"target_cov": "--samples fixes the count"} if self.samples else {}
+        idle |= {} if self.surrogate else dict(self._idle_without_surrogate())
+        given = [name for name in idle if getattr(self, name) not in (0, getattr(Options, name))]
+        return tuple(f"{_flag(name)} had no effect, as {idle[name]}." for name in given)
 
     def without_surrogate(self) -> "Options":
         """For a part of a study that needs none. The options that then serve only the other parts are dropped."""
@@ -82,4 +87,8 @@ class Options:
 
 def _require(option: str, holds: bool, cause: str) -> None:
     if not holds:
-        raise InputError("", f"--{option.replace('_', '-')}", cause)
+        raise InputError("", _flag(option), cause)
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"

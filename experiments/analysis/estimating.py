@@ -32,6 +32,8 @@ def check_request(study: Study, options: Options) -> None:
         raise InputError(
             study.source, "model.solver", "a table cannot be solved at new points, so it needs a surrogate"
         )
+    if options.tune and study.tables.surrogate and study.solver != "table":
+        raise InputError("", "--tune", "it has no use, as the study's [surrogate] recipe fixes the network")
     if "pem" in options.methods and len(variables.names) > MOST_PEM_VARIABLES:
         cause = f"PEM takes at most {MOST_PEM_VARIABLES} variables, as it needs 2ⁿ solves; use fosm, form or mcs"
         raise InputError(study.source, "variables", cause)

@@ -40,6 +40,7 @@ def run(study: StudyLike, **options: Any) -> Result:
 def published_run(result: Result, kind: str, recorder: Recorder | None, started: float) -> Result:
     """The result once its report, tables and record are written."""
     evidence = evidence_of(result)
+    result = replace(result, warnings=(*evidence.options.warnings, *result.warnings))
     contents = result.to_json(), lambda: _page(result), lambda: run_record(result), run_files(result)
     done = publish(evidence.study, evidence.options, kind, *contents, recorder=recorder, started=started)
     warnings = (*result.warnings, *done.warnings)

@@ -73,7 +73,8 @@ def compare(docs: Path) -> str:
     for example in _EXAMPLES:
         direct = run(example.default, direct=_DIRECT_SAMPLES, report=False, progress=False).methods["direct"]
         reference, (low, high) = references("main-job")[example.default]["value"], direct["interval"]
-        scored[example.default] = [_scored(variant) for variant in _variants(example)]
+        with Workers() as workers:
+            scored[example.default] = [_scored(variant, workers) for variant in _variants(example)]
         parts += [
             f"**`{example.default}`**, on {_SEEDS} seeds. The {_DIRECT_SAMPLES:,} direct samples give Pf = "
             f"{direct['pf']:.4f} ({low:.4f} to {high:.4f}), and the case's reference is {reference:.4f}.",
@@ -94,9 +95,8 @@ def _variants(example: _Example) -> Iterator[_Variant]:
         yield _Variant("**recipe, as in the paper**" if scale == 1 else f"recipe, {scale:g} times its points", document)
 
 
-def _scored(variant: _Variant) -> _Scores:
-    with Workers() as workers:
-        runs = workers.call(partial(_run, variant), range(_SEEDS))
+def _scored(variant: _Variant, workers: Workers) -> _Scores:
+    runs = workers.call(partial(_run, variant), range(_SEEDS))
     tags = {"geobeta.model": study_tags(load_study(variant.document))["geobeta.model"]}
     return _Scores(variant, [each.metrics for each in find_runs(tags) if each.id in runs])
 

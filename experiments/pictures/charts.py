@@ -7,9 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...reliability.limit_state import Floats, Threshold
+from ..analysis.intervals import Interval
 from .style import BLUE, GREY, INK, RED, chart, legend_below, log_scale, plain
-
-Interval = tuple[float, float]
 
 _MOST_BINS = 45
 # This share of the samples at each end is left off a histogram, or one wild value would squeeze the rest.

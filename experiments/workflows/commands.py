@@ -36,7 +36,7 @@ def carried_out(
     with ready_to_publish(study, options, kind) as recorder:
         with open_session(options, solver) as session:
             found = compute(Work(options, session))
-        warnings = tuple(dict.fromkeys([*found.warnings, *session.warnings]))
+        warnings = tuple(dict.fromkeys([*options.warnings, *found.warnings, *session.warnings]))
         found = replace(found, warnings=warnings, seconds=time.perf_counter() - started)
 
         def page() -> "Page":

@@ -462,22 +462,22 @@ def test_a_curve_takes_a_random_field():
         (QUIET | {"samples": 100, "target_cov": 0.1}, "--target-cov"),
     ],
 )
-def test_an_option_that_can_do_nothing_is_refused(options, flag):
-    with pytest.raises(InputError, match=f"{flag}: it has no use"):
-        run(margin(), **options)
+def test_an_option_that_can_do_nothing_is_warned_of(options, flag):
+    assert run(margin(), **options).warnings[0].startswith(f"{flag} had no effect")
 
 
-def test_so_is_one_that_this_study_or_command_leaves_idle():
+def test_one_that_this_study_or_command_cannot_honour_is_refused():
     recipe = margin(surrogate={"design": 10, "test_points": 4, "hidden_layers": [3]})
     table = margin(model={"solver": "table", "file": "runs.csv", "output": "g", "fails_below": 0})
     for flag, command in {
         "--start-from": lambda: run(recipe, **QUIET, start_from="old"),
         "--max-calls": lambda: run(table, **QUIET, max_calls=50),
-        "--tune": lambda: batch("wolsong-overtopping", **QUIET | {"tune": 3}),
+        "--tune": lambda: run(recipe, **QUIET | {"tune": 3}),
         "--at": lambda: fragility(margin(), "load", [6, 7], at=6, **FORM),
     }.items():
         with pytest.raises(InputError, match=f"{flag}: it has no use"):
             command()
+    assert "--tune had no" in batch("wolsong-overtopping", **QUIET | {"tune": 3, "methods": ["form"]}).warnings[0]
     assert "--target-cov" in fragility(margin(), "load", [6, 7], target_cov=0.2, **QUIET).warnings[-1]
 
 
