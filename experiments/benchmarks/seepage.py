@@ -83,7 +83,7 @@ def _with_permeability(material: Material, permeability: float) -> Material:
     return replace(material, permeability=float(permeability))
 
 
-def _timed(work: Callable[[], Value], repeats: int = 3) -> tuple[Value, float]:
+def _timed(work: Callable[[], Value], repeats: int = 5) -> tuple[Value, float]:
     """The result and the least processor time, which leaves out compiling."""
     seconds = []
     for _ in range(repeats):
