@@ -6,18 +6,20 @@ import numpy as np
 
 from .equilibrium import LEAST_M_ALPHA, least_m_alpha
 from .gradients import is_unbalanced
-from .problem import HIGHEST_FACTOR, ORDINARY, SPENCER, Problem
+from .problem import HIGHEST_FACTOR, JANBU, ORDINARY, SPENCER, Problem
 from .rigorous import NEARLY_BALANCED
 from .search import Found
 from .slide import Slide
 from .trials import FLATTEST_SAG, SHORTEST_SLIDE
 
-# Bishop's F is seldom this far below a rigorous one on the same circle.
+# Bishop's F is seldom this far below a rigorous one on the same circle, nor Janbu's on a polyline in tension.
 _WELL_BELOW = 0.95
 # A surface within this share of its own length of a limit touches it.
 _TOUCHING = 1e-3
 # A corner is sharp if the surface turns by this angle within this share of its length.
 _SHARP_TURN, _CORNER_LENGTH = np.radians(70.0), 0.1
+# A wedge is steep if its chord has this slope. A layer is weak with less than this share of the strength above it.
+_STEEP_CHORD, _WEAK_LAYER = 0.8, 0.5
 
 
 def about_surface(problem: Problem, slide: Slide, factor: float) -> Iterator[str]:
@@ -41,7 +43,7 @@ def about_search(found: Found, slide: Slide, factor: float, unsolved: float) -> 
     if unsolved < _WELL_BELOW * factor:
         yield (
             "Some surfaces on which this method has no solution have a much lower F by a simpler one, so F may be too "
-            "high. Tension near the crest is the usual cause: add a tension crack, or compare with Bishop's method."
+            "high. Tension near the crest is the usual cause: add a tension crack, or check with strength reduction."
         )
     if factor < HIGHEST_FACTOR:
         yield from _about_ends(found)
@@ -65,6 +67,11 @@ def _about_shape(problem: Problem, slide: Slide) -> Iterator[str]:
             yield "The critical surface is at the least depth, so a shallower one has a lower F."
     elif (length := slide.arc_length) < 5 * SHORTEST_SLIDE * problem.size or slide.area < FLATTEST_SAG * length**2:
         yield "The critical slide is a thin skin, as in soil with no cohesion. Set least_depth to find a deeper one."
+    if problem.method >= JANBU and _is_steep(slide) and _crosses_weak_layer(slide):
+        yield (
+            "A steep wedge rests on a weak layer, which may be squeezed out from under it. Slices take no account of "
+            "that, so F may be too high. Check it with strength reduction."
+        )
     if not slide.arc[2]:
         along, dip = slide.records["length"].cumsum(), np.arcsin(slide.records["sin"])
         turn = (dip - np.interp(along + _CORNER_LENGTH * along[-1], along, dip)).max()
@@ -72,5 +79,17 @@ def _about_shape(problem: Problem, slide: Slide) -> Iterator[str]:
         if turn > _SHARP_TURN or slide.lean < 0:
             yield (
                 "The mass on the critical surface cannot move without shearing inside. Slices take no account of "
-                "that, so F may be too low. Check it with strength reduction."
+                "that, so F is uncertain, and often too low. Check it with strength reduction."
             )
+
+
+def _is_steep(slide: Slide) -> bool:
+    run, rise = slide.line[-1] - slide.line[0]
+    return bool(-rise > _STEEP_CHORD * run)
+
+
+def _crosses_weak_layer(slide: Slide) -> bool:
+    """Whether the base passes down from one soil into a much weaker one, by c + σ′ tan φ under the overburden."""
+    one = slide.records
+    strength = one["cohesion"] + one["friction"] * (one["down"] / one["width"] - one["pressure"])
+    return bool(np.any((np.diff(one["material"]) != 0) & (strength[1:] < _WEAK_LAYER * strength[:-1])))

@@ -1,9 +1,11 @@
 """The full search, which knows nothing of a section beforehand."""
 
+from math import inf
+
 from ..section.section import Section
 from ..solution import Solution
 from .finishing import conclude
-from .polylines import refined, rough_polylines
+from .polylines import refined, rough_polylines, unsolved_by_janbu
 from .recipe import Recipe
 from .search import Found, rough_circles, settled
 from .slide import Slide
@@ -12,13 +14,15 @@ from .slide import Slide
 def solve_critical(section: Section, recipe: Recipe, gradients: bool) -> Solution[Slide]:
     families = recipe.families(section)
     circles = rough_circles(families)
-    ranked = settled(circles)
+    ranked, unsolved = settled(circles), inf
     if recipe.surface == "noncircular":
-        ranked = merged(refined(rough_polylines(families, circles)), ranked)
-    return conclude(section, families, ranked, gradients)
+        ranked = _merged(refined(rough_polylines(families, circles)), ranked)
+        if recipe.method != "janbu":
+            unsolved = unsolved_by_janbu(families)
+    return conclude(section, families, ranked, gradients, unsolved)
 
 
-def merged(polylines: list[Found], circles: list[Found]) -> list[Found]:
+def _merged(polylines: list[Found], circles: list[Found]) -> list[Found]:
     """A circle is a surface too. It wins where no polyline does better, and stands in if none has a solution."""
     return (
         circles[:1] + polylines

@@ -8,6 +8,8 @@ outside it takes a force V downward, a force H the way it slides, and a moment M
 it is in equilibrium when the normal force E and the shear X = λ f(x) E between slices grow across it so that
 
     ΔE (F cos α + t sin α) + ΔX (F sin α − t cos α) = F · drive − resist.
+
+Forces are for a unit length of slope, in any consistent units. In the code F is `factor` and λ is `lean`.
 """
 
 from math import sqrt
@@ -26,8 +28,9 @@ _BALANCED = 1e-3
 _LAST_STEP = 1e-5
 _MOST_STEPS = 30
 _NO_STRENGTH = 1e-9
-# Shear between slices seldom lowers F. A root further below Janbu's F than this needs λ above zero to be believed.
-_BELOW_JANBU = 0.97
+# A root is believed down to these shares of Janbu's F. Shear between slices that leans against the slide seldom lowers
+# F. Leaning with it, it does by several per cent where the slices are in tension, as on a seam that dips out of a face.
+_LEAST_IF_LEANING_BACK, _LEAST_IN_TENSION = 0.97, 0.9
 
 
 @kernel
@@ -117,18 +120,27 @@ def least_m_alpha(slices: Slices, count: int, factor: float, lean: float) -> flo
 
 
 @kernel
+def _is_true_root(share_of_janbu: float, lean: float, overtakes: bool, chord_slope: float) -> bool:
+    """Of a polyline's two roots, the false one has the smaller λ, at which the F by forces falls behind.
+
+    It does so at the only root of a mass in tension too, but that λ is near the slope of the chord.
+    """
+    if overtakes:
+        return lean > 0 or share_of_janbu > _LEAST_IF_LEANING_BACK
+    return lean > chord_slope / 2 > 0 and share_of_janbu > _LEAST_IN_TENSION
+
+
+@kernel
 def _rigorous(slices: Slices, count: int, arc: Arc, simple: float, least_m: float) -> tuple[float, float]:
     """F and λ, starting from the simplified method's F. On a polyline, false roots are refused."""
     first, last = slices[0], slices[count - 1]
-    chord = (first.y - last.y) / (last.x - first.x) if count > 1 else first.sin / first.cos
-    for start in (max(0.7 * chord, 0.1), 0.0):
+    chord_slope = (first.y - last.y) / (last.x - first.x) if count > 1 else first.sin / first.cos
+    for start in (max(0.7 * chord_slope, 0.1), 0.0):
         factor, lean, overtakes = root(slices, count, arc, simple, start)
         if arc[2] > 0:
             return (factor, lean) if factor < np.inf else nearest_balance(slices, count, arc, simple)
-        # The false root has the smaller λ, at which the F by forces falls behind. So does the true one of a steep
-        # wedge in tension, but its λ is near the slope of the chord.
-        true = (overtakes or lean > chord / 2 > 0) and (factor > _BELOW_JANBU * simple or (overtakes and lean > 0))
-        if factor < np.inf and true and least_m_alpha(slices, count, factor, lean) >= least_m:
+        true = factor < np.inf and _is_true_root(factor / simple, lean, overtakes, chord_slope)
+        if true and least_m_alpha(slices, count, factor, lean) >= least_m:
             return factor, lean
     return np.inf, 0.0
 

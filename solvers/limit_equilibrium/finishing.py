@@ -42,8 +42,13 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
     return Solution(factor, gradient, slide, tuple(about_surface(problem, slide, factor))) if factor < inf else None
 
 
-def conclude(section: Section, families: list[Family], ranked: list[Found], gradients: bool) -> Solution[Slide]:
-    """The solution on the first surface of a search that has one, with what the search cost."""
+def conclude(
+    section: Section, families: list[Family], ranked: list[Found], gradients: bool, unsolved: float = inf
+) -> Solution[Slide]:
+    """The solution on the first surface of a search that has one, with what the search cost.
+
+    `unsolved` is a simpler method's F on a polyline where this one has no solution. The tallies hold that of circles.
+    """
     solution, lost, ranked = None, [], list(ranked)
     while ranked and not solution:
         found = ranked.pop(0)
@@ -63,7 +68,7 @@ def conclude(section: Section, families: list[Family], ranked: list[Found], grad
         slide = replace(
             slide, rivals=tuple(Rival(one.factor, one.family.layout.frame, *one.surface()) for one in close)
         )
-    unsolved = min(*lost, *(tally[LEAST_UNSOLVED] for tally in tallies), inf)
+    unsolved = min(unsolved, *lost, *(tally[LEAST_UNSOLVED] for tally in tallies))
     warnings = (*solution.warnings, *about_search(found, slide, factor, unsolved))
     diagnostics = {"surfaces": tried, "rejected": rejected + len(lost), "slices": len(slide.records)}
     return Solution(factor, solution.gradient, slide, warnings, diagnostics)

@@ -19,7 +19,10 @@ from .slicing import face_at
 from .slide import Slide
 from .tabulation import is_under
 
-_ROUNDING, _UNBALANCED = 1e-9, 1e-5
+# Forces between slices below this share of the mass's weight are rounding.
+_ROUNDING = 1e-9
+# At a root, the F by forces is within this share of the F by moments.
+_UNBALANCED = 1e-5
 # Where a circle's two roots are about to merge, λ moves without bound. Its F by moments hardly depends on λ.
 _FOLD = 0.05
 

@@ -62,17 +62,9 @@ def _nodes(problem: Problem, layout: Layout, x: float, deepest: float) -> Floats
     entries, exits = np.full((2, len(y)), np.nan)
     entries[0] = last if problem.ends[0] <= last <= problem.ends[1] else np.nan
     distance = last - (y - after)
-    return np.array(
-        [
-            y,
-            entries,
-            np.where(
-                (y >= after) & (y <= top) & (distance >= problem.ends[2]) & (distance <= problem.ends[3]),
-                distance,
-                exits,
-            ),
-        ]
-    )
+    leaves = (y >= after) & (y <= top) & (distance >= problem.ends[2]) & (distance <= problem.ends[3])
+    exits[leaves] = distance[leaves]
+    return np.array([y, entries, exits])
 
 
 @compiled
@@ -80,7 +72,8 @@ def _gains(problem: Problem, x: Floats, y: Floats, factor: float, lean: float) -
     """What each segment between neighbouring columns adds to E, or minus infinity if it cannot be; and its dip."""
     columns, rows = y.shape
     gains, dips = np.empty((columns - 1, rows, rows)), np.empty((columns - 1, rows, rows))
-    line, slices, straight, ends = problem.line, problem.slices, (0.0, 0.0, 0.0), len(y.shape)
+    line, slices, straight = problem.line, problem.slices, (0.0, 0.0, 0.0)
+    ends = len(y.shape)  # 2, but for a literal numba would compile each kernel below again
     for column in range(columns - 1):
         for start in range(rows):
             for end in range(rows):

@@ -5,25 +5,28 @@ import numpy as np
 from ..arrays import Floats, Point
 from .circles import rate
 from .paths import worst_path
-from .problem import HIGHEST_FACTOR
-from .search import CONTENDER, Family, Found, by_factor, distinct
+from .problem import HIGHEST_FACTOR, JANBU
+from .search import CONTENDER, Family, Found, by_factor, distinct, rough_circles
+from .slide import along_arc
 from .trials import FREE, assess
 
 # A circle becomes this many segments, and the critical polyline ends with the last of the second list.
 _FIRST_SEGMENTS, _LATER_SEGMENTS = 7, (13, 24)
+# Slices for a polyline of few segments.
 _PIECES = 24
 _MOST_CIRCLES, _MOST_WINDOWS, _MOST_CONTENDERS = 5, 3, 3
 # A window about a circle reaches this share of the circle's span beyond each end.
 _MARGIN = 0.5
 # The worst path is sought at an F a little above the best so far, where a slide as bad leaves a force over.
 _ABOVE_BEST = (1.15, 1.03)
+# Steps of the descent, as shares of a slide's length. They are finer than a circle's, as a segment is shorter.
 _FIRST_STEP, _ROUGH_STEP, _LAST_STEP = 0.03, 1.5e-3, 1e-4
 
 
 def rough_polylines(families: list[Family], circles: list[Found]) -> list[Found]:
     """The local minima among polylines of a few segments, the best first."""
-    seeds = by_factor([from_circle(circle) for circle in circles[:_MOST_CIRCLES]])
-    found = by_factor([lowered_roughly(seed) for seed in seeds])
+    seeds = by_factor([_from_circle(circle) for circle in circles[:_MOST_CIRCLES]])
+    found = by_factor([_lowered_roughly(seed) for seed in seeds])
     best = by_factor(found + circles)
     if not best or not 0 < best[0].factor < HIGHEST_FACTOR:
         return found
@@ -35,11 +38,26 @@ def rough_polylines(families: list[Family], circles: list[Found]) -> list[Found]
         factor = above * by_factor(found + circles)[0].factor
         paths = [(family, worst_path(family.problem, family.layout, span, factor, lean)) for family, span in windows]
         seeds = distinct([_rated(family, path[None]) for family, path in paths if path is not None], near=0.02)
-        found += [lowered_roughly(seed) for seed in seeds if seed.factor < 2 * factor]
+        found += [_lowered_roughly(seed) for seed in seeds if seed.factor < 2 * factor]
     return distinct(found, near=0.01)
 
 
-def lowered_roughly(seed: Found) -> Found:
+def unsolved_by_janbu(families: list[Family]) -> float:
+    """Janbu's least F, if the families' own method has no solution on that polyline; otherwise infinite.
+
+    Tension can leave a rigorous method with no root on any surface near the critical one, and its search then never
+    sees the mechanism. Janbu's method always has a root.
+    """
+    simplified = [family.with_method(JANBU) for family in families]
+    found = rough_polylines(simplified, rough_circles(simplified))
+    if not found:
+        return np.inf
+    line, arc = found[0].surface()
+    own = found[0].family.with_method(families[0].problem.method)
+    return found[0].factor if assess(own.problem, len(line), arc)[0] == np.inf else np.inf
+
+
+def _lowered_roughly(seed: Found) -> Found:
     return seed.lowered(_FIRST_STEP, _ROUGH_STEP)
 
 
@@ -55,12 +73,10 @@ def refined(rough: list[Found]) -> list[Found]:
     return rough + rest
 
 
-def from_circle(circle: Found) -> Found:
+def _from_circle(circle: Found) -> Found:
     """The best of a few polylines like a circle. Its own chords may end too steeply, or be too shallow for a limit."""
-    line, (centre_x, centre_y, radius) = circle.surface()
-    first, last = np.arctan2(line[:, 0] - centre_x, centre_y - line[:, 1])
-    angles = np.linspace(first, last, _FIRST_SEGMENTS + 1)[1:-1]
-    x, y = centre_x + radius * np.sin(angles), centre_y - radius * np.cos(angles)
+    line, arc = circle.surface()
+    x, y = along_arc(line, arc, _FIRST_SEGMENTS + 1)[1:-1].T
     chord = np.interp(x, line[:, 0], line[:, 1])
     inner = [np.column_stack([x, chord + share * (y - chord)]).ravel() for share in (1.0, 1.06, 0.8, 0.5)]
     return _rated(circle.family, np.array([[circle.trial[0], *points, circle.trial[-1]] for points in inner]))

@@ -24,6 +24,9 @@ class Family:
     def with_pieces(self, pieces: int) -> "Family":
         return self if pieces == self.problem.pieces else Family(self.layout, self.problem._replace(pieces=pieces))
 
+    def with_method(self, method: int) -> "Family":
+        return Family(self.layout, self.problem._replace(method=method))
+
     def coarse(self) -> "Family":
         return self.with_pieces(_FIELD_PIECES if self.layout.fine else _SCAN_PIECES)
 
@@ -68,9 +71,9 @@ def by_factor(found: list[Found]) -> list[Found]:
 
 def mechanisms(family: Family, trials: Floats, holds: Integers, most: int, within: float) -> list[Found]:
     """Rate trial circles in place, and return those that are better than all their neighbours."""
-    factors, soils = rate(family.problem, trials, holds)
+    factors, kinds = rate(family.problem, trials, holds)
     near = _NEIGHBOURLY_IN_A_FIELD if family.layout.fine else _NEIGHBOURLY
-    chosen = leaders(trials, factors, soils, factors.argsort(), within, near)[:most].tolist()
+    chosen = leaders(trials, factors, kinds, factors.argsort(), within, near)[:most].tolist()
     return [Found(factors[index], family, trials[index], holds[index]) for index in chosen]
 
 

@@ -15,6 +15,14 @@ _ARC_POINTS = 65
 _HAIRLINE = 1e-5
 
 
+def along_arc(ends: Floats, arc: Arc, count: int) -> Floats:
+    """Points at equal angles, from one end of an arc to the other."""
+    x, y, radius = arc
+    first, last = np.arctan2(ends[:, 0] - x, y - ends[:, 1])
+    angles = np.linspace(first, last, count)
+    return np.column_stack([x + radius * np.sin(angles), y - radius * np.cos(angles)])
+
+
 @dataclass(frozen=True, eq=False)
 class Rival:
     """Another surface that is a local minimum of F, or near one. Its F is that of the search's coarser slices."""
@@ -26,12 +34,7 @@ class Rival:
 
     @property
     def points(self) -> Floats:
-        if not self.arc[2]:
-            return self.frame.outward(self.line)
-        x, y, radius = self.arc
-        first, last = np.arctan2(self.line[:, 0] - x, y - self.line[:, 1])
-        angles = np.linspace(first, last, _ARC_POINTS)
-        return self.frame.outward(np.column_stack([x + radius * np.sin(angles), y - radius * np.cos(angles)]))
+        return self.frame.outward(along_arc(self.line, self.arc, _ARC_POINTS) if self.arc[2] else self.line)
 
 
 @dataclass(frozen=True, eq=False)

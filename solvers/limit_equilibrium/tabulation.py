@@ -22,12 +22,12 @@ from .surfaces import TensionCrack
 # Equal slices for the F that is reported. The error falls as the inverse square, and is about 1e-4 here.
 FINAL_PIECES = 96
 # Room for the vertices of a polyline that a search makes.
-MOST_VERTICES = 64
+_MOST_VERTICES = 64
 # The properties at a node. Its ru is NaN if it has none.
 _COHESION, _FRICTION, _WEIGHT, _RU = range(4)
 
 
-def is_plain(section: Section) -> bool:
+def _is_plain(section: Section) -> bool:
     """Whether everything is linear within each layer of each strip, so that a table of corners is exact."""
     wet = section.water is not None
     return (not wet or isinstance(section.water, WaterTable)) and all(
@@ -46,7 +46,7 @@ def layout_for(section: Section, direction: int, least_depth: float = 0.0) -> La
         tuple(x for x, _ in section.water.line) if isinstance(section.water, WaterTable) else (),
         tuple(material.impenetrable for material in section.materials),
         least_depth,
-        not is_plain(section),
+        not _is_plain(section),
     )
 
 
@@ -56,7 +56,7 @@ def pose(
     method: str,
     crack: TensionCrack | None,
     limits: SearchLimits,
-    vertices: int = MOST_VERTICES,
+    vertices: int = _MOST_VERTICES,
 ) -> Problem:
     """A problem with its own room to work in, for surfaces of up to this many vertices."""
     pressure, pond = _water(layout, cast(Hashable, section.water))
@@ -66,30 +66,30 @@ def pose(
     strips, layers = layout.materials.shape
     most_cuts = FINAL_PIECES + 2 + (strips + vertices) * (2 * layers + 3)
     return Problem(
-        layout.breaks,
-        layout.layers,
-        layout.levels,
-        layout.materials,
-        layout.columns,
-        table,
-        np.concatenate([pond, _surcharge(layout, section.loads)], axis=1),
-        layout.profile,
-        layout.seams,
-        layout.size,
-        float(section.kh),
-        float(section.water_unit_weight),
-        METHODS.index(method),
-        FINAL_PIECES,
-        LEAST_M_ALPHA,
-        float(max(crack.depth, 0)) if crack else 0.0,
-        float(min(max(crack.water, 0), 1)) if crack else 0.0,
-        float(limits.least_depth),
-        inf,
-        _ends(layout, limits),
-        np.empty((vertices, 2)),
-        np.empty(most_cuts),
-        np.empty(most_cuts, SLICE),
-        np.array([0, 0, inf]),
+        breaks=layout.breaks,
+        layers=layout.layers,
+        levels=layout.levels,
+        materials=layout.materials,
+        columns=layout.columns,
+        soil=table,
+        cover=np.concatenate([pond, _surcharge(layout, section.loads)], axis=1),
+        profile=layout.profile,
+        seams=layout.seams,
+        size=layout.size,
+        kh=float(section.kh),
+        water_weight=float(section.water_unit_weight),
+        method=METHODS.index(method),
+        pieces=FINAL_PIECES,
+        least_m_alpha=LEAST_M_ALPHA,
+        crack_depth=float(max(crack.depth, 0)) if crack else 0.0,
+        crack_water=float(min(max(crack.water, 0), 1)) if crack else 0.0,
+        least_depth=float(limits.least_depth),
+        most_depth=inf,
+        ends=_ends(layout, limits),
+        line=np.empty((vertices, 2)),
+        cuts=np.empty(most_cuts),
+        slices=np.empty(most_cuts, SLICE),
+        tally=np.array([0, 0, inf]),
     )
 
 

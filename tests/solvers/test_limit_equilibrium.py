@@ -261,6 +261,56 @@ def test_noncircular_spencer_agrees_with_strength_reduction(section):
     assert factor(NONCIRCULAR, section) == pytest.approx(factor(StrengthReduction(), section), rel=0.05)
 
 
+def seamed_cut(face, outcrop, dip, thickness, strong, weak):
+    """A cut 10 high with its toe at (25, 0). A seam dips out of its face at a level. Angles are in degrees."""
+
+    def boundary(level):
+        x = 25 - round(level / tan(radians(face)), 9)
+        return [(0, level + x * tan(radians(dip))), (x, level)]
+
+    roof, floor, crest = boundary(outcrop), boundary(outcrop - thickness), boundary(10)[1]
+    layers = [*roof, crest, (0, 10)], [*floor, *roof[::-1]], [(0, -6), (45, -6), (45, 0), (25, 0), *floor[::-1]]
+    return section_of(*zip(layers, (soil(*strong), soil(*weak), soil(*strong)), strict=True))
+
+
+@pytest.mark.parametrize(
+    "section",
+    [
+        seamed_cut(90, 2, 15, 0.2, (45, 0), (9, 0)),
+        seamed_cut(80, 1, 10, 0.4, (74, 35), (18, 7)),
+        seamed_cut(30, 2, 10, 0.1, (61, 15), (6, 6)),
+    ],
+    ids=["vertical", "steep", "gentle"],
+)
+def test_a_block_in_tension_on_a_dipping_seam_is_not_rejected(section):
+    solution = NONCIRCULAR.solve(section)
+    assert solution.value == pytest.approx(factor(StrengthReduction(), section), rel=0.08)
+    assert not warns(solution, "no solution")
+    kept, cohesion = NONCIRCULAR.keeping(solution.mechanism), section.materials[1].cohesion
+    difference = (factor(kept, with_material(section, 1, cohesion=cohesion + 1e-3)) - solution.value) / 1e-3
+    assert solution.gradient.totals["materials", 1, "cohesion"] == pytest.approx(difference, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("section", "words"),
+    [
+        (seamed_cut(60, 1, 0, 0.1, (29, 25), (5, 5)), "no solution"),
+        (seamed_cut(45, 3, 5, 0.1, (61, 35), (8, 18)), "no solution"),
+        (seamed_cut(90, 0.5, 15, 0.4, (24, 15), (4, 8)), "squeezed out"),
+    ],
+    ids=["steep", "one-to-one", "vertical"],
+)
+def test_a_cut_that_slices_overrate_names_strength_reduction(section, words):
+    solution = NONCIRCULAR.solve(section, gradients=False)
+    assert solution.value > 1.04 * factor(StrengthReduction(), section)
+    assert any(words in text and "too high" in text and "strength reduction" in text for text in solution.warnings)
+
+
+@pytest.mark.parametrize("section", [section_of((CUT, soil(40, 30))), bundled("lem/acads-3a-weak-layer-spencer")[0]])
+def test_a_plain_cut_and_a_gentle_slope_on_a_seam_are_not_called_overrated(section):
+    assert not warns(NONCIRCULAR.solve(section, gradients=False), "too high")
+
+
 @pytest.mark.parametrize("method", ["spencer", "morgenstern-price"])
 def test_rigorous_methods_keep_the_critical_circle_of_a_steep_slope(method):
     section = section_of(([(0, -5), (30, -5), (30, 0), (12.5, 0), (10, 5), (0, 5)], soil(7, 32)))
