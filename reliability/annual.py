@@ -1,33 +1,23 @@
 """The annual Pf: a fragility curve weighted by the distribution of the yearly highest level."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from .errors import AnalysisError
 from .estimate import Estimate
-from .families import FARTHEST_Z, Distribution
+from .families import Distribution
 from .limit_state import Floats
+from .normal import FARTHEST_Z
 
 STEPS_BETWEEN_LEVELS = 400
 # The user is told when the years outside the curve could change Pf by this share.
 NOTABLE = 0.1
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class AnnualResult(Estimate):
-    """`below` and `above` are the chances of a year's level outside the curve, and `share_outside` their part of Pf."""
-
-    below: float
-    above: float
-    share_outside: float
-
-
 def annual_pf(
     levels: ArrayLike, pf: ArrayLike, highest: Distribution, band: tuple[ArrayLike, ArrayLike] | None = None
-) -> AnnualResult:
+) -> Estimate:
     """∫ Pf(h) f(h) dh, with β linear between the levels, and Pf held at its end values beyond them.
 
     The interval takes the curve's `band`, and lets Pf be as low as 0 below the levels and as high as 1 above them.
@@ -52,8 +42,7 @@ def annual_pf(
         f"{above:.3g}. Those years could add from {least:.3g} to {most:.3g} to the annual Pf; extend the curve."
     )
     warnings = (warning,) if most - least > NOTABLE * annual else ()
-    share = outside / annual if annual else 0.0
-    return AnnualResult(annual, interval, warnings=warnings, below=below, above=above, share_outside=share)
+    return Estimate(annual, interval, warnings=warnings)
 
 
 def _within(levels: Floats, pf: Floats, highest: Distribution) -> float:

@@ -19,6 +19,7 @@ from .sampled import Sums, binomial_interval, chunk_rows, log_interval
 # The crest is cut this finely within both the slide's width and the scale of fluctuation, up to a limit for the width.
 CELLS_PER_SCALE, MOST_CELLS_PER_WIDTH = 16, 400
 MOST_CELLS = 200_000
+# Crests are sampled until about this many random numbers are drawn, within these counts.
 NUMBERS, LEAST_SAMPLES, MOST_SAMPLES = 20_000_000, 200, 20_000
 # Above this Pf, counting the crests that fail is more precise than forcing each to fail.
 COMMON_PF = 0.3
@@ -46,11 +47,10 @@ def variance_reduction(width: float, scale: float) -> float:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CrestResult(Estimate):
-    """Pf for a slide of `width` anywhere along the crest, beside that of the section and of a slide at one place."""
+    """Pf for a slide of `width` anywhere along the crest, beside that of a slide at one place."""
 
     width: float
     factor_3d: float
-    pf_section: float
     pf_one_slide: float
 
 
@@ -85,8 +85,7 @@ def whole_crest(
     if width < crest_length and wandering and pf:
         spectrum, places = _spectrum(width, scale, crest_length, wandering / (wandering + shared_std**2))
         pf, interval = _anywhere(beta, spectrum, places, np.random.default_rng(seed))
-    section = pf_of((factor_2d - 1) / math.hypot(spatial_std, shared_std))
-    return CrestResult(pf, interval, width=width, factor_3d=factor_3d, pf_section=section, pf_one_slide=one_slide)
+    return CrestResult(pf, interval, width=width, factor_3d=factor_3d, pf_one_slide=one_slide)
 
 
 def _spectrum(width: float, scale: float, length: float, wandering_share: float) -> tuple[Floats, int]:

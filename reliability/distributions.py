@@ -5,7 +5,8 @@ from collections.abc import Callable
 from difflib import get_close_matches
 
 from .errors import VariableError
-from .families import Beta, Distribution, Exponential, Gamma, Gumbel, Lognormal, Normal, Truncated, Uniform, Weibull
+from .families import Beta, Distribution, Exponential, Gamma, Gumbel, Lognormal, Normal, Uniform, Weibull
+from .truncation import Truncated
 
 __all__ = ["KINDS", "Distribution", "distribution"]
 

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .batching import run_together
+from .design_point import DesignPoint
 from .estimate import MAX_CALLS, Estimate
-from .half_spaces import union_bounds
+from .half_spaces import union_pf
 from .limit_state import Floats, LimitState
 from .normal import pf_of
-from .search import EXACT_STEP, SAME_POINT, DesignPoint, Ending, Outcome, run_together, search
+from .search import EXACT_STEP, SAME_POINT, Ending, Outcome, search
 
-STARTS = 6
-ROUNDS = 8
+# Searches that share a batch, and the most rounds of them, each from failures that no design point yet explains.
+STARTS, ROUNDS = 6, 8
 FEW_SCOUTS, MOST_SCOUTS = 10, 1024
 # Scouts take this share of the calls, so that an expensive model spends most of them on searching.
 SCOUTING_SHARE = 0.1
@@ -109,7 +111,7 @@ class _Survey:
 
     def searching(self, starts: Sequence[Floats]) -> "_Survey":
         searches = [search(start, self.step, self.found) for start in starts]
-        outcomes, calls = run_together(self.g, searches, self.max_calls - self.calls)
+        outcomes, calls = run_together(self.g, searches, self.max_calls - self.calls, Outcome(Ending.CALLS))
         found = _distinct([*self.found, *(outcome.design for outcome in outcomes if outcome.design)], self.at_origin)
         return replace(self, outcomes=(*self.outcomes, *outcomes), found=found, calls=self.calls + calls)
 
@@ -163,8 +165,8 @@ def _next_starts(across: Floats, found: Sequence[DesignPoint], count: int) -> tu
 
 def _pf_of_all(points: Sequence[DesignPoint]) -> float:
     if points[0].beta >= 0:
-        return union_bounds(points)[1]
-    return 1 - union_bounds([DesignPoint(-point.alpha, -point.beta, point.slope) for point in points])[1]
+        return union_pf(points)
+    return 1 - union_pf([DesignPoint(-point.alpha, -point.beta, point.slope) for point in points])
 
 
 def _warnings(found: Sequence[DesignPoint], across: Floats) -> tuple[str, ...]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .design_point import DesignPoint
 from .normal import pf_of
-from .search import DesignPoint
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
@@ -20,12 +20,11 @@ def both_exceed(first: float, second: float, rho: float) -> float:
     return min(max(joint, 0.0), pf_of(first), pf_of(second))
 
 
-def union_bounds(points: Sequence[DesignPoint]) -> tuple[float, float]:
-    """Ditlevsen's (1979) bounds, which meet for one or two half-spaces."""
+def union_pf(points: Sequence[DesignPoint]) -> float:
+    """Ditlevsen's (1979) upper bound Σᵢ (Pᵢ − the largest Pᵢⱼ with j < i), exact for one or two half-spaces."""
     ordered = sorted(points, key=lambda point: point.beta)
-    low = high = 0.0
+    total = 0.0
     for index, point in enumerate(ordered):
         shared = [both_exceed(point.beta, other.beta, float(point.alpha @ other.alpha)) for other in ordered[:index]]
-        low += max(pf_of(point.beta) - sum(shared), 0.0)
-        high += pf_of(point.beta) - max(shared, default=0.0)
-    return min(low, 1.0), min(high, 1.0)
+        total += pf_of(point.beta) - max(shared, default=0.0)
+    return min(total, 1.0)

@@ -8,6 +8,8 @@ from scipy.special import ndtr, ndtri
 from .limit_state import Floats
 
 Z_95 = float(ndtri(0.975))
+# Φ(−z) underflows a little beyond this, so a map that goes through it is held level there.
+FARTHEST_Z = 37.0
 
 # The trapezoidal rule converges geometrically against a normal weight, and this range holds a lognormal of COV 100.
 NODES: Floats = np.linspace(-16.0, 16.0, 1025)

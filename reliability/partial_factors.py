@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from .design_point import DesignPoint
 from .errors import VariableError
 from .normal import beta_of
-from .search import DesignPoint
 from .sensitivity import named_point
 from .variables import Variables
 

@@ -6,18 +6,16 @@ A search is a generator that yields the points it needs, so that several searche
 """
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from .families import FARTHEST_Z
-from .limit_state import Evaluation, Floats, LimitState
-
-T = TypeVar("T")
-Asking: TypeAlias = Generator[Floats, Evaluation, T]
+from .batching import Asking
+from .design_point import DesignPoint
+from .limit_state import Evaluation, Floats
+from .normal import FARTHEST_Z
 
 # The step of differences in standard normal space that suits an output exact to rounding.
 EXACT_STEP = 1e-5
@@ -28,10 +26,13 @@ MOST_HALVINGS = 10
 MOST_PLANES = 30
 # A nearly level g would throw the first step far beyond where the model makes sense.
 LONGEST_STEP = 4.0
+# Armijo's share of the promised fall in the merit that a step must achieve.
 SUFFICIENT_DECREASE = 1e-4
 # Noise stops a search short. This near the surface, and its normal, β is within about 0.5% all the same.
 STALLED_DISTANCE, STALLED_SINE = 0.01, 0.1
+# Design points closer than this are one.
 SAME_POINT = 0.2
+# Samples around a point this near the failure region fail almost as often as those around one on it.
 TOUCHING_DISTANCE = 0.2
 
 
@@ -45,19 +46,6 @@ class Ending(Enum):
     STALLED = "no step improved on the last point, as happens at a kink, a jump or a noisy output"
     ITERATIONS = f"it had not settled after {MOST_ITERATIONS} iterations"
     CALLS = "it ran out of calls"
-
-
-@dataclass(frozen=True, eq=False)
-class DesignPoint:
-    """`point` = β α in standard normal space. α is the unit normal towards failure, and `slope` is |∇g| there."""
-
-    alpha: Floats
-    beta: float
-    slope: float
-
-    @property
-    def point(self) -> Floats:
-        return self.beta * self.alpha
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,26 +226,3 @@ def _updated(hessian: Floats | None, here: _Iterate, there: _Iterate) -> Floats 
     updated = current + np.outer(change, change) / (move @ change) - np.outer(expected, expected) / stiffness
     # Across a jump the estimate grows without bound, and could no longer be solved.
     return np.asarray(updated) if stiffness > 1e-6 * (move @ move) and np.trace(updated) < 1e8 else None
-
-
-def run_together(g: LimitState, searches: Sequence[Asking[Outcome]], max_calls: int) -> tuple[list[Outcome], int]:
-    """Advance all the searches a batch at a time. If calls run short, the earlier ones have them."""
-    outcomes = [Outcome(Ending.CALLS)] * len(searches)
-    asked, calls = {index: next(one) for index, one in enumerate(searches)}, 0
-    while asked:
-        ends = np.cumsum([len(points) for points in asked.values()]).tolist()
-        served = [(index, end) for index, end in zip(asked, ends, strict=True) if calls + end <= max_calls]
-        if not served:
-            break
-        batch = g.evaluate(np.concatenate([asked[index] for index, _ in served]), gradients=g.has_gradients)
-        calls += len(batch.values)
-        for index, end in served:
-            rows = slice(end - len(asked[index]), end)
-            try:
-                gradients = None if batch.gradients is None else batch.gradients[rows]
-                with np.errstate(over="ignore", invalid="ignore"):
-                    asked[index] = searches[index].send(Evaluation(batch.values[rows], gradients))
-            except StopIteration as finished:
-                outcomes[index] = finished.value
-                del asked[index]
-    return outcomes, calls

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .design_point import DesignPoint
 from .fields import mixing_of
 from .limit_state import Floats
-from .search import DesignPoint
 from .variables import Variables
 
 # Of a standard deviation: small enough for the slope, and far above the rounding of the maps.

@@ -6,11 +6,12 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from .design_point import DesignPoint
 from .estimate import MAX_CALLS, Estimate
 from .form import FormResult
 from .limit_state import Floats, LimitState
 from .normal import log_density, pf_of
-from .search import EXACT_STEP, DesignPoint
+from .search import EXACT_STEP
 
 # A second difference needs a longer step than a first, but must still see the surface near the design point.
 STEP_RATIO, LONGEST_STEP = 100.0, 0.5

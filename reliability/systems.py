@@ -1,6 +1,5 @@
 """Series and parallel systems of limit states that share their variables."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -8,14 +7,13 @@ from typing import Literal
 import numpy as np
 
 from .analysis import Analysis, analyse
+from .design_point import DesignPoint
 from .errors import AnalysisError
 from .estimate import MAX_CALLS, TARGET_COV
 from .form import FormResult
-from .half_spaces import both_exceed, union_bounds
 from .limit_state import Evaluation, Floats, LimitState
-from .normal import pf_of
 from .sampled import Sampled, WeightedPoints
-from .search import EXACT_STEP, DesignPoint
+from .search import EXACT_STEP
 from .variables import Variables
 
 
@@ -82,14 +80,10 @@ class System:
 
 @dataclass(frozen=True, eq=False)
 class SystemAnalysis:
-    """`bounds` follow from the parts' Pf whatever their dependence. `first_order_bounds` are narrower, and use the
-    correlation of the parts' tangent planes; they are None unless every part has a design point with a positive β.
-    """
+    """The whole and each part, with the parts' `shares` of Pf. `calls` counts the evaluations of every part."""
 
     system: Analysis
     parts: Mapping[str, Analysis]
-    bounds: tuple[float, float]
-    first_order_bounds: tuple[float, float] | None
     shares: Mapping[str, float]
     calls: int
 
@@ -115,14 +109,10 @@ def analyse_system(
     whole = run(scaled, [design.point for points in designs.values() for design in points])
     failures = whole.recommended.failures if isinstance(whole.recommended, Sampled) else None
     counted = _thinned(failures, max(max_calls // 10, 1)) if failures else None
-    pfs = [analysis.recommended.pf for analysis in parts.values()]
-    bounds = (
-        (max(pfs), min(sum(pfs), 1.0)) if system.kind == "series" else (max(sum(pfs) - len(pfs) + 1, 0.0), min(pfs))
-    )
     calls = sum(analysis.calls for analysis in parts.values())
     calls += len(parts) * (whole.calls + (len(counted.weights) if counted else 0))
     shares = scaled.shares(counted) if counted else {}
-    return SystemAnalysis(whole, parts, bounds, _first_order_bounds(system.kind, list(designs.values())), shares, calls)
+    return SystemAnalysis(whole, parts, shares, calls)
 
 
 def _thinned(failures: WeightedPoints, most: int) -> WeightedPoints:
@@ -133,18 +123,3 @@ def _thinned(failures: WeightedPoints, most: int) -> WeightedPoints:
 def _design_points(analysis: Analysis) -> tuple[DesignPoint, ...]:
     first_order = analysis.methods["form"]
     return first_order.design_points if isinstance(first_order, FormResult) else ()
-
-
-def _first_order_bounds(kind: str, designs: list[tuple[DesignPoint, ...]]) -> tuple[float, float] | None:
-    if not all(points and points[0].beta > 0 for points in designs):
-        return None
-    if kind == "series":
-        return union_bounds([design for points in designs for design in points])
-    if any(len(points) > 1 for points in designs):
-        return None
-    planes = [points[0] for points in designs]
-    pairs = [(a.beta, b.beta, float(a.alpha @ b.alpha)) for a in planes for b in planes]
-    # No more likely than any pair; and by Slepian's inequality, if none oppose, no less than if independent.
-    high = min(both_exceed(*pair) for pair in pairs)
-    independent = math.prod(pf_of(plane.beta) for plane in planes) if min(pair[2] for pair in pairs) > -1e-9 else 0.0
-    return (high if len(planes) <= 2 else independent), high

@@ -8,12 +8,13 @@ import numpy as np
 
 from .errors import AnalysisError, VariableError
 from .estimate import TARGET_COV, Estimate
-from .families import Distribution, Lognormal, Normal, Truncated
+from .families import Distribution, Lognormal, Normal
 from .form import form
 from .importance import importance_sampling
 from .limit_state import Evaluation, Floats, LimitState
 from .sampled import FEW_FAILURES, Sampled, WeightedPoints
 from .strategy import Effort, choose_and_sample, most_trusted
+from .truncation import Truncated
 
 SAMPLES = 2_000_000
 PRIOR_SAMPLES = 10_000

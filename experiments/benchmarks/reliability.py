@@ -19,13 +19,13 @@ from ...reliability.analysis import analyse
 from ...reliability.distributions import distribution
 from ...reliability.fields import FieldShape
 from ...reliability.form import form
-from ...reliability.function import FunctionLimitState
 from ...reliability.importance import importance_sampling
 from ...reliability.monte_carlo import monte_carlo
 from ...reliability.subset import subset_simulation
 from ...reliability.variables import Variables
 from ..study.loading import load_study
 from .figure import Figure
+from .function_limit_state import FunctionLimitState
 
 T = TypeVar("T")
 CASES = Path(__file__).parents[1] / "cases"

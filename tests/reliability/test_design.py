@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
+from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability import crest
 from geobeta.reliability.annual import annual_pf
 from geobeta.reliability.cov_budget import cov_budget
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError, VariableError
 from geobeta.reliability.form import form
-from geobeta.reliability.function import FunctionLimitState
 from geobeta.reliability.partial_factors import partial_factors
 from geobeta.reliability.variables import Variables
 
@@ -73,9 +73,9 @@ def test_a_normal_fragility_under_a_normal_level():
 def test_the_years_beyond_a_short_curve_widen_the_interval():
     levels = np.linspace(20, 23, 4)
     result = annual_pf(levels, stats.norm.cdf(levels, 26, 0.9), RIVER)
-    assert (result.below, result.above) == pytest.approx((0.5, stats.norm.sf(2.5)))
+    assert f"probability 0.5, and above it with {stats.norm.sf(2.5):.3g}." in result.warnings[0]
     assert result.interval[0] < result.pf < stats.norm.sf(4) < result.interval[1]
-    assert result.share_outside > 0.5 and "extend the curve" in result.warnings[0]
+    assert "extend the curve" in result.warnings[0]
 
 
 def test_a_curve_from_zero_to_one_is_integrated_and_a_broken_one_refused():

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability.analysis import analyse
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError
 from geobeta.reliability.form import form
-from geobeta.reliability.function import FunctionLimitState
 from geobeta.reliability.sensitivity import beta_slopes, named_point
 from geobeta.reliability.sorm import second_order, sorm
 from geobeta.reliability.variables import Variables

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability.analysis import METHODS, analyse
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError
-from geobeta.reliability.function import FunctionLimitState
 from geobeta.reliability.limit_state import Threshold
 from geobeta.reliability.variables import Variables
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError
-from geobeta.reliability.function import FunctionLimitState
 from geobeta.reliability.limit_state import Threshold
 from geobeta.reliability.moments import fosm, pem
 from geobeta.reliability.variables import Variables

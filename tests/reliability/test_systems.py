@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError
-from geobeta.reliability.function import FunctionLimitState
 from geobeta.reliability.half_spaces import both_exceed
 from geobeta.reliability.sobol import sobol_indices
 from geobeta.reliability.systems import System, analyse_system
@@ -26,8 +26,6 @@ def test_two_planes_in_different_units(margin, kind):
     both = both_exceed(3.5, 3.7, 0.6)
     pf = both if kind == "parallel" else tail(3.5) + tail(3.7) - both
     assert result.system.recommended.pf == pytest.approx(pf, rel=0.06)
-    assert result.first_order_bounds == pytest.approx((pf, pf), rel=1e-4)
-    assert result.bounds[0] <= pf <= result.bounds[1]
     assert sum(result.shares.values()) == pytest.approx(1) and result.calls == parts["a"].calls + parts["b"].calls
     if kind == "series":
         assert result.shares["a"] == pytest.approx((tail(3.5) - both / 2) / pf, abs=0.04)

@@ -1,4 +1,4 @@
-"""Any Python function of named variables as a limit state."""
+"""Any Python function of named variables as a limit state, to measure the methods without a study around them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import VariableError
-from .limit_state import Evaluation, Floats, Threshold
-from .variables import Variables
+from ...reliability.errors import VariableError
+from ...reliability.limit_state import Evaluation, Floats, Threshold
+from ...reliability.variables import Variables
 
 
 @dataclass(frozen=True, eq=False)
