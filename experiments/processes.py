@@ -1,5 +1,6 @@
-"""How child processes are started."""
+"""How our processes are started."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -16,6 +17,11 @@ _THREAD_SETTINGS = (
 
 def one_thread_environment() -> dict[str, str]:
     return os.environ | dict.fromkeys(_THREAD_SETTINGS, "1")
+
+
+def collect_seldom() -> None:
+    """Imports make a great many objects that live to the end. Searching them for cycles takes a fifth of a start."""
+    gc.set_threshold(50_000, 20, 20)
 
 
 def detached() -> dict[str, Any]:

@@ -41,7 +41,7 @@ class Mixture:
 
     def weights(self, points: Floats) -> Floats:
         """The standard normal density over this one."""
-        # SciPy's logsumexp takes five times as long, for a care that densities do not need.
+        # SciPy's logsumexp takes several times as long, for a care that densities do not need.
         terms = self.log_terms(points)
         largest = terms.max(axis=0)
         terms -= largest

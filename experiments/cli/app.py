@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..processes import collect_seldom
 from . import running, sites, studies, workflows
 from .arguments import Command
 
@@ -59,8 +60,7 @@ def _geobeta(
 
 
 def main() -> None:
-    # Imports make a great many objects that live to the end. Searching them for cycles took a fifth of a short command.
-    gc.set_threshold(50_000, 20, 20)
+    collect_seldom()
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

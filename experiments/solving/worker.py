@@ -18,6 +18,8 @@ from typing import IO, Any, NamedTuple
 import cloudpickle
 from threadpoolctl import ThreadpoolController
 
+from ..processes import collect_seldom
+
 # A run alternates between a few meshes, and each holds its factorisation.
 _FUNCTIONS_KEPT = 4
 _LENGTH_BYTES = 8
@@ -101,6 +103,7 @@ def receive(pipe: IO[bytes]) -> bytes | None:
 
 def serve() -> None:
     """Answer calls from standard input on standard output, until the parent is gone."""
+    collect_seldom()
     if sys.platform == "linux":
         # The listening thread cannot run while compiled code holds the interpreter. The kernel can.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

@@ -3,6 +3,7 @@
 It is run as a script, with a scratch folder as its argument, and imports nothing of ours.
 """
 
+import gc
 import json
 import os
 import shutil
@@ -27,6 +28,8 @@ _LONGEST_CAUSE = 300
 
 
 def main(scratch: Path) -> None:
+    # This process answers once, and MLflow's imports leave little to collect.
+    gc.disable()
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
