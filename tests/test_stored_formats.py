@@ -8,6 +8,8 @@ import pytest
 
 from geobeta.experiments import load_study, load_surrogate, run
 from geobeta.experiments.models.binding import black_box_task
+from geobeta.experiments.models.fingerprints import SOLVER_REVISION, model_fingerprint
+from geobeta.experiments.models.inputs import Inputs
 from geobeta.experiments.options import Options
 from geobeta.experiments.solving.store import SolveStore
 
@@ -44,3 +46,10 @@ def test_a_stored_run_still_serves_new_statistics(stored):
     document["variables"]["c"]["mean"] = 29
     result = run(document, allow_command=True, tune=0, report=False, track=False, progress=False)
     assert result.reused_solves > result.solver_calls
+
+
+def test_a_sections_solves_keep_their_key():
+    """A change to the schema must not orphan them. Only a new SOLVER_REVISION may change this key."""
+    study = load_study("sugar-creek")
+    key = model_fingerprint(study.tables, Inputs(study.variables))
+    assert (SOLVER_REVISION, key) == (3, "7806deca854cb51e2368a785104c30af")

@@ -15,8 +15,8 @@ from ...solvers.section.geometry import Geometry
 from ...solvers.section.section import Section
 from ...solvers.solution import Solver
 from ..study.loading import load_study
+from .cases import CASES
 from .figure import Figure
-from .verification import CASES
 
 _BISHOP, _SPENCER = LimitEquilibrium("bishop", "circular"), LimitEquilibrium("spencer", "noncircular")
 _EQUAL_FACTOR, _SAMPLE_ACCURACY = 0.002, 0.003

@@ -1,7 +1,6 @@
 """The reliability methods on formulas with known answers, beside OpenTURNS, and their cost at ten times the size."""
 
 import csv
-import json
 import math
 import statistics
 import time
@@ -10,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,11 +22,11 @@ from ...reliability.monte_carlo import monte_carlo
 from ...reliability.subset import subset_simulation
 from ...reliability.variables import Variables
 from ..study.loading import load_study
+from .cases import CASES, references
 from .figure import Figure
 from .function_limit_state import FunctionLimitState
 
 T = TypeVar("T")
-CASES = Path(__file__).parents[1] / "cases"
 SEEDS = 20
 
 
@@ -45,7 +43,7 @@ class FormulaCase:
 
 def formula_cases() -> list[FormulaCase]:
     cases = []
-    for name, expected in json.loads((CASES / "formulas" / "expected.json").read_text())["cases"].items():
+    for name, expected in references("formulas").items():
         study = load_study(CASES / "formulas" / f"{name}.toml")
         formula = study.tables.model.expression
         assert formula is not None

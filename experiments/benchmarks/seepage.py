@@ -1,7 +1,6 @@
 """Seepage: the published cases, speed against xslope, robustness on random soils, and the cost of finer meshes."""
 
 import contextlib
-import json
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -22,11 +21,11 @@ from ...solvers.section.section import FlowBoundary, Section
 from ...solvers.seepage.solver import Seepage
 from ..study.loading import load_study
 from ..study.solvers import build_solver
+from .cases import CASES, references
 from .figure import Figure
 
 Value = TypeVar("Value")
 
-_CASES = Path(__file__).parents[1] / "cases" / "seepage"
 _DAM = "rectangular-dam-24-4-16-discharge"
 # Charny's exact discharge through that dam, k (24² − 4²) / (2·16), and how near to it a solve must come.
 _DAM_DISCHARGE, _DAM_ACCURACY = 1.75e-4, 0.005
@@ -94,17 +93,17 @@ def _timed(work: Callable[[], Value], repeats: int = 5) -> tuple[Value, float]:
 
 
 def _cases() -> Figure:
-    expected = json.loads((_CASES / "expected.json").read_text(encoding="utf-8"))["cases"]
+    expected = references("seepage")
     held = 0
     for name, case in expected.items():
-        study = load_study(_CASES / f"{name}.toml")
+        study = load_study(CASES / f"seepage/{name}.toml")
         low, high = case["range"]
         held += low <= build_solver(study.tables, study.means).solve(study.section(), gradients=False).value <= high
     return Figure("Seepage cases within their ranges", f"{held} of {len(expected)}", "all", held == len(expected))
 
 
 def _dam() -> Iterator[Figure]:
-    section = load_study(_CASES / f"{_DAM}.toml").section()
+    section = load_study(CASES / f"seepage/{_DAM}.toml").section()
     solution, seconds = _timed(lambda: Seepage().solve(section, gradients=False))
     error = solution.value / _DAM_DISCHARGE - 1
     measured = f"{error:+.2%} in {seconds:.3f} s, with meshing"

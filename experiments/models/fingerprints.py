@@ -13,7 +13,7 @@ from ..study.schema import StudyTable
 from .inputs import Inputs
 
 # Raise this when a solver's results change, so that solves stored before are kept but not used.
-SOLVER_REVISION = 2
+SOLVER_REVISION = 3
 _SECTION_TABLES = {"materials", "regions", "water", "loads", "seismic", "seepage"}
 
 
