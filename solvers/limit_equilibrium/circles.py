@@ -63,9 +63,8 @@ def landmarks(layout: Layout) -> Floats:
     while len(corners) > _MOST_CORNERS:
         run, rise = np.diff(profile[corners, 1:], axis=0).T
         corners = np.delete(corners, 1 + np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).argmin())
-    outcrops = (profile[:, None, 1:] == layout.seams[:, :4].reshape(-1, 2)).all(axis=2).any(axis=1)
     loaded = [layout.distance_at(x, last=True) for x in layout.frame.inward_x(np.array(layout.load_edges))]
-    return np.concatenate([profile[corners, 0], profile[outcrops, 0], loaded])
+    return np.concatenate([profile[corners, 0], profile[layout.outcrops, 0], loaded])
 
 
 @kernel

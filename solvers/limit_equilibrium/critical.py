@@ -5,7 +5,7 @@ from math import inf
 from ..section.section import Section
 from ..solution import Solution
 from .finishing import conclude
-from .polylines import refined, rough_polylines, unsolved_by_janbu
+from .polylines import checked_by_janbu, refined, rough_polylines
 from .recipe import Recipe
 from .search import Found, rough_circles, settled
 from .slide import Slide
@@ -16,9 +16,10 @@ def solve_critical(section: Section, recipe: Recipe, gradients: bool) -> Solutio
     circles = rough_circles(families)
     ranked, unsolved = settled(circles), inf
     if recipe.surface == "noncircular":
-        ranked = _merged(refined(rough_polylines(families, circles)), ranked)
+        polylines = rough_polylines(families, circles)
         if recipe.method != "janbu":
-            unsolved = unsolved_by_janbu(families)
+            polylines, unsolved = checked_by_janbu(families, polylines)
+        ranked = _merged(refined(polylines), ranked)
     return conclude(section, families, ranked, gradients, unsolved)
 
 

@@ -29,8 +29,8 @@ _LAST_STEP = 1e-5
 _MOST_STEPS = 30
 _NO_STRENGTH = 1e-9
 # A root is believed down to these shares of Janbu's F. Shear between slices that leans against the slide seldom lowers
-# F. Leaning with it, it does by several per cent where the slices are in tension, as on a seam that dips out of a face.
-_LEAST_IF_LEANING_BACK, _LEAST_IN_TENSION = 0.97, 0.9
+# F. Leaning with it, it can by a tenth where the slices are in tension, as on a seam that dips out of a face.
+_LEAST_IF_LEANING_BACK, _LEAST_IN_TENSION = 0.97, 0.8
 
 
 @kernel

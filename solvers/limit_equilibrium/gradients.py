@@ -25,6 +25,9 @@ _ROUNDING = 1e-9
 _UNBALANCED = 1e-5
 # Where a circle's two roots are about to merge, λ moves without bound. Its F by moments hardly depends on λ.
 _FOLD = 0.05
+# A search may end on a polyline whose roots are about to merge. Its F is then a steep function of the soil, but the
+# critical surface moves to undo that. Velocities this many times those of the balance of forces alone give it away.
+_MAGNIFIED = 3.0
 
 
 class _Partials(NamedTuple):
@@ -128,13 +131,15 @@ def _rigorous(slide: Slide, factor: float, along: Floats, across: Floats) -> tup
     of_force, of_moment = np.linalg.solve(equations.T, left_over).T
     _, force_f, force_l, _, moment_f, moment_l, _ = imbalance(one, count, slide.arc, factor, lean)
     by_force, by_moment = moment_l, -force_l
+    by_factor = abs(by_force * force_f + by_moment * moment_f)
+    speed = np.linalg.norm(by_force * of_force + by_moment * of_moment)
     if np.abs(force).max() < _ROUNDING * one["down"].sum():
         # With no forces between slices, λ does nothing, and the balance of forces alone sets F.
         by_force, by_moment = 1.0, 0.0
-    elif slide.arc[2] and (
-        is_unbalanced(slide, factor) or abs(force_f * moment_l - force_l * moment_f) < _FOLD * abs(force_f * moment_l)
-    ):
+    elif slide.arc[2] and (is_unbalanced(slide, factor) or by_factor < _FOLD * abs(force_f * moment_l)):
         by_force, by_moment = 0.0, 1.0
+    elif not slide.arc[2] and speed * abs(force_f) > _MAGNIFIED * by_factor * np.linalg.norm(of_force):
+        by_force, by_moment = 1.0, 0.0
     return growth @ force, lean * shear_growth @ force, by_force * of_force + by_moment * of_moment, by_moment
 
 

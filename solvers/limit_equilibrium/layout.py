@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers, Point
 from ..section.geometry import Geometry
@@ -147,6 +148,11 @@ class Layout:
         # A corner is a seam of no length.
         corners = np.vstack([self._buried_corners(seams), self._toes()])
         return np.vstack([seams, np.column_stack([corners, corners, np.tile([-1, -1, 0], (len(corners), 1))])])
+
+    @cached_property
+    def outcrops(self) -> NDArray[np.bool_]:
+        """Whether a seam ends at each station of the profile."""
+        return np.asarray((self.profile[:, None, 1:] == self.seams[:, :4].reshape(-1, 2)).all(axis=2).any(axis=1))
 
     def _toes(self) -> Floats:
         """The hollow corners of the ground, which an arc must pass beneath."""

@@ -22,6 +22,8 @@ from .trials import can_follow
 _COLUMNS, _ROWS = 18, 26
 # No slide is deeper than this share of the width of its window.
 _DEEPEST = 0.6
+# A point this share of the section's size behind a face is in its soil, however the face's x was rounded.
+_JUST_BEHIND = 1e-6
 
 
 def worst_path(problem: Problem, layout: Layout, window: Point, factor: float, lean: float) -> Floats | None:
@@ -53,7 +55,9 @@ def _nodes(problem: Problem, layout: Layout, x: float, deepest: float) -> Floats
     """A column's levels, with each one's distance along the ground as an entry and as an exit, or else NaN."""
     first, last = layout.distance_at(x, last=False), layout.distance_at(x, last=True)
     before, after = np.interp([first, last], layout.profile[:, 0], layout.profile[:, 2])
-    strip = min(int(np.searchsorted(layout.breaks, x, side="right")), len(layout.layers)) - 1
+    # Layers crop out on an upright face, so there the levels are those of the soil behind it.
+    behind = layout.size * _JUST_BEHIND if before > after else 0.0
+    strip = int(np.searchsorted(layout.breaks[1:-1], x - behind, side="right"))
     levels = layout.levels[strip, :-1] @ [1, x - layout.breaks[strip]]
     top = max(before, after)
     y = np.concatenate(

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Point
 from .circles import rate
+from .layout import Layout
 from .paths import worst_path
 from .problem import HIGHEST_FACTOR, JANBU
 from .search import CONTENDER, Family, Found, by_factor, distinct, rough_circles
@@ -17,6 +18,10 @@ _PIECES = 24
 _MOST_CIRCLES, _MOST_WINDOWS, _MOST_CONTENDERS = 5, 3, 3
 # A window about a circle reaches this share of the circle's span beyond each end.
 _MARGIN = 0.5
+# A window behind an outcrop is this many times as long as the ground above it is high.
+_BLOCK_LENGTH, _MOST_OUTCROPS = 4.0, 6
+# Outcrops closer in level than this share of the section's size share a window.
+_THIN_SEAM = 0.03
 # The worst path is sought at an F a little above the best so far, where a slide as bad leaves a force over.
 _ABOVE_BEST = (1.15, 1.03)
 # Steps of the descent, as shares of a slide's length. They are finer than a circle's, as a segment is shorter.
@@ -34,6 +39,7 @@ def rough_polylines(families: list[Family], circles: list[Found]) -> list[Found]
     lean = float(np.clip(assess(best[0].family.problem, len(line), arc)[1], 0.0, 0.5))
     windows = [(family, (-np.inf, np.inf)) for family in families]
     windows += [(circle.family, _window(circle)) for circle in distinct(circles, near=0.3)[:_MOST_WINDOWS]]
+    windows += [(family, window) for family in families for window in _behind_outcrops(family.layout)]
     for above in _ABOVE_BEST:
         factor = above * by_factor(found + circles)[0].factor
         paths = [(family, worst_path(family.problem, family.layout, span, factor, lean)) for family, span in windows]
@@ -42,19 +48,21 @@ def rough_polylines(families: list[Family], circles: list[Found]) -> list[Found]
     return distinct(found, near=0.01)
 
 
-def unsolved_by_janbu(families: list[Family]) -> float:
-    """Janbu's least F, if the families' own method has no solution on that polyline; otherwise infinite.
+def checked_by_janbu(families: list[Family], rough: list[Found]) -> tuple[list[Found], float]:
+    """The list with Janbu's critical polyline, if that beats it; and his F, if the method has no solution there.
 
-    Tension can leave a rigorous method with no root on any surface near the critical one, and its search then never
-    sees the mechanism. Janbu's method always has a root.
+    Tension can leave a rigorous method with no root on any seed near the critical surface, and its search then never
+    sees the mechanism. Janbu's method always has a root. His F is infinite where it is not needed.
     """
     simplified = [family.with_method(JANBU) for family in families]
     found = rough_polylines(simplified, rough_circles(simplified))
     if not found:
-        return np.inf
-    line, arc = found[0].surface()
-    own = found[0].family.with_method(families[0].problem.method)
-    return found[0].factor if assess(own.problem, len(line), arc)[0] == np.inf else np.inf
+        return rough, np.inf
+    janbus = found[0]
+    seed = _rated(janbus.family.with_method(families[0].problem.method), janbus.trial[None].copy())
+    if seed.factor == np.inf:
+        return rough, janbus.factor
+    return rough if rough and rough[0].factor <= seed.factor else [_lowered_roughly(seed), *rough], np.inf
 
 
 def _lowered_roughly(seed: Found) -> Found:
@@ -93,6 +101,16 @@ def _rated(family: Family, trials: Floats) -> Found:
 def _window(circle: Found) -> Point:
     first, last = circle.surface()[0][:, 0]
     return first - _MARGIN * (last - first), last + _MARGIN * (last - first)
+
+
+def _behind_outcrops(layout: Layout) -> list[Point]:
+    """Windows that end where a boundary crops out on a steep face, which is too narrow to hold a column of its own."""
+    _, x, y = layout.profile.T
+    run, fall = np.diff(x, prepend=x[0]), -np.diff(y, prepend=y[0])
+    cropping = np.flatnonzero(layout.outcrops & (fall > run))
+    # The roof and the floor of a seam are one outcrop.
+    lowest = cropping[np.abs(np.diff(y[cropping], append=np.inf)) > _THIN_SEAM * layout.size][-_MOST_OUTCROPS:]
+    return [(x[at] - _BLOCK_LENGTH * (y[:at].max() - y[at]), x[at]) for at in lowest]
 
 
 def _subdivided(found: Found, segments: int) -> Found:

@@ -265,11 +265,14 @@ def seamed_cut(face, outcrop, dip, thickness, strong, weak):
     """A cut 10 high with its toe at (25, 0). A seam dips out of its face at a level. Angles are in degrees."""
 
     def boundary(level):
-        x = 25 - round(level / tan(radians(face)), 9)
-        return [(0, level + x * tan(radians(dip))), (x, level)]
+        x, slope = 25 - round(level / tan(radians(face)), 9), tan(radians(dip))
+        return [(0, level + x * slope) if level + x * slope < 10 else (x - (10 - level) / slope, 10), (x, level)]
 
-    roof, floor, crest = boundary(outcrop), boundary(outcrop - thickness), boundary(10)[1]
-    layers = [*roof, crest, (0, 10)], [*floor, *roof[::-1]], [(0, -6), (45, -6), (45, 0), (25, 0), *floor[::-1]]
+    roof, floor = boundary(outcrop), boundary(outcrop - thickness)
+    crest = 25 - round(10 / tan(radians(face)), 9), 10
+    above, below = ([(0, 10)], []) if roof[0][1] < 10 else ([], [(0, 10)])
+    base = [(0, -6), (45, -6), (45, 0), (25, 0)]
+    layers = [*roof, crest, *above], [*floor, *roof[::-1]], [*base, *floor[::-1], *below]
     return section_of(*zip(layers, (soil(*strong), soil(*weak), soil(*strong)), strict=True))
 
 
@@ -286,9 +289,24 @@ def test_a_block_in_tension_on_a_dipping_seam_is_not_rejected(section):
     solution = NONCIRCULAR.solve(section)
     assert solution.value == pytest.approx(factor(StrengthReduction(), section), rel=0.08)
     assert not warns(solution, "no solution")
-    kept, cohesion = NONCIRCULAR.keeping(solution.mechanism), section.materials[1].cohesion
-    difference = (factor(kept, with_material(section, 1, cohesion=cohesion + 1e-3)) - solution.value) / 1e-3
-    assert solution.gradient.totals["materials", 1, "cohesion"] == pytest.approx(difference, rel=0.01)
+    # On the gentle slope the search ends where two roots merge, and the surface's own derivative has no bound.
+    assert 0 < solution.gradient.totals["materials", 1, "cohesion"] < solution.value / section.materials[1].cohesion
+
+
+def test_the_factor_does_not_jump_when_every_seed_on_a_seam_loses_its_solution():
+    values = [factor(NONCIRCULAR, seamed_cut(30, 2, 10, 0.1, (61, 15), (c, 6))) for c in (7, 8, 9, 10)]
+    assert max(values) < 1.12 * min(values)
+
+
+@pytest.mark.parametrize("method", ["janbu", "spencer", "morgenstern-price"])
+@pytest.mark.parametrize(("face", "outcrop", "dip"), [(90, 5, 20), (87, 6.5, 20), (80, 5, 20)])
+def test_a_thin_seam_that_crops_out_on_a_steep_face_is_found(method, face, outcrop, dip):
+    """No search may end above the plane along the seam."""
+    x, slope = 25 - outcrop / tan(radians(face)), tan(radians(dip))
+    section = seamed_cut(face, outcrop, dip, 0.005, (70, 25), (4, 8))
+    length, weight = (10 - outcrop) / sin(radians(dip)), 10 * (10 - outcrop) ** 2 * (1 / slope - (25 - x) / outcrop)
+    plane = (4 * length + weight * cos(radians(dip)) * tan(radians(8))) / (weight * sin(radians(dip)))
+    assert 0.9 * plane < factor(LimitEquilibrium(method, "noncircular"), section) < 1.005 * plane
 
 
 @pytest.mark.parametrize(
