@@ -19,10 +19,14 @@ from .results import Learned
 from .settings import Architecture, Recipe, Settings
 from .solves import Solves
 from .surrogate import Surrogate
+from .threads import side_by_side
 from .training import Problem, train
 
 # The paper trains one network. This is the best, on its training points, of a few random starts.
 STARTS, STEPS = 4, 200
+# The paper's networks have about as many weights as points, and it does not say what kept them from overfitting.
+# Here it is whichever of these penalties on the weights does best in cross-validation on the training points.
+PENALTIES, FOLDS = (1e-5, 1e-4, 1e-3, 1e-2, 3e-2, 1e-1), 4
 # So wide that every point counts alike, wherever the limit state lies.
 EVENLY = 1e3
 
@@ -47,5 +51,14 @@ def plain_network(solves: Solves, architecture: Architecture, rng: np.random.Gen
     half_range = float(np.ptp(solves.values)) / 2 or 1.0
     targets = torch.from_numpy((solves.values - middle) / half_range)
     problem = Problem(torch.from_numpy(solves.points @ frame.basis), targets, torch.zeros_like(targets), near=EVENLY)
-    members, losses = train(new_members(Layout(architecture, solves.dimension), STARTS, rng), problem, STEPS)
+    layouts = [Layout(replace(architecture, regularisation=penalty), solves.dimension) for penalty in PENALTIES]
+    pairs = zip(layouts, rng.spawn(len(layouts)), strict=True)
+    errors = side_by_side(lambda pair: _held_out_error(problem, *pair), pairs)
+    members, losses = train(new_members(layouts[int(np.argmin(errors))], STARTS, rng), problem, STEPS)
     return Surrogate(members.take(losses.argsort()[:1]), frame, half_range, region_of(solves.points), middle)
+
+
+def _held_out_error(problem: Problem, layout: Layout, rng: np.random.Generator) -> float:
+    held_out = torch.arange(len(problem.values)) % FOLDS == torch.arange(FOLDS)[:, None]
+    members, _ = train(new_members(layout, FOLDS, rng), problem, STEPS, 1.0 - held_out.double())
+    return float(problem.errors(layout, members.weights)[held_out].mean())

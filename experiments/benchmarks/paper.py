@@ -112,6 +112,7 @@ def _table(scored: Sequence[_Scores], reference: float) -> str:
         return [
             scores.variant.name,
             " to ".join(f"{each:.0f}" for each in sorted({scores.solves.min(), scores.solves.max()})),
+            f"{np.median(scores['r2']):.3f}",
             f"{scores.errors.mean():.1%}; {scores.errors.max():.1%}",
             f"{scores['against_direct.misclassified'].mean():.1f}",
             f"{pf.min():.4f} to {pf.max():.4f}",
@@ -119,7 +120,12 @@ def _table(scored: Sequence[_Scores], reference: float) -> str:
             f"{((low <= reference) & (reference <= high)).sum()} of {len(pf)}",
         ]
 
-    of_network = ["solves to train and check", "error in Pf: mean; worst", "samples misclassified"]
+    of_network = [
+        "solves to train and check",
+        "held-out R², median",
+        "error in Pf: mean; worst",
+        "samples misclassified",
+    ]
     return table(["method", *of_network, "answers", "median interval", "holds the reference"], map(row, scored))
 
 

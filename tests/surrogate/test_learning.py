@@ -151,3 +151,10 @@ def test_the_papers_recipe(model, quick):
     assert learned.surrogate.ensemble.weights.shape == (1, 12 + 12 + 4)
     assert learned.training.gradients is None
     assert_right(learned, ndtr(-2.2), 0.1)
+
+
+def test_the_recipe_does_not_fit_noise_with_its_spare_weights(model, quick):
+    """The ripple is too fine for 60 points, so at best it is left as the error: a root mean square of 0.21."""
+    g = model(lambda u: 3 - u[:, :3].sum(dim=1) / 3**0.5 + 0.3 * (50 * u.sum(dim=1)).sin(), 4)
+    learned = learn(g, quick(recipe=Recipe(60, 200, (9, 9))))
+    assert learned.accuracy.rmse < 0.37  # With a token penalty it is above 0.43.
