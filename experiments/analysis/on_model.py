@@ -44,7 +44,9 @@ _AT_MEDIANS = (
 
 
 def usual_effort(study: Study) -> Effort:
-    if study.solver == "lem" and study.tables.model.surface != "noncircular" and not has_flow(study.tables):
+    # After a drawdown, as with a flow, each sample needs the full search.
+    searches_in_full = has_flow(study.tables) or study.tables.water.drawdown is not None
+    if study.solver == "lem" and study.tables.model.surface != "noncircular" and not searches_in_full:
         return _CIRCLES
     if study.solver == "function":
         return _FUNCTION._replace(max_calls=_FORMULA.max_calls) if study.vectorised else _FUNCTION

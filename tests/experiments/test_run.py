@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from geobeta.experiments import InputError, function_study, load_study, run, solve
 from geobeta.experiments.analysis.intervals import joined
 from geobeta.experiments.analysis.mesh_bias import measure_bias
+from geobeta.experiments.analysis.on_model import usual_effort
 from geobeta.experiments.models.binding import bind
 from geobeta.experiments.models.physics import PhysicsTask
 from geobeta.experiments.models.session import open_session
@@ -334,3 +335,8 @@ def test_the_two_ways_to_measure_a_meshs_bias_agree_at_one_point():
         both = measure_bias(bound, design, points, margins, points[0]).shift
     # Meshes of up to 31,000 elements, extrapolated, lie 0.011 below the frozen one here.
     assert both == pytest.approx(fitted, rel=0.08) and both == pytest.approx(-0.011, rel=0.12)
+
+
+def test_a_drawdown_counts_as_a_costly_solve():
+    study = load_study("rockfill-dam")
+    assert usual_effort(study.scenario("drawdown")).max_calls < usual_effort(study).max_calls
