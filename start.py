@@ -26,7 +26,10 @@ def install(extras: str) -> None:
     if not any(PROGRAMS.glob("pip*")):
         venv.create(ENVIRONMENT, with_pip=True)
     pip = [str(PROGRAMS / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "-c", "constraints.txt", "-e", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
+    # Most of the packages' modules are never imported, and compiling them all would take half of the time.
+    if subprocess.call(
+        [*pip, "--no-compile", "-c", "constraints.txt", "-e", f".{extras}"], cwd=ROOT, stdout=sys.stderr
+    ):
         sys.exit("The installation failed; pip's message is above.")
     marker.touch()
 
