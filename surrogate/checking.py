@@ -58,11 +58,12 @@ def check_points(pool: Pool, count: int, rng: np.random.Generator) -> tuple[Floa
     level = max(pool.tail.rare, LEAST_PROBABILITY)
     away = np.abs(pool.tail.below(pool.margins) / level - 1)
     band = away <= max(BAND, float(np.partition(away, 2 * count)[2 * count]))
-    candidates = pool.points[resample(pool.weights * band, max(CANDIDATES_EACH * count, LEAST_CANDIDATES), rng)]
     if pool.points.shape[1] > MANY_VARIABLES:
-        strata = np.array_split(rng.permutation(len(candidates)), count)
-    else:
-        strata = groups(candidates, count, rng)
+        # Clusters mean nothing here. A point that is drawn twice is one check, of twice the weight.
+        drawn, times = np.unique(resample(pool.weights * band, count, rng), return_counts=True)
+        return pool.points[drawn], times / count
+    candidates = pool.points[resample(pool.weights * band, max(CANDIDATES_EACH * count, LEAST_CANDIDATES), rng)]
+    strata = groups(candidates, count, rng)
     return candidates[[rng.choice(part) for part in strata]], np.array([len(part) for part in strata]) / len(candidates)
 
 

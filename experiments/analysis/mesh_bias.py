@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ...reliability.errors import AnalysisError
 from ...reliability.limit_state import Threshold
@@ -27,6 +28,9 @@ _LEAST_VARIATION = 0.15
 _UNSETTLED = 0.03
 # Points of the limit state that are solved beside the design point.
 OTHER_POINTS = 2
+# A design point's random field is smooth, and the mesh suits it. Each real sample has weak places and a slide of its
+# own, so the bias is measured on this many rough fields, and is taken to be unsure by this share of itself.
+_ROUGH_FIELDS, _LEAST_DOUBT_IN_A_FIELD = 8, 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +58,12 @@ def is_meshed(bound: Bound) -> bool:
 
 
 def solves_for_bias(bound: Bound) -> int:
-    """Three meshes at the design point, one at the others, and the coarse flows that guide two finer flow meshes."""
+    """Three meshes at the design point, one or two at the others, and the flows that guide two finer flow meshes."""
     task, basis = bound.physics, bound.basis
     if not (task and basis and is_meshed(bound)):
         return 0
-    return 3 + OTHER_POINTS + (2 * len(distinct_flows(task, basis.typical)) if task.flow else 0)
+    others = 2 * _ROUGH_FIELDS if bound.study.variables.field_names else OTHER_POINTS
+    return 3 + others + (2 * len(distinct_flows(task, basis.typical)) if task.flow else 0)
 
 
 def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Floats, point: Floats) -> MeshBias:
@@ -80,15 +85,34 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
         raise AnalysisError("a solve failed at the design point, so the mesh's bias is unknown")
     to_come = _STILL_TO_COME * float(margins[2] - margins[1])
     shifts = np.array([margins[2] + to_come - margins[0]])
+    if has_fields := bool(bound.study.variables.field_names):
+        others = bound.model.inputs.points(_rough_fields(design))
+        their_margins = bound.model.threshold.margin(_outputs(bound, task, others))
     if len(others):
         finer_task = freeze(task, basis, bound.session, bound.ledger, REFINEMENT)
         steps = bound.model.threshold.margin(_outputs(bound, finer_task, others)) - their_margins
         rest = _STILL_TO_COME_UNFITTED if bound.study.solver == "srm" else _STILL_TO_COME
         shifts = np.append(shifts, (1 + rest) * steps[np.isfinite(steps)])
-    # The design point stands for most of Pf, and is the better measured.
-    shift = float(shifts[0] + shifts[1:].mean()) / 2 if len(shifts) > 1 else float(shifts[0])
-    variation = max(float(np.ptp(shifts)) / 2, _LEAST_VARIATION * abs(shift))
+    shift, variation = _of_fields(shifts[1:]) if has_fields and len(shifts) > 2 else _about_design_point(shifts)
     return MeshBias(shift, math.hypot(to_come, variation), design, tuple(margins.tolist()), finest)
+
+
+def _about_design_point(shifts: Floats) -> tuple[float, float]:
+    """The shift and how much it varies. The design point, which comes first, stands for most of Pf."""
+    shift = float(shifts[0] + shifts[1:].mean()) / 2 if len(shifts) > 1 else float(shifts[0])
+    return shift, max(float(np.ptp(shifts)) / 2, _LEAST_VARIATION * abs(shift))
+
+
+def _of_fields(shifts: Floats) -> tuple[float, float]:
+    shift, error = float(shifts.mean()), float(shifts.std(ddof=1)) / math.sqrt(len(shifts))
+    return shift, math.hypot(float(stdtrit(len(shifts) - 1, 0.975)) * error, _LEAST_DOUBT_IN_A_FIELD * shift)
+
+
+def _rough_fields(design: Floats) -> Floats:
+    """Standard points of the limit state's tangent plane at the design point, the same for every seed."""
+    scatter = np.random.default_rng(0).standard_normal((_ROUGH_FIELDS, len(design)))
+    direction = design / max(float(np.linalg.norm(design)), 1e-12)
+    return np.asarray(design + scatter - np.outer(scatter @ direction, direction))
 
 
 def _refined_collapses(bound: Bound, task: PhysicsTask, basis: Basis, point: Floats) -> list[Probe]:

@@ -67,7 +67,10 @@ def mesh_section(result: Result) -> Section:
         text += f" That moves Pf from {probability(evidence.learned.pf)} to {probability(result.pf)}."
     rows = [(mesh, number(output, 5)) for mesh, output in zip(meshes, outputs, strict=True)]
     caption = "The correction extrapolates to very small elements."
-    caption += " It is averaged with that at other points of the limit." * bool(evidence.learned)
+    if evidence.study.variables.field_names:
+        caption += " It is that of rough fields near the limit, which the mesh suits less well than this smooth one."
+    elif evidence.learned:
+        caption += " It is averaged with that at other points of the limit."
     table = Table(("Mesh", f"{capital(name)} at the design point"), rows, caption, 3)
     return Section("The mesh", [Text(text), table])
 

@@ -340,3 +340,16 @@ def test_the_two_ways_to_measure_a_meshs_bias_agree_at_one_point():
 def test_a_drawdown_counts_as_a_costly_solve():
     study = load_study("rockfill-dam")
     assert usual_effort(study.scenario("drawdown")).max_calls < usual_effort(study).max_calls
+
+
+def test_a_fields_mesh_bias_is_that_of_rough_samples(case):
+    study = load_study(case("fields/cho-undrained-field") | {"model": {"solver": "srm"}})
+    options = Options(**QUIET, store=False)
+    with open_session(options, study.solver) as session:
+        bound = bind(study, options, session)
+        design = np.zeros(bound.model.dimension)
+        point = bound.model.inputs.points(design[None])
+        bias = measure_bias(bound, design, point[:0], np.empty(0), point[0])
+    assert bias.shift < 1.5 * (bias.margins[2] - bias.margins[0]) < 0
+    # Six samples at the limit state, each on meshes of up to 12,000 elements fitted to it, lie 0.015 lower on average.
+    assert abs(bias.shift + 0.015) < bias.doubt < 0.02

@@ -8,7 +8,9 @@ from scipy.special import ndtr
 from geobeta.reliability.errors import AnalysisError
 from geobeta.reliability.form import form
 from geobeta.surrogate import learner
+from geobeta.surrogate.checking import check_points
 from geobeta.surrogate.learning import learn
+from geobeta.surrogate.pool import pool_for
 from geobeta.surrogate.settings import Recipe, Settings
 from geobeta.surrogate.solves import Solves
 
@@ -158,3 +160,11 @@ def test_the_recipe_does_not_fit_noise_with_its_spare_weights(model, quick):
     g = model(lambda u: 3 - u[:, :3].sum(dim=1) / 3**0.5 + 0.3 * (50 * u.sum(dim=1)).sin(), 4)
     learned = learn(g, quick(recipe=Recipe(60, 200, (9, 9))))
     assert learned.accuracy.rmse < 0.37  # With a token penalty it is above 0.43.
+
+
+def test_with_many_variables_no_check_is_made_twice(model):
+    rng = np.random.default_rng(0)
+    pool = pool_for(model(lambda u: 2 - u.sum(dim=1) / 20, 400), rng)
+    points, shares = check_points(pool, 400, rng)
+    assert len(np.unique(points, axis=0)) == len(points) < 400
+    assert shares.sum() == pytest.approx(1)
