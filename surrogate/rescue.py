@@ -12,6 +12,7 @@ from scipy.special import ndtr
 
 from ..reliability.limit_state import Floats
 from ..reliability.normal import Z_95
+from .checking import AIM
 from .clustering import resample
 from .correction import Correction
 from .ledger import Ledger
@@ -42,10 +43,11 @@ def rescue(
     tolerance: float,
     rng: np.random.Generator,
 ) -> Rescue:
-    """Sample until Pf is within the tolerance or the calls are spent. `error` is the network's typical error in g."""
+    """Sample until Pf is well within the tolerance or the calls are spent. `error` is the network's typical error in g."""
     solves, terms = Solves.none(ledger.model.dimension), np.empty((3, 0))
     correction = Correction(error=math.inf)
-    while ledger.left and correction.error > tolerance:
+    # The variance comes from a few heavy mistakes, so it looks small at just the times when the estimate is low.
+    while ledger.left and correction.error > AIM * tolerance:
         pool = pool.again(rng)
         unsure = pool.weights * np.sqrt(ndtr(-np.abs(pool.margins) / (1.5 * error)))
         chance = (1 - DEFENSIVE_SHARE) * unsure / unsure.sum() + DEFENSIVE_SHARE / len(unsure)
