@@ -43,7 +43,7 @@ def rescue(
     tolerance: float,
     rng: np.random.Generator,
 ) -> Rescue:
-    """Sample until Pf is well within the tolerance or the calls are spent. `error` is the network's typical error in g."""
+    """Sample until Pf is well within the tolerance or the calls are spent. The network errs by about `error` in g."""
     solves, terms = Solves.none(ledger.model.dimension), np.empty((3, 0))
     correction = Correction(error=math.inf)
     # The variance comes from a few heavy mistakes, so it looks small at just the times when the estimate is low.

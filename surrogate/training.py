@@ -136,7 +136,7 @@ class _Linearised:
         matrix.flat[:: len(matrix) + 1] += ridge
         if len(rows) > len(pull):
             return -_solved(matrix, residuals @ rows + pull)
-        return -(pull / ridge + _solved(matrix, residuals - rows @ pull / ridge) @ rows)
+        return np.asarray(-(pull / ridge + _solved(matrix, residuals - rows @ pull / ridge) @ rows))
 
 
 def _solved(symmetric: Floats, right: Floats) -> Floats:
