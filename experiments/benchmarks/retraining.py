@@ -8,7 +8,7 @@ from typing import Any
 
 from ..analysis.running import run
 from ..retraining.training import train
-from ..solving.workers import Workers
+from ..solving.workers import Workers, usable_cores
 from ..study.loading import load_study
 from .figure import Figure
 
@@ -17,7 +17,8 @@ _QUIET: dict[str, Any] = {"report": False, "track": False, "progress": False, "w
 
 
 def measure() -> Iterator[Figure]:
-    with Workers() as workers:
+    # With a count, none runs in this process, from whose temporary folder the workers would start.
+    with Workers(usable_cores()) as workers:
         first, weaker, afresh, started = zip(*workers.call(_solves, range(_SEEDS)), strict=True)
     pairs = list(zip(weaker, first, strict=True))
     yield Figure(
