@@ -45,6 +45,8 @@ def clear_stale_kernels() -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script runs before pip can check
         sys.exit("geobeta needs Python 3.11 or later.")
+    # The packages are installed uncompiled. Containers often set this, and each process would then compile them again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     clear_stale_kernels()
     if arguments[:1] == ["test"]:
         install("[test]")
