@@ -13,11 +13,12 @@ from ...reliability.sampled import binomial_interval
 from ...solvers.arrays import Floats
 from ..errors import InputError
 from ..models.binding import Bound, outputs_of
-from ..models.fingerprints import digest, statistics_fingerprint
+from ..models.fingerprints import digest, model_fingerprint, statistics_fingerprint
 from ..models.ledger import Ledger
 from ..models.model import Outputs, formula_outputs
 from ..models.session import STORED_SOLVERS
 from ..options import Options
+from ..solving.store import SolveStore
 from ..study.solvers import limit_equilibrium
 from ..study.study import Study
 
@@ -29,7 +30,7 @@ _STREAM = 0xD1EC
 
 @dataclass(frozen=True, eq=False)
 class Direct:
-    """The margin at each sample, before the `shift` that corrects the mesh. `stored` samples are an earlier run's."""
+    """The margin at each sample, before the `shift` that corrects its mesh. `stored` samples are an earlier run's."""
 
     seed: int
     dimension: int
@@ -72,14 +73,9 @@ def check_direct(study: Study, options: Options) -> None:
 def direct_monte_carlo(bound: Bound, options: Options, shift: float) -> Direct | None:
     """The samples that were asked for, or else the largest stored set for this model and these statistics."""
     store = bound.session.store if bound.study.solver in STORED_SOLVERS else None
-    prefix, dimension = _prefix(bound), bound.model.dimension
     if not options.direct:
-        record = store.recall(max(keys)) if store and (keys := store.keys(prefix)) else None
-        if record is None:
-            return None
-        return Direct(
-            record[1]["seed"], dimension, bound.model.threshold.margin(record[0]["outputs"]), shift, stored=True
-        )
+        return _largest_stored(bound, store, shift) if store else None
+    dimension = bound.model.dimension
     bound.session.progress.stage("Direct Monte Carlo", options.direct)
     ledger = Ledger()
     outputs, samples = (
@@ -88,15 +84,17 @@ def direct_monte_carlo(bound: Bound, options: Options, shift: float) -> Direct |
     )
     values = np.concatenate([outputs(bound.model.inputs.points(each), False)[0] for each in samples])
     if store and not options.keep_surface and not ledger.failed:
-        store.keep(f"{prefix}{options.direct:012}/{options.seed}", {"outputs": values}, {"seed": options.seed})
+        key = f"{_prefix(bound)}{options.direct:012}/{options.seed}/{_as_frozen(bound)}"
+        store.keep(key, {"outputs": values}, {"seed": options.seed, "shift": shift})
     margins = bound.model.threshold.margin(values)
     warnings = tuple(f"Direct Monte Carlo. {warning}" for warning in ledger.warnings())
     return Direct(options.seed, dimension, margins, shift, options.keep_surface, warnings=warnings)
 
 
-def score(surrogate: LimitState, direct: Direct) -> Score:
+def score(surrogate: LimitState, shift: float, direct: Direct) -> Score:
+    """`shift` corrects the surrogate's mesh, which stored samples need not share."""
     solved = ~np.isnan(direct.margins)
-    predicted = np.concatenate([surrogate.evaluate(each).values for each in direct.samples()])[solved] + direct.shift
+    predicted = np.concatenate([surrogate.evaluate(each).values for each in direct.samples()])[solved] + shift
     actual = direct.margins[solved] + direct.shift
     if not solved.any():
         return Score(math.nan, math.nan, math.nan, 0, math.nan)
@@ -110,10 +108,26 @@ def score(surrogate: LimitState, direct: Direct) -> Score:
     )
 
 
+def _largest_stored(bound: Bound, store: SolveStore, shift: float) -> Direct | None:
+    """Samples on this run's mesh take its `shift`, so that a score is of the network alone. Others keep their own."""
+    key = max(store.keys(_prefix(bound)), default=None)
+    if key is None or (record := store.recall(key)) is None:
+        return None
+    arrays, facts = record
+    margins = bound.model.threshold.margin(arrays["outputs"])
+    own_shift = shift if key.endswith(_as_frozen(bound)) else facts["shift"]
+    return Direct(facts["seed"], bound.model.dimension, margins, own_shift, stored=True)
+
+
 def _prefix(bound: Bound) -> str:
-    """The limit is no part of it, as the outputs are stored and not their margins."""
-    model, free = bound.task.fingerprint if bound.task else "", dict(bound.model.inputs.free)
-    return f"direct/{digest(model, free, statistics_fingerprint(bound.study.tables))}/"
+    """The same on any mesh. A program's limit is no part of it, as the outputs are stored and not their margins."""
+    physics, inputs = bound.physics, bound.model.inputs
+    model = model_fingerprint(physics.tables, inputs) if physics else _as_frozen(bound)
+    return f"direct/{digest(model, dict(inputs.free), statistics_fingerprint(bound.study.tables))}/"
+
+
+def _as_frozen(bound: Bound) -> str:
+    return bound.task.fingerprint if bound.task else ""
 
 
 def _own_outputs(bound: Bound, keep_surface: bool, ledger: Ledger) -> Outputs:

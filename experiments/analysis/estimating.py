@@ -51,8 +51,9 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     bound, answer = _answered(study, options, session)
     value, means = at_means(bound, drawn)
     design = at_design_point(bound, answer) if drawn else None
-    direct = direct_monte_carlo(bound, options, answer.bias.shift if answer.bias else 0.0)
-    scores = {name: score(each, direct) for name, each in _surrogates(answer, direct)} if direct else {}
+    shift = answer.bias.shift if answer.bias else 0.0
+    direct = direct_monte_carlo(bound, options, shift)
+    scores = {name: score(each, shift, direct) for name, each in _surrogates(answer, direct)} if direct else {}
     evidence = Evidence(study, options, answer.analysis, answer.learned, answer.bias, direct, scores, means, design)
     return _result(evidence, answer, bound.ledger, value, doubts, time.perf_counter() - start)
 

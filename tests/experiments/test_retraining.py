@@ -110,6 +110,17 @@ def test_new_statistics_reuse_the_stored_solves(case, folder):
     assert run(study, **QUIET).pf == second.pf
 
 
+def test_stored_direct_samples_score_a_surrogate_on_another_mesh(case, folder, monkeypatch):
+    study = case("slope-reliability/griffiths-fenton-undrained") | {"model": {"solver": "srm"}}
+    with monkeypatch.context() as patch:
+        patch.setattr("geobeta.experiments.models.freezing.FROZEN_ELEMENTS", 300)
+        coarse = run(study, **QUIET, direct=30)
+    fine = run(study, **QUIET)
+    assert coarse.mesh["shift"] < 2 * fine.mesh["shift"] < 0
+    assert fine.methods["direct"] == coarse.methods["direct"] | {"stored": True}
+    assert fine.surrogate["against_direct"]["network"]["rmse"] < (fine.mesh["shift"] - coarse.mesh["shift"]) / 3
+
+
 def filled(path):
     with path.open(encoding="utf-8-sig") as file:
         return [[row["c"], row["load"], round(float(row["c"]) / float(row["load"]), 2)] for row in csv.DictReader(file)]
