@@ -40,14 +40,22 @@ def about_surface(problem: Problem, slide: Slide, factor: float) -> Iterator[str
 
 def about_search(found: Found, slide: Slide, factor: float, unsolved: float) -> Iterator[str]:
     """`unsolved` is the least estimate of F among the surfaces that were rejected for having no solution."""
-    if unsolved < _WELL_BELOW * factor:
+    missed_lower = unsolved < _WELL_BELOW * factor
+    if missed_lower:
         yield (
-            "Some surfaces on which this method has no solution have a much lower F by a simpler one, so F may be too "
-            "high. Tension near the crest is the usual cause: add a tension crack, or check with strength reduction."
+            "Some surfaces on which this method has no solution have a much lower F by a simpler one, so F may be far "
+            "too high. Tension near the crest is the usual cause: add a tension crack, or check with strength "
+            "reduction."
         )
     if factor < HIGHEST_FACTOR:
         yield from _about_ends(found)
         yield from _about_shape(found.family.problem, slide)
+        # Where a lower surface was missed, it would mislead to call F too low.
+        if not missed_lower and _shears_inside(slide):
+            yield (
+                "The mass on the critical surface cannot move without shearing inside. Slices take no account of "
+                "that, so F is uncertain, and often too low. Check it with strength reduction."
+            )
 
 
 def _about_ends(found: Found) -> Iterator[str]:
@@ -72,15 +80,15 @@ def _about_shape(problem: Problem, slide: Slide) -> Iterator[str]:
             "A steep wedge rests on a weak layer, which may be squeezed out from under it. Slices take no account of "
             "that, so F may be too high. Check it with strength reduction."
         )
-    if not slide.arc[2]:
-        along, dip = slide.records["length"].cumsum(), np.arcsin(slide.records["sin"])
-        turn = (dip - np.interp(along + _CORNER_LENGTH * along[-1], along, dip)).max()
-        # Where the mass must shear to move, as under a footing, the forces between slices lean the wrong way.
-        if turn > _SHARP_TURN or slide.lean < 0:
-            yield (
-                "The mass on the critical surface cannot move without shearing inside. Slices take no account of "
-                "that, so F is uncertain, and often too low. Check it with strength reduction."
-            )
+
+
+def _shears_inside(slide: Slide) -> bool:
+    if slide.arc[2]:
+        return False
+    along, dip = slide.records["length"].cumsum(), np.arcsin(slide.records["sin"])
+    turn = (dip - np.interp(along + _CORNER_LENGTH * along[-1], along, dip)).max()
+    # Where the mass must shear to move, as under a footing, the forces between slices lean the wrong way.
+    return bool(turn > _SHARP_TURN or slide.lean < 0)
 
 
 def _is_steep(slide: Slide) -> bool:

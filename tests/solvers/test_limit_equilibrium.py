@@ -293,6 +293,14 @@ def test_a_block_in_tension_on_a_dipping_seam_is_not_rejected(section):
     assert 0 < solution.gradient.totals["materials", 1, "cohesion"] < solution.value / section.materials[1].cohesion
 
 
+def test_a_seam_with_no_spencer_solution_is_called_too_high_and_a_crack_finds_it():
+    section = seamed_cut(30, 2.22, 8.2, 0.25, (49, 21), (4.9, 9))
+    solution, reference = NONCIRCULAR.solve(section), factor(StrengthReduction(), section)
+    assert warns(solution, "far too high")
+    assert not warns(solution, "too low")
+    assert factor(replace(NONCIRCULAR, tension_crack=TensionCrack(2)), section) < reference < solution.value
+
+
 def test_the_factor_does_not_jump_when_every_seed_on_a_seam_loses_its_solution():
     values = [factor(NONCIRCULAR, seamed_cut(30, 2, 10, 0.1, (61, 15), (c, 6))) for c in (7, 8, 9, 10)]
     assert max(values) < 1.12 * min(values)
