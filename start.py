@@ -34,20 +34,11 @@ def install(extras: str) -> None:
     marker.touch()
 
 
-def clear_stale_kernels() -> None:
-    """numba's cache misses a change to a kernel that is called from another file."""
-    newest = max(path.stat().st_mtime for path in (ROOT / "solvers").rglob("*.py"))
-    for index in (ROOT / "solvers").rglob("*.nbi"):
-        if index.stat().st_mtime < newest:
-            index.unlink()
-
-
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script runs before pip can check
         sys.exit("geobeta needs Python 3.11 or later.")
     # The packages are installed uncompiled. Containers often set this, and each process would then compile them again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    clear_stale_kernels()
     if arguments[:1] == ["test"]:
         install("[test]")
         return subprocess.call([str(PROGRAMS / "python"), "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)

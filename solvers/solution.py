@@ -11,15 +11,39 @@ from .section.section import Section
 Mechanism = TypeVar("Mechanism", covariant=True)
 
 
+@dataclass(frozen=True)
+class SlideGeometry:
+    """Where a slide lies. `points` follow its slip surface from the `entry` (uphill) to the `exit`, each as (x, y).
+
+    `depth` is its greatest vertical thickness, and `area` that of its cross-section.
+    """
+
+    entry: Point
+    exit: Point
+    depth: float
+    area: float
+    points: tuple[Point, ...]
+
+    @property
+    def place(self) -> str:
+        """The slide's place, as a warning gives it."""
+        return f"from x = {round(self.entry[0], 2) + 0:.10g} to x = {round(self.exit[0], 2) + 0:.10g}"
+
+
 @dataclass(frozen=True, eq=False)
 class Solution(Generic[Mechanism]):
-    """One converged solve. `diagnostics` holds what it cost and what it checked, such as iterations."""
+    """One converged solve. `diagnostics` holds what it cost and what it checked, such as iterations.
+
+    `warnings` could change the answer, and `notes` could not. A slope solver gives its `slide`.
+    """
 
     value: float
     gradient: Gradient
     mechanism: Mechanism
     warnings: tuple[str, ...] = ()
     diagnostics: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    slide: SlideGeometry | None = None
 
 
 class Solver(Protocol[Mechanism]):
