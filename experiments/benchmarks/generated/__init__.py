@@ -1,0 +1,1 @@
+"""Realistic sections, generated from a seed."""

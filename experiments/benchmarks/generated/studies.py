@@ -1,0 +1,28 @@
+"""A study for each seed."""
+
+from typing import Any
+
+import numpy as np
+
+from . import sites
+from .drawing import Document, mirrored
+
+KINDS = (sites.embankment, sites.benched_cut, sites.hillside, sites.levee, sites.wall, sites.pond)
+
+
+def generated_study(seed: int, **model: Any) -> Document:
+    """A study with no variables, as `load_study` takes it. `model` holds the keys of `[model]`.
+
+    The kinds of site take turns, so any six seeds in a row have one of each. About a third have a surcharge, a fifth
+    have an earthquake, and half face left.
+    """
+    rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+    site = kind(rng)
+    document = {"title": f"{kind.__name__.replace('_', ' ')} {seed}", **site.document()}
+    if rng.random() < 0.35:
+        start, end = site.crest
+        x = [round(start + share * (end - start), 2) for share in rng.uniform((0, 0.7), (0.5, 0.95)).tolist()]
+        document["loads"] = [{"x": x, "pressure": round(rng.uniform(5, 25), 1)}]
+    if rng.random() < 0.2:
+        document["seismic"] = {"kh": round(rng.uniform(0.03, 0.15), 2)}
+    return {**(mirrored(document) if rng.random() < 0.5 else document), "model": {"solver": "lem", **model}}
