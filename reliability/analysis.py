@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from .errors import AnalysisError
 from .estimate import MAX_CALLS, TARGET_COV, Estimate
-from .form import FormResult, form
+from .form import MISSED_REGIONS, FormResult, form
 from .limit_state import Floats, LimitState, Threshold
 from .moments import fosm, pem
 from .sampled import Sampled, check_effort
@@ -37,7 +37,8 @@ DISAGREEMENT = 1.15
 class Analysis:
     """`methods` holds every method that ran, by its key in METHODS; one that gave no number has a Pf of NaN.
 
-    `design_points` are FORM's by variable name, the nearest first. `calls` counts them all.
+    `design_points` are FORM's by variable name, the nearest first. `calls` counts them all. `warnings` bear on the
+    recommended Pf, and `notes` only on the other methods.
     """
 
     recommended: Estimate
@@ -46,6 +47,7 @@ class Analysis:
     design_points: tuple[NamedPoint, ...]
     calls: int
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
 
 def analyse(
@@ -82,13 +84,15 @@ def analyse(
     results |= sampled
     chosen = _recommend(results, named)
     design_points = first_order.design_points if isinstance(first_order, FormResult) else ()
+    warnings, notes = _messages(results, chosen, named)
     return Analysis(
         results[chosen],
         chosen,
         {name: results[name] for name in METHODS if name in results},
         tuple(named_point(point, variables) for point in design_points),
         calls + spent,
-        tuple(dict.fromkeys([*_warnings(results, chosen, named), *variables.warnings])),
+        tuple(dict.fromkeys([*warnings, *variables.warnings])),
+        tuple(dict.fromkeys(note for note in notes if note not in warnings)),
     )
 
 
@@ -147,27 +151,43 @@ def _recommend(results: Mapping[str, Estimate], named: set[str]) -> str:
     raise AnalysisError(f"{results[candidates[0]].warnings[0]} Sampling does not need one: use mcs or subset.")
 
 
-def _warnings(results: Mapping[str, Estimate], chosen: str, named: set[str]) -> list[str]:
-    """A sampling run that only explored is not held to the target, but its undefined samples are still reported."""
+def _messages(results: Mapping[str, Estimate], chosen: str, named: set[str]) -> tuple[list[str], list[str]]:
+    """Warnings and notes. A sampling run that only explored is not held to the target, but its undefined samples count."""
     answer = results[chosen]
-    warnings = list(answer.warnings)
+    warnings, notes = list(answer.warnings), list[str]()
     for name, result in results.items():
         if name in named or not isinstance(result, Sampled):
-            warnings += result.warnings
-        elif isinstance(answer, Sampled) and result.undefined and not answer.undefined:
-            warnings.append(f"The model was undefined at {result.undefined:,} samples of {METHODS[name]}.")
+            notes += result.warnings
+        if isinstance(result, Sampled) and isinstance(answer, Sampled) and result.undefined and not answer.undefined:
+            warnings.append(
+                f"The model was undefined at {result.undefined:,} samples of {METHODS[name]}. "
+                "Bound the variables to where it is defined."
+            )
+    warnings += _inherited_from_form(results, chosen)
     if not isinstance(answer, Sampled):
-        return [*warnings, f"{METHODS[chosen]} is an approximation with no measure of its own error; sampling has one."]
+        advice = "is an approximation with no measure of its own error. Check it by a sampling method."
+        return [*warnings, f"{METHODS[chosen]} {advice}"], notes
     low, high = answer.interval
     for name, result in results.items():
+        disagrees = (
+            f"The Pf of {METHODS[name]}, {result.pf:.3g}, disagrees with that of {METHODS[chosen]}, "
+            f"{answer.pf:.3g} ({low:.3g} to {high:.3g})."
+        )
         if isinstance(result, Sampled):
-            differs = contradicts(result, answer) or contradicts(answer, result)
-        else:
-            differs = result.pf < low / DISAGREEMENT or result.pf > high * DISAGREEMENT
-        if differs:
-            warnings.append(
-                f"The Pf of {METHODS[name]}, {result.pf:.3g}, disagrees with that of {METHODS[chosen]}, "
-                f"{answer.pf:.3g} ({low:.3g} to {high:.3g})."
-                + ("" if isinstance(result, Sampled) else " Its assumed shape does not suit this limit state.")
-            )
-    return warnings
+            if contradicts(result, answer) or contradicts(answer, result):
+                warnings.append(f"{disagrees} One may have missed a region of failure: repeat with more calls.")
+        elif result.pf < low / DISAGREEMENT or result.pf > high * DISAGREEMENT:
+            notes.append(f"{disagrees} Its assumed shape does not suit this limit state.")
+    return warnings, notes
+
+
+def _inherited_from_form(results: Mapping[str, Estimate], chosen: str) -> list[str]:
+    """FORM's warnings, where the answer of another method rests on its search."""
+    if (first_order := results.get("form")) is None:
+        return []
+    if chosen == "sorm" or (results[chosen].pf in (0, 1) and first_order.pf == results[chosen].pf):
+        return list(first_order.warnings)
+    is_confirmed = any(name in results and results[name].pf > 0 for name in ("mcs", "subset"))
+    if chosen == "is" and not is_confirmed:
+        return [warning for warning in first_order.warnings if warning.endswith(MISSED_REGIONS)]
+    return []

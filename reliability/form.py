@@ -25,6 +25,8 @@ NUDGE = 0.1
 NEGLIGIBLE = 1e-3
 # The user is told when the other design points add this share to Pf.
 NOTABLE = 0.1
+# Ends each warning that also bears on sampling about the design points.
+MISSED_REGIONS = "A Pf that rests on its search may be too low: check it by subset simulation."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -93,7 +95,7 @@ def form(
     pf = pf_of(survey.found[0].beta)
     warnings = _warnings(survey.found, across)
     if starts > 1 and (count < FEW_SCOUTS or any(outcome.ending is Ending.CALLS for outcome in survey.outcomes)):
-        warnings += ("FORM had too few calls to look properly for other design points, so Pf may be too low.",)
+        warnings += (f"FORM had too few calls to look properly for other design points. {MISSED_REGIONS}",)
     return FormResult(pf, (pf, pf), survey.calls, warnings, design_points=survey.found, leads=survey.leads)
 
 
@@ -180,12 +182,12 @@ def _warnings(found: Sequence[DesignPoint], across: Floats) -> tuple[str, ...]:
     # Good and Turing's argument: where several regions were each seen only once, others were not seen at all.
     sightings = [np.sum(np.sign(point.beta) * (across @ point.alpha - point.beta) > 0) for point in found]
     if len(found) > STARTS and np.sum(np.array(sightings) <= 1) > 1:
-        warnings.append("There are probably more design points than FORM found, so sampling around them may be low.")
+        warnings.append(f"There are probably more design points than FORM found. {MISSED_REGIONS}")
     nearest = float(np.linalg.norm(across, axis=1).min(initial=np.inf))
     if nearest < abs(found[0].beta) - SAME_POINT:
         warnings.append(
             f"FORM's design point is not the nearest: the limit state is crossed within {nearest:.3g} of the origin, "
-            "but no search converged there."
+            f"but no search converged there. {MISSED_REGIONS}"
         )
     return tuple(warnings)
 

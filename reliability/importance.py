@@ -71,7 +71,10 @@ def importance_sampling(
         "Importance sampling", result, target_cov, tally.failed.mean - tally.surely_failed.mean
     )
     if 0 < tally.failed.effective_failures < FEW_FAILURES:
-        warnings += ("Importance sampling rests on a few heavy samples, so even its interval is uncertain.",)
+        warnings += (
+            "Importance sampling rests on a few heavy samples, so even its interval is uncertain. "
+            "Check it by subset simulation.",
+        )
     return replace(result, warnings=warnings)
 
 

@@ -82,7 +82,9 @@ def check_effort(max_calls: int, target_cov: float | None) -> None:
 def sampling_warnings(method: str, result: Sampled, target_cov: float | None, undefined_pf: float) -> tuple[str, ...]:
     warnings = []
     if result.interval == (0.0, 1.0):
-        warnings.append(f"{method} saw no sure failure in {result.calls:,} calls, and says nothing about Pf.")
+        warnings.append(
+            f"{method} saw no sure failure in {result.calls:,} calls, and says nothing about Pf. Allow more calls."
+        )
     elif result.pf == 0:
         warnings.append(
             f"{method} saw no failure in {result.calls:,} calls, so it gives only an upper bound: "
@@ -91,13 +93,13 @@ def sampling_warnings(method: str, result: Sampled, target_cov: float | None, un
     elif target_cov is not None and result.cov > SHORTFALL * target_cov:
         warnings.append(
             f"{method} stopped after {result.calls:,} calls with a COV of {result.cov:.1%}, "
-            f"short of the {target_cov:.1%} aimed at."
+            f"short of the {target_cov:.1%} aimed at. Allow more calls."
         )
     if result.undefined:
         warnings.append(
             f"The model was undefined or failed to solve at {result.undefined:,} of {result.calls:,} samples. They "
             f"count as failures and make up {undefined_pf / result.pf if result.pf else 0:.1%} of Pf; "
-            "the interval also allows for their being safe."
+            "the interval also allows for their being safe. Bound the variables to where the model is defined."
         )
     return tuple(warnings)
 

@@ -98,7 +98,10 @@ def subset_simulation(
     undefined_pf = result.pf - sum(float(run.surely_failed.sum()) for run in runs) / len(runs)
     warnings = sampling_warnings("Subset simulation", result, target_cov, undefined_pf)
     if result.pf and result.cov > FEW_FAMILIES**-0.5:
-        warnings += ("The failures in subset simulation descend from a few samples, so it may have missed a region.",)
+        warnings += (
+            "The failures in subset simulation descend from a few samples, so it may have missed a region. "
+            "Allow more calls, or compare another seed.",
+        )
     return replace(result, warnings=warnings, history=tuple(history))
 
 

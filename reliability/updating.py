@@ -170,7 +170,7 @@ def _ratio(joint: Sampled, evidence: Sampled, prior: Sampled, calls: int) -> Pos
     else:
         interval = 0.0, min(prior.interval[1] / evidence.interval[0], 1.0)
     if size < FEW_FAILURES:
-        warnings.append(f"The updated Pf rests on only {size:.0f} effective samples.")
+        warnings.append(f"The updated Pf rests on only {size:.0f} effective samples. Compare another seed.")
     if evidence.pf < SURPRISING:
         warnings.append("The measurements are far from what the variables predict, or far more precise: check both.")
     return Posterior(pf, interval, calls, tuple(warnings), prior=prior, points=evidence.failures, effective_size=size)

@@ -78,7 +78,7 @@ class Variables:
     def warnings(self) -> tuple[str, ...]:
         return tuple(
             f"The expansion of the field {name} keeps only {kept:.0%} of its variance, as its correlation lengths are "
-            "short for this section. Pf may be too low."
+            "short for this section. Pf may be too low: model a smaller section, or compare with longer lengths."
             for name, kept in self.variance_kept.items()
             if kept < ENOUGH_VARIANCE
         )

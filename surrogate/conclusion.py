@@ -53,7 +53,10 @@ def conclude(
     step = rounding_step(solves, surrogate.scale) if verdict.corrected_by != "importance sampling" else 0.0
     doubt = math.hypot(verdict.correction.doubt, ROUNDING_DOUBT * step)
     correction = replace(verdict.correction, doubt=doubt, undefined=undefined_probability(surrogate, pool, solves))
-    rounded = (f"The model's output is rounded to steps of about {step:.2g} in g, which widens the interval.",)
+    rounded = (
+        f"The model's output is rounded to steps of about {step:.2g} in g, which widens the interval. "
+        "Have it give more digits.",
+    )
     if ledger:
         ledger.note("checking", correction.applied_to(verdict.tail).pf)
     return Learned(
@@ -128,7 +131,7 @@ def failure_warning(solves: Solves) -> tuple[str, ...]:
         return ()
     return (
         f"{solves.failed.sum()} of {len(solves)} solves gave no answer. Pf takes the network's word for those "
-        "places, and the top of its interval counts them as failures.",
+        "places, and the top of its interval counts them as failures. If it is too wide, remove their cause.",
     )
 
 

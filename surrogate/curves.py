@@ -110,7 +110,8 @@ def learn_curve(
         parts = [at_level.get(level) or _Slice.of(learner, level, rng) for level in levels]
         converged = all(_borne_out(part, checks, tolerance) for part in parts)
         solves = learner.solves + checks.solves
-        unsettled = spent_warning(ledger) if ledger.left < LEAST_CHECKS else "The network fits this curve poorly."
+        poor_fit = "The network fits this curve poorly, so its band is wider. Split the range of levels."
+        unsettled = spent_warning(ledger) if ledger.left < LEAST_CHECKS else poor_fit
         return Curve(
             levels=tuple(float(level) for level in levels),
             probabilities=tuple(_probability(part, checks, solves, tolerance, rng) for part in parts),

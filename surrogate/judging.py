@@ -107,7 +107,8 @@ def judge(
     # Errors this large need not average out, so they are also counted as if they all lay one way.
     unsure = math.hypot(correction.error, math.log1p(doubt.scatter), 0.0 if explored else UNEXPLORED_ERROR)
     widened = replace(correction, doubt=student(len(correction.residuals)) / 2 * error, error=unsure)
-    warning = spent_warning(ledger) if ledger.left < BATCH // 2 else "Fresh solves did not bear the surrogate out."
+    unconfirmed = "Fresh solves did not validate the surrogate, so the interval is wider. Check Pf on the model itself."
+    warning = spent_warning(ledger) if ledger.left < BATCH // 2 else unconfirmed
     return Verdict(checks, checks.solves, tail, widened, "checks", converged=False, warnings=(warning,))
 
 

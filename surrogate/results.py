@@ -156,4 +156,7 @@ def outside_warning(surrogate: Surrogate, points: Floats, weights: Floats) -> tu
     outside = float(weights @ ~surrogate.region.contains(points))
     if outside <= MOST_OUTSIDE:
         return ()
-    return (f"{outside:.0%} of the probability lies outside the range of the solves, where the network extrapolates.",)
+    return (
+        f"{outside:.0%} of the probability lies outside the range of the solves, where the network extrapolates. "
+        "Add solves there.",
+    )

@@ -28,3 +28,4 @@ class Answer:
     bias: MeshBias | None = None
     learned: "Learned | None" = None
     cheap: LimitState | None = None
+    notes: tuple[str, ...] = ()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ...reliability.normal import beta_of
 from ...reliability.sampled import binomial_interval
 from ...solvers.arrays import Floats
 from ..errors import InputError
+from ..messages import Messages
 from ..models.binding import Bound, outputs_of
 from ..models.fingerprints import digest, model_fingerprint, statistics_fingerprint
 from ..models.ledger import Ledger
@@ -38,7 +39,7 @@ class Direct:
     shift: float = 0.0
     one_surface: bool = False
     stored: bool = False
-    warnings: tuple[str, ...] = ()
+    messages: Messages = field(default_factory=Messages)
 
     @property
     def estimate(self) -> Estimate:
@@ -46,7 +47,7 @@ class Direct:
         count, failures = len(self.margins), int((self.margins + self.shift <= 0).sum())
         at_most = failures + int(np.isnan(self.margins).sum())
         interval = binomial_interval(failures, count)[0], binomial_interval(at_most, count)[1]
-        return Estimate(at_most / count, interval, count, self.warnings)
+        return Estimate(at_most / count, interval, count, self.messages.warnings)
 
     def samples(self) -> Iterator[Floats]:
         return _samples(self.seed, len(self.margins), self.dimension)
@@ -87,8 +88,8 @@ def direct_monte_carlo(bound: Bound, options: Options, shift: float) -> Direct |
         key = f"{_prefix(bound)}{options.direct:012}/{options.seed}/{_as_frozen(bound)}"
         store.keep(key, {"outputs": values}, {"seed": options.seed, "shift": shift})
     margins = bound.model.threshold.margin(values)
-    warnings = tuple(f"Direct Monte Carlo. {warning}" for warning in ledger.warnings())
-    return Direct(options.seed, dimension, margins, shift, options.keep_surface, warnings=warnings)
+    said = ledger.messages(bound.model.threshold, "samples").prefixed("Direct Monte Carlo. ")
+    return Direct(options.seed, dimension, margins, shift, options.keep_surface, messages=said)
 
 
 def score(surrogate: LimitState, shift: float, direct: Direct) -> Score:

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from ...reliability.limit_state import LimitState
 from ...reliability.moments import MOST_PEM_VARIABLES
 from ..errors import InputError
-from ..models.binding import Bound, bind, black_box_task, input_warnings
-from ..models.ledger import Ledger
+from ..messages import Messages, merged
+from ..models.binding import Bound, bind, black_box_task, input_messages
+from ..models.ledger import Ledger, RestsOn
 from ..models.session import Session
 from ..options import Options
 from ..study.study import Study
@@ -47,7 +48,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     check_request(study, options)
     if study.solver == "table":
         return _from_table(study, options, start)
-    doubts = input_warnings(study)
+    of_inputs = input_messages(study)
     bound, answer = _answered(study, options, session)
     value, means = at_means(bound, drawn)
     design = at_design_point(bound, answer) if drawn else None
@@ -55,7 +56,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     direct = direct_monte_carlo(bound, options, shift)
     scores = {name: score(each, shift, direct) for name, each in _surrogates(answer, direct)} if direct else {}
     evidence = Evidence(study, options, answer.analysis, answer.learned, answer.bias, direct, scores, means, design)
-    return _result(evidence, answer, bound.ledger, value, doubts, time.perf_counter() - start)
+    return _result(evidence, answer, bound.ledger, value, of_inputs, time.perf_counter() - start)
 
 
 def _from_table(study: Study, options: Options, start: float) -> Result:
@@ -64,18 +65,20 @@ def _from_table(study: Study, options: Options, start: float) -> Result:
     answer, value, wanted = answer_on_table(study, options)
     evidence = Evidence(study, options, answer.analysis, answer.learned, next_points=wanted)
     ledger = Ledger(reused=len(answer.learned.solves) if answer.learned else 0)
-    return _result(evidence, answer, ledger, value, input_warnings(study), time.perf_counter() - start)
+    return _result(evidence, answer, ledger, value, input_messages(study), time.perf_counter() - start)
 
 
 def _result(
-    evidence: Evidence, answer: Answer, ledger: Ledger, value_at_means: float, doubts: tuple[str, ...], seconds: float
+    evidence: Evidence, answer: Answer, ledger: Ledger, value_at_means: float, of_inputs: Messages, seconds: float
 ) -> Result:
     study, direct, scores = evidence.study, evidence.direct, evidence.scores
     methods = findings.method_figures(answer.analysis)
     if direct:
         methods["direct"] = findings.direct_figures(direct, scores["network"].pf if scores else answer.pf)
     negative = findings.negative_strength_share(study, answer)
-    warnings = (*doubts, *answer.warnings, *ledger.warnings(), *_further_warnings(answer, direct, negative))
+    of_solves = ledger.messages(study.threshold, _rests_on(study, answer))
+    of_direct = direct.messages if direct else ()
+    said = merged(of_inputs, answer, of_solves, of_direct, _further_warnings(answer, direct, negative))
     return Result(
         title=study.title,
         pf=answer.pf,
@@ -95,9 +98,16 @@ def _result(
         failed_solves=ledger.failed,
         seed=evidence.options.seed,
         seconds=seconds,
-        warnings=tuple(dict.fromkeys(warnings)),
         _evidence=evidence,
+        **said.keywords,
     )
+
+
+def _rests_on(study: Study, answer: Answer) -> RestsOn:
+    """What an outside program warns of may be that its output was misread, so that its nearness says nothing."""
+    if study.plan is None or answer.method in ("fosm", "pem"):
+        return "all"
+    return "limit state" if answer.learned or answer.method in ("form", "sorm") else "samples"
 
 
 def _answered(study: Study, options: Options, session: Session) -> tuple[Bound, Answer]:
@@ -135,7 +145,9 @@ def _further_warnings(answer: Answer, direct: Direct | None, negative: float) ->
         )
     if direct is None:
         return
-    yield from direct.warnings
     low, high = direct.estimate.interval
     if low > answer.interval[1] or (high < answer.interval[0] and not direct.one_surface):
-        yield f"Direct Monte Carlo gives Pf from {low:.3g} to {high:.3g}, which disagrees with the answer."
+        yield (
+            f"Direct Monte Carlo gives Pf from {low:.3g} to {high:.3g}, which disagrees with the answer. "
+            "Use the higher until more samples settle it."
+        )

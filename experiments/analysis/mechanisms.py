@@ -7,6 +7,7 @@ from ...solvers.arrays import Floats
 from ...solvers.errors import SolverError
 from ..models.binding import Bound
 from ..models.freezing import FROZEN_ELEMENTS, with_mesh_for
+from ..models.ledger import listed
 from ..models.physics import PhysicsTask
 from ..models.probes import Probe, probe
 from ..solving.task import Outcome
@@ -46,7 +47,7 @@ def _with_even_fields(bound: Bound, task: PhysicsTask) -> Shown | None:
     except SolverError as error:
         bound.ledger.record([Outcome(math.nan, failure=str(error))])
         return None
-    bound.ledger.record([Outcome(solution.value, warnings=solution.warnings)])
+    bound.ledger.record([Outcome(solution.value, warnings=listed(solution))])
     return Shown(task.wetted(bound.study.section()), solution.mechanism, solution.value)
 
 

@@ -15,6 +15,7 @@ from ...surrogate.settings import Recipe, Settings
 from ...surrogate.surrogate import Surrogate
 from ...surrogate.threads import one_thread
 from ..errors import InputError
+from ..messages import Messages, merged
 from ..models.binding import Bound
 from ..options import Options
 from ..progress import Progress
@@ -86,8 +87,14 @@ def answer_from(learned: Learned, study: Study, options: Options, bias: MeshBias
         corrected = own.pf * pf / checked.network_pf if checked.network_pf else pf
         low, high = joined(own.pf, [*parts.values(), (min(corrected, own.pf), max(corrected, own.pf))])
         pf, interval = own.pf, (low, min(high + learned.correction.undefined, 1.0))
-    warnings = (*checked.warnings, *analysis.warnings, *(bias.warnings(study.threshold) if bias else ()))
-    return Answer(pf, interval, parts, method, analysis, warnings, learned.failing, bias, learned, network)
+    # Unless one was named, the methods on the network only stand beside the answer.
+    of_methods = analysis if options.methods else Messages(notes=(*analysis.warnings, *analysis.notes))
+    said = merged(
+        checked.warnings, study.variables.warnings, of_methods, bias.warnings(study.threshold) if bias else ()
+    )
+    return Answer(
+        pf, interval, parts, method, analysis, said.warnings, learned.failing, bias, learned, network, said.notes
+    )
 
 
 def _shifted(learned: Learned, shift: float, seed: int) -> Probability:

@@ -43,7 +43,8 @@ class Result:
     """The recommended `pf`, with all that supports it. Each attribute is also a key of `to_json()`.
 
     `pf_interval` holds Pf with 95% confidence. `interval_parts` gives what it would be from each source of error
-    alone. `methods` holds a dictionary for each method that ran.
+    alone. `methods` holds a dictionary for each method that ran. `warnings` could change the answer or the decision,
+    and `notes` could not.
     """
 
     title: str
@@ -69,6 +70,7 @@ class Result:
     _evidence: Evidence = field(repr=False)
     report: Path | None = None
     mlflow_run: str | None = None
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "beta", self.methods.get(self.method, {}).get("beta", beta_of(self.pf)))

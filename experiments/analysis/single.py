@@ -4,13 +4,15 @@ import math
 import os
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ...reliability.errors import AnalysisError
 from ...solvers.section.section import Section
-from ..models.binding import black_box_task, input_warnings
+from ...solvers.solution import SlideGeometry
+from ..messages import merged
+from ..models.binding import black_box_task, input_messages
 from ..models.inputs import Inputs
 from ..options import Options
 from ..plain_data import plain_data
@@ -24,16 +26,22 @@ from ..study.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """The `value` of the model's `output`. `seconds` covers meshing and searching, but not imports or compilation."""
+    """The `value` of the model's `output`. `seconds` covers meshing and searching, but not imports or compilation.
+
+    `warnings` could change the value, and `notes` could not. A slope's `slide` has its `entry` and `exit` as (x, y),
+    its greatest `depth`, its `area`, and the `points` of its slip surface.
+    """
 
     value: float
     output: str
     seconds: float
     warnings: tuple[str, ...] = ()
     diagnostics: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    slide: SlideGeometry | None = None
 
     def to_json(self) -> dict[str, Any]:
-        data: dict[str, Any] = plain_data(vars(self))
+        data: dict[str, Any] = plain_data({**vars(self), "slide": self.slide and asdict(self.slide)})
         return data
 
 
@@ -69,8 +77,16 @@ def _solve_section(study: Study) -> tuple[Solved, Any]:
         start = time.perf_counter()
         solution = solver.solve(section, gradients=False)
         seconds = time.perf_counter() - start - compiling()
-    warnings = (*study.warnings, *solution.warnings, *_which_mode(study))
-    return Solved(solution.value, study.output_name, seconds, warnings, solution.diagnostics), solution.mechanism
+    said = merged(study, solution, _which_mode(study))
+    solved = Solved(
+        solution.value,
+        study.output_name,
+        seconds,
+        diagnostics=solution.diagnostics,
+        slide=solution.slide,
+        **said.keywords,
+    )
+    return solved, solution.mechanism
 
 
 def _with_its_water(study: Study) -> Section:
@@ -91,8 +107,8 @@ def _solve_black_box(study: Study, allow_command: bool) -> Solved:
         outcome = black_box_task(study, Options(allow_command=allow_command))(Inputs(study.variables).at_means, False)
     if math.isnan(outcome.value):
         raise AnalysisError(outcome.failure or "the expression is undefined at the means")
-    warnings = (*input_warnings(study), *outcome.warnings, *_which_mode(study))
-    return Solved(outcome.value, study.output_name, time.perf_counter() - start, warnings)
+    said = merged(input_messages(study), outcome.warnings, _which_mode(study))
+    return Solved(outcome.value, study.output_name, time.perf_counter() - start, **said.keywords)
 
 
 def _which_mode(study: Study) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""How a command prints: the answer on standard output, as text or as JSON, and its warnings on standard error."""
+"""How a command prints: the answer on standard output, as text or as JSON, and its messages on standard error."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -7,11 +7,12 @@ import typer
 
 
 def finish(result: Any, as_json: bool, show: Callable[[Any], None]) -> None:
-    """Print a result: its `to_json()`, or else as `show` puts it and then its warnings."""
+    """Print a result: its `to_json()`, or else as `show` puts it and then its notes and warnings."""
     if as_json:
         print_json(result.to_json())
         return
     show(result)
+    print_notes(getattr(result, "notes", ()))
     print_warnings(result.warnings)
 
 
@@ -21,6 +22,11 @@ def print_json(data: Any) -> None:
     from ..plain_data import plain_data
 
     print(json.dumps(plain_data(data), allow_nan=False))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        typer.secho(f"Note: {note}", dim=True, err=True)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -7,9 +7,10 @@ from typer import Argument, Option
 
 from ..errors import InputError
 from .arguments import AllowCommand, AsJson, with_study
-from .printing import finish, print_json, print_warnings
+from .printing import finish, print_json, print_notes, print_warnings
 
 if TYPE_CHECKING:
+    from ..analysis.single import Solved
     from ..study.study import Study
 
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw it in this PNG, SVG or PDF file.")]
@@ -49,21 +50,22 @@ def check(
     """Check a study without solving it, and draw its section."""
     from ..analysis.checking import check_study
 
-    warnings, picture = check_study(study, plot)
+    said, picture = check_study(study, plot)
     variables, regions = list(study.variables.names), len(study.tables.regions)
     if as_json:
         facts = {"title": study.title, "solver": study.solver, "variables": variables, "regions": regions}
         facts |= {"scenarios": list(study.scenarios), "modes": list(study.modes)}
-        print_json({**facts, "plot": picture, "warnings": warnings})
+        print_json({**facts, "plot": picture, **said.keywords})
         return
-    print(f"{study.title}: the study {'can be run, but read the warnings' if warnings else 'has no errors'}.")
+    print(f"{study.title}: the study {'can be run, but read the warnings' if said.warnings else 'has no errors'}.")
     print(f"Solver: {study.solver}. Regions: {regions}. Variables: {', '.join(variables) or 'none'}.")
     for kind, names in (("Scenarios", study.scenarios), ("Modes", study.modes)):
         if names:
             print(f"{kind}: {', '.join(names)}.")
     if picture:
         print(f"The section is drawn in {picture}")
-    print_warnings(warnings)
+    print_notes(said.notes)
+    print_warnings(said.warnings)
 
 
 @with_study
@@ -77,7 +79,13 @@ def solve(
     from ..analysis import single
 
     solved = single.solve(study, plot=plot, allow_command=allow_command)
-    finish(solved, as_json, lambda each: print(f"{each.output} = {each.value:.5g}  ({each.seconds:.2f} s)"))
+    finish(solved, as_json, _show_solved)
+
+
+def _show_solved(solved: "Solved") -> None:
+    print(f"{solved.output} = {solved.value:.5g}  ({solved.seconds:.2f} s)")
+    if slide := solved.slide:
+        print(f"The slide runs {slide.place}, with a depth of {slide.depth:.3g} and an area of {slide.area:.4g}.")
 
 
 def schema() -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError
+from ..messages import Messages, merged
 from ..options import Options
 from ..outside.command import CommandTask
 from ..outside.preparing import command_task
@@ -56,7 +57,8 @@ def bind(
     if study.plan:
         session.progress.stage("Fitting the solver to the section")
         loose = physics_task(study, inputs, tables)
-        basis = basis or find_basis(loose, settings, options.gradients, session, ledger)
+        with ledger.scouting():
+            basis = basis or find_basis(loose, settings, options.gradients, session, ledger)
         task = freeze(loose, basis, session, ledger)
     else:
         task = black_box_task(study, options, tuple(inputs.free))
@@ -91,7 +93,7 @@ def black_box_task(study: Study, options: Options, free: tuple[str, ...] = ()) -
     return command_task(study, _FAILED_SOLVES, free, runs_here=not (options.scheduler or options.executor))
 
 
-def input_warnings(study: Study) -> tuple[str, ...]:
-    """The doubts about a study and the files that it names. A fault in those files raises `InputError`."""
+def input_messages(study: Study) -> Messages:
+    """The warnings and notes about a study and the files that it names. A fault in those files raises `InputError`."""
     of_files = command_task(study, _FAILED_SOLVES, runs_here=False).warnings if study.solver == "command" else ()
-    return (*study.warnings, *study.variables.warnings, *of_files)
+    return merged(study, study.variables.warnings, of_files)

@@ -18,6 +18,7 @@ from ..study.validation import place
 from .chain_rule import ChainRule
 from .fingerprints import digest, model_fingerprint
 from .inputs import Inputs
+from .ledger import NOTE, listed
 
 if TYPE_CHECKING:
     from ...solvers.seepage.solver import Seepage
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _STEP = 0.01
 _LIMIT = ("model", "limit")
 _EXACT_KEYS = ("pressure", "kh", "head", "flux", "unit_weight", "drawdown", "limit")
-_RETRIED = "The first try failed, so it was solved again with a mesh or search of its own."
+_RETRIED = f"{NOTE}The first try failed, so it was solved again with a mesh or search of its own."
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,7 @@ class PhysicsTask:
         solution = self.solution(values, gradients)
         output, calls = self._output(solution, values), solves_in(solution)
         if not gradients:
-            return Outcome(output, None, calls, solution.warnings), solution.mechanism
+            return Outcome(output, None, calls, listed(solution)), solution.mechanism
         exact = solution.gradient + Gradient({_LIMIT: -1.0})
         gradient = self.chain_rule.by_point(exact, values)
         for name in self.chain_rule.unlinked(exact):
@@ -117,7 +118,7 @@ class PhysicsTask:
             beside = self.solution(moved)
             gradient[self.inputs.columns[name]] = (self._output(beside, moved) - output) / step
             calls += solves_in(beside)
-        return Outcome(output, gradient, calls, solution.warnings), solution.mechanism
+        return Outcome(output, gradient, calls, listed(solution)), solution.mechanism
 
     def _output(self, solution: Solution[Any], values: Values) -> float:
         limit = self.chain_rule.links.get(_LIMIT)

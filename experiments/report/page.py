@@ -63,13 +63,14 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """`headline` holds a few labelled figures, shown large under the `answer`."""
+    """`headline` holds a few labelled figures, shown large under the `answer`. `notes` come last."""
 
     title: str
     answer: str
     warnings: Sequence[str] = ()
     sections: Sequence[Section] = ()
     headline: Sequence[tuple[str, str]] = ()
+    notes: Sequence[str] = ()
 
 
 def write_page(page: Page, path: Path) -> Path:

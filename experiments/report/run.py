@@ -14,7 +14,7 @@ def run_page(result: Result) -> Page:
     study, options = evidence_of(result).study, evidence_of(result).options
     certainty, *findings = result_sections(result)
     sections = [certainty, *input_sections(study), *findings, *closing_sections(study, options, _cost(result))]
-    return Page(result.title, answer_sentence(result), result.warnings, sections, headline(result))
+    return Page(result.title, answer_sentence(result), result.warnings, sections, headline(result), result.notes)
 
 
 def result_sections(result: Result) -> list[Section]:

@@ -9,12 +9,18 @@ from typing import Any
 import numpy as np
 
 from ..analysis.result import Result, evidence_of
+from ..messages import HasMessages
 from ..models.inputs import Inputs
 from ..study.outputs import output_scale
 from ..tables.writing import write_table
 from .record import Record
 
 _TOTALS = ("pf", "beta", "value_at_means", "solver_calls", "reused_solves", "failed_solves")
+
+
+def message_tags(result: HasMessages) -> dict[str, int]:
+    """The counts. The text is in result.json."""
+    return {"geobeta.warnings": len(result.warnings), "geobeta.notes": len(result.notes)}
 
 
 def run_record(result: Result) -> Record:
@@ -35,7 +41,7 @@ def run_record(result: Result) -> Record:
         name=f"{evidence.study.name}, seed {result.seed}",
         parameters={"method": result.method, "architecture": surrogate.get("architecture")},
         metrics=metrics,
-        tags={"geobeta.warnings": len(result.warnings)},
+        tags=message_tags(result),
         files=files,
         series=series,
         children=list(_children(result)),

@@ -8,12 +8,12 @@ from typing import Any
 
 from ..analysis import findings
 from ..analysis.result import Result, evidence_of
+from ..messages import Messages, gathered, merged
 from ..study.relevance import names_measured
 from ..study.statistics import budget_of, prior_table
 from ..study.study import Study
 from ..study.variables import marginal
 from .crest import crest_figures, crest_warnings
-from .notes import gathered
 from .parts import Part, part_of
 from .restating import restated
 from .results import Assessment
@@ -40,10 +40,10 @@ def of_scenarios(study: Study, scenarios: Mapping[str, Assessment]) -> Assessmen
     name = max(scenarios, key=lambda each: (scenarios[each].pf, scenarios[each].pf_interval[1]))
     totals = ("solver_calls", "reused_solves", "failed_solves", "seconds")
     cost: dict[str, Any] = {key: sum(getattr(each, key) for each in scenarios.values()) for key in totals}
-    warnings = (*study.warnings, *gathered({key: _own(each, study) for key, each in scenarios.items()}))
+    said = _of_parts(study, scenarios)
     target = _joint_verdict([each for each in scenarios.values() if each.target])
     governing = replace(scenarios[name], title=study.title, scenario=name, scenarios=scenarios, target=target)
-    return replace(governing, warnings=warnings, **cost)
+    return replace(governing, **said.keywords, **cost)
 
 
 def _joint_verdict(checked: Sequence[Assessment]) -> dict[str, Any] | None:
@@ -70,7 +70,7 @@ def with_statistics(found: Assessment, study: Study, work: Work) -> Part:
     each = work.for_modes_of(study)
     modes = {name: with_statistics(found.modes[name], mode, each) for name, mode in study.modes.items()}
     whole = system_of(study, modes, work).whole
-    return replace(whole, warnings=(*gathered({name: part.warnings for name, part in modes.items()}), *whole.warnings))
+    return replace(whole, **merged(gathered(modes), whole).keywords)
 
 
 def _of_one(study: Study, work: Work, drawn: bool) -> tuple[Assessment, Part, Part]:
@@ -80,9 +80,9 @@ def _of_one(study: Study, work: Work, drawn: bool) -> tuple[Assessment, Part, Pa
     before = restated(result, _unmeasured(study), work) if study.tables.measurements and not work.only_pf else part
     wants_crest = study.tables.crest is not None and not work.only_pf
     crest = crest_figures(study, result, part, work) if wants_crest else None
-    warnings = (*part.warnings, *_new(before, part), *(crest_warnings(crest, part) if wants_crest else ()))
+    said = merged(part, _new(before, part), crest_warnings(crest, part) if wants_crest else ())
     target = target_figures(study, part, evidence_of(result).analysis)
-    found = _assessment(result, study, part, before, whole_crest=crest, target=target, warnings=warnings)
+    found = _assessment(result, study, part, before, whole_crest=crest, target=target, **said.keywords)
     return found, part, before
 
 
@@ -113,11 +113,7 @@ def _of_modes(study: Study, work: Work, drawn: bool) -> Assessment:
         modes=modes,
         system={"kind": study.tables.system, "bounds": joint.bounds, "shares": joint.shares},
         target=target,
-        warnings=(
-            *study.warnings,
-            *gathered({name: _own(each, study) for name, each in modes.items()}),
-            *joint.whole.warnings,
-        ),
+        **merged(_of_parts(study, modes), joint.whole).keywords,
     )
 
 
@@ -154,11 +150,15 @@ def _unmeasured(study: Study) -> Study:
     return study.rewritten({**study.document, "measurements": []})
 
 
-def _new(before: Part, after: Part) -> list[str]:
-    """What the run without the measurements warned of, but for the variables that only the measurements use."""
+def _new(before: Part, after: Part) -> Messages:
+    """What the run without the measurements warned of, but for the variables that only the measurements use.
+
+    They are notes, as the answer is Pf after the measurements.
+    """
     new = (each for each in before.warnings if each not in after.warnings and not each.startswith("Nothing that"))
-    return [f"Before the measurements: {each}" for each in new]
+    return Messages(notes=tuple(new)).prefixed("Before the measurements: ")
 
 
-def _own(found: Assessment, study: Study) -> list[str]:
-    return [warning for warning in found.warnings if warning not in study.warnings]
+def _of_parts(study: Study, parts: Mapping[str, Assessment]) -> Messages:
+    """The study's own messages, and then what its scenarios or modes add."""
+    return merged(study, gathered({name: merged(each).without(study) for name, each in parts.items()}))

@@ -12,6 +12,7 @@ from ...reliability.errors import AnalysisError
 from ...solvers.errors import SolverError
 from ..analysis.result import Result
 from ..errors import InputError
+from ..messages import Messages, gathered, merged
 from ..options import Options
 from ..study.loading import StudyLike, load_study
 from ..study.study import Study
@@ -19,7 +20,6 @@ from ..tables.reading import read_table
 from ..tables.table import Row, Table
 from .assessing import assess
 from .commands import carried_out
-from .notes import gathered
 from .results import Assessment, Batch, Layout
 from .work import Work, about, leaves
 
@@ -62,15 +62,12 @@ def batch(
         bad = [each for each in found if each["error"]]
         if len(bad) == len(found):
             raise InputError(given.table.file, "row 1", f"{bad[0]['error']}; no other row has an answer either")
-        by_row = {str(each["row"]): each["warnings"] for each in found if not each["error"]}
-        warnings = (
-            *given.table.warnings,
-            *(f"Row {each['row']} has no answer: {each['error']}" for each in bad),
-            *gathered(by_row, "Row "),
-        )
+        by_row = {str(each["row"]): Messages(each["warnings"], each["notes"]) for each in found if not each["error"]}
+        errors = (f"Row {each['row']} has no answer: {each['error']}" for each in bad)
+        said = merged(given.table.warnings, errors, gathered(by_row, "Row "))
         bad_rows = tuple(each["row"] for each in bad)
         return Batch(
-            title=study.title, rows=tuple(found), bad_rows=bad_rows, warnings=warnings, _layout=layout, **work.cost()
+            title=study.title, rows=tuple(found), bad_rows=bad_rows, _layout=layout, **said.keywords, **work.cost()
         )
 
     return carried_out(study, chosen, "batch", compute)

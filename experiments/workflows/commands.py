@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..analysis.publishing import publish, ready_to_publish
+from ..messages import merged
 from ..models.session import open_session
 from ..options import Options
 from ..study.model_schema import SECTION_SOLVERS
@@ -36,8 +37,8 @@ def carried_out(
     with ready_to_publish(study, options, kind) as recorder:
         with open_session(options, solver) as session:
             found = compute(Work(options, session))
-        warnings = tuple(dict.fromkeys([*options.warnings, *found.warnings, *session.warnings]))
-        found = replace(found, warnings=warnings, seconds=time.perf_counter() - started)
+        said = merged(options.warnings, found, session.warnings)
+        found = replace(found, seconds=time.perf_counter() - started, **said.keywords)
 
         def page() -> "Page":
             from .pages.choosing import page_of
@@ -56,4 +57,4 @@ def carried_out(
         "mlflow_run": published.mlflow_run,
         "seconds": published.seconds,
     }
-    return replace(found, warnings=(*warnings, *published.warnings), **ending)
+    return replace(found, warnings=(*said.warnings, *published.warnings), **ending)

@@ -11,6 +11,7 @@ from ...reliability.errors import AnalysisError
 from ...reliability.moments import fosm, pem
 from ...solvers.arrays import Floats
 from ..analysis.direct import direct_monte_carlo
+from ..messages import Messages, merged
 from ..models.binding import bind
 from ..models.ledger import Ledger
 from ..study.outputs import random_limit
@@ -26,7 +27,7 @@ class Compared:
 
     figures: Mapping[str, Mapping[str, Any]]
     outputs: Mapping[str, Floats]
-    warnings: tuple[str, ...]
+    messages: Messages
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,16 +43,16 @@ class Outputs:
 def compared_at(level: Level, moments: bool, work: Work) -> Compared:
     options, study = work.options_for(level.study), level.study
     if not moments and not options.direct:
-        return Compared({}, {}, ())
+        return Compared({}, {}, Messages())
     bound = level.bound or bind(study, options, work.session)
     before = replace(bound.ledger) if level.bound else Ledger()
-    figures, outputs, warnings = {}, {}, list[str]()
+    figures, outputs, said = {}, {}, Messages()
     for name, method in (("fosm", fosm), ("pem", pem)) if moments else ():
         work.session.progress.stage(name.upper())
         try:
             found = method(replace(bound.model, shift=level.shift), study.variables, study.threshold)
         except AnalysisError as error:
-            warnings.append(f"{name.upper()} gave no answer: {error}.")
+            said = merged(said, [f"{name.upper()} gave no answer: {error}."])
             continue
         keys = ("pf", "beta", "mean", "std", "beta_normal", "beta_lognormal")
         figures[name] = {key: getattr(found, key) for key in keys}
@@ -65,8 +66,8 @@ def compared_at(level: Level, moments: bool, work: Work) -> Compared:
             outputs[name] = values = study.threshold.output(direct.margins[~np.isnan(direct.margins)] + level.shift)
             estimate, spread = direct.estimate, {"mean": float(values.mean()), "std": float(values.std())}
             figures[name] = {"pf": estimate.pf, "beta": estimate.beta, "pf_interval": estimate.interval, **spread}
-            warnings += direct.warnings
-    return Compared(figures, outputs, tuple(warnings))
+            said = merged(said, direct.messages)
+    return Compared(figures, outputs, said)
 
 
 def along_levels(compared: Sequence[Compared]) -> dict[str, dict[str, list[Any]]]:

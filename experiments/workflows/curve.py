@@ -18,7 +18,8 @@ from ..analysis.budget import points_left
 from ..analysis.intervals import for_beta_within, joined, rescaled
 from ..analysis.mesh_bias import is_meshed, measure_bias, solves_for_bias
 from ..analysis.on_surrogate import reporting_to, settings_for
-from ..models.binding import Bound, bind, input_warnings
+from ..messages import Messages, merged
+from ..models.binding import Bound, bind, input_messages
 from ..models.inputs import Inputs
 from ..models.model import Model
 from ..study.study import Study
@@ -76,8 +77,8 @@ class _Along:
 
 def learned_levels(
     studies: Sequence[Study], over: str, levels: Sequence[float], work: Work
-) -> tuple[list[Level], tuple[str, ...]]:
-    """`studies` are the mode at each of the `levels`, which rise. With the warnings that concern the whole curve."""
+) -> tuple[list[Level], Messages]:
+    """`studies` are the mode at each of the `levels`, which rise. With the messages that concern the whole curve."""
     study, options = studies[len(studies) // 2], work.options_for(studies[0])
     moves_variables = any(each.variables != study.variables for each in studies)
 
@@ -106,10 +107,12 @@ def learned_levels(
         shift, doubt, slope = (0.0, 0.0, 1.0) if corrections is None else corrections[index].tolist()
         stand_in = curve.surrogate.at_level(curve.levels[index]).shifted(shift)
         pf, interval = _corrected(curve.probabilities[index], shift / (slope or 1.0), doubt / (slope or 1.0))
-        part = Part(own.study.variables, pf, interval, stand_in, warnings=curve.probabilities[index].warnings)
+        # All that a level remarks on is that its Pf is too small to have been checked.
+        part = Part(own.study.variables, pf, interval, stand_in, notes=curve.probabilities[index].warnings)
         found.append(Level(own.study, part, shift, own))
     work.count(bound.ledger)
-    return found, (*input_warnings(study), *curve.warnings, *bound.ledger.warnings(), *[_UNCHECKED] * unchecked)
+    of_solves = bound.ledger.messages(study.threshold, "limit state" if study.plan else "all")
+    return found, merged(input_messages(study), curve.warnings, of_solves, [_UNCHECKED] * unchecked)
 
 
 def _corrected(probability: Probability, shift: float, doubt: float) -> tuple[float, tuple[float, float]]:

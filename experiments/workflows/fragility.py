@@ -13,6 +13,7 @@ from ...reliability.normal import beta_of
 from ..analysis.intervals import Interval
 from ..errors import InputError
 from ..expressions.parsing import normal_name
+from ..messages import HasMessages, Messages, gathered, merged
 from ..options import Options
 from ..study.loading import StudyLike, load_study
 from ..study.sections import point
@@ -22,7 +23,6 @@ from ..study.workflow_schema import MOST_LEVELS
 from .commands import carried_out
 from .comparing import along_levels, compared_at, outputs_at
 from .levels import depends_on, mode_levels
-from .notes import gathered
 from .parts import Part
 from .ranges import spaced
 from .results import Curve, Fragility
@@ -41,8 +41,8 @@ class _Request:
     compare: bool
     shown: int | None
 
-    def by_level(self, warnings: Iterable[Iterable[str]]) -> tuple[str, ...]:
-        return gathered(dict(zip((f"{level:.10g}" for level in self.levels), warnings, strict=True)), f"{self.over} = ")
+    def by_level(self, runs: Iterable[HasMessages]) -> Messages:
+        return gathered(dict(zip((f"{level:.10g}" for level in self.levels), runs, strict=True)), f"{self.over} = ")
 
 
 def fragility(
@@ -81,9 +81,9 @@ def fragility(
     }
 
     def compute(work: Work) -> Fragility:
-        curve, warnings = _of_scenarios(studies, requests, work)
+        curve, said = _of_scenarios(studies, requests, work)
         figures = {each.name: getattr(curve, each.name) for each in fields(curve)}
-        return Fragility(title=study.title, over=over, levels=heights, warnings=warnings, **figures, **work.cost())
+        return Fragility(title=study.title, over=over, levels=heights, **said.keywords, **figures, **work.cost())
 
     return carried_out(study, chosen, "fragility", compute, checked=studies[0])
 
@@ -112,16 +112,14 @@ def _highest(study: Study, over: str, levels: Sequence[float], given: Mapping[st
     return marginal(("fragility", "yearly_highest"), own.yearly_highest)
 
 
-def _of_scenarios(
-    studies: Sequence[Study], requests: Mapping[str, _Request], work: Work
-) -> tuple[Curve, tuple[str, ...]]:
+def _of_scenarios(studies: Sequence[Study], requests: Mapping[str, _Request], work: Work) -> tuple[Curve, Messages]:
     """`requests` are by scenario, as each may have floods of its own."""
     if not studies[0].scenarios:
         return _of_system(studies, requests[""], work)
-    curves, warnings = {}, {}
+    curves, said = {}, {}
     for name, request in requests.items():
         with about(name):
-            curves[name], warnings[name] = _of_system([each.scenarios[name] for each in studies], request, work)
+            curves[name], said[name] = _of_system([each.scenarios[name] for each in studies], request, work)
     pf = np.max([each.pf for each in curves.values()], axis=0).tolist()
     bands = np.max([each.pf_interval for each in curves.values()], axis=0).tolist()
     highest, _ = _curve(pf, [(low, high) for low, high in bands], request)
@@ -129,13 +127,13 @@ def _of_scenarios(
         # No one distribution then goes with the highest curve.
         annuals = (each.annual for each in curves.values() if each.annual)
         highest = replace(highest, annual=max(annuals, key=lambda annual: annual["pf"]))
-    return replace(highest, scenarios=curves), gathered(warnings)
+    return replace(highest, scenarios=curves), gathered(said)
 
 
-def _of_system(studies: Sequence[Study], request: _Request, work: Work) -> tuple[Curve, tuple[str, ...]]:
+def _of_system(studies: Sequence[Study], request: _Request, work: Work) -> tuple[Curve, Messages]:
     if not studies[0].modes:
-        curve, _, warnings = _of_mode(studies, request, work)
-        return curve, (*warnings, *_curve(curve.pf, curve.pf_interval, request)[1])
+        curve, _, said = _of_mode(studies, request, work)
+        return curve, merged(said, _curve(curve.pf, curve.pf_interval, request)[1])
     curves, parts, by_mode = {}, {}, {}
     for name in studies[0].modes:
         with about(name):
@@ -147,19 +145,19 @@ def _of_system(studies: Sequence[Study], request: _Request, work: Work) -> tuple
         for index, study in enumerate(studies)
     ]
     curve, of_annual = _curve([each.pf for each in wholes], [each.interval for each in wholes], request)
-    warnings = (*gathered(by_mode), *request.by_level(each.warnings for each in wholes), *of_annual)
-    return replace(curve, modes=curves), warnings
+    said = merged(gathered(by_mode), request.by_level(wholes), of_annual)
+    return replace(curve, modes=curves), said
 
 
-def _of_mode(studies: Sequence[Study], request: _Request, work: Work) -> tuple[Curve, list[Part], tuple[str, ...]]:
+def _of_mode(studies: Sequence[Study], request: _Request, work: Work) -> tuple[Curve, list[Part], Messages]:
     levels, of_curve = mode_levels(studies, request.over, request.levels, work)
     parts = [weighted(each.study, each.part, work) for each in levels]
     compared = [compared_at(each, request.compare, work) for each in levels]
-    warnings = request.by_level((*part.warnings, *other.warnings) for part, other in zip(parts, compared, strict=True))
+    said = request.by_level(merged(part, other.messages) for part, other in zip(parts, compared, strict=True))
     curve, _ = _curve([each.pf for each in parts], [each.interval for each in parts], request)
     index = request.shown
     outputs = None if index is None else outputs_at(index, levels[index], compared[index], work.options.seed)
-    return replace(curve, methods=along_levels(compared), _outputs=outputs), parts, (*of_curve, *warnings)
+    return replace(curve, methods=along_levels(compared), _outputs=outputs), parts, merged(of_curve, said)
 
 
 def _curve(pf: Sequence[float], bands: Sequence[Interval], request: _Request) -> tuple[Curve, tuple[str, ...]]:

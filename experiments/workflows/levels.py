@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..analysis.result import evidence_of
+from ..messages import Messages, merged
 from ..models.binding import Bound
 from ..options import Options
 from ..study.model_schema import SECTION_SOLVERS
@@ -28,24 +29,24 @@ class Level:
 
 def mode_levels(
     studies: Sequence[Study], over: str, levels: Sequence[float], work: Work
-) -> tuple[list[Level], tuple[str, ...]]:
-    """With the warnings that concern the whole curve."""
+) -> tuple[list[Level], Messages]:
+    """With the messages that concern the whole curve."""
     work = replace(work, options=replace(work.options, direct=0, keep_surface=False))
     if not depends_on(studies, over):
         only = _run(studies[0], work)
-        return [replace(only, study=each) for each in studies], ()
+        return [replace(only, study=each) for each in studies], Messages()
     if _one_surrogate_serves(studies, work.options_for(studies[0])):
         # This imports torch, which takes seconds.
         from .curve import learned_levels
 
-        learned, warnings = learned_levels(studies, over, levels, work)
+        learned, said = learned_levels(studies, over, levels, work)
         is_idle = work.options.target_cov is not None or work.options.sampling != "random"
-        return learned, (*warnings, *[_OWN_SAMPLING] * is_idle)
+        return learned, merged(said, [_OWN_SAMPLING] * is_idle)
     found = []
     for study, level in zip(studies, levels, strict=True):
         with about(f"{over} = {level:g}"):
             found.append(_run(study, work))
-    return found, ()
+    return found, Messages()
 
 
 def depends_on(studies: Sequence[Study], over: str) -> bool:

@@ -36,6 +36,7 @@ class Part:
     warnings: tuple[str, ...] = ()
     before: "Part | None" = None
     moments: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def beta(self) -> float:
@@ -84,7 +85,7 @@ def part_of(result: Result) -> Part:
         stand_in = evidence.learned.surrogate.shifted(evidence.bias.shift if evidence.bias else 0.0)
     elif isinstance(first_order, FormResult) and first_order.design_points:
         stand_in, is_rough = _Planes(first_order.design_points, study.variables.dimension), True
-    return Part(study.variables, result.pf, result.pf_interval, stand_in, is_rough, result.warnings)
+    return Part(study.variables, result.pf, result.pf_interval, stand_in, is_rough, result.warnings, notes=result.notes)
 
 
 def translation(source: Variables, target: Variables) -> Callable[[Floats], Floats]:

@@ -11,7 +11,7 @@ from ..analysis.publishing import Writer
 from ..analysis.running import run_files
 from ..tables.writing import write_table
 from ..tracking.record import Record
-from ..tracking.run import run_record
+from ..tracking.run import message_tags, run_record
 from .results import Assessment, Batch, Curve, Finished, Fragility, Sweep, Target
 
 Columns = dict[str, Sequence[object]]
@@ -34,7 +34,7 @@ def record_of(found: Assessment | Finished, name: str) -> Record:
     if isinstance(found, Assessment):
         return _of_assessment(found, name)
     metrics = {key: getattr(found, key) for key in ("solver_calls", "reused_solves", "failed_solves")}
-    record = Record(name, metrics=metrics, tags={"geobeta.warnings": len(found.warnings)})
+    record = Record(name, metrics=metrics, tags=message_tags(found))
     if isinstance(found, Target):
         whole = _of_assessment(found.result, name)
         return replace(
@@ -102,7 +102,7 @@ def _of_assessment(found: Assessment, name: str) -> Record:
         metrics |= _numbers(f"{key}.", getattr(found, key) or {})
     if not parts:
         own = run_record(found._run)
-        return replace(own, name=name, metrics={**own.metrics, **metrics})
+        return replace(own, name=name, metrics={**own.metrics, **metrics}, tags={**own.tags, **message_tags(found)})
     children = [_of_assessment(each, key) for key, each in parts.items()]
     for child in children:
         metrics |= {f"{child.name}.{key}": child.metrics[key] for key in ("pf", "beta")}
@@ -110,7 +110,7 @@ def _of_assessment(found: Assessment, name: str) -> Record:
         children += [replace(mode, name=f"{child.name}: {mode.name}") for mode in child.children if part.modes]
     # The candidate networks of each part would bury the parts themselves.
     flat = [replace(each, children=()) for each in children]
-    tags = {"geobeta.warnings": len(found.warnings)}
+    tags = message_tags(found)
     return Record(name, parameters={"scenario": found.scenario}, metrics=metrics, tags=tags, children=flat)
 
 

@@ -38,6 +38,7 @@ class Finished:
     reused_solves: int
     failed_solves: int
     warnings: tuple[str, ...]
+    notes: tuple[str, ...]
     seconds: float = 0.0
     report: Path | None = None
     mlflow_run: str | None = None

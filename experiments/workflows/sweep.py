@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..expressions.parsing import normal_name
+from ..messages import Messages, gathered, merged
 from ..options import Options
 from ..study.documents import without_in_scenarios
 from ..study.loading import StudyLike, load_study
@@ -16,7 +17,6 @@ from ..study.study import Study
 from ..study.variables import marginal
 from .assessing import assess, with_statistics
 from .commands import carried_out
-from .notes import gathered
 from .results import Assessment, Sweep
 from .work import Work, about
 
@@ -37,15 +37,15 @@ def sweep(study: StudyLike, covs: Mapping[str, Iterable[float]] | None = None, *
 
     def compute(work: Work) -> Sweep:
         found = assess(asked, replace(work, only_pf=True))
-        own, sweeps, warnings = found.scenarios.get(found.scenario or "", found), {}, list(found.warnings)
+        own, sweeps, said = found.scenarios.get(found.scenario or "", found), {}, merged(found)
         for name in asked.tables.sweep:
             if studies := changed[found.scenario or ""].get(name):
-                sweeps[name], notes = _swept(own, name, studies, work)
-                warnings += notes
+                sweeps[name], more = _swept(own, name, studies, work)
+                said = merged(said, more)
             else:
-                warnings.append(f"The governing scenario does not use {name}, so it is not swept.")
+                said = merged(said, [f"The governing scenario does not use {name}, so it is not swept."])
         figures: dict[str, Any] = {"scenario": found.scenario, "pf": found.pf, "beta": found.beta, "sweeps": sweeps}
-        return Sweep(title=study.title, warnings=tuple(warnings), **figures, **work.cost())
+        return Sweep(title=study.title, **said.keywords, **figures, **work.cost())
 
     return carried_out(study, chosen, "sweep", compute)
 
@@ -68,17 +68,15 @@ def _with_cov(study: Study, name: str, cov: float) -> Study:
         return study.rewritten(document)
 
 
-def _swept(
-    found: Assessment, name: str, studies: Mapping[float, Study], work: Work
-) -> tuple[dict[str, Any], list[str]]:
-    by_cov, calls, warnings = {}, {}, {}
+def _swept(found: Assessment, name: str, studies: Mapping[float, Study], work: Work) -> tuple[dict[str, Any], Messages]:
+    by_cov, calls, said = {}, {}, {}
     # The widest comes first, as its surrogate may serve the narrower ones.
     for cov, study in reversed(list(studies.items())):
         before = copy(work.ledger)
         with about(f"COV of {name} = {cov:g}"):
             by_cov[cov] = part = with_statistics(found, study, work)
         calls[cov] = work.cost(before)["solver_calls"]
-        warnings[f"{cov:g}"] = [each for each in (*study.warnings, *part.warnings) if each not in found.warnings]
+        said[f"{cov:g}"] = merged(study, part).without(found)
     parts = [by_cov[cov] for cov in studies]
     figures = {
         "cov": list(studies),
@@ -87,4 +85,4 @@ def _swept(
         "pf_interval": [part.interval for part in parts],
         "solver_calls": [calls[cov] for cov in studies],
     }
-    return figures, list(gathered(warnings, f"COV of {name} = "))
+    return figures, gathered(said, f"COV of {name} = ")

@@ -79,6 +79,7 @@ def target(
             tried=tuple(tried),
             result=result,
             warnings=(*result.warnings, *[_JUMPS] * (not settled)),
+            notes=result.notes,
             **work.cost(),
         )
 

@@ -75,8 +75,8 @@ FLAGS = {
     "schema": "",
 }
 
-SOLVE_KEYS = "value output seconds warnings diagnostics"
-COST_KEYS = "title solver_calls reused_solves failed_solves seconds warnings report mlflow_run"
+SOLVE_KEYS = "value output seconds warnings notes diagnostics slide"
+COST_KEYS = "title solver_calls reused_solves failed_solves seconds warnings notes report mlflow_run"
 RUN_KEYS = (
     f"{COST_KEYS} pf beta pf_interval interval_parts method methods output value_at_means sensitivity surrogate mesh "
     "next_points negative_strength_share seed"
@@ -86,7 +86,7 @@ FORM = f"{QUIET} --no-surrogate --method form"
 KEYS = {
     "examples": "examples",
     "examples cut-slope": "files",
-    "check study.toml": "title solver variables regions scenarios modes plot warnings",
+    "check study.toml": "title solver variables regions scenarios modes plot warnings notes",
     "solve study.toml": SOLVE_KEYS,
     f"run study.toml {FORM}": RUN_KEYS,
     f"run targeted.toml {FORM}": f"{RUN_KEYS} scenario scenarios modes system budgets updating whole_crest target",

@@ -103,7 +103,7 @@ def test_a_failed_solve_is_retried_and_then_reported(case, monkeypatch):
     monkeypatch.setattr(PhysicsTask, "solution", flaky)
     result = run(case("slope-reliability/cho-undrained"), **QUIET, surrogate=False, samples=300, store=False)
     assert 0 < result.failed_solves == result.methods["mcs"]["undefined"]
-    assert any("solved again" in warning for warning in result.warnings)
+    assert any("solved again" in note for note in result.notes)
     assert any("did not converge" in warning for warning in result.warnings)
 
 

@@ -431,10 +431,10 @@ def test_a_pass_is_clear_only_if_it_is_in_every_scenario():
 
 
 def test_no_warning_is_lost_among_others_of_its_kind():
-    from geobeta.experiments.workflows.notes import gathered
+    from geobeta.experiments.messages import Messages, gathered
 
     warnings = ("At (1, 2) it is rough.", "At (3, 4) it is rough.")
-    assert gathered({"a": warnings, "b": warnings}) == warnings
+    assert gathered({"a": Messages(warnings), "b": Messages(warnings)}).warnings == warnings
 
 
 def test_a_crest_far_safer_than_its_section_comes_with_a_warning():

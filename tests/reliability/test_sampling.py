@@ -34,8 +34,9 @@ def test_the_default_is_right_on_hard_shapes(margin, name):
 
 def test_a_disagreement_with_form_is_reported_and_agreement_is_not(margin, plane):
     curved = margin(2, lambda u: 2 - u[:, 1] + 256 * u[:, 0] ** 4)
-    warnings = analyse(curved, curved.variables).warnings
-    assert [warning.split(",")[0] for warning in warnings] == ["The Pf of FORM", "The Pf of SORM"]
+    analysis = analyse(curved, curved.variables)
+    assert [note.split(",")[0] for note in analysis.notes] == ["The Pf of FORM", "The Pf of SORM"]
+    assert not analysis.warnings
     assert not analyse(plane(4), plane(4).variables).warnings
 
 

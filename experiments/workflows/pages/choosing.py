@@ -28,4 +28,9 @@ def page_of(found: Assessment | Finished, study: Study, options: Options) -> Pag
             page = target_page(found, study)
     solves = f"{found.solver_calls:,} new, {found.reused_solves:,} reused; {found.failed_solves or 'none'} failed"
     cost = [("Solves", solves), ("Time", f"{found.seconds:.1f} s, before this report")]
-    return replace(page, warnings=found.warnings, sections=[*page.sections, *closing_sections(study, options, cost)])
+    return replace(
+        page,
+        warnings=found.warnings,
+        notes=found.notes,
+        sections=[*page.sections, *closing_sections(study, options, cost)],
+    )
