@@ -31,6 +31,8 @@ _APPROXIMATE = ("sorm", "form", "pem", "fosm")
 FORM_SHARE, SORM_SHARE = 0.4, 0.15
 # An approximation disagrees when it is outside the sampled interval by this factor.
 DISAGREEMENT = 1.15
+# A design point misleads when its β and the answer's have opposite signs, and both are at least this large.
+CLEAR_BETA = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +154,7 @@ def _recommend(results: Mapping[str, Estimate], named: set[str]) -> str:
 
 
 def _messages(results: Mapping[str, Estimate], chosen: str, named: set[str]) -> tuple[list[str], list[str]]:
-    """Warnings and notes. A sampling run that only explored is not held to the target, but its undefined samples count."""
+    """Warnings and notes. A run that only explored is not held to the target, but its undefined samples count."""
     answer = results[chosen]
     warnings, notes = list(answer.warnings), list[str]()
     for name, result in results.items():
@@ -182,11 +184,18 @@ def _messages(results: Mapping[str, Estimate], chosen: str, named: set[str]) -> 
 
 
 def _inherited_from_form(results: Mapping[str, Estimate], chosen: str) -> list[str]:
-    """FORM's warnings, where the answer of another method rests on its search."""
+    """FORM's warnings where another method's answer rests on its search, or one that its design point misleads."""
     if (first_order := results.get("form")) is None:
         return []
     if chosen == "sorm" or (results[chosen].pf in (0, 1) and first_order.pf == results[chosen].pf):
         return list(first_order.warnings)
+    betas = first_order.beta, results[chosen].beta
+    if betas[0] * betas[1] < 0 and min(map(abs, betas)) >= CLEAR_BETA:
+        at_medians, mostly = ("fails", "are safe") if betas[0] < 0 else ("is safe", "fail")
+        return [
+            f"The model {at_medians} at the medians, yet most samples {mostly}. Check the model, and do not take "
+            "sensitivities or partial factors from the design point."
+        ]
     is_confirmed = any(name in results and results[name].pf > 0 for name in ("mcs", "subset"))
     if chosen == "is" and not is_confirmed:
         return [warning for warning in first_order.warnings if warning.endswith(MISSED_REGIONS)]

@@ -39,8 +39,8 @@ _PROGRAM = Effort(1_000, 0.1, 0.5)
 # Enough for one search for a design point, on which the mesh is then checked.
 _SCOUTING_CALLS = 60
 _AT_MEDIANS = (
-    "No design point was found, so the mesh was corrected at the medians, and the error of that is not in the interval. "
-    "Run it with the surrogate."
+    "No design point was found, so the mesh was corrected at the medians, and the error of that is not in the "
+    "interval. Run it with the surrogate."
 )
 
 

@@ -1,6 +1,5 @@
 """Run every bundled case with default settings, and set our answer beside its reference."""
 
-import re
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -15,7 +14,6 @@ from .cases import CASES, QUIET, references
 from .pages import table, verdict
 
 # These doubt a figure that stands beside the answer, and not the answer.
-_OF_APPROXIMATIONS = re.compile("(The Pf of |No )?(FORM|SORM)")
 
 
 class Suite(NamedTuple):
@@ -101,5 +99,4 @@ def _answer(case: _Case) -> tuple[float, bool, list[str]]:
     (low, high), most = result.pf_interval, case.expected.get("most_calls")
     interval = f"{low:.3g} to {high:.3g}" + " (**misses**)" * (not low <= case.expected["value"] <= high)
     calls = f"{result.solver_calls:,}" + (f" of {most}" if most else "")
-    doubts = [warning for warning in result.warnings if not _OF_APPROXIMATIONS.match(warning)]
-    return result.pf, most is None or result.solver_calls <= most, [interval, calls, "yes" if doubts else ""]
+    return result.pf, most is None or result.solver_calls <= most, [interval, calls, "yes" if result.warnings else ""]

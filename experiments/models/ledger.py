@@ -101,7 +101,7 @@ class Ledger:
             raise AnalysisError(f"{str(error).rstrip('.')}. The commonest cause of a failed solve: {cause}") from None
 
     def messages(self, threshold: Threshold, rests_on: RestsOn) -> Messages:
-        """Each kind once. A failed solve is always a warning, and a solver's warning is one if Pf rests on its solve."""
+        """Each kind once. A failed solve is always a warning, and a solver's warning is one if Pf rests on it."""
         failures, warnings, notes = [], [], []
         for kind in self._commonest():
             share = f"In {kind.count:,} of {self.points:,} solves"

@@ -132,6 +132,10 @@ class Study:
         return (*unused * bool(idle), *doubts(self.stated, self.means), *of_section)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        return ()
+
+    @property
     def output_name(self) -> str:
         model = self.tables.model
         if self.solver in ("seepage", "table"):

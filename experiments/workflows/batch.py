@@ -24,7 +24,7 @@ from .results import Assessment, Batch, Layout
 from .work import Work, about, leaves
 
 MOST_ROWS = 100_000
-_OWN_KEYS = ("row", "error", "pf_low", "pf_high")
+_OWN_KEYS = ("row", "error", "pf_low", "pf_high", "run_notes")
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,9 @@ def batch(
         bad = [each for each in found if each["error"]]
         if len(bad) == len(found):
             raise InputError(given.table.file, "row 1", f"{bad[0]['error']}; no other row has an answer either")
-        by_row = {str(each["row"]): Messages(each["warnings"], each["notes"]) for each in found if not each["error"]}
+        by_row = {
+            str(each["row"]): Messages(each["warnings"], each[_notes_key(given)]) for each in found if not each["error"]
+        }
         errors = (f"Row {each['row']} has no answer: {each['error']}" for each in bad)
         said = merged(given.table.warnings, errors, gathered(by_row, "Row "))
         bad_rows = tuple(each["row"] for each in bad)
@@ -85,7 +87,7 @@ def _read(study: Study, rows: str | os.PathLike[str] | None) -> _Rows:
         raise InputError(table.file, "", f"no column has the name of a parameter, so every row is the same; {known}")
     if not 0 < len(table.rows) <= MOST_ROWS:
         raise InputError(table.file, "", f"it has {len(table.rows):,} rows, and a batch takes 1 to {MOST_ROWS:,}")
-    taken = {*_OWN_KEYS, *(each.name for each in fields(Assessment if study.is_compound else Result))}
+    taken = {*_OWN_KEYS, *(each.name for each in fields(Assessment if study.is_compound else Result))} - {"notes"}
     keys: list[str] = []
     for column in table.columns:
         while column in keys or column in taken:
@@ -133,4 +135,11 @@ def _run_row(study: Study, given: _Rows, number: int, row: Row, work: Work) -> d
         cause = ": ".join(filter(None, [error.place, error.cause])) if isinstance(error, InputError) else str(error)
         return {**cells, "pf": math.nan, "beta": math.nan, "error": cause}
     # A row keeps plain data, as thousands of surrogates would not fit in memory.
-    return {**cells, **result.to_json(), "beta": result.beta, "error": None}
+    data = result.to_json()
+    data[_notes_key(given)] = data.pop("notes")
+    return {**cells, **data, "beta": result.beta, "error": None}
+
+
+def _notes_key(given: _Rows) -> str:
+    """Many tables have a column of their own notes, which keeps its name."""
+    return "run_notes" if "notes" in given.keys else "notes"
