@@ -8,7 +8,7 @@ from ...reliability.moments import MOST_PEM_VARIABLES
 from ..errors import InputError
 from ..messages import Messages, merged
 from ..models.binding import Bound, bind, black_box_task, input_messages
-from ..models.ledger import Ledger, RestsOn
+from ..models.ledger import Ledger
 from ..models.session import Session
 from ..options import Options
 from ..study.study import Study
@@ -17,6 +17,7 @@ from .answer import Answer
 from .direct import Direct, check_direct, direct_monte_carlo, score
 from .mechanisms import at_design_point, at_means
 from .on_model import answer_on_model
+from .remarks import run_messages
 from .result import Evidence, Result
 
 
@@ -76,9 +77,7 @@ def _result(
     if direct:
         methods["direct"] = findings.direct_figures(direct, scores["network"].pf if scores else answer.pf)
     negative = findings.negative_strength_share(study, answer)
-    of_solves = ledger.messages(study.threshold, _rests_on(study, answer))
-    of_direct = direct.messages if direct else ()
-    said = merged(of_inputs, answer, of_solves, of_direct, _further_warnings(answer, direct, negative))
+    said = merged(of_inputs, run_messages(study, answer, ledger, direct, negative))
     return Result(
         title=study.title,
         pf=answer.pf,
@@ -101,13 +100,6 @@ def _result(
         _evidence=evidence,
         **said.keywords,
     )
-
-
-def _rests_on(study: Study, answer: Answer) -> RestsOn:
-    """What an outside program warns of may be that its output was misread, so that its nearness says nothing."""
-    if study.plan is None or answer.method in ("fosm", "pem"):
-        return "all"
-    return "limit state" if answer.learned or answer.method in ("form", "sorm") else "samples"
 
 
 def _answered(study: Study, options: Options, session: Session) -> tuple[Bound, Answer]:
@@ -135,19 +127,3 @@ def _surrogates(answer: Answer, direct: Direct) -> Iterator[tuple[str, LimitStat
         for number, candidate in enumerate(learned.candidates, 1):
             yield f"candidate {number}", candidate.fitted_to(learned.training)
         yield from ((each.name, each.limit_state) for each in learned.baselines)
-
-
-def _further_warnings(answer: Answer, direct: Direct | None, negative: float) -> Iterator[str]:
-    if negative:
-        yield (
-            f"{max(negative, 0.001):.1%} of Pf lies where a sampled strength is below zero, and was used as zero. "
-            "A lognormal variable or a lower bound avoids that."
-        )
-    if direct is None:
-        return
-    low, high = direct.estimate.interval
-    if low > answer.interval[1] or (high < answer.interval[0] and not direct.one_surface):
-        yield (
-            f"Direct Monte Carlo gives Pf from {low:.3g} to {high:.3g}, which disagrees with the answer. "
-            "Use the higher until more samples settle it."
-        )

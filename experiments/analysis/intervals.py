@@ -27,5 +27,5 @@ def rescaled(interval: Interval, own: float, pf: float) -> Interval:
     return (interval[0] * pf / own, min(interval[1] * pf / own, 1.0)) if own and pf else interval
 
 
-def for_beta_within(pf: float, doubt: float) -> Interval:
-    return (pf_of(beta_of(pf) + doubt), pf_of(beta_of(pf) - doubt)) if 0 < pf < 1 else (pf, pf)
+def for_beta_within(pf: float, half_width: float) -> Interval:
+    return (pf_of(beta_of(pf) + half_width), pf_of(beta_of(pf) - half_width)) if 0 < pf < 1 else (pf, pf)

@@ -75,12 +75,15 @@ def _show_assessment(found: Assessment) -> None:
     if before := found.updating:
         figures = (before[f"{key}_before"] for key in ("pf", "pf_interval", "beta"))
         print(f"Before the measurements, {_answer(*figures)}")
-    for each in found.modes.values() or [found]:
+    for name, each in found.modes.items() or [("", found)]:
         if crest := each.whole_crest:
-            print(f"For the whole crest, {_answer(crest['pf'], crest['pf_interval'], crest['beta'])}")
+            along, mode = crest["length_effect"], f" ({name})" * bool(name)
+            print(f"Anywhere along the crest{mode}, {_answer(along['pf'], along['pf_interval'], along['beta'])}")
+            credited = f"With the slide's ends credited, Pf = {cell(crest['pf'])}."
+            print(f"  That is {along['ratio']:.3g} times the section's. {credited}")
     if target := found.target:
-        doubt = "" if target["clear"] else ", though not by more than the error of Pf"
-        print(f"The target, β = {cell(target['beta'])}, is {'met' if target['met'] else 'not met'}{doubt}.")
+        caveat = "" if target["clear"] else ", though not by more than the error of Pf"
+        print(f"The target, β = {cell(target['beta'])}, is {'met' if target['met'] else 'not met'}{caveat}.")
         factors = [f"{name} {each['factor']:.2f}" for name, each in target["partial_factors"].items() if each["factor"]]
         if factors:
             print(f"Partial factors: {', '.join(factors)}")

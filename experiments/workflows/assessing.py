@@ -80,8 +80,8 @@ def _of_one(study: Study, work: Work, drawn: bool) -> tuple[Assessment, Part, Pa
     before = restated(result, _unmeasured(study), work) if study.tables.measurements and not work.only_pf else part
     wants_crest = study.tables.crest is not None and not work.only_pf
     crest = crest_figures(study, result, part, work) if wants_crest else None
-    said = merged(part, _new(before, part), crest_warnings(crest, part) if wants_crest else ())
     target = target_figures(study, part, evidence_of(result).analysis)
+    said = merged(part, _new(before, part), crest_warnings(crest, part, target) if wants_crest else ())
     found = _assessment(result, study, part, before, whole_crest=crest, target=target, **said.keywords)
     return found, part, before
 

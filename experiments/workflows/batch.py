@@ -20,7 +20,7 @@ from ..tables.reading import read_table
 from ..tables.table import Row, Table
 from .assessing import assess
 from .commands import carried_out
-from .results import Assessment, Batch, Layout
+from .results import Assessment, Batch, BatchColumns
 from .work import Work, about, leaves
 
 MOST_ROWS = 100_000
@@ -105,7 +105,7 @@ def _read(study: Study, rows: str | os.PathLike[str] | None) -> _Rows:
     return _Rows(replace(table, warnings=(*table.warnings, *notes)), parameters, tuple(keys))
 
 
-def _layout(study: Study, given: _Rows, along: str | None, group: Sequence[str]) -> Layout:
+def _layout(study: Study, given: _Rows, along: str | None, group: Sequence[str]) -> BatchColumns:
     """The study's own choices apply only where this table has those columns."""
     table, own = given.table, study.tables.batch
     if own:
@@ -113,7 +113,7 @@ def _layout(study: Study, given: _Rows, along: str | None, group: Sequence[str])
         group = group or [name for name in own.group if table.find(name) is not None]
     suffix = ".csv" if table.separator or len(table.columns) == 1 else ".xlsx"
     key = given.keys[table.index(along)] if along else "row"
-    return Layout(
+    return BatchColumns(
         given.keys,
         tuple(given.parameters),
         key,

@@ -18,7 +18,7 @@ from ..study.outputs import random_limit
 from .levels import Level
 from .work import Work
 
-_STAND_IN_SAMPLES = 100_000
+_SURROGATE_SAMPLES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ def compared_at(level: Level, moments: bool, work: Work) -> Compared:
         try:
             found = method(replace(bound.model, shift=level.shift), study.variables, study.threshold)
         except AnalysisError as error:
-            said = merged(said, [f"{name.upper()} gave no answer: {error}."])
+            said = merged(said, Messages(notes=(f"{name.upper()} gave no answer: {error}.",)))
             continue
         keys = ("pf", "beta", "mean", "std", "beta_normal", "beta_lognormal")
         figures[name] = {key: getattr(found, key) for key in keys}
@@ -81,10 +81,10 @@ def along_levels(compared: Sequence[Compared]) -> dict[str, dict[str, list[Any]]
 
 def outputs_at(index: int, level: Level, compared: Compared, seed: int) -> Outputs:
     study, part, samples = level.study, level.part, dict(compared.outputs)
-    if part.stand_in and not part.is_rough:
-        count = min(_STAND_IN_SAMPLES, 10 * _STAND_IN_SAMPLES // part.stand_in.dimension)
-        points = np.random.default_rng(seed).standard_normal((count, part.stand_in.dimension))
-        samples = {"curve": study.threshold.output(part.stand_in.evaluate(points).values), **samples}
+    if part.limit_state and not part.is_linearised:
+        count = min(_SURROGATE_SAMPLES, 10 * _SURROGATE_SAMPLES // part.limit_state.dimension)
+        points = np.random.default_rng(seed).standard_normal((count, part.limit_state.dimension))
+        samples = {"curve": study.threshold.output(part.limit_state.evaluate(points).values), **samples}
     # A random limit is folded into the output, which then scatters more than the flow does.
     name = f"{study.output_name}, with the scatter of its limit" if random_limit(study) else study.output_name
     return Outputs(index, name, study.threshold.limit, samples)

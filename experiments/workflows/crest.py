@@ -1,7 +1,7 @@
 """From a section's Pf to that of a slide anywhere along the crest."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.special import log_ndtr
 
 from ...reliability.crest import CrestResult, end_length, likeliest_width, variance_reduction, whole_crest
 from ...reliability.errors import VariableError
+from ...reliability.length_effect import pf_along
 from ...reliability.normal import beta_of, pf_of
 from ...reliability.sensitivity import NamedPoint
 from ..analysis.intervals import Interval, joined
@@ -25,15 +26,25 @@ from .work import Work
 _WIDTHS_TRIED = 200
 # Below this share of the section's Pf, the answer rests on what is assumed along the crest more than on the section.
 _FAR_BELOW = 0.1
-_NO_CREST = "The whole crest's Pf needs a design point, and a β that has the sign of F − 1, so it is not given."
+_NO_CREST = (
+    "The whole crest's Pf needs a design point, and a β that has the sign of F − 1, so it is not given. "
+    "Take it as no lower than the section's."
+)
 _RESTS_ON_ASSUMPTIONS = (
-    "The whole crest's Pf is far below the section's. That rests on the slide's ends holding, on crest.scale and on a "
-    "normal tail of F, whose errors are not in its interval. Do not relax a design on it without evidence for them."
+    "With the slide's ends credited, the whole crest's Pf is far below the section's. That rests on the ends holding, "
+    "on crest.scale and on a normal tail of F. Without evidence for those, use the Pf anywhere along the crest."
+)
+_MISSES_TARGET = (
+    "The section meets the target, but the whole crest does not. If the target is for the whole length, "
+    "judge it by the Pf anywhere along the crest."
 )
 
 
 def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[str, Any] | None:
-    """F is taken as normal, with the spread that gives the section its β. None where there is no such spread."""
+    """The length effect, and Pf with the slide's ends credited.
+
+    For the latter F is taken as normal, with the spread that gives the section its β. None if no spread does.
+    """
     designs, factor, table = evidence_of(result).analysis.design_points, result.value_at_means, study.tables.crest
     assert table is not None
     if not designs or not math.isfinite(part.beta) or not (factor - 1) * part.beta > 0 or factor <= 0:
@@ -68,6 +79,7 @@ def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[
     weakest = max(np.geomspace(min(d0, length) / 2, length, _WIDTHS_TRIED).clip(max=length).tolist(), key=rough_log_pf)
     worst = max(vanmarcke, of_width(weakest), key=lambda each: each.pf)
     return {
+        "length_effect": _length_effect(part, share, scale, length),
         **_figures(worst),
         "beta": worst.beta,
         "pf_interval": joined(worst.pf, [worst.interval, _with_section_error(worst, beta_at(worst.width), part)]),
@@ -78,10 +90,20 @@ def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[
     }
 
 
-def crest_warnings(crest: Mapping[str, Any] | None, section: Part) -> tuple[str, ...]:
+def crest_warnings(crest: Mapping[str, Any] | None, section: Part, target: Mapping[str, Any] | None) -> Iterator[str]:
     if crest is None:
-        return (_NO_CREST,)
-    return (_RESTS_ON_ASSUMPTIONS,) if crest["pf"] < _FAR_BELOW * section.pf else ()
+        yield _NO_CREST
+        return
+    if target and section.pf <= target["pf"] < crest["length_effect"]["pf"]:
+        yield _MISSES_TARGET
+    if crest["pf"] < _FAR_BELOW * section.pf:
+        yield _RESTS_ON_ASSUMPTIONS
+
+
+def _length_effect(section: Part, share: float, scale: float, length: float) -> dict[str, Any]:
+    """Its interval is the section's, carried through."""
+    pf, low, high = (pf_along(each, share, scale=scale, length=length) for each in (section.pf, *section.interval))
+    return {"pf": pf, "beta": beta_of(pf), "pf_interval": (low, high), "ratio": pf / section.pf}
 
 
 def _figures(found: CrestResult) -> dict[str, float]:

@@ -34,7 +34,7 @@ _OF_INTEREST = 1e-7, 0.99
 # Of the range of levels, for the derivative of the variables by the level.
 _STEP = 1e-6
 _FORM_CALLS = 5_000
-_UNCHECKED = "No design point was found on which to check the mesh, so its error is not in the band."
+_UNCHECKED = "No design point was found on which to check the mesh, so its error is not in the band. Run single levels."
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,27 +104,27 @@ def learned_levels(
     unchecked = corrections is None and any(0 < each.pf < 1 for each in curve.probabilities)
     found = []
     for index, own in enumerate(bounds):
-        shift, doubt, slope = (0.0, 0.0, 1.0) if corrections is None else corrections[index].tolist()
-        stand_in = curve.surrogate.at_level(curve.levels[index]).shifted(shift)
-        pf, interval = _corrected(curve.probabilities[index], shift / (slope or 1.0), doubt / (slope or 1.0))
+        shift, half_width, slope = (0.0, 0.0, 1.0) if corrections is None else corrections[index].tolist()
+        limit_state = curve.surrogate.at_level(curve.levels[index]).shifted(shift)
+        pf, interval = _corrected(curve.probabilities[index], shift / (slope or 1.0), half_width / (slope or 1.0))
         # All that a level remarks on is that its Pf is too small to have been checked.
-        part = Part(own.study.variables, pf, interval, stand_in, notes=curve.probabilities[index].warnings)
+        part = Part(own.study.variables, pf, interval, limit_state, notes=curve.probabilities[index].warnings)
         found.append(Level(own.study, part, shift, own))
     work.count(bound.ledger)
     of_solves = bound.ledger.messages(study.threshold, "limit state" if study.plan else "all")
     return found, merged(input_messages(study), curve.warnings, of_solves, [_UNCHECKED] * unchecked)
 
 
-def _corrected(probability: Probability, shift: float, doubt: float) -> tuple[float, tuple[float, float]]:
-    """`shift` and `doubt` are of β."""
-    if not (shift or doubt) or not 0 < probability.pf < 1:
+def _corrected(probability: Probability, shift: float, half_width: float) -> tuple[float, tuple[float, float]]:
+    """`shift` and `half_width` are of β."""
+    if not (shift or half_width) or not 0 < probability.pf < 1:
         return probability.pf, probability.interval
     pf = pf_of(probability.beta + shift)
-    return pf, joined(pf, [rescaled(probability.interval, probability.pf, pf), for_beta_within(pf, doubt)])
+    return pf, joined(pf, [rescaled(probability.interval, probability.pf, pf), for_beta_within(pf, half_width)])
 
 
 def _mesh_corrections(curve: Curve, bounds: Sequence[Bound], seed: int) -> Floats | None:
-    """At each level: the margin's shift, the doubt of that, and the margin's slope in standard normal space."""
+    """At each level: the margin's shift, its half-width at 95%, and the margin's slope in standard normal space."""
     designs = {}
     with one_thread():
         for index, (level, probability) in enumerate(zip(curve.levels, curve.probabilities, strict=True)):
@@ -148,6 +148,6 @@ def _mesh_corrections(curve: Curve, bounds: Sequence[Bound], seed: int) -> Float
     shifts = [bias.shift for bias in biases]
     # Between the levels that were measured, the bias may stray by half of what it changes from one to the next.
     between = np.abs(np.diff(shifts)).max(initial=0.0) / 2 * ~np.isin(np.arange(len(bounds)), chosen)
-    doubts = np.hypot(along(chosen, [bias.doubt for bias in biases]), between)
+    half_widths = np.hypot(along(chosen, [bias.doubt for bias in biases]), between)
     slopes = along(list(designs), [abs(design.slope) for design in designs.values()])
-    return np.column_stack([along(chosen, shifts), doubts, slopes])
+    return np.column_stack([along(chosen, shifts), half_widths, slopes])

@@ -1,4 +1,4 @@
-"""A Pf, with a limit state that stands in for its model at no cost. Modes are joined and updated through these."""
+"""A Pf, with a limit state that costs no solves to evaluate. Modes are joined and updated through these."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ _FARTHEST = 40.0
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """`stand_in` is a surrogate or a formula; or only FORM's planes, if `is_rough`; or None where there are none.
+    """`limit_state` is a surrogate, a formula, FORM's tangent planes (`is_linearised`), or None.
 
     After weighting by measurements, `before` is the part as it was, and `moments` are the variables' new ones.
     """
@@ -31,8 +31,8 @@ class Part:
     variables: Variables
     pf: float
     interval: Interval
-    stand_in: LimitState | None
-    is_rough: bool = False
+    limit_state: LimitState | None
+    is_linearised: bool = False
     warnings: tuple[str, ...] = ()
     before: "Part | None" = None
     moments: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -44,7 +44,7 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class Seen:
+class Transformed:
     """A limit state, seen from the standard normal space of other variables."""
 
     inner: LimitState
@@ -61,7 +61,7 @@ class Seen:
 
 
 @dataclass(frozen=True, eq=False)
-class _Planes:
+class _TangentPlanes:
     """Fails beyond the tangent plane at any design point."""
 
     designs: tuple[DesignPoint, ...]
@@ -75,17 +75,19 @@ class _Planes:
 
 def part_of(result: Result) -> Part:
     evidence = evidence_of(result)
-    stand_in: LimitState | None = None
-    study, is_rough = evidence.study, False
+    limit_state: LimitState | None = None
+    study, is_linearised = evidence.study, False
     first_order = evidence.analysis.methods.get("form")
     if study.solver == "expression" and (expression := study.tables.model.expression):
         inputs = Inputs(study.variables)
-        stand_in = Model(formula_outputs(expression, inputs, Ledger()), inputs, study.threshold, True)
+        limit_state = Model(formula_outputs(expression, inputs, Ledger()), inputs, study.threshold, True)
     elif evidence.learned:
-        stand_in = evidence.learned.surrogate.shifted(evidence.bias.shift if evidence.bias else 0.0)
+        limit_state = evidence.learned.surrogate.shifted(evidence.bias.shift if evidence.bias else 0.0)
     elif isinstance(first_order, FormResult) and first_order.design_points:
-        stand_in, is_rough = _Planes(first_order.design_points, study.variables.dimension), True
-    return Part(study.variables, result.pf, result.pf_interval, stand_in, is_rough, result.warnings, notes=result.notes)
+        limit_state, is_linearised = _TangentPlanes(first_order.design_points, study.variables.dimension), True
+    return Part(
+        study.variables, result.pf, result.pf_interval, limit_state, is_linearised, result.warnings, notes=result.notes
+    )
 
 
 def translation(source: Variables, target: Variables) -> Callable[[Floats], Floats]:

@@ -80,7 +80,7 @@ def _fit(site: Study, work: Work) -> Gauges:
             break
     warnings = tuple(
         f"The pore pressure at ({x:g}, {y:g}) is interpolated only to within {miss:.3g}, beside an error of {own:.3g} "
-        "in the mean of its readings. That is not in the interval of the updated Pf."
+        "in the mean of its readings. That is not in the interval of the updated Pf: add it to their std."
         for (x, y), miss, own in zip(places, error, allowed, strict=True)
         if miss > 2 * _CLOSE_ENOUGH * own
     )

@@ -100,6 +100,7 @@ def _of_assessment(found: Assessment, name: str) -> Record:
     metrics |= dict(zip(("pf_low", "pf_high"), found.pf_interval, strict=True))
     for key in ("updating", "whole_crest", "target"):
         metrics |= _numbers(f"{key}.", getattr(found, key) or {})
+    metrics |= _numbers("whole_crest.length_effect.", (found.whole_crest or {}).get("length_effect", {}))
     if not parts:
         own = run_record(found._run)
         return replace(own, name=name, metrics={**own.metrics, **metrics}, tags={**own.tags, **message_tags(found)})

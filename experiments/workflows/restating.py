@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..analysis.intervals import joined, rescaled
 from ..analysis.result import Result, evidence_of
 from ..study.study import Study
-from .parts import Part, Seen, part_of, same_fields, translation
+from .parts import Part, Transformed, part_of, same_fields, translation
 from .work import Work
 
 # The surrogate serves while its interval is no wider than this, from end to end.
@@ -41,4 +41,4 @@ def _by_surrogate(result: Result, study: Study, seed: int) -> Part | None:
     if found.warnings or not 0 < found.pf < 1 or found.interval[1] > _WIDEST * found.interval[0]:
         return None
     interval = joined(found.pf, [found.interval, rescaled(result.interval_parts["mesh"], result.pf, found.pf)])
-    return Part(new, found.pf, interval, Seen(surrogate, old, new), warnings=evidence.learned.warnings)
+    return Part(new, found.pf, interval, Transformed(surrogate, old, new), warnings=evidence.learned.warnings)

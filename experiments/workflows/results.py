@@ -73,7 +73,7 @@ class Fragility(Finished, Curve):
 
 
 @dataclass(frozen=True)
-class Layout:
+class BatchColumns:
     """How a batch is shown: its `columns`, the `parameters` set, the columns to plot by, and the `file` written."""
 
     columns: tuple[str, ...]
@@ -89,7 +89,7 @@ class Batch(Finished):
 
     rows: tuple[Figures, ...]
     bad_rows: tuple[int, ...]
-    _layout: Layout = field(repr=False)
+    _layout: BatchColumns = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -26,7 +26,10 @@ _MOST_STEPS = 20
 _CLOSEST = 1e-3
 # It also stops in a bracket this narrow, as a share of the range, where β jumps or is noisy.
 _NARROWEST = 1e-4
-_JUMPS = "β does not settle on the target, as it jumps or is noisy there; this is the nearest value that meets it."
+_JUMPS = (
+    "β does not settle on the target, as it jumps or is noisy there; this is the nearest value that meets it. "
+    "Leave a margin beyond it."
+)
 
 
 def target(

@@ -1,4 +1,4 @@
-"""Pf given the measurements that have no closed form, by weighting samples of a stand-in."""
+"""Pf given the measurements that have no closed form, by weighting samples of a surrogate."""
 
 import math
 from collections.abc import Callable
@@ -40,13 +40,13 @@ def check_weighing(study: Study, options: Options) -> None:
 
 
 def weighted(study: Study, part: Part, work: Work) -> Part:
-    """The stand-in gives the factor by which the measurements change Pf, and the part gives the Pf that it changes."""
-    if not (indices := to_weigh(study)) or part.stand_in is None:
+    """The surrogate gives the factor by which the measurements change Pf, and the part gives the Pf that it changes."""
+    if not (indices := to_weigh(study)) or part.limit_state is None:
         return part
     work.session.progress.stage("Weighing the measurements")
-    log_likelihood, doubts = _likelihood(study, indices, work)
-    found = posterior_pf(part.stand_in, log_likelihood, seed=work.options.seed, max_calls=_CALLS, target_cov=_COV)
-    prior, warnings = found.prior, (*part.warnings, *doubts, *found.warnings)
+    log_likelihood, of_piezometers = _likelihood(study, indices, work)
+    found = posterior_pf(part.limit_state, log_likelihood, seed=work.options.seed, max_calls=_CALLS, target_cov=_COV)
+    prior, warnings = found.prior, (*part.warnings, *of_piezometers, *found.warnings)
     pf, interval = found.pf, (found.interval[0], max(found.interval[1], part.interval[1] * (not part.pf)))
     if prior.pf and found.pf and part.pf:
         factor = found.pf / prior.pf
@@ -57,7 +57,8 @@ def weighted(study: Study, part: Part, work: Work) -> Part:
         interval = joined(pf, [rescaled(each, own, pf) for each, own in parts])
         if study.solver != "expression" and not 1 / _FAR < factor < _FAR:
             warnings += (
-                f"The measurements change Pf {max(factor, 1 / factor):.3g} times, beyond the surrogate's checks.",
+                f"The measurements change Pf {max(factor, 1 / factor):.3g} times, beyond the surrogate's checks. "
+                "Check it by a run with the updated means and spreads in place of the measurements.",
             )
     values, weights = study.variables.to_physical(found.points.points), found.points.weights
     means = weights @ values

@@ -12,6 +12,7 @@ from scipy import integrate, stats
 
 from geobeta.experiments.analysis.running import run
 from geobeta.experiments.cli.app import app
+from geobeta.experiments.cli.workflow_summaries import show_run
 from geobeta.experiments.errors import InputError
 from geobeta.experiments.study.loading import function_study, load_study
 from geobeta.experiments.workflows.batch import batch
@@ -441,6 +442,27 @@ def test_a_crest_far_safer_than_its_section_comes_with_a_warning():
     for scale, warned in ((5, True), (1e7, False)):
         found = run(undrained_slope(crest={"length": 400, "scale": scale}), **FORM)
         assert any("far below the section's" in warning for warning in found.warnings) == warned
+
+
+def test_the_length_effect_leads_and_is_never_below_the_section(folder, capsys):
+    study = undrained_slope(crest={"length": 400, "scale": 40})
+    section = run(study, **FORM)
+    found = run(study | {"target": {"pf": 1.5 * section.pf}}, **FORM | {"report": True})
+    along = found.whole_crest["length_effect"]
+    crossings = 400 / 40 * stats.norm.pdf(found.beta) / (1 - found.pf)
+    assert along["pf"] == pytest.approx(1 - (1 - found.pf) * math.exp(-crossings))
+    assert along["ratio"] == pytest.approx(along["pf"] / found.pf) and along["ratio"] > 5
+    assert any("the whole crest does not" in warning for warning in found.warnings)
+    assert "Pf anywhere along the crest" in found.report.read_text("utf-8").partition("<main>")[0]
+    show_run(found)
+    printed = capsys.readouterr().out
+    assert printed.index("Anywhere along the crest") < printed.index("ends")
+
+
+def test_a_batch_keeps_a_column_of_the_users_own_notes(folder):
+    (folder / "rows.csv").write_text("flood_stage,notes\n5,left bank\n")
+    (row,) = batch("wolsong-overtopping", "rows.csv", **FORM).rows
+    assert (row["notes"], row["run_notes"]) == ("left bank", [])
 
 
 def test_a_curve_takes_a_random_field():

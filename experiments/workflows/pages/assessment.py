@@ -23,6 +23,8 @@ _MOST_DRAWN = 8
 
 def assessment_page(found: Assessment, study: Study) -> Page:
     figures = headline(found)[: -1 if found.modes else None]
+    if found.whole_crest:
+        figures.append(("Pf anywhere along the crest", probability(found.whole_crest["length_effect"]["pf"])))
     if found.scenario:
         figures.append(("Governing scenario", found.scenario))
     return Page(found.title, _answer(found), sections=assessment_sections(found, study), headline=figures)
@@ -79,7 +81,9 @@ def _scenarios(found: Assessment) -> Section:
         "β": [fixed(run.beta) for run in runs],
         "Likeliest mode": [max(run.modes, key=lambda name: run.modes[name].pf, default=None) for run in runs],
         "Pf before the measurements": [run.updating and probability(run.updating["pf_before"]) for run in runs],
-        "Pf of the whole crest": [run.whole_crest and probability(run.whole_crest["pf"]) for run in runs],
+        "Pf anywhere along the crest": [
+            run.whole_crest and probability(run.whole_crest["length_effect"]["pf"]) for run in runs
+        ],
         "Target met": [run.target and run.target["met"] for run in runs],
     }
     shown = {name: cells for name, cells in columns.items() if any(cell is not None for cell in cells)}

@@ -12,7 +12,7 @@ from ...report.page import Page, Picture, Section, Table
 from ...report.wording import counted, fixed, probability
 from ...study.study import Study
 from ...tables.numerals import as_text
-from ..results import Batch, Figures, Layout
+from ..results import Batch, BatchColumns, Figures
 from .charts import finish_chart, finish_pf_chart, positive
 
 _MOST_LISTED, _MOST_TICKS = 500, 30
@@ -41,7 +41,7 @@ def batch_page(found: Batch, study: Study) -> Page:
     return Page(found.title, answer, sections=sections, headline=headline)
 
 
-def _listed(row: Figures, layout: Layout) -> list[object]:
+def _listed(row: Figures, layout: BatchColumns) -> list[object]:
     given = (as_text(row.get(key, "")) for key in layout.columns)
     return [row["row"], probability(row["pf"]), fixed(row["beta"]), *given]
 

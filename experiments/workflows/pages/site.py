@@ -62,12 +62,17 @@ def updating_section(found: Assessment) -> Section:
 def crest_section(found: Assessment, mode: str) -> Section:
     if not (crest := found.whole_crest):
         return Section("", [])
-    text = (
+    along = crest["length_effect"]
+    length_effect = (
         f"A slide anywhere along the crest, which is {number(crest['length'])} long, has a probability of "
-        f"{probability(crest['pf'])} ({span(crest['pf_interval'])}), beside {probability(found.pf)} for the section. "
-        f"Its two ends resist as much as a width d₀ = {number(crest['d0'])} of slip surface. "
-        f"{percent(crest['spatial_share'])} of the variance of F "
-        "varies along the crest, and the rest is shared by the whole length. F is taken as normal."
+        f"{probability(along['pf'])} ({span(along['pf_interval'])}). That is {number(along['ratio'])} times the "
+        f"section's {probability(found.pf)}. {percent(crest['spatial_share'])} of the variance of F varies along the "
+        "crest, and the rest is shared by the whole length. This length effect gives no credit for a slide's ends."
+    )
+    end_effects = (
+        f"With the ends credited, and F averaged over the slide's width, the probability is {probability(crest['pf'])} "
+        f"({span(crest['pf_interval'])}). The two ends then resist as much as a width d₀ = {number(crest['d0'])} of "
+        "slip surface, and F is taken as normal."
     )
     rows = [
         (name, each["width"], fixed(each["factor_3d"], 3), probability(each["pf_one_slide"]), probability(each["pf"]))
@@ -78,4 +83,4 @@ def crest_section(found: Assessment, mode: str) -> Section:
         "length shares do not, and they make a wider slide likelier."
     )
     table = Table(("Slide", "Width", "F in 3D", "Pf at one place", "Pf anywhere"), rows, caption, 1)
-    return Section(f"The whole crest{': ' * bool(mode)}{mode}", [Text(text), table])
+    return Section(f"The whole crest{': ' * bool(mode)}{mode}", [Text(length_effect), Text(end_effects), table])
