@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 _MOST_NAMED = 6
 # A numbered path, or a number that is no part of a name.
-_VARYING = re.compile(r"\S*[/\\]\S*\d\S*|(?<![\w.])[-−]?\d+([.,]\d+)*(e[-+]?\d+)?")
+_VARYING = re.compile(r"(?<!\S)\S*[/\\]\S*\d\S*|(?<![\w.])[-−]?\d+([.,]\d+)*(e[-+]?\d+)?")
 
 
 class HasMessages(Protocol):
