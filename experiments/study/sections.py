@@ -132,14 +132,14 @@ class SectionPlan:
         if self.tables.water.depth:
             # A sample above the ground is at the ground: a pond does not follow a slope.
             depth = max(number(self.tables.water.depth, values), 0.0)
-            return WaterTable(tuple((x, y - depth) for x, y in geometry.ground.tolist()), unit_weight)
+            return WaterTable.over(geometry, tuple((x, y - depth) for x, y in geometry.ground.tolist()), unit_weight)
         if self.tables.water.table is None:
             return None
         table = line(self.tables.water.table, values)
         for index in range(1, len(table)):
             if (table[index][0] - table[index - 1][0]) * (table[-1][0] - table[0][0] or 1.0) < 0:
                 raise KeyProblem(("water", "table", index), "x goes back; list the points in order along the section")
-        return WaterTable(table, unit_weight)
+        return WaterTable.over(geometry, table, unit_weight)
 
 
 def _boundary(table: BoundaryTable, values: Values) -> FlowBoundary:

@@ -1,7 +1,7 @@
 """The shape of a section: regions that tile it, and the lines that bound it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Point
 from .columns import Columns, cut_into_columns
+from .thinning import Thinning
 from .tiling import tile
 
 
@@ -24,23 +25,30 @@ class Geometry:
     """Regions wound anticlockwise, where neighbours share every vertex on their common edges. Build it with `of`.
 
     Every vertical line meets the section in one piece. Two geometries with the same regions are equal.
+
+    The host of a lens is cut into several regions, so `sources` says which of the given polygons each region is part
+    of. `hosts` pairs each given lens with its host, and `thinning` says what became of any dense lines.
     """
 
     regions: tuple[Region, ...]
     outline: tuple[Point, ...]
+    sources: tuple[int, ...] = field(default=(), compare=False)
+    hosts: tuple[tuple[int, int], ...] = field(default=(), compare=False)
+    thinning: Thinning | None = None
 
     @classmethod
     def of(cls, regions: Iterable[tuple[int, Sequence[Sequence[float]]]]) -> "Geometry":
         """Snap and check pairs of a material's index and a polygon, or raise `SectionError`."""
         materials, polygons = zip(*regions, strict=True)
-        rings, outline = tile(polygons)
-        geometry = cls(tuple(map(Region, materials, rings)), outline)
+        pieces, outline, hosts, thinning = tile(polygons)
+        tiles = tuple(Region(materials[source], ring) for source, ring in pieces)
+        geometry = cls(tiles, outline, tuple(source for source, _ in pieces), hosts, thinning)
         geometry.columns  # noqa: B018 - cutting it finds the gaps that open to the outside
         return geometry
 
     @cached_property
     def columns(self) -> Columns:
-        return cut_into_columns(self.regions)
+        return cut_into_columns(self.regions, self.sources or range(len(self.regions)))
 
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -59,7 +67,7 @@ class Geometry:
         return self._chain(self._corner(right=False, top=False), self._corner(right=True, top=False))
 
     def ground_level(self, x: Floats) -> Floats:
-        return self.columns.levels_at(x)[:, -1]
+        return self.columns.level_at(x, -1)
 
     def material_at(self, points: Floats) -> Integers:
         """The index of the material at each point. A point outside takes the nearest one in its column."""

@@ -11,8 +11,8 @@ from .section import Section
 
 # tan φ has no bound at 90°, which a wide distribution can reach.
 STEEPEST_FRICTION = 89.0
-# Midpoints in each layer of a column, where the weight above a point is summed.
-_OVERBURDEN_POINTS = 8
+# Midpoints in each layer of a column, where the weight above a point is summed, and the most in all its layers.
+_OVERBURDEN_POINTS, _MOST_COLUMN_POINTS = 8, 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +36,11 @@ class Soil:
 
     def given(self, name: str, default: float = 0.0) -> Floats:
         """A material property at the points, as the section gives it."""
-        values = np.full(len(self.points), default)
-        for index, material in enumerate(self.section.materials):
-            if (quantity := getattr(material, name)) is not None and (here := self.material == index).any():
+        quantities = [getattr(material, name) for material in self.section.materials]
+        constants = [default if each is None or callable(each) else each for each in quantities]
+        values: Floats = np.array(constants, dtype=float)[self.material]
+        for index, quantity in enumerate(quantities):
+            if callable(quantity) and (here := self.material == index).any():
                 values[here] = values_at(quantity, self.points[here])
         return values
 
@@ -94,8 +96,9 @@ class Soil:
     def by_material(self, **derivatives: Floats) -> Gradient:
         """Sort derivatives by properties, each given at every point, under the keys of their materials."""
         pointwise: dict[Key, PointValues] = {}
-        for index in range(len(self.section.materials)):
-            here = self.material == index
+        order = np.argsort(self.material, kind="stable")
+        stops = np.searchsorted(self.material[order], np.arange(1, len(self.section.materials)))
+        for index, here in enumerate(np.split(order, stops)):
             points = self.points[here]
             for name, values in derivatives.items():
                 pointwise["materials", index, name] = PointValues(points, values[here])
@@ -159,9 +162,10 @@ def column_above(section: Section, points: Floats) -> tuple[Soil, Floats]:
     """The soil at quadrature points above each point, and the thickness that each stands for, a row for each point."""
     columns = section.geometry.columns
     levels = np.maximum(columns.levels_at(points[:, 0]), points[:, 1:])
-    thickness = np.repeat(np.diff(levels, axis=1) / _OVERBURDEN_POINTS, _OVERBURDEN_POINTS, axis=1)
+    count = min(max(_MOST_COLUMN_POINTS // columns.materials.shape[1], 1), _OVERBURDEN_POINTS)
+    thickness = np.repeat(np.diff(levels, axis=1) / count, count, axis=1)
     y = levels[:, :1] + np.cumsum(thickness, axis=1) - thickness / 2
-    material = np.repeat(columns.materials[columns.strip_at(points[:, 0])], _OVERBURDEN_POINTS, axis=1)
+    material = np.repeat(columns.materials[columns.strip_at(points[:, 0])], count, axis=1)
     above = np.column_stack([np.repeat(points[:, 0], y.shape[1]), y.ravel()])
     band = np.where(thickness > 0, thickness, 1.0).ravel()
     return Soil.at(section, above, material.ravel(), band), thickness

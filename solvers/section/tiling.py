@@ -1,40 +1,54 @@
 """Snap polygons to each other, and check that they tile one piece of ground."""
 
+from collections import Counter
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Point
+from ..arrays import Flags, Floats, Point
 from ..errors import SectionError
+from .lenses import cut_around_lenses, find_hosts
+from .thinning import Thinning, thinned
 
 Ring: TypeAlias = tuple[Point, ...]
 
 # Rounding to two decimals moves a vertex by up to 7 mm, which is this share of the size of a small levee in metres.
-_SNAP_SHARE = 1e-3
+SNAP_SHARE = 1e-3
 # A vertex moves by well under the thinnest part of any region beside it, so that snapping never closes a thin layer.
 _CLEARANCE_SHARE = 0.25
 # Successive vertices that are within this share of their region's size are one vertex, given twice.
 _REPEAT_SHARE = 1e-4
-# An edge at an end of the section that leans by less than this, and by no more than rounding, is upright.
-_MOST_LEAN = 0.1
-# An overlap below this share of the whole area is floating-point noise.
-_AREA_NOISE = 1e-10
+# An edge at an end of the section that tilts by less than this, and by no more than rounding, is upright.
+_MOST_TILT = 0.1
 # A notch in the outline that is sharper than this is two edges that were meant to meet.
 _SLIT_DEGREES = 3.0
 
 
-def tile(polygons: Sequence[Sequence[Sequence[float]]]) -> tuple[list[Ring], Ring]:
-    """The polygons, snapped and wound anticlockwise, and the outline of their union."""
-    rings = [_simple_ring(polygon, index) for index, polygon in enumerate(polygons)]
-    rounding = _SNAP_SHARE * float(np.sqrt(np.ptp(np.concatenate(rings), axis=0).prod()))
+class Tiling(NamedTuple):
+    """`pieces` tile the section, each with the index of its polygon. `hosts` pairs each lens with the one around it."""
+
+    pieces: list[tuple[int, Ring]]
+    outline: Ring
+    hosts: tuple[tuple[int, int], ...]
+    thinning: Thinning | None
+
+
+def tile(polygons: Sequence[Sequence[Sequence[float]]]) -> Tiling:
+    """Snap the polygons, thin their dense lines, cut hosts around their lenses, and wind all anticlockwise."""
+    rings = _simple_rings([np.array(polygon, dtype=float).reshape(-1, 2) for polygon in polygons])
+    width, height = np.ptp(np.concatenate(rings), axis=0).tolist()
+    rounding = SNAP_SHARE * float(np.sqrt(width * height))
     rings = _with_upright_ends(rings, rounding)
-    rings = _snap(rings, _tolerances(rings, rounding))
-    shapes = [shapely.Polygon(_simple_ring(ring.tolist(), index)) for index, ring in enumerate(rings)]
-    _refuse_overlaps(shapes)
-    outline = _outline(shapes)
-    return [_as_ring(np.array(shape.exterior.coords)[:-1]) for shape in shapes], _as_ring(outline)
+    rings = _simple_rings(_snap(rings, _tolerances(rings, rounding)))
+    hosts = find_hosts([shapely.Polygon(ring) for ring in rings])
+    rings, thinning = thinned(rings, width, height)
+    pieces = list(enumerate(_simple_rings(rings) if thinning else rings))
+    outline = _outline(pieces)
+    if hosts:
+        outline = _outline(pieces := cut_around_lenses([ring for _, ring in pieces], rounding))
+    return Tiling([(index, _as_ring(ring)) for index, ring in pieces], _as_ring(outline), (*hosts.items(),), thinning)
 
 
 def _as_ring(vertices: Floats) -> Ring:
@@ -46,16 +60,25 @@ def _near(shape: shapely.Geometry) -> str:
     return f"near ({point.x:.10g}, {point.y:.10g})"
 
 
-def _simple_ring(polygon: Sequence[Sequence[float]], index: int) -> Floats:
+def _simple_rings(rings: Sequence[Floats]) -> list[Floats]:
+    edges = [
+        list(map(frozenset, zip(_as_ring(ring), _as_ring(np.roll(ring, -1, axis=0)), strict=True))) for ring in rings
+    ]
+    owners = Counter(edge for own in edges for edge in own)
+    shared = [np.array([owners[edge] > 1 for edge in own], dtype=bool) for own in edges]
+    return [_simple_ring(ring, shared[index], index) for index, ring in enumerate(rings)]
+
+
+def _simple_ring(ring: Floats, is_shared: Flags, index: int) -> Floats:
+    """An edge that is shared with a neighbour is kept, however short."""
     key = ("regions", index, "polygon")
-    ring = np.array(polygon, dtype=float).reshape(-1, 2)
     if len(ring) >= 3:
         steps = np.hypot(*(ring - np.roll(ring, -1, axis=0)).T)
         repeats = steps <= _REPEAT_SHARE * np.sqrt(shapely.Polygon(ring).area)
         # A line that is drawn this finely all along is kept as it is.
         alone = repeats & ~np.roll(repeats, 1) & ~np.roll(repeats, -1)
-        ring = ring[(steps > 0) & ~alone]
-    if len(ring) < 3 or shapely.MultiPoint(ring).convex_hull.area == 0:
+        ring = ring[(steps > 0) & ~(alone & ~is_shared)]
+    if len(ring) < 3 or shapely.multipoints(ring).convex_hull.area == 0:
         raise SectionError(key, "it has no area; a polygon needs three vertices that are not in line")
     shape = shapely.Polygon(ring)
     if not shape.is_valid:
@@ -65,22 +88,22 @@ def _simple_ring(polygon: Sequence[Sequence[float]], index: int) -> Floats:
 
 
 def _with_upright_ends(rings: list[Floats], rounding: float) -> list[Floats]:
-    """An end that leaned by a hair would be taken for a cliff, or for part of the base."""
+    """An end that tilted by a hair would be taken for a cliff, or for part of the base."""
     starts, ends = np.concatenate(rings), np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
     run, rise = np.abs(ends - starts).T
     x = starts[:, 0].copy()
     for extreme in (x.min(), x.max()):
         inset = np.maximum(np.abs(starts[:, 0] - extreme), np.abs(ends[:, 0] - extreme))
-        widest = inset[(inset <= rounding) & (run <= _MOST_LEAN * rise)].max(initial=0.0)
+        widest = inset[(inset <= rounding) & (run <= _MOST_TILT * rise)].max(initial=0.0)
         x[np.abs(x - extreme) <= widest] = extreme
     upright = np.split(np.column_stack([x, starts[:, 1]]), np.cumsum([len(ring) for ring in rings])[:-1])
-    return [_simple_ring(ring.tolist(), index) for index, ring in enumerate(upright)]
+    return rings if (x == starts[:, 0]).all() else _simple_rings(upright)
 
 
 def _tolerances(rings: list[Floats], rounding: float) -> Floats:
     """How far each vertex may move."""
     shapes, points = [shapely.Polygon(ring) for ring in rings], shapely.points(np.concatenate(rings))
-    vertex, beside = shapely.STRtree(shapes).query(points, "dwithin", rounding)
+    beside, vertex = shapely.STRtree(points).query(shapes, "dwithin", rounding)
     tolerances = np.full(len(points), rounding)
     np.minimum.at(tolerances, vertex, _CLEARANCE_SHARE * shapely.minimum_clearance(shapes)[beside])
     return tolerances
@@ -94,23 +117,24 @@ def _snap(rings: list[Floats], tolerances: Floats) -> list[Floats]:
     first_near = np.arange(len(vertices))
     np.minimum.at(first_near, *tree.query(points, "dwithin", tolerances))
     numbered = np.split(first_near[first_near], np.cumsum([len(ring) for ring in rings])[:-1])
-    kept = set(np.concatenate(numbered).tolist())
-    snapped, widest = [], tolerances.max()
+    is_kept = np.bincount(np.concatenate(numbered), minlength=len(vertices)) > 0
+    snapped = []
     for ring in numbered:
-        members = []
-        for start, end in zip(ring.tolist(), np.roll(ring, -1).tolist(), strict=True):
-            edge = vertices[end] - vertices[start]
-            near = tree.query(line := shapely.LineString(vertices[[start, end]]), "dwithin", widest)
-            near = near[shapely.distance(points[near], line) <= tolerances[near]]
-            on_edge = {}
-            for vertex in kept.intersection(near.tolist()).difference(ring.tolist()):
-                share = float((vertices[vertex] - vertices[start]) @ edge / (edge @ edge))
-                if 0 < share < 1:
-                    on_edge[share] = vertex
-                    vertices[vertex] = _onto(vertices[vertex], vertices[start], edge)
-            members += [start, *(on_edge[share] for share in sorted(on_edge))]
-        snapped.append(members)
-    return [vertices[members] for members in snapped]
+        ends = np.column_stack([ring, np.roll(ring, -1)])
+        lines = shapely.linestrings(vertices[ends])
+        side, near = tree.query(lines, "dwithin", tolerances.max())
+        is_foreign = is_kept[near] & ~np.isin(near, ring)
+        side, near = side[is_foreign], near[is_foreign]
+        is_close = shapely.distance(points[near], lines[side]) <= tolerances[near]
+        members = {(place, 0.0): vertex for place, vertex in enumerate(ring.tolist())}
+        for place, vertex in zip(side[is_close].tolist(), near[is_close].tolist(), strict=True):
+            start, end = vertices[ends[place]]
+            edge = end - start
+            if edge.any() and 0 < (share := float((vertices[vertex] - start) @ edge / (edge @ edge))) < 1:
+                members[place, share] = vertex
+                vertices[vertex] = _onto(vertices[vertex], start, edge)
+        snapped.append([members[place] for place in sorted(members)])
+    return [vertices[ring] for ring in snapped]
 
 
 def _onto(vertex: Floats, start: Floats, edge: Floats) -> Floats:
@@ -122,21 +146,12 @@ def _onto(vertex: Floats, start: Floats, edge: Floats) -> Floats:
     return vertex if np.hypot(*(moved - vertex)) < 1e-9 * np.hypot(*edge) else np.asarray(moved)
 
 
-def _refuse_overlaps(shapes: list[shapely.Polygon]) -> None:
-    noise = _AREA_NOISE * sum(shape.area for shape in shapes)
-    for later, earlier in shapely.STRtree(shapes).query(shapes, "intersects").T.tolist():
-        if later > earlier and (common := shapes[later].intersection(shapes[earlier])).area > noise:
-            raise SectionError(
-                ("regions", later, "polygon"),
-                f"it overlaps region {earlier + 1} {_near(common.buffer(0))}, by an area of {common.area:.3g}",
-            )
-
-
-def _outline(shapes: list[shapely.Polygon]) -> Floats:
+def _outline(pieces: list[tuple[int, Floats]]) -> Floats:
+    shapes = [shapely.Polygon(ring) for _, ring in pieces]
     union = shapely.union_all(shapes)
 
     def gap(place: shapely.Geometry) -> SectionError:
-        nearest = int(np.argmin(shapely.distance(shapes, place)))
+        nearest, _ = pieces[np.argmin(shapely.distance(shapes, place))]
         cause = f"there is a gap beside it, {_near(place)}; neighbouring regions must share their edges"
         return SectionError(("regions", nearest, "polygon"), cause)
 

@@ -65,8 +65,9 @@ class Flow:
 
     def level(self, x: Floats) -> Floats:
         """The highest free surface over each x, or the pond. Over dry soil it is the head at the base."""
-        levels = self.grid.mesh.geometry.columns.levels_at(x)
-        low, high = levels[:, 0], levels[:, -1]
+        geometry = self.grid.mesh.geometry
+        ground = geometry.ground_level(x)
+        low, high = geometry.columns.level_at(x, 0), ground
         rows = np.arange(len(x))
         for _ in range(2):
             y = np.linspace(low, high, _LEVEL_SAMPLES, axis=1)
@@ -77,8 +78,8 @@ class Flow:
             low, high, wet, dry = y[rows, last_wet], y[rows, above], excess[rows, last_wet], excess[rows, above]
         share = np.divide(wet, wet - dry, out=np.zeros(len(x)), where=(wet > 0) & (dry < 0))
         inside = low + share * (high - low) + np.minimum(wet, 0.0)
-        depth = self._ponds.over(np.column_stack([x, levels[:, -1]]))[1]
-        return np.where(depth > 0, levels[:, -1] + depth, inside)
+        depth = self._ponds.over(np.column_stack([x, ground]))[1]
+        return np.where(depth > 0, ground + depth, inside)
 
     def pull_back(self, by_pressure: PointValues, by_ponding: PointValues) -> Gradient:
         nodes, weights = self.stencil(by_pressure.points)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations, groupby, pairwise
+from itertools import combinations, groupby
 from typing import TypeAlias
 
 import numpy as np
@@ -64,7 +64,13 @@ def noise(geometry: Geometry) -> float:
 
 
 def lies_inside(geometry: Geometry, point: Point) -> bool:
-    return bool(shapely.Polygon(geometry.outline).distance(shapely.Point(point)) <= _SNAP_SHARE * extent(geometry))
+    reach = _SNAP_SHARE * extent(geometry) + _thinned_by(geometry)
+    return bool(shapely.Polygon(geometry.outline).distance(shapely.Point(point)) <= reach)
+
+
+def _thinned_by(geometry: Geometry) -> float:
+    """A line that follows the outline as it was given misses the thinned one by up to this much."""
+    return geometry.thinning.shift if geometry.thinning else 0.0
 
 
 def spelled(point: Point | Floats) -> str:
@@ -118,7 +124,7 @@ def _snapped(geometry: Geometry, point: Point, known: list[Point], reach: float)
     if distances.min() <= reach:
         return known[int(distances.argmin())]
     way = shapely.shortest_line(shapely.LinearRing(geometry.outline), shapely.Point(point))
-    if way.length > reach:
+    if way.length > reach + _thinned_by(geometry):
         return None
     x, y = point if way.length <= 1e-3 * noise(geometry) else way.coords[0]
     return float(x), float(y)
@@ -135,31 +141,30 @@ def _trace(geometry: Geometry, line: Line, known: list[Point], key: Key) -> Line
     """The stretch of the outline that a line follows, with every vertex of the outline on the way."""
     reach = _reach(geometry, line, key)
     ring = shapely.LinearRing(geometry.outline)
-    points = []
-    for point in line:
-        if (snapped := _snapped(geometry, point, known, reach)) is None:
-            gap = ring.distance(shapely.Point(point))
-            raise SectionError(key, f"its point {spelled(point)} is {gap:.3g} away from the outline of the section")
-        points.append(snapped)
-    stations = shapely.line_locate_point(ring, shapely.points(geometry.outline))
-    traced = points[:1]
-    for start, end in pairwise(points):
-        if start == end:
-            continue
-        first, last = shapely.line_locate_point(ring, shapely.points([start, end]))
-        way = 1 if (last - first) % ring.length <= ring.length / 2 else -1
-        along = way * (stations - first) % ring.length
-        between = (along > noise(geometry)) & (along < way * (last - first) % ring.length - noise(geometry))
-        passed = [geometry.outline[vertex] for vertex in np.argsort(along) if between[vertex]]
-        for vertex in passed:
-            if shapely.LineString([start, end]).distance(shapely.Point(vertex)) > 2 * reach:
-                raise SectionError(
-                    key,
-                    f"it leaves the outline between {spelled(start)} and {spelled(end)}; "
-                    f"list each corner on the way, such as {spelled(vertex)}",
-                )
-        traced += [*passed, end]
-    return tuple(traced)
+    points = shapely.points(line)
+    gaps, slack = shapely.distance(ring, points), reach + _thinned_by(geometry)
+    for index in np.flatnonzero(gaps > slack)[:1]:
+        cause = f"its point {spelled(line[index])} is {gaps[index]:.3g} away from the outline of the section"
+        raise SectionError(key, cause)
+    start, end = (_snapped(geometry, line[index], known, reach) or line[index] for index in (0, -1))
+    # Each piece takes the shorter way round.
+    visited = np.unwrap(shapely.line_locate_point(ring, shapely.points([start, *line[1:-1], end])), period=ring.length)
+    way = 1 if visited[-1] >= visited[0] else -1
+    visited, origin = way * (visited - visited[0]), visited[0]
+    if visited[-1] <= noise(geometry):
+        raise SectionError(key, "it ends where it starts; list its points in order along the outline")
+    along = way * (shapely.line_locate_point(ring, shapely.points(geometry.outline)) - origin) % ring.length
+    between = (along > noise(geometry)) & (along < visited[-1] - noise(geometry))
+    passed = [vertex for vertex in np.argsort(along).tolist() if between[vertex]]
+    misses = shapely.distance(shapely.LineString([start, *line[1:-1], end]), shapely.points(geometry.outline)[passed])
+    for vertex in np.array(passed, dtype=int)[misses > reach + slack][:1]:
+        piece = int(np.argmax(visited > along[vertex]))
+        raise SectionError(
+            key,
+            f"it leaves the outline between {spelled(line[piece - 1])} and {spelled(line[piece])}; "
+            f"list each corner on the way, such as {spelled(geometry.outline[vertex])}",
+        )
+    return (start, *(geometry.outline[vertex] for vertex in passed), end)
 
 
 def _wall(geometry: Geometry, wall: Line, known: list[Point], key: Key) -> Line:

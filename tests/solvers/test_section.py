@@ -146,3 +146,24 @@ def test_pull_back_matches_differences_for_every_key(section):
     assert len(compared) > 15
     for key, total in compared.items():
         assert (output(changed(key, 1e-7)) - output(section)) / 1e-7 == pytest.approx(total, rel=1e-4, abs=1e-3), key
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_step_in_a_table_reads_alike_from_either_end_and_in_a_mirror(step, side):
+    table = WaterTable(tuple((side * x, y) for x, y in ((0, 4), (10, 7), (10, 1), (20, 2)))[::step])
+    assert table.level(side * np.array([10 - 1e-9, 10, 10 + 1e-9, 15])) == pytest.approx([7, 7, 1, 1.5])
+    assert table.steps == (side * 10,)
+
+
+@pytest.mark.parametrize(("behind", "ahead"), [(7, 2), (4, 6)])
+@pytest.mark.parametrize("miss", [(0, 0), (0, 0.001), (-0.004, 0.003)])
+@pytest.mark.parametrize("side", [1, -1])
+def test_water_on_a_vertical_face_stands_at_the_level_in_front_of_it(behind, ahead, miss, side):
+    geometry = geometry_of(np.array([[0, 0], [20, 0], [20, 3], [10, 3], [10, 8], [0, 8]]) * [side, 1])
+    line = ((0, behind), (side * (10 + miss[0]), behind), (side * (10 + miss[1]), ahead), (side * 20, ahead))
+    table, face = WaterTable.over(geometry, line, 10), np.array([[side * 10, 3.5]])
+    assert table.ponding(face) == pytest.approx(10 * max(ahead - 3.5, 0))
+    totals = table.pull_back(PointValues(face, np.zeros(1)), PointValues(face, np.ones(1))).totals
+    lifts = [totals["water", "table", vertex, 1] for vertex in range(4)]
+    assert lifts == pytest.approx([0, 0, 10 * (ahead > 3.5), 0], abs=1e-6)
