@@ -127,7 +127,7 @@ class Ledger:
             return True
         # A warning on most of the failures may be of their very cause, as where F drops to zero when a blanket lifts.
         failing = int(np.sum(margins <= 0))
-        return failing > (0 if rests_on == "samples" else np.sum(everywhere <= 0) / 2)
+        return failing > (0 if rests_on == "samples" else int(np.sum(everywhere <= 0)) / 2)
 
     def _record_failures(self, count: int, cause: str) -> None:
         if count:

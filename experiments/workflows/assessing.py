@@ -8,7 +8,7 @@ from typing import Any
 
 from ..analysis import findings
 from ..analysis.result import Result, evidence_of
-from ..messages import Messages, gathered, merged
+from ..messages import Messages, gathered, kind_of, merged
 from ..study.relevance import names_measured
 from ..study.statistics import budget_of, prior_table
 from ..study.study import Study
@@ -155,7 +155,8 @@ def _new(before: Part, after: Part) -> Messages:
 
     They are notes, as the answer is Pf after the measurements.
     """
-    new = (each for each in before.warnings if each not in after.warnings and not each.startswith("Nothing that"))
+    known = set(map(kind_of, after.warnings))
+    new = (each for each in before.warnings if kind_of(each) not in known and not each.startswith("Nothing that"))
     return Messages(notes=tuple(new)).prefixed("Before the measurements: ")
 
 

@@ -84,6 +84,7 @@ def crest_figures(study: Study, result: Result, part: Part, work: Work) -> dict[
         "beta": worst.beta,
         "pf_interval": joined(worst.pf, [worst.interval, _with_section_error(worst, beta_at(worst.width), part)]),
         "length": length,
+        "scale": scale,
         "d0": d0,
         "spatial_share": share,
         "vanmarcke": _figures(vanmarcke),

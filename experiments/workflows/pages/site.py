@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from ...pictures.style import chart, legend_below, plain
+from ....reliability.length_effect import pf_along
+from ...pictures.style import GREY, chart, legend_below, plain
 from ...report.page import Block, Picture, Section, Table, Text
 from ...report.wording import fixed, number, percent, probability, span
 from ...study.study import Study
 from ...study.typical import TYPICAL_COVS
 from ..results import Assessment, Figures
+from .charts import finish_pf_chart
 
 _PARTS = {"spatial": "Spatial", "testing": "Few tests", "model": "Model errors", "field_factor": "Field factor"}
 
@@ -83,4 +86,18 @@ def crest_section(found: Assessment, mode: str) -> Section:
         "length shares do not, and they make a wider slide likelier."
     )
     table = Table(("Slide", "Width", "F in 3D", "Pf at one place", "Pf anywhere"), rows, caption, 1)
-    return Section(f"The whole crest{': ' * bool(mode)}{mode}", [Text(length_effect), Text(end_effects), table])
+    picture = Picture(
+        _against_length(found.pf, crest), "The length effect: Pf anywhere in a reach, against its length."
+    )
+    return Section(
+        f"The whole crest{': ' * bool(mode)}{mode}", [Text(length_effect), picture, Text(end_effects), table]
+    )
+
+
+def _against_length(section_pf: float, crest: Figures) -> Figure:
+    figure, axes = chart()
+    lengths = crest["length"] * np.linspace(0, 1, 60) ** 2
+    along = [pf_along(section_pf, crest["spatial_share"], scale=crest["scale"], length=each) for each in lengths]
+    axes.plot(lengths, along, label="anywhere in the reach")
+    axes.axhline(section_pf, color=GREY, linestyle="--", label="the section")
+    return finish_pf_chart(figure, axes, "Length of the reach", floor=0.0)
