@@ -55,13 +55,16 @@ def mesh_section(result: Result) -> Section:
     threshold, name = output_scale(evidence.study)
     outputs = threshold.output(np.array([*bias.margins, bias.margins[0] + bias.shift]))
     meshes = ("The mesh of all the samples", "A finer mesh", "The finest mesh", "Corrected, as used for Pf")
-    change, doubt = "+" * bool(outputs[-1] > outputs[0]) + number(outputs[-1] - outputs[0], 2), number(bias.doubt, 2)
+    change, half_width = (
+        "+" * bool(outputs[-1] > outputs[0]) + number(outputs[-1] - outputs[0], 2),
+        number(bias.doubt, 2),
+    )
     if threshold.logarithmic:
-        change, doubt = percent(outputs[-1] / outputs[0] - 1, 2, "+"), percent(bias.doubt, 2)
+        change, half_width = percent(outputs[-1] / outputs[0] - 1, 2, "+"), percent(bias.doubt, 2)
     text = (
         f"One mesh serves all the samples, so its error was measured at the design point on two finer ones, the last "
         f"with about {REFINEMENT:g} times the elements of the other. Each sample's {name} is corrected by {change}, "
-        f"give or take {doubt}."
+        f"give or take {half_width}."
     )
     if evidence.learned and result.method == "surrogate":
         text += f" That moves Pf from {probability(evidence.learned.pf)} to {probability(result.pf)}."
@@ -90,7 +93,7 @@ def _checks_are(study: Study) -> str:
 
 
 def _story(study: Study, learned: "Learned") -> str:
-    text = f"A neural network ({learned.surrogate.architecture.label}) stands in for the model. "
+    text = f"A neural network ({learned.surrogate.architecture.label}) is the surrogate of the model. "
     text += f"It was trained on {counted(len(learned.training), 'solve')}"
     text += "." if study.solver == "table" else f", and checked on {len(learned.checks):,} more."
     own, corrected = learned.probability.network_pf, learned.pf
