@@ -4,15 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from .errors import AnalysisError
-from .estimate import MAX_CALLS, TARGET_COV, Estimate
-from .form import MISSED_REGIONS, FormResult, form
+from .estimate import MAX_CALLS, Estimate
+from .interval_constants import TARGET_COV
 from .limit_state import Floats, LimitState, Threshold
-from .moments import fosm, pem
-from .sampled import Sampled, check_effort
+from .methods.form import MISSED_REGIONS, FormResult, form
+from .methods.moments import fosm, pem
+from .methods.sorm import sorm
+from .sampled import SamplingResult, check_budget
 from .search import EXACT_STEP
 from .sensitivity import NamedPoint, named_point
-from .sorm import sorm
-from .strategy import Effort, by_importance, by_monte_carlo, by_subsets, choose_and_sample, contradicts, most_trusted
+from .strategy import (
+    SamplingBudget,
+    best_estimate,
+    by_importance,
+    by_monte_carlo,
+    by_subsets,
+    choose_and_sample,
+    contradicts,
+)
 from .variables import Variables
 
 METHODS = {
@@ -73,16 +82,18 @@ def analyse(
     """
     if unknown := [name for name in methods if name not in METHODS]:
         raise AnalysisError(f"there is no method '{unknown[0]}'; use {', '.join(METHODS)}")
-    check_effort(max_calls, target_cov)
+    check_budget(max_calls, target_cov)
     named = set(methods)
-    results = _approximations(g, variables, threshold or Threshold(), named, Effort(seed, max_calls, None), step, hints)
+    results = _approximations(
+        g, variables, threshold or Threshold(), named, SamplingBudget(seed, max_calls, None), step, hints
+    )
     first_order = results.get("form")
     calls = sum(result.calls for result in results.values())
-    effort = Effort(seed, max_calls, target_cov, latin).after(*results.values())
+    budget = SamplingBudget(seed, max_calls, target_cov, latin).after(*results.values())
     if not named and isinstance(first_order, FormResult):
-        sampled, spent = choose_and_sample(g, first_order, effort)
+        sampled, spent = choose_and_sample(g, first_order, budget)
     else:
-        sampled, spent = _named_sampling(g, first_order, named, effort, samples)
+        sampled, spent = _named_sampling(g, first_order, named, budget, samples)
     results |= sampled
     chosen = _recommend(results, named)
     design_points = first_order.design_points if isinstance(first_order, FormResult) else ()
@@ -103,49 +114,49 @@ def _approximations(
     variables: Variables,
     threshold: Threshold,
     named: set[str],
-    effort: Effort,
+    budget: SamplingBudget,
     step: float,
     hints: Sequence[Floats],
 ) -> dict[str, Estimate]:
     results: dict[str, Estimate] = {}
     for name, method in (("pem", pem), ("fosm", fosm)):
         if name in named:
-            results[name] = method(g, variables, threshold, max_calls=effort.after(*results.values()).calls)
+            results[name] = method(g, variables, threshold, max_calls=budget.after(*results.values()).calls)
     if named and not named & {"form", "sorm", "is"}:
         return results
     sampling = not named or bool(named.intersection(_SAMPLING))
-    calls = effort.after(*results.values()).part(FORM_SHARE if sampling else 1.0).calls
-    results["form"] = first_order = form(g, effort.seed, step=step, max_calls=calls, hints=hints)
+    calls = budget.after(*results.values()).part(FORM_SHARE if sampling else 1.0).calls
+    results["form"] = first_order = form(g, budget.seed, step=step, max_calls=calls, hints=hints)
     if "sorm" in named or not named:
-        calls = int(effort.after(*results.values()).calls * (SORM_SHARE if sampling else 1.0))
+        calls = int(budget.after(*results.values()).calls * (SORM_SHARE if sampling else 1.0))
         results["sorm"] = sorm(g, first_order, step=step, max_calls=calls)
     return results
 
 
 def _named_sampling(
-    g: LimitState, first_order: Estimate | None, named: set[str], effort: Effort, samples: int | None
-) -> tuple[dict[str, Sampled], int]:
+    g: LimitState, first_order: Estimate | None, named: set[str], budget: SamplingBudget, samples: int | None
+) -> tuple[dict[str, SamplingResult], int]:
     """The methods share the calls evenly, and each leaves what it does not need to the next."""
     wanted = [name for name in _SAMPLING if name in named]
-    results: dict[str, Sampled] = {}
+    results: dict[str, SamplingResult] = {}
     spent = 0
     for place, name in enumerate(wanted):
-        own = effort.part(1 / (len(wanted) - place))
+        own = budget.part(1 / (len(wanted) - place))
         if samples is not None:
             own = replace(own, calls=samples, target_cov=None)
         if name == "is" and isinstance(first_order, FormResult):
             found = by_importance(g, first_order, own)
         else:
             found = {name: by_monte_carlo(g, own) if name == "mcs" else by_subsets(g, own)}
-        results, effort = found | results, effort.after().after(*found.values())
+        results, budget = found | results, budget.after().after(*found.values())
         spent += sum(result.calls for result in found.values())
     return results, spent
 
 
 def _recommend(results: Mapping[str, Estimate], named: set[str]) -> str:
-    sampled = {name: result for name, result in results.items() if isinstance(result, Sampled)}
+    sampled = {name: result for name, result in results.items() if isinstance(result, SamplingResult)}
     if sampled:
-        return most_trusted({name: sampled[name] for name in sampled if name in named} or sampled)
+        return best_estimate({name: sampled[name] for name in sampled if name in named} or sampled)
     candidates = [name for name in _APPROXIMATE if name in named]
     for name in candidates:
         if results[name].has_answer:
@@ -158,15 +169,20 @@ def _messages(results: Mapping[str, Estimate], chosen: str, named: set[str]) -> 
     answer = results[chosen]
     warnings, notes = list(answer.warnings), list[str]()
     for name, result in results.items():
-        if name in named or not isinstance(result, Sampled):
+        if name in named or not isinstance(result, SamplingResult):
             notes += result.warnings
-        if isinstance(result, Sampled) and isinstance(answer, Sampled) and result.undefined and not answer.undefined:
+        if (
+            isinstance(result, SamplingResult)
+            and isinstance(answer, SamplingResult)
+            and result.undefined
+            and not answer.undefined
+        ):
             warnings.append(
                 f"The model was undefined at {result.undefined:,} samples of {METHODS[name]}. "
                 "Bound the variables to where it is defined."
             )
     warnings += _inherited_from_form(results, chosen)
-    if not isinstance(answer, Sampled):
+    if not isinstance(answer, SamplingResult):
         advice = "is an approximation with no measure of its own error. Check it by a sampling method."
         return [*warnings, f"{METHODS[chosen]} {advice}"], notes
     low, high = answer.interval
@@ -175,7 +191,7 @@ def _messages(results: Mapping[str, Estimate], chosen: str, named: set[str]) -> 
             f"The Pf of {METHODS[name]}, {result.pf:.3g}, disagrees with that of {METHODS[chosen]}, "
             f"{answer.pf:.3g} ({low:.3g} to {high:.3g})."
         )
-        if isinstance(result, Sampled):
+        if isinstance(result, SamplingResult):
             if contradicts(result, answer) or contradicts(answer, result):
                 warnings.append(f"{disagrees} One may have missed a region of failure: repeat with more calls.")
         elif result.pf < low / DISAGREEMENT or result.pf > high * DISAGREEMENT:

@@ -9,10 +9,12 @@ from .limit_state import Evaluation, Floats, LimitState
 
 T = TypeVar("T")
 # A search yields the points that it needs, is sent their evaluation, and returns its outcome.
-Asking: TypeAlias = Generator[Floats, Evaluation, T]
+PointRequests: TypeAlias = Generator[Floats, Evaluation, T]
 
 
-def run_together(g: LimitState, searches: Sequence[Asking[T]], max_calls: int, unfinished: T) -> tuple[list[T], int]:
+def run_together(
+    g: LimitState, searches: Sequence[PointRequests[T]], max_calls: int, unfinished: T
+) -> tuple[list[T], int]:
     """Each search's outcome, and the calls spent. If those run short, the later searches end as `unfinished`."""
     outcomes = [unfinished] * len(searches)
     asked, calls = {index: next(one) for index, one in enumerate(searches)}, 0

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 from difflib import get_close_matches
+from typing import Literal
 
 from .errors import VariableError
-from .families import Beta, Distribution, Exponential, Gamma, Gumbel, Lognormal, Normal, Uniform, Weibull
-from .truncation import Truncated
+from .families import Beta, Distribution, Exponential, Gamma, Gumbel, Lognormal, Normal, Truncated, Uniform, Weibull
 
 __all__ = ["KINDS", "Distribution", "distribution"]
 
@@ -25,7 +25,7 @@ LEAST_MASS = 1e-30
 
 
 def distribution(
-    kind: str,
+    kind: Literal["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform", "exponential", "beta"] | str,
     *,
     mean: float | None = None,
     std: float | None = None,
@@ -33,8 +33,23 @@ def distribution(
     lower: float | None = None,
     upper: float | None = None,
 ) -> Distribution:
-    """`lower` and `upper` are the range of a uniform or beta variable, and truncate any other, whose `mean` and `std`
-    then describe the parent. `cov` is the standard deviation over the absolute mean.
+    """Make a distribution from its mean and spread, as a study file does.
+
+    Args:
+        kind: normal, lognormal, gumbel (of largest values), weibull, gamma, uniform, exponential or beta.
+        mean: Needed by all but the uniform.
+        std: The standard deviation.
+        cov: In its place, the standard deviation over the absolute mean.
+        lower, upper: The range of a uniform or beta variable. They truncate any other, whose `mean` and `std` then
+            describe the parent.
+
+    Returns:
+        The distribution. Impossible parameters raise `VariableError`.
+
+    Example:
+        >>> from geobeta.reliability import distribution
+        >>> distribution("lognormal", mean=10, cov=0.3)
+        Lognormal(mean=10.0, std=3.0)
     """
     if kind not in KINDS:
         near = get_close_matches(kind, KINDS, n=1)

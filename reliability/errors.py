@@ -4,7 +4,21 @@ from collections.abc import Sequence
 
 
 class VariableError(ValueError):
-    """An impossible variable or correlation. `parameter` is the key at fault, and `names` the variables concerned."""
+    """An impossible variable or correlation. It is a `ValueError`.
+
+    Attributes:
+        cause: What is wrong.
+        parameter: The argument at fault, if one is.
+        names: The variables concerned.
+
+    Example:
+        >>> from geobeta.reliability import VariableError, distribution
+        >>> try:
+        ...     distribution("lognormal", mean=-1, cov=0.2)
+        ... except VariableError as error:
+        ...     print(error.parameter)
+        mean
+    """
 
     def __init__(self, cause: str, parameter: str | None = None, names: Sequence[str] = ()) -> None:
         super().__init__(cause, parameter, tuple(names))
@@ -17,4 +31,13 @@ class VariableError(ValueError):
 
 
 class AnalysisError(RuntimeError):
-    """An analysis that cannot reach an answer. The message says why, and what to try."""
+    """An analysis that cannot reach an answer. It is a `RuntimeError`, whose message says why and what to try.
+
+    Example:
+        >>> from geobeta.reliability import AnalysisError, Variables, distribution, monte_carlo
+        >>> try:
+        ...     monte_carlo(lambda x: float("nan"), Variables({"x": distribution("normal", mean=0, std=1)}), samples=9)
+        ... except AnalysisError as error:
+        ...     print(error)
+        the model was undefined or failed to solve at every one of 9 samples
+    """

@@ -55,7 +55,7 @@ def expansion_of(shape: FieldShape, box: Box) -> Expansion:
     return expand(shape.correlation, lengths, box, shape.variance, shape.most_terms)
 
 
-def likeness(first: Expansion, second: Expansion) -> float:
+def shape_correlation(first: Expansion, second: Expansion) -> float:
     """The correlation at a point, averaged over the box, of two fields that are smoothed from one white noise."""
     shared = np.sqrt(first.variances) @ first.overlap(second) ** 2 @ np.sqrt(second.variances)
     return float(shared / math.sqrt(first.variances.sum() * second.variances.sum()))

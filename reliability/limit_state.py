@@ -1,10 +1,12 @@
 """The one interface that every reliability method works against."""
 
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .errors import VariableError
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -14,17 +16,44 @@ LEAST_RATIO = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """The margin g at n points, and its gradients (n, dimension) if they were asked for and the model has them.
+    """A limit state's answer for a batch of n points.
 
-    g is NaN where the model failed or is undefined. Such a point is neither safe nor failed, and is always reported.
+    Attributes:
+        values: The margin g (n,). It is NaN where the model failed or is undefined: such a point is never taken as
+            safe, and is always reported.
+        gradients: Its derivatives (n, dimension), if they were asked for and the model has them.
+
+    Example:
+        >>> import numpy as np
+        >>> from geobeta.reliability import Evaluation
+        >>> Evaluation(np.array([0.3, -0.1])).values <= 0
+        array([False,  True])
     """
 
     values: Floats
     gradients: Floats | None = None
 
 
+@runtime_checkable
 class LimitState(Protocol):
-    """A margin g over independent standard normal variables. Failure is g ≤ 0."""
+    """A margin g over independent standard normal variables. Failure is g ≤ 0.
+
+    Any object with these three members is one, with no need to inherit.
+
+    Attributes:
+        dimension: The number of variables.
+        has_gradients: Whether `evaluate` gives gradients when asked.
+        evaluate: Takes a batch of points (n, dimension), and returns an `Evaluation`.
+
+    Example:
+        >>> from geobeta.reliability import Evaluation, form
+        >>> class Plane:
+        ...     dimension, has_gradients = 4, False
+        ...     def evaluate(self, points, *, gradients=False):
+        ...         return Evaluation(6 - points.sum(axis=1))
+        >>> print(f"{form(Plane()).beta:.2f}")
+        3.00
+    """
 
     @property
     def dimension(self) -> int: ...
@@ -38,11 +67,27 @@ class LimitState(Protocol):
 
 @dataclass(frozen=True)
 class Threshold:
-    """How a model's output becomes a margin. `logarithmic` suits a positive output and limit: g = ±ln(output/limit)."""
+    """How a model's output becomes a margin g. `margin(output)` and `output(margin)` convert between them.
+
+    Args:
+        limit: The output at which failure begins.
+        fails_below: Whether a lower output fails, as a factor of safety does, or a higher one.
+        logarithmic: Take g = ±ln(output/limit), which suits a positive output, and not ±(output − limit).
+
+    Example:
+        >>> import numpy as np
+        >>> from geobeta.reliability import Threshold
+        >>> Threshold(1.0, logarithmic=True).margin(np.array([1.0, 1.5])).round(3)
+        array([0.   , 0.405])
+    """
 
     limit: float = 0.0
     fails_below: bool = True
     logarithmic: bool = False
+
+    def __post_init__(self) -> None:
+        if self.logarithmic and not self.limit > 0:
+            raise VariableError(f"a logarithmic margin needs a positive limit, not {self.limit:g}", "limit")
 
     @property
     def _sign(self) -> float:

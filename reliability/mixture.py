@@ -70,14 +70,14 @@ def fit(failures: WeightedPoints, independent: float, centres: Floats, rng: np.r
     points, weights = failures.points, failures.weights
     dimension = points.shape[1]
     count = min(max(int(independent / (POINTS_PER_COORDINATE * (dimension + 4))), len(centres), 1), MOST_COMPONENTS)
-    means = _spread_out(failures, centres[:count], count, rng)
+    means = _kmeans_plus_plus(failures, centres[:count], count, rng)
     mixture = Mixture(np.full(len(means), 1 / len(means)), means, np.ones(len(means)))
     for _ in range(EM_STEPS):
-        owned = softmax(mixture.log_terms(points), axis=0).T * weights[:, None]
-        owned = owned[:, owned.sum(axis=0) > 1e-4]
-        shares = owned.sum(axis=0)
-        means = owned.T @ points / shares[:, None]
-        variances = (owned * _squared_distances(points, means)).sum(axis=0) / (shares * dimension)
+        responsibilities = softmax(mixture.log_terms(points), axis=0).T * weights[:, None]
+        responsibilities = responsibilities[:, responsibilities.sum(axis=0) > 1e-4]
+        shares = responsibilities.sum(axis=0)
+        means = responsibilities.T @ points / shares[:, None]
+        variances = (responsibilities * _squared_distances(points, means)).sum(axis=0) / (shares * dimension)
         # One imagined point with the pooled variance keeps a component from collapsing onto a single sample.
         sizes = shares * independent
         variances = (sizes * variances + shares @ variances) / (sizes + 1)
@@ -85,7 +85,7 @@ def fit(failures: WeightedPoints, independent: float, centres: Floats, rng: np.r
     return mixture
 
 
-def _spread_out(failures: WeightedPoints, centres: Floats, count: int, rng: np.random.Generator) -> Floats:
+def _kmeans_plus_plus(failures: WeightedPoints, centres: Floats, count: int, rng: np.random.Generator) -> Floats:
     """Add points to the centres as k-means++ does, each likelier the farther it is from those before."""
     while len(centres) < count:
         chances = failures.weights * (_squared_distances(failures.points, centres).min(axis=1) if len(centres) else 1)

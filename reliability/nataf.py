@@ -25,6 +25,8 @@ def underlying_correlation(first: Distribution, second: Distribution, rho: float
         raise VariableError(f"a correlation lies between -1 and 1, and this is {rho:g}", "rho")
     if rho == 0:
         return 0.0
+    if not math.isfinite(first.std + second.std):
+        raise VariableError("a variable with no finite variance cannot have a Pearson correlation", "rho")
     series = np.polynomial.Polynomial(_hermite_coefficients(first) * _hermite_coefficients(second))
     least, most = float(series(-1.0)), float(series(1.0))
     if not least - LEAST_EIGENVALUE <= rho <= most + LEAST_EIGENVALUE:

@@ -7,7 +7,6 @@ from scipy.special import ndtr, ndtri
 
 from .limit_state import Floats
 
-Z_95 = float(ndtri(0.975))
 # Φ(−z) underflows a little beyond this, so a map that goes through it is held level there.
 FARTHEST_Z = 37.0
 

@@ -1,23 +1,26 @@
-"""What every sampling method returns, and the running sums that Monte Carlo and importance sampling share."""
+"""What every sampling method returns, with its interval and its warnings."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import betaincinv, stdtrit
 
 from .errors import AnalysisError
 from .estimate import Estimate
+from .interval_constants import LOWER_QUANTILE, UPPER_QUANTILE
 from .limit_state import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 KEPT_FAILURES = 4000
 # A chunk of this many numbers stays in cache, and bounds the memory at any dimension.
 CHUNK_NUMBERS = 500_000
-# With fewer effective failures than this, weighted samples say little about their own variance.
-FEW_FAILURES = 20
 # A COV this many times its target is worth a warning.
 SHORTFALL = 1.5
-HISTORY_GROWTH = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,36 +38,71 @@ class WeightedPoints:
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """The estimate part of the way through a sampling run.
+
+    Attributes:
+        calls: The calls that the sampling had made.
+        pf, interval: Pf and its 95% interval from them.
+
+    Example:
+        >>> from geobeta.reliability import Variables, distribution, monte_carlo
+        >>> result = monte_carlo(lambda x: x, Variables({"x": distribution("normal", mean=1, std=1)}), samples=500)
+        >>> result.history[-1].calls
+        500
+    """
+
     calls: int
     pf: float
     interval: tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Sampled(Estimate):
-    """`cov` is the standard error of Pf over Pf, and `failures` a bounded sample of u given failure.
+class SamplingResult(Estimate):
+    """What a sampling method returns: an `Estimate` with its sampling error.
 
-    `undefined` samples gave no value. They count as failures in Pf and its upper bound, and as safe in its lower
-    bound. `margins` is a bounded sample of g, from the methods that draw from the variables' own distribution.
+    Attributes:
+        pf, interval, calls, warnings, notes, method: As for `Estimate`.
+        cov: The standard error of Pf over Pf.
+        undefined: The samples that gave no value. They are failures in Pf and its upper bound, and safe in its lower.
+        history: Each `Checkpoint` on the way.
+        failures: Up to 4,000 failing `points` of standard normal space, with `weights` that sum to 1.
+        margins: Up to 20,000 values of g, from the methods that draw from the variables' own distribution.
+
+    Example:
+        >>> from geobeta.reliability import Variables, distribution, monte_carlo
+        >>> result = monte_carlo(lambda x: x, Variables({"x": distribution("normal", mean=1, std=1)}), samples=500)
+        >>> result.plot().axes[0].get_ylabel()
+        'Pf'
     """
 
     cov: float
-    failures: WeightedPoints
+    failures: WeightedPoints = field(repr=False)
     undefined: int = 0
-    history: tuple[Checkpoint, ...] = ()
-    margins: Floats = field(default_factory=lambda: np.empty(0))
+    history: tuple[Checkpoint, ...] = field(default=(), repr=False)
+    margins: Floats = field(default_factory=lambda: np.empty(0), repr=False)
+
+    def plot(self, axes: "Axes | None" = None) -> "Figure":
+        """Pf and its interval as the samples grew, on new axes or on `axes`."""
+        from .plots import convergence
+
+        calls, pf, intervals = zip(*map(astuple, self.history), strict=True)
+        return convergence(calls, pf, intervals, axes)
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        label, figures = super()._summary()
+        return label, {**figures, "cov": self.cov}
 
 
 def binomial_interval(failures: float, samples: int) -> tuple[float, float]:
     """Clopper and Pearson's exact 95% interval."""
-    low = betaincinv(failures, samples - failures + 1, 0.025) if failures > 0 else 0.0
-    high = betaincinv(failures + 1, samples - failures, 0.975) if failures < samples else 1.0
+    low = betaincinv(failures, samples - failures + 1, LOWER_QUANTILE) if failures > 0 else 0.0
+    high = betaincinv(failures + 1, samples - failures, UPPER_QUANTILE) if failures < samples else 1.0
     return float(low), float(high)
 
 
 def log_interval(pf: float, cov: float, effective: float) -> tuple[float, float]:
     """Student's, on the `effective` number of samples that carry Pf; in ln Pf, since few heavy samples skew it."""
-    factor = math.exp(min(float(stdtrit(max(effective - 1, 1.0), 0.975)) * cov, 50.0))
+    factor = math.exp(min(float(stdtrit(max(effective - 1, 1.0), UPPER_QUANTILE)) * cov, 50.0))
     return min(pf / factor, 1.0), min(pf * factor, 1.0)
 
 
@@ -72,14 +110,16 @@ def chunk_rows(dimension: int) -> int:
     return max(CHUNK_NUMBERS // max(dimension, 1), 256)
 
 
-def check_effort(max_calls: int, target_cov: float | None) -> None:
+def check_budget(max_calls: int, target_cov: float | None) -> None:
     if max_calls < 1:
         raise AnalysisError("no calls are left for sampling; allow more")
     if target_cov is not None and not target_cov > 0:
         raise AnalysisError(f"the target COV must be positive, not {target_cov:g}")
 
 
-def sampling_warnings(method: str, result: Sampled, target_cov: float | None, undefined_pf: float) -> tuple[str, ...]:
+def sampling_warnings(
+    method: str, result: SamplingResult, target_cov: float | None, undefined_pf: float
+) -> tuple[str, ...]:
     warnings = []
     if result.interval == (0.0, 1.0):
         warnings.append(
@@ -129,74 +169,3 @@ class Sums:
     @property
     def cov(self) -> float:
         return math.sqrt(max(1 / self.effective_failures - 1 / self.samples, 0.0)) if self.total else math.inf
-
-
-class Tally:
-    """The running sums of one sampling run. Weights are density ratios, and all 1 if it is not `weighted`."""
-
-    def __init__(self, dimension: int, *, weighted: bool) -> None:
-        self.weighted = weighted
-        self.failed = self.surely_failed = Sums()
-        self.undefined = 0
-        self._history: list[Checkpoint] = []
-        self._next_checkpoint = 10
-        self._points, self._weights = np.empty((0, dimension)), np.empty(0)
-
-    @property
-    def samples(self) -> int:
-        return self.failed.samples
-
-    @property
-    def failures(self) -> WeightedPoints:
-        return WeightedPoints(self._points, self._weights / self._weights.sum())
-
-    def add(self, points: Floats, values: Floats, failure_weights: Floats) -> None:
-        """`failure_weights` is zero at a safe point."""
-        rows = np.flatnonzero(failure_weights)[: KEPT_FAILURES - len(self._weights)]
-        if len(rows):
-            self._points = np.concatenate([self._points, points[rows]])
-            self._weights = np.concatenate([self._weights, failure_weights[rows]])
-        undefined = np.isnan(values)
-        self.undefined += int(undefined.sum())
-        start = 0
-        while start < len(values):
-            part = slice(start, start + self._next_checkpoint - self.samples)
-            self.failed = self.failed.plus(failure_weights[part])
-            self.surely_failed = self.surely_failed.plus(np.where(undefined[part], 0.0, failure_weights[part]))
-            if self.samples == self._next_checkpoint:
-                self._history.append(self._checkpoint())
-                self._next_checkpoint = math.ceil(HISTORY_GROWTH * self.samples)
-            start = part.stop
-
-    def next_batch(self, wanted: float, most: int, *, at_once: bool = False) -> int:
-        """Towards `wanted` samples in all. It at most doubles them, since `wanted` is itself estimated from them."""
-        size = wanted if at_once else min(max(wanted - self.samples, self.samples / 10), max(self.samples, 100))
-        return min(math.ceil(size), most - self.samples, chunk_rows(self._points.shape[1]))
-
-    def result(self) -> Sampled:
-        if self.undefined == self.samples:
-            raise AnalysisError(f"the model was undefined or failed to solve at every one of {self.samples:,} samples")
-        last = self._checkpoint()
-        history = (*(point for point in self._history if point.calls < last.calls), last)
-        return Sampled(
-            last.pf,
-            last.interval,
-            self.samples,
-            cov=self.failed.cov,
-            failures=self.failures,
-            undefined=self.undefined,
-            history=history,
-        )
-
-    def _checkpoint(self) -> Checkpoint:
-        interval = self._interval(self.surely_failed)[0], self._interval(self.failed)[1]
-        return Checkpoint(self.samples, min(self.failed.mean, 1.0), interval)
-
-    def _interval(self, sums: Sums) -> tuple[float, float]:
-        if not self.weighted:
-            return binomial_interval(sums.total, sums.samples)
-        if not sums.total:
-            return 0.0, 1.0
-        # A heavy weight not yet drawn would raise both the mean and its variance: allow for one of the typical size.
-        low, high = log_interval(sums.mean, sums.cov, sums.effective_failures)
-        return low, min(high + sums.mean / sums.effective_failures, 1.0)

@@ -12,7 +12,7 @@ from enum import Enum
 
 import numpy as np
 
-from .batching import Asking
+from .batching import PointRequests
 from .design_point import DesignPoint
 from .limit_state import Evaluation, Floats
 from .normal import FARTHEST_Z
@@ -33,15 +33,15 @@ STALLED_DISTANCE, STALLED_SINE = 0.01, 0.1
 # Design points closer than this are one.
 SAME_POINT = 0.2
 # Samples around a point this near the failure region fail almost as often as those around one on it.
-TOUCHING_DISTANCE = 0.2
+NEAR_FAILURE_DISTANCE = 0.2
 
 
-class Ending(Enum):
+class Termination(Enum):
     CONVERGED = "it converged"
     KNOWN = "it reached a design point already found"
     UNDEFINED = "the model is undefined where the search starts"
-    LEVEL = "the output does not change with the variables; if it is rounded, take a larger difference step"
-    ESCAPED = f"the search went beyond β = {FARTHEST_Z:g}"
+    FLAT = "the output does not change with the variables; if it is rounded, take a larger difference step"
+    DIVERGED = f"the search went beyond β = {FARTHEST_Z:g}"
     SHORT = "the output comes closest to its limit without reaching it"
     STALLED = "no step improved on the last point, as happens at a kink, a jump or a noisy output"
     ITERATIONS = f"it had not settled after {MOST_ITERATIONS} iterations"
@@ -61,13 +61,13 @@ class _Iterate:
         return abs(self.value) / self.slope
 
     @property
-    def is_level(self) -> bool:
+    def is_flat(self) -> bool:
         return self.slope <= 1e-14 * abs(self.value)
 
     @property
-    def touches(self) -> bool:
+    def is_near_failure(self) -> bool:
         """Whether it is in the failure region, or close enough to sample around."""
-        return self.value <= TOUCHING_DISTANCE * self.slope
+        return self.value <= NEAR_FAILURE_DISTANCE * self.slope
 
     @property
     def linearised(self) -> DesignPoint:
@@ -83,57 +83,57 @@ class _Iterate:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`stranded` is where a search stopped on or in the failure region without converging, as at a corner."""
+    """`unconverged_point` is where a search stopped on or in the failure region without converging, as at a corner."""
 
-    ending: Ending
+    termination: Termination
     design: DesignPoint | None = None
-    stranded: Floats | None = None
+    unconverged_point: Floats | None = None
 
 
 def _length(vector: Floats) -> float:
     return math.sqrt(vector @ vector)
 
 
-def search(start: Floats, step: float, known: Sequence[DesignPoint] = ()) -> Asking[Outcome]:
+def search(start: Floats, step: float, known: Sequence[DesignPoint] = ()) -> PointRequests[Outcome]:
     """`step` is for differences, where no gradients come back; a coarser one also loosens the tolerance."""
     first = yield from _with_gradient(start, (yield start[None]), step)
     if first is None:
-        return Outcome(Ending.UNDEFINED)
-    ending, last = yield from _descend(first, step, known)
-    if ending is Ending.CONVERGED:
-        return Outcome(ending, last.linearised)
-    if ending in (Ending.KNOWN, Ending.ESCAPED):
-        return Outcome(ending)
-    if not last.touches:
+        return Outcome(Termination.UNDEFINED)
+    termination, last = yield from _descend(first, step, known)
+    if termination is Termination.CONVERGED:
+        return Outcome(termination, last.linearised)
+    if termination in (Termination.KNOWN, Termination.DIVERGED):
+        return Outcome(termination)
+    if not last.is_near_failure:
         last = yield from _corner(first, step)
-    return Outcome(ending, stranded=last.point if last.touches else None)
+    return Outcome(termination, unconverged_point=last.point if last.is_near_failure else None)
 
 
-def _descend(here: _Iterate, step: float, known: Sequence[DesignPoint]) -> Asking[tuple[Ending, _Iterate]]:
+def _descend(here: _Iterate, step: float, known: Sequence[DesignPoint]) -> PointRequests[tuple[Termination, _Iterate]]:
     tolerance = min(max(10 * step, 1e-4), STALLED_DISTANCE)
     hessian: Floats | None = None
     for iteration in range(MOST_ITERATIONS):
-        if here.is_level:
-            return Ending.SHORT if iteration else Ending.LEVEL, here
+        if here.is_flat:
+            return Termination.SHORT if iteration else Termination.FLAT, here
         if _length(here.linearised.point - here.point) < tolerance:
-            return Ending.CONVERGED, here
+            return Termination.CONVERGED, here
         if any(_length(here.point - other.point) < SAME_POINT for other in known):
-            return Ending.KNOWN, here
+            return Termination.KNOWN, here
         if _length(here.point) > FARTHEST_Z:
-            return Ending.ESCAPED, here
+            return Termination.DIVERGED, here
         there = yield from _line_search(here, hessian, step)
         if there is not None:
             here, hessian = there, _updated(hessian, here, there)
         elif here.nearly_converged:
-            return Ending.CONVERGED, here
+            return Termination.CONVERGED, here
         elif hessian is None:
-            return Ending.SHORT if here.distance > FARTHEST_Z else Ending.STALLED, here
+            return Termination.SHORT if here.distance > FARTHEST_Z else Termination.STALLED, here
         else:
             hessian = None
-    return Ending.CONVERGED if not here.is_level and here.nearly_converged else Ending.ITERATIONS, here
+    return Termination.CONVERGED if not here.is_flat and here.nearly_converged else Termination.ITERATIONS, here
 
 
-def _corner(start: _Iterate, step: float) -> Asking[_Iterate]:
+def _corner(start: _Iterate, step: float) -> PointRequests[_Iterate]:
     """The nearest point beyond all the tangent planes met, again and again: a corner, as a parallel system has.
 
     It has no one normal, and so no first-order Pf, but it is the place to sample around.
@@ -142,7 +142,7 @@ def _corner(start: _Iterate, step: float) -> Asking[_Iterate]:
 
     here = start
     planes: list[Floats] = []
-    while len(planes) < MOST_PLANES and not here.is_level and not here.touches:
+    while len(planes) < MOST_PLANES and not here.is_flat and not here.is_near_failure:
         planes.append(np.append(here.linearised.alpha, here.linearised.beta))
         # Lawson and Hanson's least-distance programme. A zero residual means that the planes leave no room.
         matrix, target = np.array(planes).T, np.append(np.zeros(len(here.point)), 1.0)
@@ -150,7 +150,7 @@ def _corner(start: _Iterate, step: float) -> Asking[_Iterate]:
         if -residual[-1] < FARTHEST_Z**-2:
             break
         # Moved off the ridge between two planes, where differences give the gradient of neither.
-        point = -residual[:-1] / residual[-1] + TOUCHING_DISTANCE / 10 * np.sin(np.arange(len(here.point)))
+        point = -residual[:-1] / residual[-1] + NEAR_FAILURE_DISTANCE / 10 * np.sin(np.arange(len(here.point)))
         there = yield from _with_gradient(point, (yield point[None]), step)
         if there is None:
             break
@@ -158,7 +158,7 @@ def _corner(start: _Iterate, step: float) -> Asking[_Iterate]:
     return here
 
 
-def _with_gradient(point: Floats, evaluation: Evaluation, step: float) -> Asking[_Iterate | None]:
+def _with_gradient(point: Floats, evaluation: Evaluation, step: float) -> PointRequests[_Iterate | None]:
     value = float(evaluation.values[0])
     if not math.isfinite(value):
         return None
@@ -184,7 +184,7 @@ def _direction(here: _Iterate, hessian: Floats | None) -> tuple[Floats, float]:
     return -inward - multiplier * normal, multiplier
 
 
-def _line_search(here: _Iterate, hessian: Floats | None, step: float) -> Asking[_Iterate | None]:
+def _line_search(here: _Iterate, hessian: Floats | None, step: float) -> PointRequests[_Iterate | None]:
     direction, multiplier = _direction(here, hessian)
     penalty = 2 * max(abs(multiplier), _length(here.point) / here.slope)
     merit = here.point @ here.point / 2 + penalty * abs(here.value)

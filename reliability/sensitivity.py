@@ -30,7 +30,7 @@ class NamedPoint:
 
 
 @dataclass(frozen=True)
-class BetaSlopes:
+class BetaSensitivity:
     """∂β/∂mean at a fixed standard deviation, and ∂β/∂std at a fixed mean; of the parent, if it is truncated."""
 
     by_mean: float
@@ -63,13 +63,13 @@ def _by_name(direction: Floats, variables: Variables) -> dict[str, float]:
     return named
 
 
-def beta_slopes(design: DesignPoint, variables: Variables) -> dict[str, BetaSlopes]:
+def beta_slopes(design: DesignPoint, variables: Variables) -> dict[str, BetaSensitivity]:
     """For each scalar, with no further solve: ∂β/∂θ = α · ∂u/∂θ at the physical design point.
 
     An exponential variable's standard deviation is its mean: `by_mean` moves both, and `by_std` is zero.
     """
     return {
-        name: BetaSlopes(_slope(design, variables, name, 1.0, 0.0), _slope(design, variables, name, 0.0, 1.0))
+        name: BetaSensitivity(_slope(design, variables, name, 1.0, 0.0), _slope(design, variables, name, 0.0, 1.0))
         for name in variables.scalar_names
     }
 

@@ -9,10 +9,11 @@ import numpy as np
 from .analysis import Analysis, analyse
 from .design_point import DesignPoint
 from .errors import AnalysisError
-from .estimate import MAX_CALLS, TARGET_COV
-from .form import FormResult
+from .estimate import MAX_CALLS
+from .interval_constants import TARGET_COV
 from .limit_state import Evaluation, Floats, LimitState
-from .sampled import Sampled, WeightedPoints
+from .methods.form import FormResult
+from .sampled import SamplingResult, WeightedPoints
 from .search import EXACT_STEP
 from .variables import Variables
 
@@ -60,8 +61,8 @@ class System:
         if not len(failures.weights):
             return dict.fromkeys(self.parts, 0.0)
         margins = np.array([evaluation.values for evaluation in self._evaluations(failures.points, False)])
-        to_blame = ~(margins > 0) if self.kind == "series" else np.eye(len(margins))[:, self._governing(margins)]
-        shares = to_blame / np.maximum(to_blame.sum(axis=0), 1) @ failures.weights
+        responsible = ~(margins > 0) if self.kind == "series" else np.eye(len(margins))[:, self._governing(margins)]
+        shares = responsible / np.maximum(responsible.sum(axis=0), 1) @ failures.weights
         return dict(zip(self.parts, shares.tolist(), strict=True))
 
     def _governing(self, margins: Floats) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
@@ -107,7 +108,7 @@ def analyse_system(
     # In units of its slope, each margin is about the distance to its own surface.
     scaled = replace(system, scales={name: points[0].slope for name, points in designs.items() if points})
     whole = run(scaled, [design.point for points in designs.values() for design in points])
-    failures = whole.recommended.failures if isinstance(whole.recommended, Sampled) else None
+    failures = whole.recommended.failures if isinstance(whole.recommended, SamplingResult) else None
     counted = _thinned(failures, max(max_calls // 10, 1)) if failures else None
     calls = sum(analysis.calls for analysis in parts.values())
     calls += len(parts) * (whole.calls + (len(counted.weights) if counted else 0))

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .errors import AnalysisError, VariableError
-from .estimate import TARGET_COV, Estimate
-from .families import Distribution, Lognormal, Normal
-from .form import form
-from .importance import importance_sampling
+from .estimate import Estimate
+from .families import Distribution, Lognormal, Normal, Truncated
+from .interval_constants import FEW_FAILURES, TARGET_COV
 from .limit_state import Evaluation, Floats, LimitState
-from .sampled import FEW_FAILURES, Sampled, WeightedPoints
-from .strategy import Effort, choose_and_sample, most_trusted
-from .truncation import Truncated
+from .methods.form import form
+from .methods.importance import importance_sampling
+from .sampled import SamplingResult, WeightedPoints
+from .strategy import SamplingBudget, best_estimate, choose_and_sample
 
 SAMPLES = 2_000_000
 PRIOR_SAMPLES = 10_000
@@ -87,7 +87,7 @@ class Posterior(Estimate):
     `effective_size` is the number of equal samples that the weighted ones are worth, for the rarer of the two sums.
     """
 
-    prior: Sampled
+    prior: SamplingResult
     points: WeightedPoints
     effective_size: float
 
@@ -117,12 +117,14 @@ def posterior_pf(
     were. It samples heavily, so g and L should be formulas or surrogates.
     """
     first_order = form(g, seed, max_calls=max(max_calls // 10, 1))
-    effort = Effort(seed, max_calls, target_cov).after(first_order)
-    results, spent = choose_and_sample(g, first_order, effort.part(0.5))
-    prior, effort = results[most_trusted(results)], effort.after().part(0.5)
+    budget = SamplingBudget(seed, max_calls, target_cov).after(first_order)
+    results, spent = choose_and_sample(g, first_order, budget.part(0.5))
+    prior, budget = results[best_estimate(results)], budget.after().part(0.5)
     likelihood = _scaled(log_likelihood, g.dimension, seed)
 
-    def weighted(region: LimitState, centres: list[Floats], failures: WeightedPoints | None, own: Effort) -> Sampled:
+    def weighted(
+        region: LimitState, centres: list[Floats], failures: WeightedPoints | None, own: SamplingBudget
+    ) -> SamplingResult:
         return importance_sampling(
             region,
             centres,
@@ -134,10 +136,10 @@ def posterior_pf(
             likelihood=likelihood,
         )
 
-    evidence = weighted(_Everywhere(g.dimension), [], None, effort.after())
+    evidence = weighted(_Everywhere(g.dimension), [], None, budget.after())
     if evidence.pf == 0:
         raise AnalysisError("no sample of the variables can explain the measurements; check their units and error")
-    joint = weighted(g, [evidence.failures.weights @ evidence.failures.points], prior.failures, effort)
+    joint = weighted(g, [evidence.failures.weights @ evidence.failures.points], prior.failures, budget)
     return _ratio(joint, evidence, prior, first_order.calls + spent + joint.calls)
 
 
@@ -157,7 +159,7 @@ def _scaled(log_likelihood: Callable[[Floats], Floats], dimension: int, seed: in
     return lambda points: np.exp(np.minimum(logs(points) - (peak if math.isfinite(peak) else 0.0), 600.0))
 
 
-def _ratio(joint: Sampled, evidence: Sampled, prior: Sampled, calls: int) -> Posterior:
+def _ratio(joint: SamplingResult, evidence: SamplingResult, prior: SamplingResult, calls: int) -> Posterior:
     if evidence.pf == 1 and evidence.cov > 1e-6:
         raise AnalysisError("the measurements are too precise for weighted samples to find where they hold")
     pf = min(joint.pf / evidence.pf, 1.0)

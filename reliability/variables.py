@@ -9,7 +9,8 @@ import numpy as np
 from .errors import VariableError
 from .expansion import Box
 from .families import Distribution
-from .fields import FieldSample, FieldSet, FieldShape, expansion_of, likeness
+from .families.from_scipy import as_distribution
+from .fields import FieldSample, FieldSet, FieldShape, expansion_of, shape_correlation
 from .limit_state import Floats
 from .nataf import check_positive_definite, symmetric_root, underlying_correlation
 
@@ -19,9 +20,21 @@ ENOUGH_VARIANCE = 0.9
 
 @dataclass(frozen=True)
 class Variables:
-    """Marginals with Pearson correlations (Nataf). Those named in `fields` vary over `box` = (xmin, ymin, xmax, ymax).
+    """Named random variables, and the map between them and independent standard normal space (Nataf's model).
 
-    A point u of standard normal space holds the scalars in order, then the terms of each field.
+    A point u of that space holds the scalars in order, and then the terms of each random field.
+
+    Args:
+        marginals: Each variable's distribution: from `distribution`, or any continuous one of `scipy.stats`.
+        correlations: Pearson's, between pairs of the physical variables.
+        fields, box: A study's random fields, and the (xmin, ymin, xmax, ymax) over which they vary.
+
+    Example:
+        >>> from scipy import stats
+        >>> from geobeta.reliability import Variables, distribution
+        >>> c, phi = distribution("normal", mean=10, std=2), stats.triang(0.5, loc=25, scale=10)
+        >>> Variables({"c": c, "phi": phi}, {("c", "phi"): -0.4}).to_physical([[0, 0]])
+        array([[10., 30.]])
     """
 
     marginals: Mapping[str, Distribution]
@@ -32,7 +45,9 @@ class Variables:
     _root: Floats | None = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("marginals", "correlations", "fields"):
+        marginals = {name: as_distribution(name, marginal) for name, marginal in self.marginals.items()}
+        object.__setattr__(self, "marginals", marginals)
+        for name in ("correlations", "fields"):
             object.__setattr__(self, name, dict(getattr(self, name)))
         self._check_names()
         object.__setattr__(self, "field_set", self._correlated_fields())
@@ -130,7 +145,10 @@ class Variables:
         return FieldSample(self.marginals[name], self.field_set, index, scalars, coefficients.tobytes())
 
     def _slopes(self, points: Floats) -> Floats:
-        normals = self.underlying_normals(points)
+        return self.slopes_at(self.underlying_normals(points))
+
+    def slopes_at(self, normals: Floats) -> Floats:
+        """dx/dz of each scalar, at its underlying normal z."""
         slopes = np.empty(normals.shape)
         for index, name in enumerate(self.scalar_names):
             slopes[..., index] = self.marginals[name].slope(normals[..., index])
@@ -170,7 +188,7 @@ class Variables:
         shapes = tuple(self.fields[name] for name in names)
         noise = self._underlying(names)
         for first, second in np.argwhere(np.triu(noise, 1)).tolist():
-            most = likeness(expansion_of(shapes[first], box), expansion_of(shapes[second], box))
+            most = shape_correlation(expansion_of(shapes[first], box), expansion_of(shapes[second], box))
             if abs(noise[first, second]) > most:
                 cause = f"fields of such different shapes reach a correlation of only about {-most:.2f} to {most:.2f}"
                 raise VariableError(cause, "rho", [names[first], names[second]])

@@ -7,29 +7,30 @@ from numpy.typing import NDArray
 from scipy.cluster.vq import vq
 from scipy.special import ndtr
 
+from ..reliability.interval_constants import NO_FAILURE_BOUND
 from ..reliability.limit_state import Floats
-from .clustering import groups, resample
-from .correction import UNSEEN_BOUND
+from ..reliability.resampling import resample
+from .clustering import groups
 from .pool import Pool
 from .solves import Solves
 from .surrogate import Surrogate
 
 # The latest solves were the least sure, and the network has since learnt them: it now errs by about this much less.
-SINCE_LEARNT = 0.35
-# Doubt never falls below this many units of β, so that there is always somewhere to solve.
-LEAST_DOUBT = 0.005
+AFTER_REFIT = 0.35
+# The predictive standard deviation never falls below this many units of β, so that there is always somewhere to solve.
+LEAST_PREDICTIVE_STD = 0.005
 CANDIDATES_EACH = 40
 # The solver is likely to fail again near a point where it failed.
 NEAR_FAILED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
-    """How far g may be from a surrogate at each point of a pool, and the probability that each puts at stake."""
+class PredictiveUncertainty:
+    """The predictive standard deviation of g at each point of a pool, and the probability misclassified there."""
 
     pool: Pool
     deviations: Floats
-    at_stake: Floats
+    misclassified: Floats
 
     @property
     def scatter(self) -> float:
@@ -37,12 +38,14 @@ class Doubt:
 
         An error of σ misclassifies √(2/π) σ times the density of g at zero.
         """
-        return float(self.at_stake.sum() / np.sqrt(2 / np.pi) / max(self.pool.tail.rare, UNSEEN_BOUND))
+        return float(self.misclassified.sum() / np.sqrt(2 / np.pi) / max(self.pool.tail.rare, NO_FAILURE_BOUND))
 
     def next_points(self, count: int, rng: np.random.Generator) -> Floats:
-        """The least sure point of each of `count` clusters of what is at stake."""
-        stakes = self.at_stake if self.pool.tail.rare else self.pool.weights * (self.pool.margins <= self.pool.edge)
-        candidates = np.unique(resample(stakes, CANDIDATES_EACH * count, rng))
+        """The least sure point of each of `count` clusters of the misclassified probability."""
+        weights = (
+            self.misclassified if self.pool.tail.rare else self.pool.weights * (self.pool.margins <= self.pool.edge)
+        )
+        candidates = np.unique(resample(weights, CANDIDATES_EACH * count, rng))
         if len(candidates) < count:
             candidates = np.argsort(np.abs(self.pool.margins) / self.deviations)[: CANDIDATES_EACH * count]
         merit = self.deviations[candidates] * ndtr(-np.abs(self.pool.margins / self.deviations)[candidates])
@@ -50,20 +53,24 @@ class Doubt:
         return points[[part[np.argmax(merit[part])] for part in groups(points, count, rng)]]
 
 
-def doubt_about(surrogate: Surrogate, pool: Pool, solves: Solves, drift: float) -> Doubt:
+def predictive_uncertainty(
+    surrogate: Surrogate, pool: Pool, solves: Solves, error_growth: float
+) -> PredictiveUncertainty:
     """Members miss alike what none has seen. So to their spread is added the misfit at the nearest solve, and
-    `drift`, the growth of error with distance from the solves, which the latest of them measured."""
+    `error_growth`, the growth of error with distance from the solves, which the latest of them measured."""
     nearest, distances = nearest_solves(surrogate, pool.points, solves.points)
     misfit = np.nan_to_num(_near_error(surrogate, solves))[nearest]
     variance = (
-        surrogate.members(pool.points).var(axis=0, ddof=1) + misfit**2 + (SINCE_LEARNT * drift * distances**2) ** 2
+        surrogate.members(pool.points).var(axis=0, ddof=1)
+        + misfit**2
+        + (AFTER_REFIT * error_growth * distances**2) ** 2
     )
-    deviations = np.sqrt(variance + (LEAST_DOUBT * surrogate.scale) ** 2)
-    at_stake = pool.weights * ndtr(-np.abs(pool.margins) / deviations)
-    return Doubt(pool, deviations, at_stake * np.where(solves.failed[nearest], NEAR_FAILED, 1.0))
+    deviations = np.sqrt(variance + (LEAST_PREDICTIVE_STD * surrogate.scale) ** 2)
+    misclassified = pool.weights * ndtr(-np.abs(pool.margins) / deviations)
+    return PredictiveUncertainty(pool, deviations, misclassified * np.where(solves.failed[nearest], NEAR_FAILED, 1.0))
 
 
-def drifts(surrogate: Surrogate, earlier: Solves, fresh: Solves) -> Floats:
+def error_growths(surrogate: Surrogate, earlier: Solves, fresh: Solves) -> Floats:
     """The error at each fresh solve, over the square of its distance from the earlier ones."""
     fresh = fresh.usable
     if not len(fresh):
@@ -74,7 +81,7 @@ def drifts(surrogate: Surrogate, earlier: Solves, fresh: Solves) -> Floats:
 
 def nearest_solves(surrogate: Surrogate, points: Floats, solved: Floats) -> tuple[NDArray[np.intp], Floats]:
     """For each point, the nearest solved point and its distance, along the directions that the network sees."""
-    seen = surrogate.frame.basis / np.linalg.norm(surrogate.frame.basis, axis=0)
+    seen = surrogate.subspace.basis / np.linalg.norm(surrogate.subspace.basis, axis=0)
     nearest, distances = vq(surrogate.with_level(points) @ seen, solved @ seen)
     return nearest, distances
 

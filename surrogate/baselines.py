@@ -14,11 +14,10 @@ from sklearn.preprocessing import FunctionTransformer, PolynomialFeatures
 
 from ..reliability.limit_state import Evaluation, Floats, LimitState
 from .checking import Checks
+from .custom import predictions
 from .design import MANY_VARIABLES
 from .pool import pool_for
 from .solves import Solves
-
-CHUNK = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +39,7 @@ class Regression:
     has_gradients: bool = False
 
     def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
-        chunks = [self.regressor.predict(points[start : start + CHUNK]) for start in range(0, len(points), CHUNK)]
-        return Evaluation(np.concatenate([np.empty(0), *chunks]))
+        return predictions(self.regressor, points, False)
 
 
 def gaussian_process(solves: Solves) -> Regression:

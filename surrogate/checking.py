@@ -5,23 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..reliability.interval_constants import CHECK_BAND, LEAST_CHECKS, LEAST_PROBABILITY, TOLERANCE_SHARE
 from ..reliability.limit_state import Floats
-from .clustering import groups, resample
+from ..reliability.resampling import resample
+from .budget import CallBudget
+from .clustering import groups
 from .correction import Correction, student
 from .design import MANY_VARIABLES
-from .ledger import Ledger
 from .pool import Pool
 from .solves import Solves
 from .surrogate import Surrogate
-from .tail import LEAST_PROBABILITY
 
-# With fewer, Student's factor climbs steeply and a mechanism that holds a fifth of Pf is often missed.
-LEAST_CHECKS = 5
-# Plans aim at this share of the tolerance, so that bad luck seldom costs a second set of checks.
-AIM = 0.75
-# Checks lie where the tail's probability is within this share of Pf. Were they exactly on the limit state, an output
-# rounded to two decimals would be rounded the same way at each.
-BAND = 0.2
 CANDIDATES_EACH, LEAST_CANDIDATES = 10, 300
 
 
@@ -57,7 +51,7 @@ def check_points(pool: Pool, count: int, rng: np.random.Generator) -> tuple[Floa
     """One random point from each of `count` strata of the limit state, and the strata's shares of its probability."""
     level = max(pool.tail.rare, LEAST_PROBABILITY)
     away = np.abs(pool.tail.below(pool.margins) / level - 1)
-    band = away <= max(BAND, float(np.partition(away, 2 * count)[2 * count]))
+    band = away <= max(CHECK_BAND, float(np.partition(away, 2 * count)[2 * count]))
     if pool.points.shape[1] > MANY_VARIABLES:
         # Clusters mean nothing here. A point that is drawn twice is one check, of twice the weight.
         drawn, times = np.unique(resample(pool.weights * band, count, rng), return_counts=True)
@@ -67,14 +61,14 @@ def check_points(pool: Pool, count: int, rng: np.random.Generator) -> tuple[Floa
     return candidates[[rng.choice(part) for part in strata]], np.array([len(part) for part in strata]) / len(candidates)
 
 
-def check(ledger: Ledger, surrogate: Surrogate, pool: Pool, count: int, rng: np.random.Generator) -> Checks:
-    points, shares = check_points(pool, min(count, ledger.left), rng)
-    return Checks(ledger.solve(surrogate.with_level(points), "checking"), surrogate.evaluate(points).values, shares)
+def check(budget: CallBudget, surrogate: Surrogate, pool: Pool, count: int, rng: np.random.Generator) -> Checks:
+    points, shares = check_points(pool, min(count, budget.left), rng)
+    return Checks(budget.solve(surrogate.with_level(points), "checking"), surrogate.evaluate(points).values, shares)
 
 
 def checks_needed(scatter: float, tolerance: float) -> float:
     """How many checks with this scatter bring the 95% half-width safely within the tolerance."""
-    tolerance *= AIM
+    tolerance *= TOLERANCE_SHARE
     count = max(LEAST_CHECKS, (2 * scatter / tolerance) ** 2)
     while count < 60 and student(int(count)) * scatter > tolerance * math.sqrt(count):
         count += 1

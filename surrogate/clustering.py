@@ -1,4 +1,4 @@
-"""Drawing from a weighted sample, and splitting it into groups."""
+"""Splitting a sample into groups."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +10,6 @@ from ..reliability.limit_state import Floats
 # Groups are good enough once a step brings their points no nearer than this to their centres, in standard deviations.
 SETTLED = 2e-3
 SEEDS_TRIED = 4
-
-
-def resample(weights: Floats, count: int, rng: np.random.Generator) -> NDArray[np.intp]:
-    """Indices in proportion to the weights, by systematic sampling."""
-    total = np.cumsum(weights)
-    marks = (np.arange(count) + rng.random()) / count * total[-1]
-    return np.asarray(np.searchsorted(total, marks).clip(max=len(weights) - 1))
 
 
 def groups(points: Floats, count: int, rng: np.random.Generator) -> list[NDArray[np.intp]]:

@@ -6,14 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import stdtrit
 
+from ..reliability.interval_constants import LEAST_PROBABILITY, NO_FAILURE_BOUND, UPPER_QUANTILE, Z_95
 from ..reliability.limit_state import Floats
-from ..reliability.normal import Z_95, beta_of
-from .tail import LEAST_PROBABILITY, Tail
-
-# Where a network shows no limit state within reach, Pf is vouched for only to β = 6.
-UNSEEN_BOUND = 1e-9
-# A few checks miss small corners of the limit state, so no interval claims better than this.
-LEAST_ERROR = 0.015
+from ..reliability.normal import beta_of
+from .tail import Tail
 
 
 @dataclass(frozen=True)
@@ -40,14 +36,14 @@ class Probability:
 class Correction:
     """All that is known of g − surrogate at the limit state.
 
-    `residuals` are a sample of it with the weights `shares`. It may also be out by `doubt` everywhere at once.
+    `residuals` are a sample of it with the weights `shares`. `margin_half_width` bounds a further bias, at 95%.
     `factor` multiplies the rarer outcome's probability, whose logarithm is unsure by `error` more. `undefined` is the
     probability that the network calls safe where the model gave no answer.
     """
 
     residuals: Floats = field(default_factory=lambda: np.empty(0))
     shares: Floats = field(default_factory=lambda: np.empty(0))
-    doubt: float = 0.0
+    margin_half_width: float = 0.0
     factor: float = 1.0
     error: float = 0.0
     undefined: float = 0.0
@@ -71,13 +67,13 @@ class Correction:
 
     def applied_to(self, tail: Tail) -> Probability:
         if not tail.rare:
-            bound = min(max(float(tail.below(self.doubt)), UNSEEN_BOUND) + self.undefined, 1.0)
+            bound = min(max(float(tail.below(self.margin_half_width)), NO_FAILURE_BOUND) + self.undefined, 1.0)
             return Probability(tail.pf, (0.0, bound) if tail.side > 0 else (1 - bound, 1.0), tail.pf, 0.0, (0.0, 0.0))
         rare = min(tail.rare * self.factor * self.mean_ratio(tail)[0], 1 - LEAST_PROBABILITY)
-        either_way, sampling = math.hypot(self.half_width(tail), self.error), Z_95 * tail.cov
+        symmetric, sampling = math.hypot(self.half_width(tail), self.error), Z_95 * tail.cov
         below, above = (
-            math.hypot(either_way, math.log(max(float(tail.below(shift)), 1e-300) / tail.rare))
-            for shift in (-self.doubt, self.doubt)
+            math.hypot(symmetric, math.log(max(float(tail.below(shift)), 1e-300) / tail.rare))
+            for shift in (-self.margin_half_width, self.margin_half_width)
         )
         pf, least, most = _bounds(tail.side, rare, math.hypot(below, sampling), math.hypot(above, sampling))
         return Probability(
@@ -91,7 +87,7 @@ class Correction:
 
 def student(count: int) -> float:
     """The 95% factor for the mean of this many values."""
-    return float(stdtrit(max(count - 1, 1), 0.975))
+    return float(stdtrit(max(count - 1, 1), UPPER_QUANTILE))
 
 
 def _bounds(side: int, rare: float, below: float, above: float) -> tuple[float, float, float]:

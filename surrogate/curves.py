@@ -9,37 +9,40 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..reliability.designs import HALF_WIDTH
+from ..reliability.interval_constants import (
+    CURVE_COV,
+    CURVE_TOLERANCE_RATIO,
+    LEAST_CHECKS,
+    LEAST_CURVE_ERROR,
+    SHARED_CHECKS,
+    UNCHECKED_SPREAD,
+    UNVALIDATED_BIAS,
+    VALIDATED_BIAS,
+)
 from ..reliability.limit_state import Floats, LimitState
-from .acquisition import Doubt, doubt_about
-from .checking import LEAST_CHECKS, Checks, check_points
-from .clustering import resample
+from ..reliability.resampling import resample
+from .acquisition import PredictiveUncertainty, predictive_uncertainty
+from .budget import CallBudget, Progress, Step
+from .checking import Checks, check_points
 from .conclusion import cross_validated, failure_warning, undefined_probability
-from .correction import LEAST_ERROR, Correction, Probability
-from .design import HALF_WIDTH
+from .correction import Correction, Probability
 from .exploration import PROBES, probes
-from .judging import members_error, scatter_of, spent_warning
 from .learner import RECENT, TUNE_FROM, Learner
 from .learning import batch_size, first_solves
-from .ledger import Ledger, Progress, Step
 from .pool import Pool, pool_for
 from .results import Accuracy
 from .settings import DEFAULTS, Settings
 from .solves import Solves
 from .surrogate import Surrogate
 from .tail import Tail
-from .threads import one_thread, side_by_side
+from .threads import one_thread, parallel_map
+from .validation import members_error, scatter_of, spent_warning
 
 # Solves are spent on levels down to this probability. Rarer ones get what the network then gives, and a wide band.
 LEAST_WANTED = 1e-7
-# A curve spans decades, so each of its points may be this much less precise than a single Pf.
-LOOSER = 1.2
 # Each round looks at this many of the levels, and the checks are made at up to this many.
 LEVELS_A_ROUND, LEVELS_CHECKED = 4, 12
-# Each level's band draws on about this many checks: its own and those of its neighbours.
-SHARED_CHECKS = 8
-CURVE_COV = 0.01
-# A level has only two checks of its own, so its band claims less than a single run's interval.
-LEAST_CURVE_ERROR = 2 * LEAST_ERROR
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +70,15 @@ class _Slice:
     level: float
     surrogate: Surrogate
     pool: Pool
-    doubt: Doubt
+    uncertainty: PredictiveUncertainty
 
     @classmethod
     def of(cls, learner: Learner, level: float, rng: np.random.Generator) -> "_Slice":
         surrogate = learner.surrogate.at_level(level)
         pool = pool_for(surrogate, rng)
-        return cls(level, surrogate, pool, doubt_about(surrogate, pool, learner.solves, learner.drift))
+        return cls(
+            level, surrogate, pool, predictive_uncertainty(surrogate, pool, learner.solves, learner.error_growth)
+        )
 
     @property
     def wanted(self) -> bool:
@@ -82,7 +87,7 @@ class _Slice:
 
     @property
     def scatter(self) -> float:
-        return self.doubt.scatter * _relative(self.pool.tail) if self.wanted else 0.0
+        return self.uncertainty.scatter * _relative(self.pool.tail) if self.wanted else 0.0
 
 
 def learn_curve(
@@ -101,17 +106,17 @@ def learn_curve(
         raise ValueError(f"a curve needs at least one level, and all of them within ±{HALF_WIDTH:g}")
     if settings.recipe:
         raise ValueError("the paper's recipe gives one Pf, and no curve")
-    rng, tolerance = np.random.default_rng(seed), LOOSER * settings.tolerance
-    ledger = Ledger(model, settings.budget, settings.gradients and model.has_gradients, progress)
+    rng, tolerance = np.random.default_rng(seed), CURVE_TOLERANCE_RATIO * settings.tolerance
+    budget = CallBudget(model, settings.budget, settings.uses_gradients and model.has_gradients, progress)
     with one_thread():
-        learner = Learner.first(first_solves(ledger, known, seed), settings, start, rng)
-        learner, slices, checks = _refine(ledger, learner, np.unique(levels), tolerance, rng)
+        learner = Learner.first(first_solves(budget, known, seed), settings, start, rng)
+        learner, slices, checks = _refine(budget, learner, np.unique(levels), tolerance, rng)
         at_level = {part.level: part for part in slices}
         parts = [at_level.get(level) or _Slice.of(learner, level, rng) for level in levels]
-        converged = all(_borne_out(part, checks, tolerance) for part in parts)
+        converged = all(_is_validated(part, checks, tolerance) for part in parts)
         solves = learner.solves + checks.solves
         poor_fit = "The network fits this curve poorly, so its band is wider. Split the range of levels."
-        unsettled = spent_warning(ledger) if ledger.left < LEAST_CHECKS else poor_fit
+        not_converged = spent_warning(budget) if budget.left < LEAST_CHECKS else poor_fit
         return Curve(
             levels=tuple(float(level) for level in levels),
             probabilities=tuple(_probability(part, checks, solves, tolerance, rng) for part in parts),
@@ -119,54 +124,54 @@ def learn_curve(
             training=learner.solves,
             checks=checks,
             solves=solves,
-            history=tuple(ledger.history),
+            history=tuple(budget.history),
             accuracy=Accuracy.of(learner.surrogate, learner.solves, cross_validated(learner, rng) + checks, checks),
-            calls=ledger.calls,
-            failed=ledger.failed,
+            calls=budget.calls,
+            failed=budget.count.failed,
             converged=converged,
-            warnings=(*(() if converged else (unsettled,)), *failure_warning(solves)),
+            warnings=(*(() if converged else (not_converged,)), *failure_warning(solves)),
         )
 
 
 def _refine(
-    ledger: Ledger, learner: Learner, levels: Floats, tolerance: float, rng: np.random.Generator
+    budget: CallBudget, learner: Learner, levels: Floats, tolerance: float, rng: np.random.Generator
 ) -> tuple[Learner, list[_Slice], Checks]:
     levels = levels[np.unique(np.linspace(0, len(levels) - 1, LEVELS_CHECKED).round().astype(int))]
-    reserve, probed = min(max(2 * len(levels), SHARED_CHECKS), ledger.budget // 2), False
+    reserve, probed = min(max(2 * len(levels), SHARED_CHECKS), budget.max_calls // 2), False
     while True:
-        room = min(max(learner.room, RECENT - ledger.calls), ledger.left - reserve)
+        capacity = min(max(learner.capacity, RECENT - budget.calls), budget.left - reserve)
         some = [float(rng.choice(part)) for part in np.array_split(levels, min(LEVELS_A_ROUND, len(levels)))]
         slices = _slices(learner, some, rng)
-        ready = len(learner.recent_drifts) >= RECENT and max(part.scatter for part in slices) <= tolerance
-        if room > 0 and learner.recent_drifts and not probed:
-            fresh, probed = ledger.solve(_probes(slices, learner, rng)[:room], "exploring"), True
-            learner = learner.taught(fresh, _slope(slices), rng, measure=False)
+        ready = len(learner.recent_growths) >= RECENT and max(part.scatter for part in slices) <= tolerance
+        if capacity > 0 and learner.recent_growths and not probed:
+            fresh, probed = budget.solve(_probes(slices, learner, rng)[:capacity], "exploring"), True
+            learner = learner.refitted(fresh, _slope(slices), rng, measure=False)
             continue
-        if learner.tuning_is_due and (ready or room <= 0 or len(learner.solves) >= TUNE_FROM):
-            ledger.note("tuning")
+        if learner.tuning_is_due and (ready or capacity <= 0 or len(learner.solves) >= TUNE_FROM):
+            budget.report("tuning")
             learner = learner.tuned(rng)
             continue
-        if ready or room <= 0:
+        if ready or capacity <= 0:
             slices = _slices(learner, levels.tolist(), rng)
-        if room <= 0 or (ready and max(part.scatter for part in slices) <= 1.5 * tolerance):
-            checks = _check(ledger, slices, 1 if room > 0 else 4, rng)
-            if room <= 0 or ledger.left < reserve or all(_borne_out(part, checks, tolerance) for part in slices):
+        if capacity <= 0 or (ready and max(part.scatter for part in slices) <= 1.5 * tolerance):
+            checks = _check(budget, slices, 1 if capacity > 0 else 4, rng)
+            if capacity <= 0 or budget.left < reserve or all(_is_validated(part, checks, tolerance) for part in slices):
                 return learner, slices, checks
             fresh = checks.solves
         else:
-            count = min(max(batch_size(ledger.calls), LEVELS_A_ROUND), room)
-            fresh = ledger.solve(_next_points(slices, count, rng), "learning")
-        learner = learner.taught(fresh, _slope(slices), rng)
+            count = min(max(batch_size(budget.calls), LEVELS_A_ROUND), capacity)
+            fresh = budget.solve(_next_points(slices, count, rng), "learning")
+        learner = learner.refitted(fresh, _slope(slices), rng)
 
 
 def _slices(learner: Learner, levels: Sequence[float], rng: np.random.Generator) -> list[_Slice]:
-    return side_by_side(lambda pair: _Slice.of(learner, *pair), zip(levels, rng.spawn(len(levels)), strict=True))
+    return parallel_map(lambda pair: _Slice.of(learner, *pair), zip(levels, rng.spawn(len(levels)), strict=True))
 
 
 def _worth_solving(slices: list[_Slice]) -> list[_Slice]:
-    """With no level in the wanted range, the nearest to it must still be borne out."""
+    """With no level in the wanted range, the nearest to it must still be validated."""
     return [part for part in slices if part.wanted] or [
-        min(slices, key=lambda part: part.pool.edge + part.pool.tail.depth)
+        min(slices, key=lambda part: part.pool.edge + part.pool.tail.abs_beta)
     ]
 
 
@@ -189,19 +194,19 @@ def _next_points(slices: list[_Slice], count: int, rng: np.random.Generator) -> 
     needs = np.array([min(part.scatter, 1.0) + 1e-6 for part in slices])
     counts = np.bincount(resample(needs, count, rng), minlength=len(slices))
     chosen = [(part, int(share)) for part, share in zip(slices, counts, strict=True) if share]
-    return np.vstack([part.surrogate.with_level(part.doubt.next_points(share, rng)) for part, share in chosen])
+    return np.vstack([part.surrogate.with_level(part.uncertainty.next_points(share, rng)) for part, share in chosen])
 
 
-def _check(ledger: Ledger, slices: list[_Slice], effort: int, rng: np.random.Generator) -> Checks:
+def _check(budget: CallBudget, slices: list[_Slice], multiple: int, rng: np.random.Generator) -> Checks:
     """Two or more at each level, all solved in one batch."""
     slices = _worth_solving(slices)
-    count = min(effort * max(2 * len(slices), SHARED_CHECKS), ledger.left)
+    count = min(multiple * max(2 * len(slices), SHARED_CHECKS), budget.left)
     counts = np.bincount(resample(np.ones(len(slices)), count, rng), minlength=len(slices))
     drawn = [(part, *check_points(part.pool, int(n), rng)) for part, n in zip(slices, counts, strict=True) if n]
     points = np.vstack([part.surrogate.with_level(points) for part, points, _ in drawn])
     predicted = slices[0].surrogate.over_levels().evaluate(points).values
     shares = np.concatenate([shares for *_, shares in drawn]) / len(drawn)
-    return Checks(ledger.solve(points, "checking"), predicted, shares)
+    return Checks(budget.solve(points, "checking"), predicted, shares)
 
 
 def _near(checks: Checks, level: float) -> Checks:
@@ -216,7 +221,7 @@ def _relative(tail: Tail) -> float:
     return tail.rare / tail.pf if tail.rare else 1.0
 
 
-def _borne_out(part: _Slice, checks: Checks, tolerance: float) -> bool:
+def _is_validated(part: _Slice, checks: Checks, tolerance: float) -> bool:
     near, tail = _near(checks, part.level), part.pool.tail
     if len(near.solves.usable) < LEAST_CHECKS:
         return False
@@ -235,8 +240,11 @@ def _probability(
     error = near.rmse if near.rmse >= 0 else part.surrogate.scale
     correction = replace(
         near.correction if part.wanted else Correction(),
-        doubt=error * (0.5 if part.wanted and _borne_out(part, checks, tolerance) else 2.0),
-        error=math.hypot(LEAST_CURVE_ERROR, (1 if part.wanted else 3) * members_error(part.surrogate, part.pool)),
+        margin_half_width=error
+        * (VALIDATED_BIAS if part.wanted and _is_validated(part, checks, tolerance) else UNVALIDATED_BIAS),
+        error=math.hypot(
+            LEAST_CURVE_ERROR, (1 if part.wanted else UNCHECKED_SPREAD) * members_error(part.surrogate, part.pool)
+        ),
         undefined=undefined_probability(part.surrogate, part.pool, solves),
     )
     unchecked = () if part.wanted or part.pool.side < 0 else (f"Pf is below {LEAST_WANTED:.0e}, and was not checked.",)

@@ -1,21 +1,21 @@
-"""Probes for failure regions that no solve has touched, and that no network can therefore suspect.
+"""Probes for failure regions that no solve has touched, and that no network can therefore predict.
 
 Such a region might lie beyond a plane about as near to the origin as the known limit state, or be an island nearer
-still. Many of each are imagined, those that a solve has already ruled out are struck off, and each probe goes where
-it rules out the most of the rest. With many variables no probe rules out much, and few or none are made.
+still. Many of each are drawn as hypotheses, those that a solve excludes are dropped, and each probe goes where it
+excludes the most of the rest. With many variables no probe rules out much, and few or none are made.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
+from ..reliability.designs import HALF_WIDTH
 from ..reliability.limit_state import Floats
-from .design import HALF_WIDTH
 from .surrogate import Surrogate
 from .tail import Tail
 
 PROBES = 4
-IMAGINED = 256
+HYPOTHESES = 256
 # Planes lie this far beyond β, where each would add about a tenth to Pf, and probes this far beyond the planes.
 PLANES_BEYOND, PROBES_BEYOND = 0.5, 1.5
 # An island shows as a dip in g up to this far from its centre.
@@ -29,36 +29,36 @@ LEAST_OF_PLANES, LEAST_OF_ISLANDS = 0.02, 0.08
 def probes(surrogate: Surrogate, tail: Tail, solved: Floats, count: int, rng: np.random.Generator) -> Floats:
     """Up to `count` points for planes, and then as many for islands."""
     solved = solved[:, : surrogate.dimension]
-    random = rng.standard_normal((IMAGINED, surrogate.dimension))
+    random = rng.standard_normal((HYPOTHESES, surrogate.dimension))
     directions = random / np.linalg.norm(random, axis=1)[:, None]
     outer = _for_planes(surrogate, tail, solved, directions, count)
     if surrogate.dimension > MOST_FOR_ISLANDS:
         return outer
-    radii = max(tail.depth, 2.0) * rng.random((IMAGINED, 1)) ** (1 / surrogate.dimension)
+    radii = max(tail.abs_beta, 2.0) * rng.random((HYPOTHESES, 1)) ** (1 / surrogate.dimension)
     return np.vstack([outer, _for_islands(radii * directions, np.vstack([solved, outer]), count)])
 
 
 def _for_planes(surrogate: Surrogate, tail: Tail, solved: Floats, directions: Floats, count: int) -> Floats:
-    """Half the suspicion falls on the axes, as one variable alone often opens a mechanism, and more where g is low."""
-    dimension, distance = surrogate.dimension, tail.depth + PLANES_BEYOND
+    """Half the prior is on the axes, as one variable alone often opens a mechanism, and more where g is low."""
+    dimension, distance = surrogate.dimension, tail.abs_beta + PLANES_BEYOND
     normals = np.vstack([np.eye(dimension), -np.eye(dimension), directions])
     margins = tail.side * surrogate.evaluate(distance * normals).values / surrogate.scale
-    suspicion = np.concatenate([np.full(2 * dimension, 0.5 / dimension), np.full(IMAGINED, 1 / IMAGINED)])
-    suspicion /= 1 + margins.clip(min=0) / (1 + tail.depth)
-    suspicion /= suspicion.sum()
-    suspicion[(margins <= 0) | (solved @ normals.T >= distance).any(axis=0)] = 0
+    prior = np.concatenate([np.full(2 * dimension, 0.5 / dimension), np.full(HYPOTHESES, 1 / HYPOTHESES)])
+    prior /= 1 + margins.clip(min=0) / (1 + tail.abs_beta)
+    prior /= prior.sum()
+    prior[(margins <= 0) | (solved @ normals.T >= distance).any(axis=0)] = 0
     candidates = max(distance + PROBES_BEYOND, HALF_WIDTH) * normals
-    return np.asarray(candidates[_most_telling(candidates @ normals.T >= distance, suspicion, count, LEAST_OF_PLANES)])
+    return np.asarray(candidates[_greedy_cover(candidates @ normals.T >= distance, prior, count, LEAST_OF_PLANES)])
 
 
 def _for_islands(centres: Floats, solved: Floats, count: int) -> Floats:
-    suspicion = (cdist(solved, centres) > ISLAND_REACH).all(axis=0) / len(centres)
-    return centres[_most_telling(cdist(centres, centres) <= ISLAND_REACH, suspicion, count, LEAST_OF_ISLANDS)]
+    prior = (cdist(solved, centres) > ISLAND_REACH).all(axis=0) / len(centres)
+    return centres[_greedy_cover(cdist(centres, centres) <= ISLAND_REACH, prior, count, LEAST_OF_ISLANDS)]
 
 
-def _most_telling(rules_out: NDArray[np.bool_], suspicion: Floats, count: int, least: float) -> list[int]:
+def _greedy_cover(rules_out: NDArray[np.bool_], prior: Floats, count: int, least: float) -> list[int]:
     chosen: list[int] = []
-    while len(chosen) < count and (gains := rules_out @ suspicion).max() >= least:
+    while len(chosen) < count and (gains := rules_out @ prior).max() >= least:
         chosen.append(int(np.argmax(gains)))
-        suspicion = suspicion * ~rules_out[chosen[-1]]
+        prior = prior * ~rules_out[chosen[-1]]
     return chosen

@@ -7,12 +7,12 @@ import numpy as np
 import torch
 
 from ..reliability.limit_state import Floats
-from .frame import Frame, frame_for
-from .network import Ensemble, Layout
+from .active_subspace import ActiveSubspace, active_subspace
+from .network import Ensemble, WeightLayout
 from .prior import new_members
 from .settings import Architecture
 from .solves import Solves
-from .surrogate import Region, Surrogate
+from .surrogate import NetworkSurrogate, Region, Surrogate
 from .training import NEAR, Problem, train
 
 MEMBERS = 4
@@ -22,47 +22,66 @@ REGION_MARGIN = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
-    """Usable solves as a network sees them. `scale` is about the change in g for one unit of β."""
+class TrainingSet:
+    """Usable solves as a network sees them. `scale` is about the change in g for one unit of β, and
+    errors count in full within `near` such units of the limit state.
+    """
 
     solves: Solves
     scale: float
-    frame: Frame
+    subspace: ActiveSubspace
+    near: float = NEAR
 
     @classmethod
-    def of(cls, solves: Solves, scale: float | None = None, previous: Frame | None = None) -> "Lesson":
+    def of(
+        cls, solves: Solves, scale: float | None = None, previous: ActiveSubspace | None = None, near: float = NEAR
+    ) -> "TrainingSet":
         solves = solves.usable
         # Where no solve comes near the limit state, the nearest must still carry weight.
         scale = max(scale or _first_scale(solves), float(np.abs(solves.values).min()) / 2)
-        return cls(solves, scale, frame_for(solves, nearness(solves.values, scale), previous))
+        return cls(
+            solves, scale, active_subspace(solves, limit_state_weight(solves.values, scale, near), previous), near
+        )
+
+    @property
+    def rows(self) -> int:
+        """The values and derivatives to fit."""
+        return len(self.solves) * (1 + self.solves.has_gradients * int(self.subspace.basis.shape[1]))
 
     @cached_property
     def problem(self) -> Problem:
-        points, frame = self.solves.points, self.frame
-        slopes = frame.by_inputs(self.solves.slopes - frame.trend_slopes(points)) / self.scale
+        points, subspace = self.solves.points, self.subspace
+        slopes = subspace.by_inputs(self.solves.slopes - subspace.trend_slopes(points)) / self.scale
         return Problem(
-            torch.from_numpy(points @ frame.basis),
+            torch.from_numpy(points @ subspace.basis),
             torch.from_numpy(self.solves.values / self.scale),
-            torch.from_numpy((frame.trend_values(points) + self._offset) / self.scale),
+            torch.from_numpy((subspace.trend_values(points) + self._offset) / self.scale),
             torch.from_numpy(slopes) if self.solves.has_gradients else None,
+            self.near,
         )
 
     @cached_property
     def _offset(self) -> float:
-        if not len(self.frame.trend):
+        if not len(self.subspace.trend):
             return 0.0
-        return float(np.median(self.solves.values - self.frame.trend_values(self.solves.points)))
+        return float(np.median(self.solves.values - self.subspace.trend_values(self.solves.points)))
 
-    def layout(self, architecture: Architecture) -> Layout:
-        return Layout(architecture, self.frame.basis.shape[1])
+    def layout(self, architecture: Architecture) -> WeightLayout:
+        return WeightLayout(architecture, self.subspace.basis.shape[1])
 
-    def surrogate(self, ensemble: Ensemble) -> Surrogate:
-        return Surrogate(ensemble, self.frame, self.scale, region_of(self.solves.points), self._offset)
+    def surrogate(self, ensemble: Ensemble) -> NetworkSurrogate:
+        return NetworkSurrogate(
+            ensemble=ensemble,
+            subspace=self.subspace,
+            scale=self.scale,
+            region=region_of(self.solves.points),
+            offset=self._offset,
+        )
 
 
-def nearness(values: Floats, scale: float) -> Floats:
+def limit_state_weight(values: Floats, scale: float, near: float = NEAR) -> Floats:
     """The weight of a solve, from 1 on the limit state."""
-    return 1 / (1 + (values / (NEAR * scale)) ** 2)
+    return 1 / (1 + (values / (near * scale)) ** 2)
 
 
 def region_of(points: Floats) -> Region:
@@ -79,16 +98,16 @@ def _first_scale(solves: Solves) -> float:
 
 
 def fit(
-    lesson: Lesson, architecture: Architecture, rng: np.random.Generator, start: Surrogate | None = None
-) -> Surrogate:
+    training_set: TrainingSet, architecture: Architecture, rng: np.random.Generator, start: Surrogate | None = None
+) -> NetworkSurrogate:
     """Train an ensemble, from the members of `start` if they suit.
 
     New members always compete with the old, which may be caught in a minimum that the latest solves have made poor.
     """
-    layout = lesson.layout(architecture)
-    if start is not None and start.ensemble.layout == layout:
-        members = start.ensemble.rescaled(start.scale / lesson.scale) + new_members(layout, 1, rng)
-        trained, losses = train(members, lesson.problem, WARM_STEPS)
+    layout = training_set.layout(architecture)
+    if isinstance(start, NetworkSurrogate) and start.ensemble.layout == layout:
+        members = start.ensemble.rescaled(start.scale / training_set.scale) + new_members(layout, 1, rng)
+        trained, losses = train(members, training_set.problem, WARM_STEPS)
     else:
-        trained, losses = train(new_members(layout, MEMBERS + 2, rng), lesson.problem, COLD_STEPS)
-    return lesson.surrogate(trained.take(losses.argsort()[:MEMBERS]))
+        trained, losses = train(new_members(layout, MEMBERS + 2, rng), training_set.problem, COLD_STEPS)
+    return training_set.surrogate(trained.take(losses.argsort()[:MEMBERS]))

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 
 from .activations import BY_NAME
-from .network import POWERS, Layout, Parts
+from .network import POWERS, Parts, WeightLayout
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,33 +40,33 @@ class Pass:
     """A forward pass. `output` is (members, n, 1 + directions); the rest is what the backward pass needs."""
 
     output: Tensor
-    layout: Layout
+    layout: WeightLayout
     parts: Parts
-    fed: list[Tensor]
+    layer_inputs: list[Tensor]
     activation_slopes: list[Tensor]
     features: Tensor
     head_shares: Tensor | None
     by_temperature: Tensor | None
 
 
-def forward(layout: Layout, weights: Tensor, inputs: Inputs) -> Pass:
+def forward(layout: WeightLayout, weights: Tensor, inputs: Inputs) -> Pass:
     parts = layout.split(weights)
     one, powers = inputs.one.expand(len(weights), -1, -1, -1), inputs.powers.expand(len(weights), -1, -1, -1)
-    hidden, fed, slopes = powers[..., : layout.inputs], [], []
+    hidden, layer_inputs, slopes = powers[..., : layout.inputs], [], []
     for layer, (_, name) in zip(parts.layers, layout.architecture.layers, strict=True):
-        fed.append(torch.cat([one, hidden], dim=-1))
-        value, change = _halves(_times(fed[-1], layer.mT))
-        slope, bend = BY_NAME[name].derivatives(value)
+        layer_inputs.append(torch.cat([one, hidden], dim=-1))
+        value, change = _halves(_times(layer_inputs[-1], layer.mT))
+        slope, second_derivative = BY_NAME[name].derivatives(value)
         hidden = _jet(BY_NAME[name].value(value), slope * change)
-        slopes.append(_jet(slope, bend * change))
+        slopes.append(_jet(slope, second_derivative * change))
     features = torch.cat([one, hidden, powers] if layout.architecture.skip else [one, hidden], dim=-1)
     output = _times(features, parts.shared.mT)
     if not layout.has_heads:
-        return Pass(output[..., 0], layout, parts, fed, slopes, features, None, None)
+        return Pass(output[..., 0], layout, parts, layer_inputs, slopes, features, None, None)
     heads = _times(features[..., : parts.heads.shape[-1]], parts.heads.mT)
     least, shares = _soft_minimum(heads, parts.log_temperature.exp()[..., None])
     by_temperature = least - _product(shares, heads).sum(dim=-1, keepdim=True)
-    return Pass((output + least)[..., 0], layout, parts, fed, slopes, features, shares, by_temperature)
+    return Pass((output + least)[..., 0], layout, parts, layer_inputs, slopes, features, shares, by_temperature)
 
 
 def jacobian(done: Pass) -> Tensor:
@@ -82,7 +82,7 @@ def jacobian(done: Pass) -> Tensor:
         by_hidden = by_hidden + _times(done.head_shares, parts.heads[..., last_layer])
     for index in reversed(range(len(parts.layers))):
         by_sum = _product(by_hidden, done.activation_slopes[index])
-        _outer(by_sum, done.fed[index], blocks.layers[index])
+        _outer(by_sum, done.layer_inputs[index], blocks.layers[index])
         if index:
             by_hidden = _times(by_sum, parts.layers[index][..., 1:])
     return result

@@ -1,19 +1,19 @@
-"""Active learning: solve where it matters, until fresh solves bear the surrogate out."""
+"""Active learning: solve where it matters, until fresh solves validate the surrogate."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from ..reliability.interval_constants import LEAST_CHECKS
 from ..reliability.limit_state import LimitState
-from .acquisition import doubt_about
-from .checking import LEAST_CHECKS, checks_needed
-from .conclusion import Verdict, conclude, cross_validated
+from .acquisition import predictive_uncertainty
+from .budget import CallBudget, Progress, Stage
+from .checking import checks_needed
+from .conclusion import Validation, conclude, cross_validated
 from .design import first_count, first_design
 from .exploration import PROBES, probes
-from .judging import bear_out, checked, judge, topped_up
 from .learner import RECENT, TUNE_FROM, Learner
-from .ledger import Ledger, Progress, Stage
 from .pool import Pool, pool_for
 from .recipe import follow_recipe
 from .results import Learned
@@ -22,6 +22,7 @@ from .solves import Solves
 from .surrogate import Surrogate
 from .tail import Tail
 from .threads import one_thread
+from .validation import final_validation, run_checks, validates, with_extra_checks
 
 # Space is probed again when β has grown by this much, since what was far enough no longer is.
 PROBE_AGAIN = 0.75
@@ -41,36 +42,38 @@ def learn(
     `known` solves cost nothing, and take the place of the first design. `start` is an earlier surrogate to begin from.
     """
     rng = np.random.default_rng(seed)
-    ledger = Ledger(model, settings.budget, settings.gradients and model.has_gradients, progress)
+    budget = CallBudget(model, settings.budget, settings.uses_gradients and model.has_gradients, progress)
     with one_thread():
         if settings.recipe:
             return follow_recipe(
-                replace(ledger, gradients=False, budget=settings.recipe.calls), settings.recipe, settings, rng
+                replace(budget, gradients=False, max_calls=settings.recipe.calls), settings.recipe, settings, rng
             )
-        learner = Learner.first(first_solves(ledger, known, seed), settings, start, rng)
-        learner, pool, verdict = _refine(ledger, learner, settings.tolerance, rng)
-        return conclude(learner, pool, verdict, cross_validated(learner, rng) + verdict.checks, ledger, settings, rng)
+        learner = Learner.first(first_solves(budget, known, seed), settings, start, rng)
+        learner, pool, validation = _refine(budget, learner, settings.tolerance, rng)
+        return conclude(
+            learner, pool, validation, cross_validated(learner, rng) + validation.checks, budget, settings, rng
+        )
 
 
-def first_solves(ledger: Ledger, known: Solves | None, seed: int) -> Solves:
-    dimension = ledger.model.dimension
+def first_solves(budget: CallBudget, known: Solves | None, seed: int) -> Solves:
+    dimension = budget.model.dimension
     if known is not None and known.dimension != dimension:
         raise ValueError(f"the known solves have {known.dimension} variables, and the model has {dimension}")
-    solves = Solves.none(dimension) if known is None else known if ledger.gradients else known.without_gradients()
-    wanted = min(first_count(dimension, ledger.gradients), spare_calls(ledger))
+    solves = Solves.none(dimension) if known is None else known if budget.gradients else known.without_gradients()
+    wanted = min(first_count(dimension, budget.gradients), spare_calls(budget))
     design = first_design(dimension, wanted, seed=seed)
-    solves += ledger.solve(design[len(solves.usable) :], "design")
+    solves += budget.solve(design[len(solves.usable) :], "design")
     for attempt in (1, 2):
         # A model that fails far out may still answer nearer to the origin.
-        missing = min(wanted - len(solves.usable), spare_calls(ledger))
+        missing = min(wanted - len(solves.usable), spare_calls(budget))
         if missing > 0:
-            solves += ledger.solve(first_design(dimension, missing + 1, seed=seed + attempt)[1:] / 2**attempt, "design")
+            solves += budget.solve(first_design(dimension, missing + 1, seed=seed + attempt)[1:] / 2**attempt, "design")
     return solves
 
 
-def spare_calls(ledger: Ledger) -> int:
+def spare_calls(budget: CallBudget) -> int:
     """The calls that training may still use. The rest are kept for checks."""
-    return ledger.left - max(min(LEAST_CHECKS, ledger.budget // 2), ledger.budget // 5)
+    return budget.left - max(min(LEAST_CHECKS, budget.max_calls // 2), budget.max_calls // 5)
 
 
 def batch_size(calls: int) -> int:
@@ -84,48 +87,60 @@ def checks_allowed(trained: int) -> float:
 
 
 def _refine(
-    ledger: Ledger, learner: Learner, tolerance: float, rng: np.random.Generator
-) -> tuple[Learner, Pool, Verdict]:
+    budget: CallBudget, learner: Learner, tolerance: float, rng: np.random.Generator
+) -> tuple[Learner, Pool, Validation]:
     """Each round does the first that is due of: probing, tuning, checking, and solving where the sign is unsure."""
     stage: Stage = "design"
-    probed_depth, side = -math.inf, 1
+    probed_beta, side = -math.inf, 1
     # So many known solves come from a finished run. It has explored, and may need nothing now but new checks.
-    seasoned = len(learner.solves) - ledger.calls > first_count(ledger.model.dimension, ledger.gradients) + 2 * PROBES
+    resumed = len(learner.solves) - budget.calls > first_count(budget.model.dimension, budget.gradients) + 2 * PROBES
     while True:
         surrogate, pool = learner.surrogate, pool_for(learner.surrogate, rng, learner.hints(side))
-        tail, side, doubt = pool.tail, pool.side, doubt_about(surrogate, pool, learner.solves, learner.drift)
-        ledger.note(stage, tail.pf)
-        probed_depth = tail.depth if seasoned and stage == "design" else probed_depth
-        room = min(max(learner.room, RECENT - ledger.calls), spare_calls(ledger))
+        tail, side, uncertainty = (
+            pool.tail,
+            pool.side,
+            predictive_uncertainty(surrogate, pool, learner.solves, learner.error_growth),
+        )
+        budget.report(stage, tail.pf)
+        probed_beta = tail.abs_beta if resumed and stage == "design" else probed_beta
+        capacity = min(max(learner.capacity, RECENT - budget.calls), spare_calls(budget))
         allowed = checks_allowed(len(learner.solves))
-        measured = seasoned or len(learner.recent_drifts) >= RECENT
-        ready = measured and checks_needed(doubt.scatter, tolerance) <= allowed
-        if room > 0 and stage != "design" and tail.depth > probed_depth + PROBE_AGAIN:
-            fresh, surprised = _probe(ledger, learner, tail, room, rng)
-            probed_depth = 0.0 if surprised else tail.depth
+        measured = resumed or len(learner.recent_growths) >= RECENT
+        ready = measured and checks_needed(uncertainty.scatter, tolerance) <= allowed
+        if capacity > 0 and stage != "design" and tail.abs_beta > probed_beta + PROBE_AGAIN:
+            fresh, unexpected = _probe(budget, learner, tail, capacity, rng)
+            probed_beta = 0.0 if unexpected else tail.abs_beta
             if len(fresh):
-                learner, stage = learner.taught(fresh, tail.slope, rng, measure=False), "exploring"
+                learner, stage = learner.refitted(fresh, tail.slope, rng, measure=False), "exploring"
                 continue
-        if learner.tuning_is_due and (ready or room <= 0 or len(learner.solves) >= TUNE_FROM):
-            ledger.note(stage := "tuning")
+        if learner.tuning_is_due and (ready or capacity <= 0 or len(learner.solves) >= TUNE_FROM):
+            budget.report(stage := "tuning")
             learner = learner.tuned(rng)
             continue
-        if ready or room <= 0:
-            checks = checked(ledger, surrogate, doubt, allowed if room > 0 else ledger.left, tolerance, rng)
-            if borne_out := bear_out(checks, tail, tolerance):
-                checks = topped_up(ledger, surrogate, pool, checks, tolerance, rng)
-            if borne_out or room <= 0 or spare_calls(ledger) < 0:
-                explored = probed_depth >= 0 or learner.room <= 0
-                return learner, pool, judge(ledger, surrogate, doubt, checks, tolerance, rng, explored=explored)
+        if ready or capacity <= 0:
+            checks = run_checks(
+                budget, surrogate, uncertainty, allowed if capacity > 0 else budget.left, tolerance, rng
+            )
+            if validated := validates(checks, tail, tolerance):
+                checks = with_extra_checks(budget, surrogate, pool, checks, tolerance, rng)
+            if validated or capacity <= 0 or spare_calls(budget) < 0:
+                explored = probed_beta >= 0 or learner.capacity <= 0
+                return (
+                    learner,
+                    pool,
+                    final_validation(budget, surrogate, uncertainty, checks, tolerance, rng, explored=explored),
+                )
             fresh = checks.solves
         else:
-            fresh = ledger.solve(doubt.next_points(min(batch_size(ledger.calls), room), rng), "learning")
-        learner, stage = learner.taught(fresh, tail.slope, rng), "learning"
+            fresh = budget.solve(uncertainty.next_points(min(batch_size(budget.calls), capacity), rng), "learning")
+        learner, stage = learner.refitted(fresh, tail.slope, rng), "learning"
 
 
-def _probe(ledger: Ledger, learner: Learner, tail: Tail, room: int, rng: np.random.Generator) -> tuple[Solves, bool]:
+def _probe(
+    budget: CallBudget, learner: Learner, tail: Tail, capacity: int, rng: np.random.Generator
+) -> tuple[Solves, bool]:
     """The solves, and whether one of them fell on the rarer side where the network was sure that it would not."""
     surrogate = learner.surrogate
-    points = probes(surrogate, tail, learner.solves.points, PROBES if ledger.gradients else 2 * PROBES, rng)[:room]
-    fresh, predicted = ledger.solve(points, "exploring"), surrogate.evaluate(points).values
+    points = probes(surrogate, tail, learner.solves.points, PROBES if budget.gradients else 2 * PROBES, rng)[:capacity]
+    fresh, predicted = budget.solve(points, "exploring"), surrogate.evaluate(points).values
     return fresh, bool(((tail.side * fresh.values <= 0) & (tail.side * predicted > surrogate.scale)).any())

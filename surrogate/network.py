@@ -32,7 +32,7 @@ class Parts(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class WeightLayout:
     """Where each weight lies in a member's row."""
 
     architecture: Architecture
@@ -43,7 +43,7 @@ class Layout:
         widths = [self.inputs, *self.architecture.hidden]
         skipped = self.inputs * self.architecture.skip
         heads = self.architecture.heads if self.has_heads else 0
-        layers = [(units, 1 + fed) for fed, units in pairwise(widths)]
+        layers = [(units, 1 + layer_inputs) for layer_inputs, units in pairwise(widths)]
         return [*layers, (1, 1 + widths[-1] + POWERS * skipped), (heads, 1 + widths[-1] + skipped), (min(heads, 1), 1)]
 
     @property
@@ -65,7 +65,7 @@ class Layout:
 class Ensemble:
     """`weights` and `anchors` are (members, layout.size). Regularisation draws each member towards its own anchor."""
 
-    layout: Layout
+    layout: WeightLayout
     weights: Tensor
     anchors: Tensor
 

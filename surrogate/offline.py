@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..reliability.limit_state import Floats
-from .acquisition import doubt_about, nearest_solves
-from .conclusion import conclude, cross_validated, held_out_verdict
+from .acquisition import nearest_solves, predictive_uncertainty
+from .conclusion import conclude, cross_validated, held_out_validation
 from .exploration import probes
 from .learner import Learner
 from .pool import pool_for
@@ -25,14 +25,14 @@ def learn_offline(
     """Nothing fresh can check the result, so the cross-validated error, counted in full, gives its interval."""
     rng = np.random.default_rng(seed)
     with one_thread():
-        learner = Learner.first(table if settings.gradients else table.without_gradients(), settings, start, rng)
+        learner = Learner.first(table if settings.uses_gradients else table.without_gradients(), settings, start, rng)
         # The first fit finds the scale of g near the limit state, which the second needs to weight the table.
-        learner = learner.taught(Solves.none(table.dimension), pool_for(learner.surrogate, rng).tail.slope, rng)
+        learner = learner.refitted(Solves.none(table.dimension), pool_for(learner.surrogate, rng).tail.slope, rng)
         if learner.tuning_is_due:
             learner = learner.tuned(rng)
         pool, held_out = pool_for(learner.surrogate, rng, learner.hints()), cross_validated(learner, rng, FOLDS)
-        verdict = held_out_verdict(learner.surrogate, pool, held_out, settings.tolerance, rng)
-        return conclude(learner, pool, verdict, held_out, None, settings, rng)
+        validation = held_out_validation(learner.surrogate, pool, held_out, settings.tolerance, rng)
+        return conclude(learner, pool, validation, held_out, None, settings, rng)
 
 
 def next_points(learned: Learned, count: int, *, seed: int = 0) -> Floats:
@@ -44,5 +44,5 @@ def next_points(learned: Learned, count: int, *, seed: int = 0) -> Floats:
         pool = pool_for(surrogate, rng)
         far = probes(surrogate, pool.tail, solves.points, count, rng)[: int(PROBING_SHARE * count)]
         distance = float(np.median(nearest_solves(surrogate, pool.points, solves.points)[1]))
-        doubt = doubt_about(surrogate, pool, solves, np.nan_to_num(learned.checks.rmse) / distance)
-        return np.vstack([doubt.next_points(count - len(far), rng), far])
+        uncertainty = predictive_uncertainty(surrogate, pool, solves, np.nan_to_num(learned.checks.rmse) / distance)
+        return np.vstack([uncertainty.next_points(count - len(far), rng), far])

@@ -11,22 +11,25 @@ from operator import attrgetter
 
 import numpy as np
 
+from ..reliability.interval_constants import FINAL_COV, LEAST_PROBABILITY
 from ..reliability.limit_state import Floats, LimitState
+from ..reliability.methods.conditional import rare_side
 from ..reliability.mixture import Mixture
-from .clustering import groups, resample
+from ..reliability.resampling import resample
+from .clustering import groups
 from .design import MANY_VARIABLES
-from .tail import LEAST_PROBABILITY, Tail
-from .threads import side_by_side
+from .tail import Tail
+from .threads import parallel_map
 
-PARTICLES, SURVIVORS, MOVES = 1500, 0.15, 3
+PARTICLES = 1500
 CENTRES = 16
 # Below a half, the weights would have no finite variance.
 LEAST_VARIANCE = 0.55
 # The share of the sample that is drawn from each of the standard normal and a normal as wide as the limit state.
 DEFENSIVE_SHARE = 0.1
 POOL_SIZE, MOST_COORDINATES = 16_000, 2_000_000
-# The final estimate is sampled to this coefficient of variation, which is small beside the surrogate's own error.
-FINAL_COV, MOST_DRAWS = 0.004, 40
+# The final estimate draws at most this many pools.
+MOST_DRAWS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +64,13 @@ class Pool:
     def precise_tail(self, rng: np.random.Generator, cov: float = FINAL_COV) -> Tail:
         draws = int(np.clip(math.ceil((self.tail.cov / cov) ** 2), 1, MOST_DRAWS))
         sample = attrgetter("margins", "weights")
-        margins, weights = np.concatenate(side_by_side(lambda own: sample(self.again(own)), rng.spawn(draws)), axis=1)
+        margins, weights = np.concatenate(parallel_map(lambda own: sample(self.again(own)), rng.spawn(draws)), axis=1)
         return Tail.of(self.side, margins, weights / draws)
 
 
 def pool_for(limit_state: LimitState, rng: np.random.Generator, hints: Floats | None = None) -> Pool:
     """`hints` are points to look around, as subset simulation can lose a region where g falls steeply and late."""
-    side, reached = _descend(limit_state, rng)
+    side, reached = rare_side(limit_state, rng, PARTICLES)
     if hints is not None and len(hints) and limit_state.dimension <= MANY_VARIABLES:
         reached = np.vstack([reached, hints[resample(np.ones(len(hints)), len(reached) // 3, rng)]])
     first = Pool.drawn(limit_state, side, _mixture_around(reached, rng), rng)
@@ -94,25 +97,3 @@ def _mixture_around(points: Floats, rng: np.random.Generator) -> Mixture:
         (1 - 2 * DEFENSIVE_SHARE, Mixture(shares, centres, np.full(len(parts), math.sqrt(variance)))),
         (DEFENSIVE_SHARE, Mixture(np.ones(2), np.zeros((2, dimension)), np.sqrt([1.0, wide]))),
     )
-
-
-def _descend(limit_state: LimitState, rng: np.random.Generator) -> tuple[int, Floats]:
-    """The rarer side, and points on it, or else the points of least margin that are within reach."""
-    points = rng.standard_normal((PARTICLES, limit_state.dimension))
-    values = limit_state.evaluate(points).values
-    side = 1 if np.median(values) > 0 else -1
-    margins, stride = side * values, 0.7
-    for _ in range(math.ceil(math.log(LEAST_PROBABILITY, SURVIVORS))):
-        level = max(float(np.quantile(margins, SURVIVORS)), 0.0)
-        parents = resample(np.where(margins <= level, 1.0, 0.0), PARTICLES, rng)
-        points, margins = points[parents], margins[parents]
-        for _ in range(MOVES):
-            # This move leaves the standard normal as it is, in any dimension (preconditioned Crank-Nicolson).
-            trial = math.sqrt(1 - stride**2) * points + stride * rng.standard_normal(points.shape)
-            trial_margins = side * limit_state.evaluate(trial).values
-            taken = trial_margins <= level
-            points[taken], margins[taken] = trial[taken], trial_margins[taken]
-            stride = min(stride * math.exp(float(taken.mean()) - 0.4), 0.95)
-        if level == 0:
-            break
-    return side, points

@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from .network import Ensemble, Layout
+from .network import Ensemble, WeightLayout
 
 GAIN = 1.5
 HIDDEN_SPREAD = 2.0
@@ -24,7 +24,7 @@ HEAD_OUTPUT_SPREAD = 0.8
 FIRST_TEMPERATURE, USUAL_TEMPERATURE, LOG_TEMPERATURE_SPREAD = 0.5, 0.2, 1.0
 
 
-def spreads(layout: Layout) -> Tensor:
+def spreads(layout: WeightLayout) -> Tensor:
     result = torch.empty(layout.size, dtype=torch.float64)
     parts, width = layout.split(result), layout.architecture.hidden[-1]
     for index, layer in enumerate(parts.layers):
@@ -39,7 +39,7 @@ def spreads(layout: Layout) -> Tensor:
     return result
 
 
-def new_members(layout: Layout, count: int, rng: np.random.Generator) -> Ensemble:
+def new_members(layout: WeightLayout, count: int, rng: np.random.Generator) -> Ensemble:
     """Random hidden layers, with heads that fan out in random directions."""
     noise = torch.from_numpy(rng.standard_normal((count, layout.size))) * spreads(layout)
     anchors = noise / HIDDEN_SPREAD

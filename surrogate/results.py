@@ -7,12 +7,13 @@ from typing import Literal
 
 import numpy as np
 
+from ..reliability.interval_constants import EXTRAPOLATION_ERROR, MEMBER_DEVIATIONS
 from ..reliability.limit_state import Evaluation, Floats, LimitState
+from ..reliability.resampling import resample
 from .baselines import Baseline
+from .budget import Step
 from .checking import Checks
-from .clustering import resample
 from .correction import Correction, Probability
-from .ledger import Step
 from .pool import Pool, pool_for
 from .solves import Solves
 from .surrogate import Surrogate
@@ -27,8 +28,6 @@ FAILING_SAMPLE = 2000
 FARTHEST = 40.0
 # A result is flagged when more than this share of its probability lies where the network had no solves.
 MOST_OUTSIDE = 0.25
-# At x standard deviations outside the trained region, g may be out by this times x², in units of β.
-UNSEEN_BEND = 0.25
 
 
 @dataclass(frozen=True)
@@ -110,9 +109,9 @@ class Learned:
             points = (
                 mapping(points).clip(-FARTHEST, FARTHEST) if len(points) else np.empty((0, self.surrogate.dimension))
             )
-            unseen = unseen_error(self.surrogate, tail, points, weights)
-        doubt = math.hypot(self.correction.doubt, np.nan_to_num(self.checks.rmse), unseen)
-        probability = replace(self.correction, doubt=doubt).applied_to(tail)
+            extrapolated = extrapolation_error(self.surrogate, tail, points, weights)
+        margin_half_width = math.hypot(self.correction.margin_half_width, np.nan_to_num(self.checks.rmse), extrapolated)
+        probability = replace(self.correction, margin_half_width=margin_half_width).applied_to(tail)
         return replace(probability, warnings=(*self.warnings, *outside_warning(self.surrogate, points, weights)))
 
 
@@ -142,14 +141,14 @@ def _sample(pool: Pool, weights: Floats, rng: np.random.Generator) -> tuple[Floa
     return pool.points[drawn], counts / FAILING_SAMPLE
 
 
-def unseen_error(surrogate: Surrogate, tail: Tail, points: Floats, weights: Floats) -> float:
+def extrapolation_error(surrogate: Surrogate, tail: Tail, points: Floats, weights: Floats) -> float:
     """The error in g at these points that solves elsewhere cannot show: from the members' spread, and extrapolation."""
     if not len(points):
         return 0.0
     spread = float(weights @ surrogate.members(points).std(axis=0))
     beyond = np.linalg.norm(points - points.clip(surrogate.region.lower, surrogate.region.upper), axis=1)
     beyond[surrogate.region.contains(points)] = 0
-    return math.hypot(2 * spread, UNSEEN_BEND * tail.slope * float(weights @ beyond) ** 2)
+    return math.hypot(MEMBER_DEVIATIONS * spread, EXTRAPOLATION_ERROR * tail.slope * float(weights @ beyond) ** 2)
 
 
 def outside_warning(surrogate: Surrogate, points: Floats, weights: Floats) -> tuple[str, ...]:

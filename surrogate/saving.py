@@ -16,10 +16,10 @@ import numpy as np
 import torch
 
 from ..reliability.limit_state import Floats
-from .frame import Frame
-from .network import Ensemble, Layout
+from .active_subspace import ActiveSubspace
+from .network import Ensemble, WeightLayout
 from .settings import Architecture
-from .surrogate import Region, Surrogate
+from .surrogate import NetworkSurrogate, Region, Surrogate
 
 KIND, FORMAT = "geobeta surrogate", 1
 # A hundred times the largest that learning makes.
@@ -33,11 +33,13 @@ class _NewerFormatError(ValueError):
 
 def to_arrays(surrogate: Surrogate) -> tuple[dict[str, Floats], dict[str, Any]]:
     """The arrays, and a header that JSON can hold."""
+    if not isinstance(surrogate, NetworkSurrogate):
+        raise ValueError(f"only geobeta's own network can be saved, and this surrogate is {surrogate.label}")
     arrays = {
         "weights": surrogate.ensemble.weights.numpy(),
         "anchors": surrogate.ensemble.anchors.numpy(),
-        "basis": surrogate.frame.basis,
-        "trend": surrogate.frame.trend,
+        "basis": surrogate.subspace.basis,
+        "trend": surrogate.subspace.trend,
         "lower": surrogate.region.lower,
         "upper": surrogate.region.upper,
     }
@@ -45,7 +47,7 @@ def to_arrays(surrogate: Surrogate) -> tuple[dict[str, Floats], dict[str, Any]]:
     return arrays, {"kind": KIND, "format": FORMAT, "architecture": asdict(surrogate.architecture), **numbers}
 
 
-def from_arrays(arrays: Mapping[str, Any], header: Mapping[str, Any]) -> Surrogate:
+def from_arrays(arrays: Mapping[str, Any], header: Mapping[str, Any]) -> NetworkSurrogate:
     try:
         return _built(arrays, header)
     except _NewerFormatError:
@@ -54,7 +56,7 @@ def from_arrays(arrays: Mapping[str, Any], header: Mapping[str, Any]) -> Surroga
         raise ValueError("it is damaged, or is not a saved surrogate") from error
 
 
-def _built(arrays: Mapping[str, Any], header: Mapping[str, Any]) -> Surrogate:
+def _built(arrays: Mapping[str, Any], header: Mapping[str, Any]) -> NetworkSurrogate:
     if header["kind"] == KIND and header["format"] > FORMAT:
         raise _NewerFormatError(f"it has format {header['format']}, and this version reads {FORMAT}: upgrade geobeta")
     weights, anchors, basis, trend, lower, upper = numbers = [
@@ -62,7 +64,7 @@ def _built(arrays: Mapping[str, Any], header: Mapping[str, Any]) -> Surrogate:
     ]
     shape, (dimension, inputs) = dict(header["architecture"]), basis.shape
     shape.update(hidden=tuple(shape["hidden"]), activations=tuple(shape["activations"]))
-    layout, scale, offset = Layout(Architecture(**shape), inputs), float(header["scale"]), float(header["offset"])
+    layout, scale, offset = WeightLayout(Architecture(**shape), inputs), float(header["scale"]), float(header["offset"])
     level = None if header["level"] is None else float(header["level"])
     if not (
         (header["kind"], header["format"]) == (KIND, FORMAT)
@@ -74,7 +76,10 @@ def _built(arrays: Mapping[str, Any], header: Mapping[str, Any]) -> Surrogate:
     ):
         raise ValueError("the arrays do not fit the header")
     ensemble = Ensemble(layout, torch.from_numpy(weights), torch.from_numpy(anchors))
-    return Surrogate(ensemble, Frame(basis, trend), scale, Region(lower, upper), offset, level)
+    subspace, region = ActiveSubspace(basis, trend), Region(lower, upper)
+    return NetworkSurrogate(
+        ensemble=ensemble, subspace=subspace, scale=scale, region=region, offset=offset, level=level
+    )
 
 
 def save(surrogate: Surrogate, path: str | os.PathLike[str], facts: Mapping[str, Any] | None = None) -> None:
@@ -91,7 +96,7 @@ def save(surrogate: Surrogate, path: str | os.PathLike[str], facts: Mapping[str,
         partial.unlink(missing_ok=True)
 
 
-def load(path: str | os.PathLike[str]) -> tuple[Surrogate, dict[str, Any]]:
+def load(path: str | os.PathLike[str]) -> tuple[NetworkSurrogate, dict[str, Any]]:
     """The surrogate and its facts. A file that cannot be opened raises OSError, and a bad one ValueError."""
     with Path(path).open("rb") as file:
         try:

@@ -1,7 +1,15 @@
 """What a user may choose about a surrogate. The defaults serve every kind of problem."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ..reliability.interval_constants import TOLERANCE
+
+if TYPE_CHECKING:
+    from optuna import Trial
+    from optuna.samplers import BaseSampler
 
 ACTIVATIONS = ("tanh", "logistic", "silu", "sine")
 
@@ -17,9 +25,18 @@ MOST_UNITS = 128
 class Architecture:
     """The shape of each network of an ensemble.
 
-    `activations` names one for each hidden layer, or one for all. The output is the soft minimum of `heads` heads,
-    one for each mechanism. `skip` also passes the inputs straight to the output. `gain` is the size of the
-    first layer's weights: the larger, the finer the detail that the network expects.
+    Args:
+        hidden: The units in each hidden layer.
+        activations: One for each hidden layer, or one for all: tanh, logistic, silu or sine.
+        regularisation: The weight of the penalty on the weights.
+        heads: The output is the soft minimum of this many heads, one for each failure mechanism.
+        skip: Also pass the inputs, with their squares and cubes, straight to the output.
+        gain: The size of the first layer's weights. The larger, the finer the detail that the network expects.
+
+    Example:
+        >>> from geobeta.surrogate import Architecture
+        >>> Architecture((8, 8), ("tanh",), heads=1).label
+        '8 tanh + 8 tanh, 1 head, gain 1.5, 1e-04'
     """
 
     hidden: tuple[int, ...] = (6,)
@@ -30,6 +47,9 @@ class Architecture:
     gain: float = 1.5
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "hidden", tuple(self.hidden))
+        names = (self.activations,) if isinstance(self.activations, str) else tuple(self.activations)
+        object.__setattr__(self, "activations", names)
         if not 1 <= len(self.hidden) <= MOST_LAYERS or not all(1 <= units <= MOST_UNITS for units in self.hidden):
             raise ValueError(f"a network needs 1 to {MOST_LAYERS} hidden layers of 1 to {MOST_UNITS} units each")
         if len(self.activations) not in (1, len(self.hidden)):
@@ -52,6 +72,9 @@ class Architecture:
     def label(self) -> str:
         layers = " + ".join(f"{units} {name}" for units, name in self.layers)
         return f"{layers}, {self.heads} head{'s' * (self.heads > 1)}, gain {self.gain:.2g}, {self.regularisation:.0e}"
+
+
+SearchSpace: TypeAlias = Callable[["Trial"], Architecture]
 
 
 @dataclass(frozen=True)
@@ -83,16 +106,20 @@ class Settings:
 
     `max_calls` bounds the calls of the model, checks included. `tune` is the number of architectures that each
     search tries: None for a short search, 0 for none. A given `architecture` is not tuned. Learning stops when fresh
-    solves put Pf within ± `tolerance` of itself, with 95% confidence.
+    solves put Pf within ± `tolerance` of itself, with 95% confidence. `sampler` and `search_space` replace the
+    search's own. A `model`, which is a scikit-learn regressor or a torch module, replaces the network.
     """
 
     max_calls: int | None = None
     tune: int | None = None
     gradients: bool = True
-    tolerance: float = 0.11
+    tolerance: float = TOLERANCE
     architecture: Architecture | None = None
     recipe: Recipe | None = None
     baselines: bool = True
+    model: Any = None
+    sampler: "BaseSampler | None" = None
+    search_space: SearchSpace | None = None
 
     def __post_init__(self) -> None:
         if self.max_calls is not None and self.max_calls < LEAST_CALLS:
@@ -103,10 +130,42 @@ class Settings:
             raise ValueError("the tolerance must lie between 0 and 1")
         if self.recipe and self.max_calls is not None and self.recipe.calls > self.max_calls:
             raise ValueError(f"the recipe needs {self.recipe.calls} calls, and only {self.max_calls} are allowed")
+        searches = self.sampler is not None or self.search_space is not None
+        if searches and (self.architecture or self.recipe or self.tune in (0, 1)):
+            raise ValueError("a sampler or search space needs a search: no fixed architecture, and tune of 2 or more")
+        if self.model is not None:
+            _check_model(self.model)
+            if searches or self.tune or self.architecture or self.recipe:
+                raise ValueError("tuning, architectures and the recipe are for geobeta's network, not for your model")
+
+    @property
+    def uses_gradients(self) -> bool:
+        return self.gradients and (self.model is None or takes_gradients(self.model))
 
     @property
     def budget(self) -> int:
         return DEFAULT_MAX_CALLS if self.max_calls is None else self.max_calls
+
+
+def is_module(model: object) -> bool:
+    import torch
+
+    return isinstance(model, torch.nn.Module)
+
+
+def takes_gradients(model: Any) -> bool:
+    from sklearn.utils.validation import has_fit_parameter
+
+    return is_module(model) or bool(has_fit_parameter(model, "gradients"))
+
+
+def _check_model(model: Any) -> None:
+    if isinstance(model, type):
+        raise ValueError(f"the model must be an instance, such as {model.__name__}(), and not a class")
+    if not is_module(model) and not all(hasattr(model, name) for name in ("fit", "predict", "get_params")):
+        raise ValueError(f"the model must be a scikit-learn regressor or a torch module, not {type(model).__name__}")
+    if any(getattr(model, name, None) is not None for name in ("variables", "limit") if takes_gradients(model)):
+        raise ValueError("the model is fitted in standard normal space, so it cannot have variables or a limit")
 
 
 DEFAULTS = Settings()

@@ -1,5 +1,6 @@
-"""A trained ensemble, as one more limit state."""
+"""A trained model, as one more limit state."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,17 +10,16 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from ..reliability.limit_state import Evaluation, Floats
-from .frame import Frame
+from .active_subspace import ActiveSubspace
+from .autograd import CHUNK, chunks_of, differentiated
 from .network import Ensemble
 from .settings import Architecture
-from .threads import side_by_side
+from .threads import parallel_map
 
-# Points are evaluated this many at a time, so that the hidden layers stay in the processor's cache.
-CHUNK = 4096
 # Long Monte Carlo runs share their chunks among threads.
 CHUNKS_FOR_THREADS = 8
 # Among hundreds of variables some always stray outside their range, so one in this many may.
-STRAYS = 50
+OUTLIER_RATIO = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +31,17 @@ class Region:
 
     def contains(self, points: Floats) -> NDArray[np.bool_]:
         inside = (points >= self.lower) & (points <= self.upper)
-        return np.asarray((~inside).sum(axis=-1) <= len(self.lower) // STRAYS)
+        return np.asarray((~inside).sum(axis=-1) <= len(self.lower) // OUTLIER_RATIO)
 
 
-@dataclass(frozen=True, eq=False)
-class Surrogate:
-    """g = offset + trend + scale · (the mean of the members). A `level` fixes the last coordinate.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Surrogate(ABC):
+    """What active learning needs of a fitted model. `scale` is about the change in g for one unit of β.
 
-    The frame and the region always span every coordinate, the level among them.
+    A `level` fixes the last coordinate. The subspace and the region always span every coordinate, the level among them.
     """
 
-    ensemble: Ensemble
-    frame: Frame
+    subspace: ActiveSubspace
     scale: float
     region: Region
     offset: float = 0.0
@@ -50,34 +49,27 @@ class Surrogate:
 
     @property
     def dimension(self) -> int:
-        return len(self.frame.basis) - (self.level is not None)
+        return len(self.subspace.basis) - (self.level is not None)
 
     @property
     def has_gradients(self) -> bool:
         return True
 
     @property
-    def architecture(self) -> Architecture:
-        return self.ensemble.layout.architecture
+    @abstractmethod
+    def inputs(self) -> int:
+        """The number of directions of standard normal space that it sees."""
 
-    def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
-        chunks = torch.tensor(points, dtype=torch.float64).split(CHUNK)
-        if gradients:
-            values, slopes = zip(*map(self._with_gradients, chunks), strict=True)
-            return Evaluation(torch.cat(values).numpy(), torch.cat(slopes).numpy())
-        if len(chunks) < CHUNKS_FOR_THREADS:
-            return Evaluation(torch.cat([self._mean(chunk) for chunk in chunks]).numpy())
-        return Evaluation(torch.cat(side_by_side(self._mean, chunks)).numpy())
+    @property
+    @abstractmethod
+    def label(self) -> str: ...
 
-    def hessian(self, point: Floats) -> Floats:
-        copies = torch.tensor(point, dtype=torch.float64).repeat(self.dimension, 1).requires_grad_()
-        (slopes,) = torch.autograd.grad(self._mean(copies).sum(), copies, create_graph=True)
-        return np.asarray(torch.autograd.grad(slopes.trace(), copies)[0].numpy())
+    @abstractmethod
+    def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation: ...
 
+    @abstractmethod
     def members(self, points: Floats) -> Floats:
         """What each member predicts, (members, n). Their spread shows where to solve next; it is no error bar."""
-        chunks = torch.tensor(points, dtype=torch.float64).split(CHUNK)
-        return np.asarray(torch.cat([self._members(chunk) for chunk in chunks], dim=1).numpy())
 
     def shifted(self, delta: float) -> Self:
         """The limit state g + delta."""
@@ -97,10 +89,37 @@ class Surrogate:
         """The points as the model takes them: with the level, if one is fixed."""
         return points if self.level is None else np.pad(points, ((0, 0), (0, 1)), constant_values=self.level)
 
-    def _with_gradients(self, points: Tensor) -> tuple[Tensor, Tensor]:
-        points = points.detach().requires_grad_()
-        values = self._mean(points)
-        return values.detach(), torch.autograd.grad(values.sum(), points)[0]
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NetworkSurrogate(Surrogate):
+    """g = offset + trend + scale · (the mean of the members)."""
+
+    ensemble: Ensemble
+
+    @property
+    def architecture(self) -> Architecture:
+        return self.ensemble.layout.architecture
+
+    @property
+    def inputs(self) -> int:
+        return self.ensemble.layout.inputs
+
+    @property
+    def label(self) -> str:
+        return self.architecture.label
+
+    def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
+        if gradients or len(points) < CHUNKS_FOR_THREADS * CHUNK:
+            return differentiated(self._mean, points, gradients)
+        return Evaluation(torch.cat(parallel_map(self._mean, chunks_of(points))).numpy())
+
+    def hessian(self, point: Floats) -> Floats:
+        copies = torch.tensor(point, dtype=torch.float64).repeat(self.dimension, 1).requires_grad_()
+        (slopes,) = torch.autograd.grad(self._mean(copies).sum(), copies, create_graph=True)
+        return np.asarray(torch.autograd.grad(slopes.trace(), copies)[0].numpy())
+
+    def members(self, points: Floats) -> Floats:
+        return np.asarray(torch.cat([self._members(chunk) for chunk in chunks_of(points)], dim=1).numpy())
 
     def _mean(self, points: Tensor) -> Tensor:
         return self._members(points).mean(dim=0)
@@ -110,7 +129,15 @@ class Surrogate:
             raise ValueError(f"this surrogate takes points of shape (n, {self.dimension}), not {tuple(points.shape)}")
         if self.level is not None:
             points = torch.nn.functional.pad(points, (0, 1), value=self.level)
-        margins = self.scale * self.ensemble(points @ torch.from_numpy(self.frame.basis)) + self.offset
-        for power, row in enumerate(self.frame.trend, start=1):
-            margins = margins + points**power @ torch.from_numpy(row)
-        return margins
+        basis, trend = torch.from_numpy(self.subspace.basis), torch.from_numpy(self.subspace.trend)
+        return network_margins(self.ensemble, basis, trend, self.scale, self.offset, points)
+
+
+def network_margins(
+    ensemble: Ensemble, basis: Tensor, trend: Tensor, scale: float, offset: float, points: Tensor
+) -> Tensor:
+    """Each member's g (members, n) at points of standard normal space."""
+    margins = scale * ensemble(points @ basis) + offset
+    for power, row in enumerate(trend, start=1):
+        margins = margins + points**power @ row
+    return margins

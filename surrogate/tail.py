@@ -6,10 +6,9 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from ..reliability.interval_constants import LEAST_PROBABILITY
 from ..reliability.limit_state import Floats
 
-# β = 7. A network says nothing useful about anything rarer, which is reported as zero with an upper bound.
-LEAST_PROBABILITY = 1e-12
 KNOTS = 2000
 
 
@@ -55,11 +54,11 @@ class Tail:
         return self.rare if self.side > 0 else 1 - self.rare
 
     @property
-    def depth(self) -> float:
+    def abs_beta(self) -> float:
         """|β|, or as far as the search goes."""
         return -float(ndtri(min(max(self.rare, LEAST_PROBABILITY), 0.5)))
 
     @property
     def slope(self) -> float:
         """The change in g over the last unit of β before the limit state."""
-        return self.quantile(float(ndtr(1 - self.depth))) - self.quantile(float(ndtr(-self.depth)))
+        return self.quantile(float(ndtr(1 - self.abs_beta))) - self.quantile(float(ndtr(-self.abs_beta)))

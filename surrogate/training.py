@@ -10,16 +10,18 @@ from torch import Tensor
 
 from ..reliability.limit_state import Floats
 from .jacobian import Inputs, forward, jacobian
-from .network import Ensemble, Layout
+from .network import Ensemble, WeightLayout
 from .prior import spreads
 
 # Errors count in full within this many units of the limit state, and ever less beyond. A unit of the output is
 # about one unit of β.
 NEAR = 1.5
+# So wide that every point counts alike, wherever the limit state lies.
+EVENLY = 1e3
 # An error in a gradient does the harm of an error in a value this far away, in units of the inputs (σ/3 each).
-REACH = 0.25
+GRADIENT_WEIGHT = 0.25
 # Gradient errors larger than this count less than their squares: a point may lie on the wrong side of a kink.
-KINK = 0.1
+ROBUST_SCALE = 0.1
 # An error of a thousandth in β is beyond any use.
 GOOD_ENOUGH = 1e-3
 # A member stops when this many steps have gained less than this share of its loss.
@@ -45,9 +47,9 @@ class Problem:
         slopes = self.points[:, :0] if self.slopes is None else self.slopes
         known = slopes.nan_to_num()
         steepness = (known.norm(dim=1, keepdim=True) / 6).clamp(min=1)
-        return known, REACH * slopes.isfinite() * self._nearness(self.values)[:, None] / steepness
+        return known, GRADIENT_WEIGHT * slopes.isfinite() * self._limit_state_weight(self.values)[:, None] / steepness
 
-    def _nearness(self, margins: Tensor) -> Tensor:
+    def _limit_state_weight(self, margins: Tensor) -> Tensor:
         return 1 / (1 + (margins / self.near).square())
 
     def residuals(self, output: Tensor) -> tuple[Tensor, Tensor]:
@@ -58,11 +60,11 @@ class Problem:
         margins = output[..., :1] + self.offsets[:, None]
         by_value = self.near * (torch.atan(margins / self.near) - torch.atan(self.values[:, None] / self.near))
         targets, weights = self._slope_targets
-        error = weights * (output[..., 1:] - targets) / KINK
-        residuals = torch.cat([by_value, KINK * torch.asinh(error)], dim=-1)
-        return residuals, torch.cat([self._nearness(margins), weights * (1 + error.square()).rsqrt()], dim=-1)
+        error = weights * (output[..., 1:] - targets) / ROBUST_SCALE
+        residuals = torch.cat([by_value, ROBUST_SCALE * torch.asinh(error)], dim=-1)
+        return residuals, torch.cat([self._limit_state_weight(margins), weights * (1 + error.square()).rsqrt()], dim=-1)
 
-    def errors(self, layout: Layout, weights: Tensor) -> Tensor:
+    def errors(self, layout: WeightLayout, weights: Tensor) -> Tensor:
         """The squared error (members, n) at each point."""
         return self.residuals(forward(layout, weights, self.inputs).output)[0].square().sum(dim=-1)
 
@@ -119,7 +121,7 @@ class _Linearised:
     gram: Floats
 
     @classmethod
-    def of(cls, layout: Layout, weights: Tensor, problem: Problem, seen: Tensor, spread: Tensor) -> "_Linearised":
+    def of(cls, layout: WeightLayout, weights: Tensor, problem: Problem, seen: Tensor, spread: Tensor) -> "_Linearised":
         done = forward(layout, weights, problem.inputs)
         residuals, by_output = problem.residuals(done.output)
         rows = jacobian(done).mul_((by_output * seen[..., None])[..., None]).mul_(spread).flatten(1, 2).numpy()
@@ -131,12 +133,12 @@ class _Linearised:
         each = zip(members.tolist(), penalty * offsets.numpy(), (penalty + dampings).tolist(), strict=True)
         return torch.from_numpy(np.array([self._step(*arguments) for arguments in each]))
 
-    def _step(self, member: int, pull: Floats, ridge: float) -> Floats:
+    def _step(self, member: int, prior_gradient: Floats, ridge: float) -> Floats:
         rows, residuals, matrix = self.jacobian[member], self.residuals[member], self.gram[member].copy()
         matrix.flat[:: len(matrix) + 1] += ridge
-        if len(rows) > len(pull):
-            return -_solved(matrix, residuals @ rows + pull)
-        return np.asarray(-(pull / ridge + _solved(matrix, residuals - rows @ pull / ridge) @ rows))
+        if len(rows) > len(prior_gradient):
+            return -_solved(matrix, residuals @ rows + prior_gradient)
+        return np.asarray(-(prior_gradient / ridge + _solved(matrix, residuals - rows @ prior_gradient / ridge) @ rows))
 
 
 def _solved(symmetric: Floats, right: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Optuna's search for an architecture, scored by cross-validation."""
 
+import copy
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,12 +11,12 @@ import optuna
 import torch
 
 from ..reliability.limit_state import Floats
-from .fitting import COLD_STEPS, MEMBERS, WARM_STEPS, Lesson
+from .fitting import COLD_STEPS, MEMBERS, WARM_STEPS, TrainingSet
 from .prior import new_members
-from .settings import Architecture
+from .settings import Architecture, SearchSpace, Settings
 from .solves import Solves
-from .surrogate import Surrogate
-from .threads import one_thread, side_by_side
+from .surrogate import NetworkSurrogate, Surrogate
+from .threads import one_thread, parallel_map
 from .training import train
 
 SHORT_SEARCH = 6
@@ -26,68 +27,110 @@ CLEARLY_BETTER = 0.85
 MOST_WIDTH = 48
 
 
+@dataclass(frozen=True)
+class Search:
+    """How many architectures to try, and the user's sampler and search space, if any."""
+
+    trials: int
+    sampler: optuna.samplers.BaseSampler | None = None
+    space: SearchSpace | None = None
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Search":
+        if settings.architecture or settings.model is not None:
+            return cls(0)
+        return cls(SHORT_SEARCH if settings.tune is None else settings.tune, settings.sampler, settings.search_space)
+
+    def suggest(self, trial: optuna.Trial, training_set: TrainingSet) -> Architecture:
+        architecture = self.space(trial) if self.space else _suggest(trial, training_set)
+        if not isinstance(architecture, Architecture):
+            raise TypeError(f"a search space must return an Architecture, not {type(architecture).__name__}")
+        return architecture
+
+
 @dataclass(frozen=True, eq=False)
 class Candidate:
     """A fitted architecture. `score` is its mean cross-validated error near the limit state, in units of β."""
 
     architecture: Architecture
     score: float
-    surrogate: Surrogate
+    surrogate: NetworkSurrogate
     chosen: bool = False
 
     def fitted_to(self, solves: Solves) -> Surrogate:
         """Trained on all the solves, as the chosen one is already, so that the two can be compared."""
-        lesson, ensemble = Lesson.of(solves, self.surrogate.scale, self.surrogate.frame), self.surrogate.ensemble
-        if self.chosen or lesson.layout(self.architecture) != ensemble.layout:
+        training_set, ensemble = (
+            TrainingSet.of(solves, self.surrogate.scale, self.surrogate.subspace),
+            self.surrogate.ensemble,
+        )
+        if self.chosen or training_set.layout(self.architecture) != ensemble.layout:
             return self.surrogate
         with one_thread():
-            return lesson.surrogate(train(ensemble, lesson.problem, WARM_STEPS // 2)[0])
+            return training_set.surrogate(train(ensemble, training_set.problem, WARM_STEPS // 2)[0])
 
 
 def cross_validate(
-    lesson: Lesson, architecture: Architecture, folds: torch.Tensor, rng: np.random.Generator
+    training_set: TrainingSet, architecture: Architecture, folds: torch.Tensor, rng: np.random.Generator
 ) -> tuple[Candidate, Floats]:
     """Each member leaves out one fold, so together they are an ensemble. Also gives the held-out predictions."""
     held_out = folds == torch.arange(int(folds.max()) + 1)[:, None]
-    members = new_members(lesson.layout(architecture), len(held_out), rng)
-    trained, _ = train(members, lesson.problem, COLD_STEPS, 1.0 - held_out.double())
-    errors = lesson.problem.errors(trained.layout, trained.weights)[held_out]
-    surrogate = lesson.surrogate(trained)
-    predicted = surrogate.members(lesson.solves.points)[folds.numpy(), np.arange(len(folds))]
+    members = new_members(training_set.layout(architecture), len(held_out), rng)
+    trained, _ = train(members, training_set.problem, COLD_STEPS, 1.0 - held_out.double())
+    errors = training_set.problem.errors(trained.layout, trained.weights)[held_out]
+    surrogate = training_set.surrogate(trained)
+    predicted = surrogate.members(training_set.solves.points)[folds.numpy(), np.arange(len(folds))]
     return Candidate(architecture, float(errors.sqrt().mean()), surrogate), predicted
 
 
-def folds_for(lesson: Lesson, count: int = MEMBERS) -> torch.Tensor:
+def folds_for(training_set: TrainingSet, count: int = MEMBERS) -> torch.Tensor:
     """Dealt out in order of |g|, so that each fold has its share of the points near the limit state."""
-    return lesson.problem.values.abs().argsort(stable=True).argsort() % count
+    return training_set.problem.values.abs().argsort(stable=True).argsort() % count
 
 
-def tune(lesson: Lesson, current: Architecture, trials: int, rng: np.random.Generator) -> tuple[Candidate, ...]:
-    """Score the current architecture and `trials` − 1 others, and mark the one to use."""
-    folds = folds_for(lesson)
+def tune(
+    training_set: TrainingSet, current: Architecture, search: Search, rng: np.random.Generator
+) -> tuple[Candidate, ...]:
+    """Score the architectures of a search, and mark the one to use.
+
+    The current one is tried first, and stays unless another is clearly better. A user's search space leaves it out.
+    """
+    folds, incumbent = folds_for(training_set), [] if search.space else [current]
     candidates: list[Candidate] = []
 
     def scored(pair: tuple[Architecture, np.random.Generator]) -> Candidate:
-        return cross_validate(lesson, pair[0], folds, pair[1])[0]
+        return cross_validate(training_set, pair[0], folds, pair[1])[0]
 
     with _quiet():
-        sampler = optuna.samplers.TPESampler(n_startup_trials=FIRST_BATCH - 1, seed=int(rng.integers(2**31)))
-        study = optuna.create_study(sampler=sampler)
-        while len(candidates) < trials:
-            given, size = ([], LATER_BATCH) if candidates else ([current], FIRST_BATCH)
-            asked = [study.ask() for _ in range(min(size, trials - len(candidates)) - len(given))]
-            batch = [*given, *(_suggest(trial, lesson) for trial in asked)]
-            candidates += side_by_side(scored, zip(batch, rng.spawn(len(batch)), strict=True))
+        ours = optuna.samplers.TPESampler(n_startup_trials=FIRST_BATCH - 1, seed=int(rng.integers(2**31)))
+        study, is_exhausted = optuna.create_study(sampler=copy.deepcopy(search.sampler) or ours), False
+        while len(candidates) < search.trials and not is_exhausted:
+            given, size = ([], LATER_BATCH) if candidates else (incumbent, FIRST_BATCH)
+            # A user's sampler may need each result before it can choose the next.
+            size = size if search.sampler is None else len(given) + 1
+            asked = [study.ask() for _ in range(min(size, search.trials - len(candidates)) - len(given))]
+            batch = [*given, *(search.suggest(trial, training_set) for trial in asked)]
+            candidates += parallel_map(scored, zip(batch, rng.spawn(len(batch)), strict=True))
             for trial, candidate in zip(asked, candidates[len(candidates) - len(asked) :], strict=True):
-                study.tell(trial, candidate.score)
-    best = int(np.argmin([CLEARLY_BETTER * candidates[0].score, *(other.score for other in candidates[1:])]))
-    return tuple(replace(candidate, chosen=index == best) for index, candidate in enumerate(candidates))
+                is_exhausted = _tell(study, trial, candidate.score)
+    scores = np.array([candidate.score for candidate in candidates])
+    scores[: len(incumbent)] *= CLEARLY_BETTER
+    return tuple(replace(each, chosen=index == int(scores.argmin())) for index, each in enumerate(candidates))
 
 
-def _suggest(trial: optuna.Trial, lesson: Lesson) -> Architecture:
+def _tell(study: optuna.Study, trial: optuna.Trial, score: float) -> bool:
+    """Whether the sampler is exhausted. A grid then calls `Study.stop`, which raises outside `Study.optimize`."""
+    try:
+        study.tell(trial, score)
+    except RuntimeError as error:
+        if "Study.stop" not in str(error):
+            raise
+        return True
+    return False
+
+
+def _suggest(trial: optuna.Trial, training_set: TrainingSet) -> Architecture:
     """Networks may grow with the data, up to some hundreds of weights, and to the detail that the points resolve."""
-    inputs = lesson.frame.basis.shape[1]
-    rows = len(lesson.solves) * (1 + lesson.solves.has_gradients * inputs)
+    inputs, rows = training_set.subspace.basis.shape[1], training_set.rows
     widest = int(np.clip(min(rows, 800) / (inputs + 20), 12, MOST_WIDTH))
     depth = trial.suggest_int("depth", 1, 2)
     width = trial.suggest_int("width", widest // 3, widest, log=True)

@@ -1,16 +1,14 @@
 """Direct Monte Carlo with the real solver, and the score of a surrogate on the same samples."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...reliability.estimate import Estimate
 from ...reliability.limit_state import LimitState
-from ...reliability.normal import beta_of
-from ...reliability.sampled import binomial_interval
 from ...solvers.arrays import Floats
+from ...surrogate.scoring import Score, direct_estimate, direct_samples
 from ..errors import InputError
 from ..messages import Messages
 from ..models.binding import Bound, outputs_of
@@ -22,11 +20,6 @@ from ..options import Options
 from ..solving.store import SolveStore
 from ..study.solvers import limit_equilibrium
 from ..study.study import Study
-
-# Samples are drawn and solved this many at a time, so that memory does not grow with their number.
-_CHUNK = 10_000
-# Sets these samples apart from those that the same seed gives any other method.
-_STREAM = 0xD1EC
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +36,10 @@ class Direct:
 
     @property
     def estimate(self) -> Estimate:
-        """A failed solve counts as a failure, except in the lower bound."""
-        count, failures = len(self.margins), int((self.margins + self.shift <= 0).sum())
-        at_most = failures + int(np.isnan(self.margins).sum())
-        interval = binomial_interval(failures, count)[0], binomial_interval(at_most, count)[1]
-        return Estimate(at_most / count, interval, count, self.messages.warnings)
+        return replace(direct_estimate(self.margins + self.shift), warnings=self.messages.warnings)
 
     def samples(self) -> Iterator[Floats]:
-        return _samples(self.seed, len(self.margins), self.dimension)
-
-
-@dataclass(frozen=True)
-class Score:
-    """A surrogate on the direct samples. Errors are its figure less theirs; `pf_error` is a share of their Pf."""
-
-    pf: float
-    pf_error: float
-    beta_error: float
-    misclassified: int
-    rmse: float
+        return direct_samples(self.seed, len(self.margins), self.dimension)
 
 
 def check_direct(study: Study, options: Options) -> None:
@@ -81,7 +59,7 @@ def direct_monte_carlo(bound: Bound, options: Options, shift: float) -> Direct |
     ledger = Ledger()
     outputs, samples = (
         _own_outputs(bound, options.keep_surface, ledger),
-        _samples(options.seed, options.direct, dimension),
+        direct_samples(options.seed, options.direct, dimension),
     )
     values = np.concatenate([outputs(bound.model.inputs.points(each), False)[0] for each in samples])
     if store and not options.keep_surface and not ledger.failed:
@@ -94,19 +72,8 @@ def direct_monte_carlo(bound: Bound, options: Options, shift: float) -> Direct |
 
 def score(surrogate: LimitState, shift: float, direct: Direct) -> Score:
     """`shift` corrects the surrogate's mesh, which stored samples need not share."""
-    solved = ~np.isnan(direct.margins)
-    predicted = np.concatenate([surrogate.evaluate(each).values for each in direct.samples()])[solved] + shift
-    actual = direct.margins[solved] + direct.shift
-    if not solved.any():
-        return Score(math.nan, math.nan, math.nan, 0, math.nan)
-    pf, theirs = float(np.mean(predicted <= 0)), float(np.mean(actual <= 0))
-    return Score(
-        pf=pf,
-        pf_error=pf / theirs - 1 if theirs else math.nan,
-        beta_error=beta_of(pf) - beta_of(theirs),
-        misclassified=int(np.sum((predicted <= 0) != (actual <= 0))),
-        rmse=float(np.sqrt(np.mean((predicted - actual) ** 2))),
-    )
+    predicted = np.concatenate([surrogate.evaluate(each).values for each in direct.samples()])
+    return Score.of(predicted + shift, direct.margins + direct.shift)
 
 
 def _largest_stored(bound: Bound, store: SolveStore, shift: float) -> Direct | None:
@@ -143,10 +110,3 @@ def _own_outputs(bound: Bound, keep_surface: bool, ledger: Ledger) -> Outputs:
         task = physics.with_slope(kept, physics.fingerprint, "surface of", point)
     assert task is not None
     return outputs_of(task, bound.study, bound.session, ledger)
-
-
-def _samples(seed: int, count: int, dimension: int) -> Iterator[Floats]:
-    """The first samples of a seed are the same for any count, so a longer run reuses a shorter one's solves."""
-    generator = np.random.default_rng([seed, _STREAM])
-    for start in range(0, count, _CHUNK):
-        yield generator.standard_normal((min(_CHUNK, count - start), dimension))

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 
 from ...reliability.limit_state import LimitState
-from ...reliability.moments import MOST_PEM_VARIABLES
+from ...reliability.methods.moments import MOST_PEM_VARIABLES
 from ..errors import InputError
 from ..messages import Messages, merged
 from ..models.binding import Bound, bind, black_box_task, input_messages

@@ -8,17 +8,18 @@ import numpy as np
 
 from ...reliability.analysis import Analysis
 from ...reliability.estimate import Estimate
-from ...reliability.form import FormResult
-from ...reliability.moments import MomentResult
-from ...reliability.sampled import Sampled
+from ...reliability.methods.form import FormResult
+from ...reliability.methods.moments import MomentResult
+from ...reliability.methods.sorm import SormResult
+from ...reliability.sampled import SamplingResult
 from ...reliability.sensitivity import NamedPoint, beta_slopes
 from ...reliability.sobol import sobol_indices
-from ...reliability.sorm import SormResult
+from ...surrogate.scoring import Score
 from ..models.inputs import Inputs
 from ..study.relevance import numbers_read
 from ..study.study import Study
 from .answer import Answer
-from .direct import Direct, Score
+from .direct import Direct
 from .mesh_bias import MeshBias
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def direct_figures(direct: Direct, searching_pf: float) -> dict[str, Any]:
 
 def surrogate_figures(learned: "Learned", scores: Mapping[str, Score]) -> dict[str, Any]:
     return {
-        "architecture": learned.surrogate.architecture.label,
+        "architecture": learned.surrogate.label,
         "training_solves": len(learned.training),
         "check_solves": len(learned.checks),
         "converged": learned.converged,
@@ -97,7 +98,7 @@ def negative_strength_share(study: Study, answer: Answer) -> float:
 
 def _figures(estimate: Estimate, analysis: Analysis) -> dict[str, Any]:
     figures: dict[str, Any] = {"pf": estimate.pf, "beta": estimate.beta, "calls": estimate.calls}
-    if isinstance(estimate, Sampled):
+    if isinstance(estimate, SamplingResult):
         figures |= {"interval": estimate.interval, "cov": estimate.cov, "undefined": estimate.undefined}
     elif isinstance(estimate, FormResult):
         points = [_named(point) for point in analysis.design_points]

@@ -2,7 +2,7 @@
 
 import math
 
-from ...reliability.form import FormResult
+from ...reliability.methods.form import FormResult
 from ...solvers.arrays import Floats
 from ...solvers.errors import SolverError
 from ..models.binding import Bound

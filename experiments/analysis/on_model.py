@@ -9,8 +9,8 @@ import numpy as np
 
 from ...reliability.analysis import analyse
 from ...reliability.errors import AnalysisError
-from ...reliability.form import form
-from ...reliability.sampled import Sampled
+from ...reliability.methods.form import form
+from ...reliability.sampled import SamplingResult
 from ..errors import InputError
 from ..models.binding import Bound
 from ..options import Options
@@ -83,7 +83,7 @@ def answer_on_model(bound: Bound, options: Options) -> Answer:
         analysis.recommended_method,
         analysis,
         warnings,
-        (best.failures.points, best.failures.weights) if isinstance(best, Sampled) else None,
+        (best.failures.points, best.failures.weights) if isinstance(best, SamplingResult) else None,
         bias,
         cheap=model if study.solver == "expression" and not methods and not options.max_calls else None,
         notes=analysis.notes,

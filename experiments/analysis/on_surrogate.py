@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...reliability.analysis import Analysis, analyse
-from ...reliability.form import form
+from ...reliability.methods.form import form
 from ...solvers.arrays import Floats
-from ...surrogate.conclusion import unseen_warning
+from ...surrogate.conclusion import no_failure_warning
 from ...surrogate.learning import learn
 from ...surrogate.results import Learned, Probability, Step
 from ...surrogate.settings import Recipe, Settings
@@ -102,7 +102,7 @@ def _shifted(learned: Learned, shift: float, seed: int) -> Probability:
     if not shift or (learned.tail.rare and abs(shift) <= learned.tail.slope):
         return learned.shifted(shift)
     found = replace(learned, surrogate=learned.surrogate.shifted(shift)).under(lambda points: points, seed=seed)
-    outdated = unseen_warning(learned.tail) if found.pf != learned.pf else ()
+    outdated = no_failure_warning(learned.tail) if found.pf != learned.pf else ()
     return replace(found, warnings=tuple(warning for warning in found.warnings if warning not in outdated))
 
 

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from ...reliability.analysis import Analysis
 from ...reliability.normal import beta_of
+from ...surrogate.scoring import Score
 from ..options import Options
 from ..plain_data import plain_data
 from ..study.study import Study
-from .direct import Direct, Score
+from .direct import Direct
 from .intervals import Interval
 from .mesh_bias import MeshBias
 from .single import Shown

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...reliability.designs import HALF_WIDTH
 from ...reliability.variables import Variables
 from ...solvers.arrays import Floats
-from ...surrogate.design import HALF_WIDTH
 from ...surrogate.results import Learned
 from ...surrogate.solves import Solves
 from ..models.binding import Bound, black_box_task, physics_task

@@ -5,8 +5,8 @@ from typing import Any
 
 import openturns as ot
 
-from ...reliability.estimate import TARGET_COV
 from ...reliability.families import Distribution, Exponential, Lognormal, Normal, Uniform
+from ...reliability.interval_constants import TARGET_COV
 from ...reliability.variables import Variables
 
 BLOCK = 2000

@@ -16,15 +16,15 @@ import numpy as np
 from ...reliability.analysis import analyse
 from ...reliability.distributions import distribution
 from ...reliability.fields import FieldShape
-from ...reliability.form import form
-from ...reliability.importance import importance_sampling
-from ...reliability.monte_carlo import monte_carlo
-from ...reliability.subset import subset_simulation
+from ...reliability.functions import FunctionLimitState
+from ...reliability.methods.form import form
+from ...reliability.methods.importance import importance_sampling
+from ...reliability.methods.monte_carlo import monte_carlo
+from ...reliability.methods.subset import subset_simulation
 from ...reliability.variables import Variables
 from ..study.loading import load_study
 from .cases import CASES, references
 from .figure import Figure
-from .function_limit_state import FunctionLimitState
 
 T = TypeVar("T")
 SEEDS = 20
@@ -47,7 +47,9 @@ def formula_cases() -> list[FormulaCase]:
         study = load_study(CASES / "formulas" / f"{name}.toml")
         formula = study.tables.model.expression
         assert formula is not None
-        g = FunctionLimitState(partial(lambda value, /, **columns: value(columns), formula.value), study.variables)
+        g = FunctionLimitState(
+            partial(lambda value, /, **columns: value(columns), formula.value), study.variables, vectorised=True
+        )
         cases.append(FormulaCase(name, g, str(formula.source), expected))
     return cases
 
@@ -58,7 +60,9 @@ def overtopping_rows() -> list[tuple[FunctionLimitState, float]]:
     for row in csv.DictReader((CASES / "overtopping.csv").read_text().splitlines()):
         crest = distribution("normal", mean=float(row["crest"]), cov=0.08)
         stage = distribution("gumbel", mean=float(row["flood_stage"]), cov=0.2)
-        g = FunctionLimitState(lambda crest, stage: crest - stage, Variables({"crest": crest, "stage": stage}))
+        g = FunctionLimitState(
+            lambda crest, stage: crest - stage, Variables({"crest": crest, "stage": stage}), vectorised=True
+        )
         rows.append((g, float(row["beta_recomputed"])))
     return rows
 
@@ -146,7 +150,7 @@ def _beside_openturns(cases: list[FormulaCase]) -> Iterator[Figure]:
 def _lognormal_sum(count: int) -> FunctionLimitState:
     """Rackwitz's problem, whose Pf is about 0.002 at any size."""
     variables = Variables({f"x{index}": distribution("lognormal", mean=1, std=0.2) for index in range(count)})
-    return FunctionLimitState(lambda **x: count + 0.6 * math.sqrt(count) - sum(x.values()), variables)
+    return FunctionLimitState(lambda **x: count + 0.6 * math.sqrt(count) - sum(x.values()), variables, vectorised=True)
 
 
 def _growth() -> Iterator[Figure]:

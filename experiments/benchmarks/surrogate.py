@@ -9,7 +9,7 @@ from statistics import median
 
 from ...reliability.estimate import Estimate
 from ...reliability.limit_state import LimitState
-from ...reliability.monte_carlo import monte_carlo
+from ...reliability.methods.monte_carlo import monte_carlo
 from ...surrogate.learning import learn
 from ...surrogate.settings import Settings
 from ...surrogate.threads import one_thread

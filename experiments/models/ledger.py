@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...reliability.calls import CallCount
 from ...reliability.errors import AnalysisError
 from ...reliability.limit_state import Threshold
 from ...solvers.arrays import Floats
@@ -43,7 +44,7 @@ class _Kind:
 
 
 @dataclass
-class Ledger:
+class Ledger(CallCount):
     """`calls` were solved by this run, and `reused` came from the store.
 
     `points` counts both kinds, and `gradients` those of them that have a gradient, which may take further solves.
@@ -51,17 +52,13 @@ class Ledger:
 
     calls: int = 0
     reused: int = 0
-    points: int = 0
-    failed: int = 0
-    gradients: int = 0
     _kinds: dict[str, _Kind] = field(default_factory=dict)
     _outputs: "array[float]" = field(default_factory=lambda: array("d"))
     _is_scouting: bool = False
 
     def record(self, outcomes: Iterable[Outcome]) -> None:
         for outcome in outcomes:
-            self.points += 1
-            self.gradients += outcome.gradient is not None
+            self.add(1, gradients=outcome.gradient is not None)
             self.calls += outcome.calls
             self.reused += outcome.calls == 0
             if is_used := not (self._is_scouting or outcome.failure):

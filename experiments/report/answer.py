@@ -6,7 +6,7 @@ import numpy as np
 
 from ...reliability.analysis import METHODS
 from ...reliability.limit_state import Floats
-from ...reliability.sampled import Sampled
+from ...reliability.sampled import SamplingResult
 from ..analysis.result import Evidence, Result, evidence_of
 from ..pictures.charts import histogram, interval_chart
 from ..study.outputs import output_scale
@@ -128,5 +128,7 @@ def _margins(evidence: Evidence) -> tuple[Floats, str]:
         size = (_NETWORK_SAMPLES, learned.surrogate.dimension)
         values = learned.surrogate.evaluate(np.random.default_rng(evidence.options.seed).standard_normal(size)).values
         return values + (evidence.bias.shift if evidence.bias else 0.0), "the network"
-    sampled = [each.margins for each in evidence.analysis.methods.values() if isinstance(each, Sampled) and not learned]
+    sampled = [
+        each.margins for each in evidence.analysis.methods.values() if isinstance(each, SamplingResult) and not learned
+    ]
     return max([solved, *sampled], key=len), "the model"

@@ -93,7 +93,7 @@ def _checks_are(study: Study) -> str:
 
 
 def _story(study: Study, learned: "Learned") -> str:
-    text = f"A neural network ({learned.surrogate.architecture.label}) is the surrogate of the model. "
+    text = f"A neural network ({learned.surrogate.label}) is the surrogate of the model. "
     text += f"It was trained on {counted(len(learned.training), 'solve')}"
     text += "." if study.solver == "table" else f", and checked on {len(learned.checks):,} more."
     own, corrected = learned.probability.network_pf, learned.pf

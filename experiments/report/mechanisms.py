@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...reliability.form import FormResult
+from ...reliability.methods.form import FormResult
 from ...solvers.section.drawdown import DrawnDown
 from ..analysis.result import Evidence, Result, evidence_of
 from ..analysis.single import Shown

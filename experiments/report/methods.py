@@ -6,7 +6,7 @@ from typing import Any
 
 from ...reliability.analysis import METHODS
 from ...reliability.normal import beta_of
-from ...reliability.sampled import Sampled
+from ...reliability.sampled import SamplingResult
 from ..analysis.result import Result, evidence_of
 from ..pictures.charts import convergence_chart
 from .page import Block, Picture, Section, Table, Text
@@ -125,7 +125,7 @@ def _convergence_by_samples(result: Result) -> Iterator[Block]:
     histories = {
         name: [each for each in estimate.history if each.pf > 0 and each.interval[0] > 0]
         for name, estimate in evidence.analysis.methods.items()
-        if isinstance(estimate, Sampled)
+        if isinstance(estimate, SamplingResult)
     }
     names = [name for name in (evidence.analysis.recommended_method, *histories) if len(histories.get(name, ())) > 1]
     if names:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...reliability.distributions import Distribution
 from ...reliability.errors import VariableError
-from ...reliability.normal import Z_95
+from ...reliability.interval_constants import Z_95
 from ...reliability.variables import Variables
 from ...solvers.arrays import Floats
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...reliability.errors import AnalysisError
-from ...reliability.moments import fosm, pem
+from ...reliability.methods.moments import fosm, pem
 from ...solvers.arrays import Floats
 from ..analysis.direct import direct_monte_carlo
 from ..messages import Messages, merged

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...reliability.form import form
+from ...reliability.designs import HALF_WIDTH
 from ...reliability.limit_state import Evaluation
+from ...reliability.methods.form import form
 from ...reliability.normal import pf_of
 from ...solvers.arrays import Floats
 from ...surrogate.curves import Curve, learn_curve
-from ...surrogate.design import HALF_WIDTH
 from ...surrogate.results import Probability
 from ...surrogate.threads import one_thread
 from ..analysis.budget import points_left

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...reliability.design_point import DesignPoint
-from ...reliability.form import FormResult
 from ...reliability.limit_state import Evaluation, LimitState
+from ...reliability.methods.form import FormResult
 from ...reliability.normal import beta_of
 from ...reliability.variables import Variables
 from ...solvers.arrays import Floats

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ...reliability.analysis import Analysis
-from ...reliability.form import FormResult
+from ...reliability.methods.form import FormResult
 from ...reliability.normal import beta_of, pf_of
 from ...reliability.partial_factors import partial_factors
 from ..study.sections import number

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability import crest
 from geobeta.reliability.annual import annual_pf
 from geobeta.reliability.cov_budget import cov_budget
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError, VariableError
-from geobeta.reliability.form import form
+from geobeta.reliability.functions import FunctionLimitState
+from geobeta.reliability.methods.form import form
 from geobeta.reliability.partial_factors import partial_factors
 from geobeta.reliability.variables import Variables
 
@@ -88,7 +88,7 @@ def test_a_curve_from_zero_to_one_is_integrated_and_a_broken_one_refused():
 
 def test_partial_factors_of_a_normal_resistance_and_load():
     variables = Variables({"r": distribution("normal", mean=30, std=3), "s": distribution("normal", mean=10, std=4)})
-    design = form(FunctionLimitState(lambda r, s: r - s, variables)).design_points[0]
+    design = form(FunctionLimitState(lambda r, s: r - s, variables, vectorised=True)).design_points[0]
     at_design = partial_factors(design, variables)
     assert 30 / at_design["r"].factor == pytest.approx(10 * at_design["s"].factor)
     factors = partial_factors(design, variables, target_beta=3, fractile=stats.norm.sf(1))

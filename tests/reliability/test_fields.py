@@ -7,7 +7,7 @@ import pytest
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import VariableError
 from geobeta.reliability.fields import FieldShape
-from geobeta.reliability.form import form
+from geobeta.reliability.methods.form import form
 from geobeta.reliability.sensitivity import named_point
 from geobeta.reliability.variables import Variables
 

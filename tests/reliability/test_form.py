@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability.analysis import analyse
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError
-from geobeta.reliability.form import form
+from geobeta.reliability.functions import FunctionLimitState
+from geobeta.reliability.methods.form import form
+from geobeta.reliability.methods.sorm import second_order, sorm
 from geobeta.reliability.sensitivity import beta_slopes, named_point
-from geobeta.reliability.sorm import second_order, sorm
 from geobeta.reliability.variables import Variables
 
 
@@ -24,7 +24,9 @@ def paraboloid(margin, beta, curvatures, gradients=False):
 
 def test_variables_with_no_effect_have_no_alpha_and_leave_beta_alone():
     variables = Variables({"idle": normal(1, 1), "r": normal(10, 3), "s": normal(2, 4), "spare": normal(0, 9)})
-    point = named_point(form(FunctionLimitState(lambda r, s, **_: r - s, variables)).design_points[0], variables)
+    point = named_point(
+        form(FunctionLimitState(lambda r, s, **_: r - s, variables, vectorised=True)).design_points[0], variables
+    )
     assert point.beta == pytest.approx(1.6)
     assert point.alpha == pytest.approx({"idle": 0, "r": -0.6, "s": 0.8, "spare": 0}, abs=0, rel=1e-6)
     assert point.values == pytest.approx({"idle": 1, "r": 7.12, "s": 7.12, "spare": 0})
@@ -32,7 +34,9 @@ def test_variables_with_no_effect_have_no_alpha_and_leave_beta_alone():
 
 def test_a_correlated_variable_with_no_effect_has_no_influence():
     variables = Variables({"r": normal(3, 1), "idle": normal(0, 1)}, {("r", "idle"): 0.6})
-    point = named_point(form(FunctionLimitState(lambda r, idle: r, variables)).design_points[0], variables)
+    point = named_point(
+        form(FunctionLimitState(lambda r, idle: r, variables, vectorised=True)).design_points[0], variables
+    )
     assert point.influence == pytest.approx({"r": -1, "idle": 0}, abs=1e-8)
     assert point.alpha == pytest.approx({"r": -np.sqrt(0.9), "idle": -np.sqrt(0.1)})
     assert point.values == pytest.approx({"r": 0, "idle": -1.8}, abs=1e-6)
@@ -88,7 +92,7 @@ def test_a_rounded_output_needs_a_larger_step_and_says_so(margin):
 def test_a_corner_gives_no_form_or_sorm_number_but_a_place_to_sample(margin):
     g = margin(3, lambda u: np.max(2 - u, axis=1))
     first = form(g)
-    assert not first.has_answer and first.leads[0] == pytest.approx([2, 2, 2], abs=0.3)
+    assert not first.has_answer and first.unconverged_points[0] == pytest.approx([2, 2, 2], abs=0.3)
     second = sorm(g, first)
     assert not second.has_answer and second.breitung is None and first.reason in second.reason
     with pytest.raises(AnalysisError, match="FORM has not converged"):
@@ -143,7 +147,9 @@ def test_the_slopes_of_beta_match_a_new_analysis(name):
         stated = marginals[name].stated
         changed = marginals[name].with_moments(stated.mean + by_mean, stated.std + by_std)
         variables = Variables({**marginals, name: changed}, {("r", "s"): 0.4})
-        return form(FunctionLimitState(lambda r, s, t: r - s - t, variables), starts=1).design_points[0], variables
+        return form(FunctionLimitState(lambda r, s, t: r - s - t, variables, vectorised=True), starts=1).design_points[
+            0
+        ], variables
 
     slopes = beta_slopes(*analysed())[name]
     assert slopes.by_mean == pytest.approx((analysed(0.005)[0].beta - analysed(-0.005)[0].beta) / 0.01, rel=2e-3)

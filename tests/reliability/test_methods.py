@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability.analysis import METHODS, analyse
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError
+from geobeta.reliability.functions import FunctionLimitState
 from geobeta.reliability.limit_state import Threshold
 from geobeta.reliability.variables import Variables
 
@@ -23,7 +23,9 @@ PAIR = Variables(
     ("threshold", "beta"), [(Threshold(), 2.5), (Threshold(7.0), -1.0), (Threshold(9.0, fails_below=False), 2.0)]
 )
 def test_a_linear_margin_of_correlated_normals(methods, threshold, beta):
-    analysis = analyse(FunctionLimitState(lambda r, s: r - s, PAIR, threshold), PAIR, threshold, methods)
+    analysis = analyse(
+        FunctionLimitState(lambda r, s: r - s, PAIR, threshold, vectorised=True), PAIR, threshold, methods
+    )
     sampled = analysis.recommended_method in ("mcs", "is", "subset")
     assert analysis.recommended.beta == pytest.approx(beta, abs=0.03 if sampled else 1e-6)
     assert not methods or analysis.recommended_method == methods[0]
@@ -53,7 +55,9 @@ def test_a_model_that_is_undefined_everywhere_gives_no_answer(margin, methods):
 @pytest.mark.parametrize("methods", [(), ("form",), ("sorm",), ("mcs",), ("is",), ("subset",)], ids=str)
 def test_undefined_samples_are_reported_and_never_taken_as_safe(methods):
     variables = Variables({"x": distribution("normal", mean=3, std=1)})
-    analysis = analyse(FunctionLimitState(lambda x: np.sqrt(x) - np.sqrt(0.5), variables), variables, methods=methods)
+    analysis = analyse(
+        FunctionLimitState(lambda x: np.sqrt(x) - np.sqrt(0.5), variables, vectorised=True), variables, methods=methods
+    )
     result = analysis.recommended
     assert result.beta == pytest.approx(2.5, abs=0.02)
     if analysis.recommended_method not in ("form", "sorm"):

@@ -3,9 +3,10 @@ import pytest
 from scipy import stats
 
 from geobeta.reliability.analysis import analyse
-from geobeta.reliability.importance import importance_sampling
-from geobeta.reliability.monte_carlo import latin_hypercube, monte_carlo
-from geobeta.reliability.subset import subset_simulation
+from geobeta.reliability.designs import latin_hypercube
+from geobeta.reliability.methods.importance import importance_sampling
+from geobeta.reliability.methods.monte_carlo import monte_carlo
+from geobeta.reliability.methods.subset import subset_simulation
 
 tail = stats.norm.sf
 HARD = {

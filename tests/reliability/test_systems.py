@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from geobeta.experiments.benchmarks.function_limit_state import FunctionLimitState
 from geobeta.reliability.distributions import distribution
 from geobeta.reliability.errors import AnalysisError
+from geobeta.reliability.functions import FunctionLimitState
 from geobeta.reliability.half_spaces import both_exceed
 from geobeta.reliability.sobol import sobol_indices
 from geobeta.reliability.systems import System, analyse_system
@@ -48,7 +48,9 @@ def test_parts_must_share_their_variables(plane):
 
 def test_sobol_indices_of_the_ishigami_function():
     variables = Variables(dict.fromkeys("xyz", distribution("uniform", lower=-np.pi, upper=np.pi)))
-    g = FunctionLimitState(lambda x, y, z: np.sin(x) * (1 + 0.1 * z**4) + 7 * np.sin(y) ** 2, variables)
+    g = FunctionLimitState(
+        lambda x, y, z: np.sin(x) * (1 + 0.1 * z**4) + 7 * np.sin(y) ** 2, variables, vectorised=True
+    )
     indices = sobol_indices(g, variables)
     assert indices.first == pytest.approx({"x": 0.3139, "y": 0.4424, "z": 0}, abs=0.01)
     assert indices.total == pytest.approx({"x": 0.5576, "y": 0.4424, "z": 0.2437}, abs=0.01)
@@ -56,5 +58,5 @@ def test_sobol_indices_of_the_ishigami_function():
 
 def test_correlated_variables_share_one_sobol_index():
     variables = Variables(dict.fromkeys("abc", distribution("normal", mean=1e4, std=1)), {("c", "a"): 0.5})
-    indices = sobol_indices(FunctionLimitState(lambda a, b, c: a + b + c, variables), variables)
+    indices = sobol_indices(FunctionLimitState(lambda a, b, c: a + b + c, variables, vectorised=True), variables)
     assert indices.first == pytest.approx({"a + c": 0.75, "b": 0.25}, abs=0.01)

@@ -6,7 +6,7 @@ import torch
 from scipy.special import ndtr
 
 from geobeta.reliability.errors import AnalysisError
-from geobeta.reliability.form import form
+from geobeta.reliability.methods.form import form
 from geobeta.surrogate import learner
 from geobeta.surrogate.checking import check_points
 from geobeta.surrogate.learning import learn

@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 
 from geobeta.surrogate.clustering import groups
 from geobeta.surrogate.jacobian import Inputs, forward, jacobian
-from geobeta.surrogate.network import Ensemble, Layout
+from geobeta.surrogate.network import Ensemble, WeightLayout
 from geobeta.surrogate.prior import new_members
 from geobeta.surrogate.settings import ACTIVATIONS, Architecture, Recipe, Settings
-from geobeta.surrogate.threads import side_by_side
+from geobeta.surrogate.threads import parallel_map
 from geobeta.surrogate.training import Problem, train
 
 layouts = st.builds(
-    Layout,
+    WeightLayout,
     st.builds(
         Architecture,
         hidden=st.lists(st.integers(1, 3), min_size=1, max_size=3).map(tuple),
@@ -62,7 +62,7 @@ def test_heads_fit_a_kink_that_a_plain_network_rounds_off():
     ridge = torch.linspace(0, 0.6, 7, dtype=torch.float64)[:, None].expand(-1, 2)
 
     def error(architecture):
-        trained, losses = train(new_members(Layout(architecture, 2), 3, rng), problem, 80)
+        trained, losses = train(new_members(WeightLayout(architecture, 2), 3, rng), problem, 80)
         return (trained(ridge)[losses.argmin()] - (1 - 3 * ridge[:, 0])).abs().max()
 
     assert error(Architecture()) < 0.5 * error(Architecture(heads=1))
@@ -70,7 +70,7 @@ def test_heads_fit_a_kink_that_a_plain_network_rounds_off():
 
 def test_a_member_learns_nothing_from_points_that_are_held_out():
     points = torch.linspace(-1, 1, 9, dtype=torch.float64)[:, None]
-    members, seen = new_members(Layout(Architecture(), 1), 1, np.random.default_rng(0)), torch.ones(1, 9).double()
+    members, seen = new_members(WeightLayout(Architecture(), 1), 1, np.random.default_rng(0)), torch.ones(1, 9).double()
     seen[0, 4] = 0
     spoilt = points[:, 0] + 5 * (1 - seen[0])
     trained, _ = train(members, Problem(points, spoilt, 0 * spoilt), 50, seen)
@@ -116,9 +116,9 @@ def test_impossible_settings_are_refused(build, message):
 
 
 def test_work_side_by_side_keeps_its_order_and_its_errors():
-    assert side_by_side(lambda row: side_by_side(abs, row), [[-1, 2], [-3], []]) == [[1, 2], [3], []]
+    assert parallel_map(lambda row: parallel_map(abs, row), [[-1, 2], [-3], []]) == [[1, 2], [3], []]
     with pytest.raises(ZeroDivisionError):
-        side_by_side(lambda x: 1 / x, [1, 0, 2])
+        parallel_map(lambda x: 1 / x, [1, 0, 2])
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 7])

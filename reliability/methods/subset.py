@@ -12,20 +12,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import AnalysisError
-from .estimate import MAX_CALLS, TARGET_COV
-from .limit_state import Floats, LimitState
-from .monte_carlo import KEPT_MARGINS
-from .sampled import (
+from ..errors import AnalysisError
+from ..estimate import MAX_CALLS
+from ..interval_constants import FEW_FAMILIES, TARGET_COV
+from ..limit_state import Floats, LimitState
+from ..sampled import (
     KEPT_FAILURES,
     Checkpoint,
-    Sampled,
+    SamplingResult,
     WeightedPoints,
     binomial_interval,
-    check_effort,
+    check_budget,
     log_interval,
     sampling_warnings,
 )
+from .conditional import ESTIMATING, Proposal
+from .monte_carlo import KEPT_MARGINS
 
 CHAIN_LENGTH = 10
 MOST_LEVELS = 16
@@ -33,9 +35,6 @@ MOST_LEVELS = 16
 PLANNED_LEVELS = 8
 LEAST_PER_LEVEL, MOST_PER_LEVEL = 100, 20_000
 MOST_NUMBERS = 2_000_000
-BEST_ACCEPTANCE = 0.44
-# With fewer effective families than this, their spread is a poor guide to the variance.
-FEW_FAMILIES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +46,7 @@ class _Level:
     undefined: NDArray[np.bool_]
     families: NDArray[np.intp]
     probability: float = 1.0
-    stride: float = 0.6
+    proposal: Proposal = ESTIMATING
     calls: int = 0
     undefined_calls: int = 0
 
@@ -76,11 +75,11 @@ def subset_simulation(
     max_calls: int = MAX_CALLS,
     target_cov: float | None = TARGET_COV,
     per_level: int | None = None,
-) -> Sampled:
+) -> SamplingResult:
     """Independent runs of `per_level` samples a level, averaged until Pf has the target COV or the calls are spent."""
-    check_effort(max_calls, target_cov)
-    roomiest = min(MOST_PER_LEVEL, MOST_NUMBERS // max(g.dimension, 1))
-    size = per_level or max(min(max_calls // PLANNED_LEVELS, roomiest), LEAST_PER_LEVEL)
+    check_budget(max_calls, target_cov)
+    largest = min(MOST_PER_LEVEL, MOST_NUMBERS // max(g.dimension, 1))
+    size = per_level or max(min(max_calls // PLANNED_LEVELS, largest), LEAST_PER_LEVEL)
     if not 2 * CHAIN_LENGTH <= size <= max_calls:
         raise AnalysisError(f"subset simulation needs at least {max(size, 2 * CHAIN_LENGTH):,} calls for one level")
     rng = np.random.default_rng(seed)
@@ -147,26 +146,26 @@ def _threshold(values: Floats) -> float:
 
 
 def _descend(g: LimitState, level: _Level, threshold: float, rng: np.random.Generator) -> _Level:
-    """Markov chains from the samples at or below the threshold. The proposal leaves the standard normal unchanged."""
+    """Markov chains from the samples at or below the threshold."""
     inside = np.flatnonzero(level.values <= threshold)
     chains = len(level.values) // CHAIN_LENGTH
     seeds = np.resize(rng.permutation(inside), chains)
     states = [(level.points[seeds], level.values[seeds], level.undefined[seeds])]
-    stride, undefined_calls = level.stride, level.undefined_calls
+    proposal, undefined_calls = level.proposal, level.undefined_calls
     for _ in range(CHAIN_LENGTH - 1):
         points, values, undefined = states[-1]
-        proposed = math.sqrt(1 - stride**2) * points + stride * rng.standard_normal(points.shape)
+        proposed = proposal.draw(points, rng)
         new_values, new_undefined = _evaluate(g, proposed)
         moves = new_values <= threshold
         moved = np.where(moves[:, None], proposed, points)
         states.append((moved, np.where(moves, new_values, values), np.where(moves, new_undefined, undefined)))
-        stride = min(stride * math.exp(float(moves.mean()) - BEST_ACCEPTANCE), 1.0)
+        proposal = proposal.adapted(moves)
         undefined_calls += int(new_undefined.sum())
     points, values, undefined = (np.concatenate(part) for part in zip(*states, strict=True))
     families = np.tile(level.families[seeds], CHAIN_LENGTH)
     probability = level.probability * len(inside) / len(level.values)
     calls = level.calls + chains * (CHAIN_LENGTH - 1)
-    return _Level(points, values, undefined, families, probability, stride, calls, undefined_calls)
+    return _Level(points, values, undefined, families, probability, proposal, calls, undefined_calls)
 
 
 def _interval(by_family: Sequence[Floats], size: int) -> tuple[float, tuple[float, float]]:
@@ -182,13 +181,13 @@ def _interval(by_family: Sequence[Floats], size: int) -> tuple[float, tuple[floa
     return cov, log_interval(pf, cov, 1 / squares)
 
 
-def _pooled(runs: Sequence[_Run]) -> Sampled:
+def _pooled(runs: Sequence[_Run]) -> SamplingResult:
     first = runs[0]
     pf = min(sum(float(run.failed.sum()) for run in runs) / len(runs), 1.0)
     cov, (_, high) = _interval([run.failed for run in runs], first.size)
     low = _interval([run.surely_failed for run in runs], first.size)[1][0]
     count = len(first.failures)
-    return Sampled(
+    return SamplingResult(
         pf,
         (low, high if pf else first.bound),
         sum(run.calls for run in runs),

@@ -1,17 +1,22 @@
 """The second-order reliability method: FORM corrected for the curvatures of the surface at the design point."""
 
 import math
-from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
-from .design_point import DesignPoint
-from .estimate import MAX_CALLS, Estimate
+from ..design_point import DesignPoint
+from ..estimate import MAX_CALLS, Estimate
+from ..limit_state import Floats, LimitState
+from ..normal import log_density, pf_of
+from ..search import EXACT_STEP
 from .form import FormResult
-from .limit_state import Floats, LimitState
-from .normal import log_density, pf_of
-from .search import EXACT_STEP
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 # A second difference needs a longer step than a first, but must still see the surface near the design point.
 STEP_RATIO, LONGEST_STEP = 100.0, 0.5
@@ -26,9 +31,20 @@ class HasHessian(Protocol):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SormResult(Estimate):
-    """Pf is Breitung's, at the nearest design point. A formula that does not apply is None, and `reason` says why.
+    """What `sorm` returns: an `Estimate` with Breitung's Pf at the nearest design point.
 
-    A positive curvature bends the surface into the failure region, and lowers Pf.
+    Attributes:
+        pf, interval, calls, warnings, notes, method: As for `Estimate`.
+        breitung, hohenbichler, tvedt: Pf by each formula, or None where it does not apply.
+        reason: Why one does not.
+        curvatures: The principal ones. A positive curvature bends the surface into the failure region, and lowers Pf.
+        first_order: FORM's result.
+
+    Example:
+        >>> from geobeta.reliability import Variables, distribution, sorm
+        >>> z = distribution("normal", mean=0, std=1)
+        >>> print(f"{sorm(lambda x, y: 3 - x + 0.1 * y**2, Variables({'x': z, 'y': z})).curvatures[0]:.2f}")
+        0.20
     """
 
     breitung: float | None = None
@@ -36,6 +52,24 @@ class SormResult(Estimate):
     tvedt: float | None = None
     curvatures: tuple[float, ...] = ()
     reason: str | None = None
+    first_order: FormResult | None = field(default=None, repr=False)
+
+    def plot(self, axes: "Axes | None" = None) -> "Figure":
+        """Pf by FORM and by each second-order formula as bars, on new axes or on `axes`."""
+        from ..plots import bars
+
+        return bars(self._by_formula, "Pf", axes)
+
+    @property
+    def _by_formula(self) -> dict[str, float]:
+        first = self.first_order.pf if self.first_order else None
+        named = {"FORM": first, "Breitung": self.breitung, "Hohenbichler": self.hohenbichler, "Tvedt": self.tvedt}
+        return {name: pf for name, pf in named.items() if pf is not None}
+
+    def _details(self) -> "list[DataFrame]":
+        from pandas import DataFrame
+
+        return [DataFrame([self._by_formula], index=["pf"])]
 
 
 def sorm(g: LimitState, form_result: FormResult, *, step: float = EXACT_STEP, max_calls: int = MAX_CALLS) -> SormResult:
@@ -51,9 +85,9 @@ def sorm(g: LimitState, form_result: FormResult, *, step: float = EXACT_STEP, ma
         return _no_number("the model is undefined beside the design point", calls)
     curvatures = np.linalg.eigvalsh((hessian + hessian.T) / 2) / design.slope
     breitung, hohenbichler, tvedt = second_order(design.beta, curvatures)
-    bends = tuple(curvatures.tolist())
+    principal = tuple(curvatures.tolist())
     if breitung is None:
-        return _no_number(_too_curved(design.beta, curvatures), calls, bends)
+        return _no_number(_too_curved(design.beta, curvatures), calls, principal)
     missing = [name for name, pf in (("Hohenbichler's", hohenbichler), ("Tvedt's", tvedt)) if pf is None]
     reason = f"{' and '.join(missing)} cannot be used: {_too_curved(design.beta, curvatures)}" if missing else None
     return SormResult(
@@ -64,7 +98,7 @@ def sorm(g: LimitState, form_result: FormResult, *, step: float = EXACT_STEP, ma
         breitung=breitung,
         hohenbichler=hohenbichler,
         tvedt=tvedt,
-        curvatures=bends,
+        curvatures=principal,
         reason=reason,
     )
 

@@ -1,4 +1,4 @@
-"""The one door to the model: it counts the calls, keeps them within the budget, and reports progress."""
+"""All of learning's calls of the model pass through here, to be kept within the budget and reported."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from ..reliability.calls import CallCount
 from ..reliability.limit_state import Floats, LimitState
 from .solves import Solves
 
@@ -25,34 +26,36 @@ Progress: TypeAlias = Callable[[Step], None]
 
 
 @dataclass
-class Ledger:
+class CallBudget:
     model: LimitState
-    budget: int
+    max_calls: int
     gradients: bool
     progress: Progress | None = None
-    calls: int = 0
-    failed: int = 0
+    count: CallCount = field(default_factory=CallCount)
     history: list[Step] = field(default_factory=list)
 
     @property
+    def calls(self) -> int:
+        return self.count.points
+
+    @property
     def left(self) -> int:
-        return self.budget - self.calls
+        return self.max_calls - self.calls
 
     def solve(self, points: Floats, stage: Stage) -> Solves:
         """Solve as many of the points as the budget allows."""
         points = points[: self.left]
         if not len(points):
             return Solves.none(self.model.dimension)
-        self.note(stage)
+        self.report(stage)
         gradients = self.gradients and stage != "correcting"
         found = self.model.evaluate(points, gradients=gradients)
         values = np.where(np.isfinite(found.values), found.values, np.nan)
         solves = Solves(points, values, found.gradients if gradients else None)
-        self.calls += len(solves)
-        self.failed += int(solves.failed.sum())
+        self.count.add(len(solves), failed=int(solves.failed.sum()))
         return solves
 
-    def note(self, stage: Stage, pf: float | None = None) -> None:
+    def report(self, stage: Stage, pf: float | None = None) -> None:
         step = Step(stage, self.calls, pf)
         if pf is not None:
             self.history.append(step)

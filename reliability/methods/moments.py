@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .errors import AnalysisError
-from .estimate import MAX_CALLS, Estimate
-from .families import Lognormal
-from .limit_state import Floats, LimitState, Threshold
-from .normal import pf_of
-from .variables import Variables
+from ..errors import AnalysisError
+from ..estimate import MAX_CALLS, Estimate
+from ..families import Lognormal
+from ..limit_state import Floats, LimitState, Threshold
+from ..normal import pf_of
+from ..variables import Variables
 
 MOST_PEM_VARIABLES = 16
 # A value on the very bound of a variable's range is infinitely far in standard normal space; this is on it to rounding.

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import orthogonal_procrustes
 
+from ..reliability.designs import HALF_WIDTH
 from ..reliability.limit_state import Floats
-from .design import HALF_WIDTH, MANY_VARIABLES
+from .design import MANY_VARIABLES
 from .solves import Solves
 
 # Values alone say little about directions and are cheap to train on, so a network keeps this many inputs.
@@ -22,14 +23,14 @@ TERM_SIZES, LEFT_OUT = (1.0, 0.3, 0.03), 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class ActiveSubspace:
     """The network's inputs are u @ basis. The trend is Σ trend[p, i] · u_i^(p + 1), and may have no rows."""
 
     basis: Floats
     trend: Floats
 
     @classmethod
-    def whole(cls, dimension: int) -> "Frame":
+    def whole(cls, dimension: int) -> "ActiveSubspace":
         return cls(np.eye(dimension) / HALF_WIDTH, np.zeros((0, dimension)))
 
     def trend_values(self, points: Floats) -> Floats:
@@ -44,26 +45,30 @@ class Frame:
         return np.where(missing, np.nan, np.nan_to_num(gradients) @ self.basis * HALF_WIDTH**2)
 
 
-def frame_for(solves: Solves, weights: Floats, previous: Frame | None = None) -> Frame:
-    """The frame for these solves, turned to lie as close as it can to a previous one, whose weights then serve."""
+def active_subspace(solves: Solves, weights: Floats, previous: ActiveSubspace | None = None) -> ActiveSubspace:
+    """The subspace for these solves, rotated to lie as close as it can to a previous one, whose weights then serve."""
     if solves.dimension <= (MANY_VARIABLES if solves.has_gradients else MANY_WITHOUT_GRADIENTS):
-        return Frame.whole(solves.dimension)
+        return ActiveSubspace.whole(solves.dimension)
     whole = np.eye(solves.dimension)
     if solves.has_gradients:
-        blind = np.isnan(solves.slopes).all(axis=0)
-        rows = np.isfinite(solves.slopes[:, ~blind]).all(axis=1)
+        no_gradient = np.isnan(solves.slopes).all(axis=0)
+        rows = np.isfinite(solves.slopes[:, ~no_gradient]).all(axis=1)
         points, slopes, weights = solves.points[rows], np.nan_to_num(solves.slopes[rows]), weights[rows]
         trend = _trend_of_gradients(points, slopes, weights)
-        slopes = slopes - Frame(whole, trend).trend_slopes(points) + np.average(slopes, axis=0, weights=weights**2)
+        slopes = (
+            slopes - ActiveSubspace(whole, trend).trend_slopes(points) + np.average(slopes, axis=0, weights=weights**2)
+        )
     else:
-        blind = np.zeros(solves.dimension, dtype=bool)
+        no_gradient = np.zeros(solves.dimension, dtype=bool)
         trend = _trend_of_values(solves.points, solves.values, weights)
-        slopes = Frame(whole, trend).trend_slopes(solves.points)
-    directions = whole[:, ~blind] @ np.linalg.svd(weights[:, None] * slopes[:, ~blind])[2][:MANY_VARIABLES].T
+        slopes = ActiveSubspace(whole, trend).trend_slopes(solves.points)
+    directions = (
+        whole[:, ~no_gradient] @ np.linalg.svd(weights[:, None] * slopes[:, ~no_gradient])[2][:MANY_VARIABLES].T
+    )
     count = directions.shape[1]
-    if previous is not None and previous.basis.shape == (solves.dimension, count + blind.sum()):
+    if previous is not None and previous.basis.shape == (solves.dimension, count + no_gradient.sum()):
         directions = directions @ orthogonal_procrustes(directions, previous.basis[:, :count])[0]
-    return Frame(np.hstack([directions, whole[:, blind]]) / HALF_WIDTH, trend)
+    return ActiveSubspace(np.hstack([directions, whole[:, no_gradient]]) / HALF_WIDTH, trend)
 
 
 def _trend_of_gradients(points: Floats, slopes: Floats, weights: Floats) -> Floats:

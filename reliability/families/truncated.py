@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from .families import Distribution
-from .limit_state import Floats
-from .normal import FARTHEST_Z, NODES, WEIGHTS, from_tails
+from ..limit_state import Floats
+from ..normal import FARTHEST_Z, NODES, WEIGHTS, from_tails
+from .base import Distribution
 
 
 @dataclass(frozen=True)

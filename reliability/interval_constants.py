@@ -1,0 +1,85 @@
+"""Every constant behind the 95% interval of Pf, with its reason.
+
+The first group is statistics. The others are engineering allowances, chosen by judgement and not fitted one by one.
+The surrogate benchmark measures the coverage that they give together (docs/performance.md): run it after a change.
+"""
+
+import math
+
+from scipy.special import ndtri
+
+# Confidence
+
+# The two ends of a 95% interval, and the standard normal's value at the upper one.
+LOWER_QUANTILE, UPPER_QUANTILE = 0.025, 0.975
+Z_95 = float(ndtri(UPPER_QUANTILE))
+# An event not seen in n trials has a probability below 3/n, with 95% confidence: −ln 0.05 ≈ 3.
+RULE_OF_THREE = 3
+
+# Sampling
+
+# The default COV of a sampled Pf. An error of 10% is then five standard errors.
+TARGET_COV = 0.02
+# With fewer effective failures than this, weighted samples say little about their own variance.
+FEW_FAILURES = 20
+# With fewer effective families of Markov chains than this, their spread is a poor guide to the variance.
+FEW_FAMILIES = 5
+# A surrogate is sampled to these COVs, for one Pf and for a level of a curve: small beside its own error.
+FINAL_COV, CURVE_COV = 0.004, 0.01
+
+# The range of a surrogate
+
+# β = 7. A surrogate says nothing useful about anything rarer, which is reported as zero with an upper bound.
+LEAST_PROBABILITY = 1e-12
+# That bound is β = 6, which allows the surrogate an error of one unit of β.
+NO_FAILURE_BOUND = 1e-9
+
+# Validation by fresh solves
+
+# Learning stops when the checks' 95% half-width is this share of Pf.
+TOLERANCE = 0.11
+# Plans aim at this share of the tolerance, so that bad luck seldom costs a second set of checks.
+TOLERANCE_SHARE = 0.75
+# With fewer checks, Student's factor climbs steeply and a mechanism that holds a fifth of Pf is often missed.
+LEAST_CHECKS = 5
+# A surrogate is rejected if its scatter calls for this many times the checks made: their interval was narrow by luck.
+MOST_CHECKS_RATIO = 2.5
+# Checks lie where the margin's distribution function is within this share of Pf. Were they exactly on the limit
+# state, an output rounded to two decimals would be rounded the same way at each.
+CHECK_BAND = 0.2
+# Past this scatter in ln Pf, the residuals are too large to be turned into factors on Pf one by one.
+MOST_SCATTER = 0.5
+# A few checks miss small corners of the limit state, so no half-width of ln Pf is less than this.
+LEAST_ERROR = 0.015
+# With no calls left to look for it, a second failure region as likely as the first cannot be ruled out.
+UNEXPLORED_ERROR = math.log(2)
+# Meta-model importance sampling cannot trust its variance until it has met this many misclassified samples.
+LEAST_MISCLASSIFIED = 20
+
+# A rounded output
+
+# Rounding hides on which side of its limit a value lay, by half a step, and a quarter more is allowed for the fit.
+ROUNDING_HALF_WIDTH = 0.75
+# It takes this many repeated values to suspect rounding, and steps of this many units of β for it to matter.
+LEAST_TIES, LEAST_ROUNDING_STEP = 2, 0.003
+
+# Extrapolation
+
+# The members' standard deviation in g counts this many times, as for a 95% interval of a normal error.
+MEMBER_DEVIATIONS = 2
+# At x standard deviations outside the trained region, g may be out by this times x² units of β: a curvature of 0.5.
+EXTRAPOLATION_ERROR = 0.25
+
+# Fragility curves
+
+# A curve spans decades, so each of its points may be this much less precise than a single Pf.
+CURVE_TOLERANCE_RATIO = 1.2
+# Each level's interval draws on about this many checks: its own and those of its neighbours.
+SHARED_CHECKS = 8
+# A level has only two checks of its own, so its interval claims less than a single run's.
+LEAST_CURVE_ERROR = 2 * LEAST_ERROR
+# A neighbour's error need not be this level's. So this multiple of the checks' RMSE is taken as a bias of g: half
+# where they validated the level, and twice where they did not.
+VALIDATED_BIAS, UNVALIDATED_BIAS = 0.5, 2.0
+# Members err alike where there are no solves, so at a level with no checks their spread counts this many times.
+UNCHECKED_SPREAD = 3

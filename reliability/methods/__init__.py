@@ -1,0 +1,1 @@
+"""The reliability methods, each on a limit state over standard normal space."""

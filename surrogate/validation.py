@@ -1,0 +1,136 @@
+"""Whether fresh solves validate a surrogate, and what to do when training can go no further."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..reliability.interval_constants import (
+    LEAST_CHECKS,
+    LEAST_ERROR,
+    MOST_CHECKS_RATIO,
+    MOST_SCATTER,
+    TOLERANCE_SHARE,
+    UNEXPLORED_ERROR,
+)
+from .acquisition import PredictiveUncertainty
+from .budget import CallBudget
+from .checking import Checks, check, checks_needed
+from .conclusion import Validation
+from .correction import student
+from .metamodel_importance import BATCH, metamodel_importance_sampling
+from .pool import Pool
+from .surrogate import Surrogate
+from .tail import Tail
+
+# Training on this many solves means that the network leaves something out.
+LONG_RUN = 45
+
+
+def run_checks(
+    budget: CallBudget,
+    surrogate: Surrogate,
+    uncertainty: PredictiveUncertainty,
+    most: float,
+    tolerance: float,
+    rng: np.random.Generator,
+) -> Checks:
+    """Solve checks until they bring Pf within the tolerance, or show that `most` of them would not."""
+    pool = uncertainty.pool
+    first = (
+        min(checks_needed(uncertainty.scatter, tolerance), most, budget.calls / 5) if pool.tail.rare else LEAST_CHECKS
+    )
+    checks = check(budget, surrogate, pool, max(math.ceil(first), LEAST_CHECKS), rng)
+    # To train again would cost a whole new set of checks.
+    most = max(most, len(checks) + LEAST_CHECKS)
+    while budget.left and pool.tail.rare and not validates(checks, pool.tail, tolerance):
+        scatter = scatter_of(checks, pool.tail)
+        needed = checks_needed(scatter, tolerance)
+        if max(TOLERANCE_SHARE * needed, len(checks) + 2) > most or scatter > MOST_SCATTER:
+            break
+        more = math.ceil(np.clip(min(needed, most) - len(checks), 2, len(checks)))
+        checks += check(budget, surrogate, pool.again(rng), more, rng)
+    return checks
+
+
+def with_extra_checks(
+    budget: CallBudget, surrogate: Surrogate, pool: Pool, checks: Checks, tolerance: float, rng: np.random.Generator
+) -> Checks:
+    """What a network leaves out, only checks can measure. They narrow the interval, at no more than twice the cost."""
+    sees_all = surrogate.inputs == budget.model.dimension
+    if (sees_all and budget.calls - len(checks) < LONG_RUN) or not pool.tail.rare:
+        return checks
+    needed = checks_needed(scatter_of(checks, pool.tail), tolerance / 3 / TOLERANCE_SHARE)
+    more = math.ceil(min(needed - len(checks), budget.calls, budget.left))
+    return checks + check(budget, surrogate, pool.again(rng), more, rng) if more > 1 else checks
+
+
+def scatter_of(checks: Checks, tail: Tail) -> float:
+    """The root mean square of the checks' corrections to ln Pf. A bias counts too: the network should be right."""
+    mean, deviation = checks.correction.mean_ratio(tail)
+    return math.hypot(deviation / mean, math.log(mean) / 2)
+
+
+def validates(checks: Checks, tail: Tail, tolerance: float) -> bool:
+    usable = len(checks.solves.usable)
+    if usable < LEAST_CHECKS:
+        return False
+    if not tail.rare:
+        # With no limit state in reach, the model must keep at least half the margin where it was least.
+        return not (tail.side * checks.solves.values <= tail.side * checks.predicted / 2).any()
+    scatter = scatter_of(checks, tail)
+    precise = checks.correction.half_width(tail) <= tolerance
+    return precise and scatter <= MOST_SCATTER and checks_needed(scatter, tolerance) <= MOST_CHECKS_RATIO * usable
+
+
+def final_validation(
+    budget: CallBudget,
+    surrogate: Surrogate,
+    uncertainty: PredictiveUncertainty,
+    checks: Checks,
+    tolerance: float,
+    rng: np.random.Generator,
+    *,
+    explored: bool,
+) -> Validation:
+    """The validation of a surrogate that will be trained no more.
+
+    Checks see only the limit state that the network knows. They cannot validate one that is uncertain elsewhere.
+    """
+    pool = uncertainty.pool
+    tail = pool.precise_tail(rng)
+    # A handful of checks may scatter less than they should by luck, so the scatter that was expected counts too.
+    expected = min(uncertainty.scatter, MOST_SCATTER) / math.sqrt(len(checks))
+    correction = replace(checks.correction, error=math.hypot(LEAST_ERROR, expected, members_error(surrogate, pool)))
+    if explored and uncertainty.scatter <= MOST_SCATTER and validates(checks, pool.tail, tolerance):
+        return Validation(checks, checks.solves, tail, correction, "checks", converged=True)
+    error = checks.rmse if checks.rmse > 0 else surrogate.scale
+    if budget.left >= BATCH // 2 and tail.rare:
+        sampled = metamodel_importance_sampling(budget, surrogate, pool, tail, error, tolerance, rng)
+        converged = sampled.correction.error <= tolerance
+        warnings = (
+            f"The network does not fit this limit state: fresh solves differ from it by {error:.2g} in g. Pf was "
+            f"corrected by importance sampling with {len(sampled.solves)} more solves. Do not rely on FORM or SORM.",
+            *(() if converged else (spent_warning(budget),)),
+        )
+        solves = checks.solves + sampled.solves
+        return Validation(checks, solves, tail, sampled.correction, "importance sampling", converged, warnings)
+    # Errors this large need not average out, so they are also counted as if they all lay one way.
+    total_error = math.hypot(correction.error, math.log1p(uncertainty.scatter), 0.0 if explored else UNEXPLORED_ERROR)
+    widened = replace(correction, margin_half_width=student(len(correction.residuals)) / 2 * error, error=total_error)
+    unconfirmed = "Fresh solves did not validate the surrogate, so the interval is wider. Check Pf on the model itself."
+    warning = spent_warning(budget) if budget.left < BATCH // 2 else unconfirmed
+    return Validation(checks, checks.solves, tail, widened, "checks", converged=False, warnings=(warning,))
+
+
+def members_error(surrogate: Surrogate, pool: Pool) -> float:
+    """The standard deviation of the members' own Pf, as a share of the ensemble's."""
+    if not pool.tail.rare:
+        return 0.0
+    return float(np.log(((pool.side * surrogate.members(pool.points) <= 0) @ pool.weights).clip(1e-30)).std())
+
+
+def spent_warning(budget: CallBudget) -> str:
+    return (
+        f"Pf had not settled within the limit of {budget.max_calls} calls, so its interval is wider. Allow more calls."
+    )
