@@ -17,7 +17,9 @@ class Locator:
         self._origin = mesh.vertices.min(axis=0)
         self._corners = (mesh.vertices - self._origin)[mesh.triangles]
         extent = np.ptp(mesh.vertices, axis=0)
-        self._width = float(np.sqrt(extent.prod() / (_BINS_PER_TRIANGLE * len(mesh.triangles))))
+        # Long, flat triangles that dip have boxes that cover the section many times over.
+        covered = max(extent.prod(), np.ptp(self._corners, axis=1).prod(axis=1).sum() / _BINS_PER_TRIANGLE)
+        self._width = float(np.sqrt(covered / (_BINS_PER_TRIANGLE * len(mesh.triangles))))
         self._shape = (extent / self._width).astype(np.int64) + 1
         low, high = self._cells(self._corners.min(axis=1)), self._cells(self._corners.max(axis=1))
         spans = high - low + 1

@@ -5,6 +5,7 @@ import shapely
 
 from ..arrays import Flags, Floats
 from ..section.geometry import Geometry
+from .locating import Locator
 from .mesh import Mesh
 
 # An element that is squeezed or stretched by more than this factor no longer serves.
@@ -28,9 +29,15 @@ def moved(mesh: Mesh, geometry: Geometry) -> Mesh | None:
         links = (links + links.T).tocsr()
         laplacian = (diags_array(links.sum(axis=1)) - links).tocsr()[~held]
         shifts[~held] = splu(laplacian[:, ~held].tocsc()).solve(-(laplacian[:, held] @ shifts[held]))
-    carried = Mesh(geometry, mesh.vertices + shifts, mesh.triangles, mesh.material)
-    change = carried.areas / mesh.areas
-    return carried if change.min() > 1 / _MOST_DISTORTION and change.max() < _MOST_DISTORTION else None
+    stretched = Mesh(geometry, mesh.vertices + shifts, mesh.triangles, mesh.material)
+    change = stretched.areas / mesh.areas
+    return stretched if change.min() > 1 / _MOST_DISTORTION and change.max() < _MOST_DISTORTION else None
+
+
+def carried(points: Floats, mesh: Mesh, stretched: Mesh) -> Floats:
+    """Where points of a mesh lie once it has been `moved`."""
+    triangle, weights = Locator(mesh).locate(points)
+    return np.asarray(np.einsum("pk,pkd->pd", weights, stretched.vertices[mesh.triangles[triangle]]))
 
 
 def _border_shifts(mesh: Mesh, geometry: Geometry) -> tuple[Floats, Flags] | None:

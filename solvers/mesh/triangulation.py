@@ -11,7 +11,7 @@ import shapely
 from ..arrays import Floats, Integers, Point
 from ..errors import SolverError
 from ..section.geometry import Geometry
-from . import insertion
+from . import insertion, layering
 from .mesh import Mesh
 
 Size: TypeAlias = Callable[[Floats], Floats]
@@ -22,6 +22,12 @@ _LEAST_ANGLE = np.radians(26.0)
 # By default, angles are mended only down to edges of this share of the length of all lines.
 _LEAST_EDGE_SHARE = 1 / 6000
 _MOST_PASSES = 60
+# Among thin layers, the borders are cut into about this many pieces for each element that was asked for.
+_LAYERED_PIECES = 2.5
+# There a triangle is flat if its height is under this share of the size, and it may then be as long as the pieces.
+_FLAT = 0.3
+# Materials are looked up for this many triangles at a time, as each needs a row with all the layers.
+_BATCH = 2000
 # Positions are rounded to this share of the section's size, which is finer than any drawing and coarser than the
 # rounding of survey coordinates.
 _GRID = 2.0**-34
@@ -42,8 +48,8 @@ class _Frame:
         left, bottom, right, top = geometry.bounds
         origin, size = np.array([(left + right) / 2, bottom]), max(right - left, top - bottom)
         moments = [shapely.Polygon(np.array(ring) - origin).centroid.x / size for _, ring in geometry.regions]
-        lean = next((moment for moment in moments if abs(moment) > _TIE), -1.0)
-        return cls(origin, np.array([size if lean < 0 else -size, size]))
+        offset = next((moment for moment in moments if abs(moment) > _TIE), -1.0)
+        return cls(origin, np.array([size if offset < 0 else -size, size]))
 
     def inward(self, points: Sequence[Point]) -> Floats:
         return np.asarray(np.round((np.reshape(points, (-1, 2)) - self.origin) / self.scale / _GRID) * _GRID + 0.0)
@@ -60,19 +66,31 @@ def triangulate(
     least_edge: float | None = None,
     *,
     incremental: bool = False,
+    elements: int | None = None,
 ) -> Mesh:
     """No edge is longer than `size` at its triangle. Edges follow `lines`, and those `points` on an edge are vertices.
 
     Sharp angles are mended only down to edges of `least_edge`, so that a thin layer does not take all the elements.
     An `incremental` mesh keeps the same promises with other vertices, and is several times as quick to make.
+
+    `elements` is the count that `size` is meant to give. If the borders alone would give over twice as many, as among
+    many thin layers, the elements in those layers are made longer than `size`.
     """
     frame = _Frame.of(geometry)
     unit = float(frame.scale[1])
     vertices, segments = _skeleton(frame, geometry, lines, points)
     length = np.linalg.norm(vertices[segments[:, 0]] - vertices[segments[:, 1]], axis=1).sum()
     least = float(np.float32(_LEAST_EDGE_SHARE * length if least_edge is None else least_edge / unit))
-    passes = _insertions if incremental else _remeshings
-    refined = passes(vertices, segments, lambda places: size(frame.outward(places)) / unit, least)
+
+    def local_size(places: Floats) -> Floats:
+        return size(frame.outward(places)) / unit
+
+    if elements and (pieces := layering.pieces_wanted(vertices, segments, local_size)) > elements:
+        stretch = max(pieces / (_LAYERED_PIECES * elements), 1.0)
+        vertices, segments = layering.divided(vertices, segments, lambda places: stretch * local_size(places))
+        refined = _remeshings(vertices, segments, local_size, None, 2 * stretch)
+    else:
+        refined = (_insertions if incremental else _remeshings)(vertices, segments, local_size, least)
     for done, mesh in enumerate(refined):
         vertices, triangles = mesh
         if len(triangles) > MOST_ELEMENTS:
@@ -80,18 +98,27 @@ def triangulate(
         if done == _MOST_PASSES:
             raise SolverError("the mesh cannot be made as fine as was asked")
     anticlockwise = triangles if frame.scale[0] > 0 else triangles[:, ::-1].copy()
-    materials = geometry.material_at(frame.outward(vertices[triangles].mean(axis=1)))
+    centroids = frame.outward(vertices[triangles].mean(axis=1))
+    materials = np.concatenate([*map(geometry.material_at, np.array_split(centroids, len(centroids) // _BATCH + 1))])
     return Mesh(geometry, frame.outward(vertices), anticlockwise, materials)
 
 
-def _remeshings(vertices: Floats, segments: Integers, size: Size, least_edge: float) -> Passes:
-    """Halve the longest edge of every oversized triangle, and triangulate all the vertices again."""
+def _remeshings(
+    vertices: Floats, segments: Integers, size: Size, least_edge: float | None, stretch: float = 1.0
+) -> Passes:
+    """Halve the longest edge of every oversized triangle, and triangulate all the vertices again.
+
+    A flat triangle may be `stretch` times its size. With no `least_edge`, sharp angles are left as they are.
+    """
     while True:
         vertices, triangles, segments = _delaunay(vertices, segments, least_edge)
         yield vertices, triangles
         corners = vertices[triangles]
         lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
-        oversized = np.flatnonzero(lengths.max(axis=1) > size(corners.mean(axis=1)) * (1 + _TIE))
+        (ax, ay), (bx, by) = ((corners[:, k] - corners[:, 0]).T for k in (1, 2))
+        spans, sizes = lengths.max(axis=1), size(corners.mean(axis=1)) * (1 + _TIE)
+        is_flat = ax * by - ay * bx < _FLAT * sizes * spans
+        oversized = np.flatnonzero(spans > sizes * np.where(is_flat, stretch, 1.0))
         if not len(oversized):
             return
         longest = lengths[oversized].argmax(axis=1)
@@ -129,16 +156,17 @@ def _skeleton(
     return vertices[used], segments.reshape(-1, 2)
 
 
-def _delaunay(vertices: Floats, segments: Integers, least_edge: float) -> tuple[Floats, Integers, Integers]:
+def _delaunay(vertices: Floats, segments: Integers, least_edge: float | None) -> tuple[Floats, Integers, Integers]:
     made = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, _GRID)
     try:
         # Before Python 3.12, an array's type does not say that it is a buffer.
         made.insert_vertices(cast(Any, np.ascontiguousarray(vertices)))
         made.insert_edges(cast(Any, np.ascontiguousarray(segments, dtype=np.uint32)))
         outside = made.collect_outer_triangles()
-        made.refine_triangles(
-            MOST_ELEMENTS, refinement_threshold=_LEAST_ANGLE, to_erase=outside, min_edge_length=least_edge
-        )
+        if least_edge is not None:
+            made.refine_triangles(
+                MOST_ELEMENTS, refinement_threshold=_LEAST_ANGLE, to_erase=outside, min_edge_length=least_edge
+            )
         made.finalize_triangulation(outside)
     except RuntimeError as error:
         raise SolverError(f"the section could not be meshed ({error})") from error

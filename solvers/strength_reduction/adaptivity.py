@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Point
+from ..arrays import Floats
 from ..mesh.locating import Locator
 from ..mesh.mesh import Mesh
 from ..mesh.triangulation import triangulate
 from ..section.geometry import Geometry
 from ..section.section import Section
 from .collapse import Collapse
+from .jumps import load_ends, pressure_jumps
 
 Density = Callable[[Floats], Floats]
 
@@ -29,26 +30,36 @@ _STEEPEST_GRADING = 1.2
 _LEAST_EDGE = 0.2
 # The first mesh is finer within this share of the relief from sloping ground, and within its width from a load.
 _REACH = 1.0
+# For that purpose, a ground line with more points than this is smoothed by this share of its relief.
+_MOST_GROUND_POINTS, _ROUGHNESS = 100, 0.02
+# A mesh around a slip surface is finer within this share of the least depth from it.
+_SURFACE_REACH = 0.3
 
 
 def first_mesh(section: Section, elements: int) -> Mesh:
     """Finer near slopes and loads, where slides are, so that a long foundation does not take the elements."""
     geometry, ground = section.geometry, section.geometry.ground
+    if len(ground) > _MOST_GROUND_POINTS:
+        ground = shapely.get_coordinates(shapely.LineString(ground).simplify(_ROUGHNESS * np.ptp(ground[:, 1])))
     sloping = np.stack([ground[:-1], ground[1:]], axis=1)
     sloping = sloping[np.abs(np.diff(ground[:, 1])) >= 0.02 * np.diff(ground[:, 0])]
     sources = [(shapely.multilinestrings(sloping), float(np.ptp(ground[:, 1])))] if len(sloping) else []
-    ends = _load_ends(section)
+    ends = load_ends(section)
     for left, right in zip(ends[::2], ends[1::2], strict=True):
         sources.append((shapely.LineString([left, right]), right[0] - left[0]))
 
-    def near(source: shapely.Geometry, reach: float) -> Density:
-        return lambda points: (1 + (shapely.distance(shapely.points(points), source) / reach) ** 2) ** -1.5
-
-    densities = [near(source, _REACH * reach) for source, reach in sources if reach > 0]
+    densities = [_near(source, _REACH * reach) for source, reach in sources if reach > 0]
     samples, areas = _samples(geometry)
     return _meshed(
         section, [(each, 1 / (len(densities) * float(areas @ each(samples)))) for each in densities], elements
     )
+
+
+def mesh_around(section: Section, surface: Floats, least_depth: float, elements: int) -> Mesh:
+    """Finer near a slip surface, given as points (n, 2)."""
+    line, reach = shapely.LineString(surface), _SURFACE_REACH * least_depth
+    # Across the line the density integrates to twice its reach, and beyond the two ends to 2π times the square.
+    return _meshed(section, [(_near(line, reach), 1 / (2 * reach * (line.length + np.pi * reach)))], elements)
 
 
 def fitted_mesh(section: Section, collapses: Sequence[Collapse], weights: Sequence[float], elements: int) -> Mesh:
@@ -64,10 +75,8 @@ def like(mesh: Mesh, section: Section) -> Mesh:
     return _meshed(section, [(_interpolated(mesh, 1 / (count * mesh.areas), count), 1.0)], count)
 
 
-def _load_ends(section: Section) -> list[Point]:
-    left, _, right, _ = section.geometry.bounds
-    x = np.array([load.x for load in section.loads], dtype=float).ravel().clip(left, right)
-    return list(zip(x.tolist(), section.geometry.ground_level(x).tolist(), strict=True))
+def _near(source: shapely.Geometry, reach: float) -> Density:
+    return lambda points: (1 + (shapely.distance(shapely.points(points), source) / reach) ** 2) ** -1.5
 
 
 def _density(collapse: Collapse, elements: float) -> Density:
@@ -126,4 +135,5 @@ def _meshed(section: Section, densities: Sequence[tuple[Density, float]], elemen
         share = even + fitted * sum((weight * each(points) for each, weight in densities), np.zeros(len(points)))
         return np.asarray(1 / np.sqrt(_AREA_FOR_SIZE * elements * share))
 
-    return triangulate(section.geometry, size, (), _load_ends(section), _LEAST_EDGE * float(np.sqrt(area / elements)))
+    lines, least_edge = pressure_jumps(section), _LEAST_EDGE * float(np.sqrt(area / elements))
+    return triangulate(section.geometry, size, lines, load_ends(section), least_edge, elements=elements)

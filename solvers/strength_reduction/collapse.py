@@ -1,6 +1,6 @@
 """The mechanism that strength reduction finds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,7 @@ class Collapse:
     """The `velocity` of each vertex, the fastest being one, and the `shear_rate` at each element's three Gauss points.
 
     `direction` is 1 for a slide to the right and −1 for one to the left, and `depth` is how far below ground it goes.
+    `trial_surface` (n, 2) is the surface about which a least depth was enforced, and is empty if none was.
     """
 
     mesh: Mesh
@@ -24,6 +25,7 @@ class Collapse:
     shear_rate: Floats
     direction: int
     depth: float
+    trial_surface: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     @classmethod
     def of(cls, elements: Elements, velocity: Floats) -> "Collapse":

@@ -78,7 +78,7 @@ def elements_of(mesh: Mesh) -> Elements:
         unknowns=numbers[freedoms],
         count=int((~held).sum()),
         points=points,
-        depths=mesh.geometry.ground_level(points[:, 0]) - points[:, 1],
+        depths=np.interp(points[:, 0], mesh.geometry.ground[:, 0], mesh.geometry.ground[:, 1]) - points[:, 1],
         weights=np.repeat(areas / (3 * areas.sum()), 3),
         slopes=np.ascontiguousarray(length * _slopes(corners, areas)),
         length=length,

@@ -95,10 +95,10 @@ def residuals(program: Program, state: State) -> Residuals:
 class Stepper:
     """Holds the scratch space of the factorisation, which is large enough to be worth keeping between steps."""
 
-    def __init__(self, elements: Elements, boldness: float) -> None:
-        """`boldness` is the share of the way to the cone's boundary that a step goes."""
+    def __init__(self, elements: Elements, step_fraction: float) -> None:
+        """`step_fraction` is the share of the way to the cone's boundary that a step goes."""
         self._factor, self._waiting, self._work = scratch_for(elements.fronts)
-        self._boldness = boldness
+        self._step_fraction = step_fraction
 
     def step(self, program: Program, state: State, gaps: Residuals) -> tuple[State, float]:
         """The next iterate by Mehrotra's predictor and corrector, and the share of the full step that was taken."""
@@ -115,14 +115,14 @@ class Stepper:
         target, push_aim = each / elements.weights, (each - guess.push * guess.play) / state.play - state.push
         aim = cones.corrected_aim(linear, state.z, state.s, guess.z, guess.s, target)
         step = newton.direction(aim, push_aim)
-        shares = _shares(state, step, self._boldness)
+        shares = _shares(state, step, self._step_fraction)
         if shares.min() < _LONG_ENOUGH:
             far = np.minimum(shares + _FURTHER, 1.0)
             far_z, far_s = state.z + far[0] * step.z, state.s + far[1] * step.s
             centred = newton.direction(
                 aim + cones.centring_aim(linear, state.z, state.s, far_z, far_s, target), push_aim
             )
-            if (longer := _shares(state, centred, self._boldness)).sum() > shares.sum():
+            if (longer := _shares(state, centred, self._step_fraction)).sum() > shares.sum():
                 step, shares = centred, longer
         parts: Iterable[Any] = zip(state, shares.repeat(len(state) // 2), step, strict=True)
         return State._make(now + share * change for now, share, change in parts), float(shares.min())
@@ -168,8 +168,8 @@ def _gap(weights: Floats, z: Floats, s: Floats, push: Floats, play: Floats) -> f
     return float((weights @ (z * s)).sum() + push @ play)
 
 
-def _shares(state: State, step: State, boldness: float) -> Floats:
+def _shares(state: State, step: State, step_fraction: float) -> Floats:
     """How much of the step the stresses can take, and how much the motion."""
     primal = max(cones.nearness(state.z, step.z), -(step.push / state.push).min(initial=0.0))
     dual = max(cones.nearness(state.s, step.s), -(step.play / state.play).min(initial=0.0))
-    return np.asarray(boldness / np.maximum([primal, dual], boldness))
+    return np.asarray(step_fraction / np.maximum([primal, dual], step_fraction))

@@ -15,7 +15,9 @@ from .strength import Strength
 # A soil with no strength leaves its cone no interior, so it gets this share of the greatest overburden.
 _LEAST_STRENGTH = 1e-5
 # An impenetrable soil gets this many times the typical stress: it cannot yield, but can be carried along.
-_RIGID_STRENGTH = 300.0
+_RIGID_STRENGTH = 1000.0
+# It also gets this tan φ. With none it would be incompressible, and so stiff that rounding hid the soil beside it.
+_RIGID_FRICTION = 1.0
 # Gauss's rule along an edge. Five points follow the kink where ponded water meets the ground.
 _ALONG, _SHARES = (np.polynomial.legendre.leggauss(5) + np.array([[1.0], [0.0]])) / 2
 
@@ -36,8 +38,9 @@ class Loading:
 
     @classmethod
     def of(cls, section: Section, elements: Elements) -> "Loading":
-        material, band = np.repeat(elements.mesh.material, 3), elements.length * np.sqrt(elements.weights)
-        soil = Soil.at(section, elements.points, material, band)
+        material, spacing = np.repeat(elements.mesh.material, 3), elements.length * np.sqrt(elements.weights)
+        # The band stops at the ground, so that soil under the shallowest water is wholly saturated.
+        soil = Soil.at(section, elements.points, material, np.clip(2 * elements.depths, 1e-3 * spacing, spacing))
         soft = ~np.array([each.impenetrable for each in section.materials])[material]
         weight, pore = soil.unit_weight(), soil.pore_pressure()
         cohesion, friction = soil.cohesion() * soft, soil.tan_friction() * soft
@@ -46,19 +49,20 @@ class Loading:
         overburden = float(elements.weights @ weight * elements.depths.max())
         floor = np.maximum(_LEAST_STRENGTH * (overburden or stress) - cohesion - friction * pressure, 0.0) * soft
         dilation = np.tan(np.radians(soil.given("dilation_angle", STEEPEST_FRICTION).clip(0, STEEPEST_FRICTION)))
-        strength = Strength(np.where(soft, cohesion + floor, _RIGID_STRENGTH * stress), friction, dilation)
+        rigid = Strength(*(np.full(len(soft), part) for part in (_RIGID_STRENGTH * stress, *[_RIGID_FRICTION] * 2)))
+        strength = Strength(*np.where(soft, (cohesion + floor, friction, dilation), rigid))
         load = elements.length * elements.from_points(weight[:, None] * [0.0, -1.0])
         load += elements.force(pore[:, None] * [1.0, 0.0, 0.0]) + _ground_load(section, elements) / elements.length
         return cls(section, elements, soil, strength, floor, soft, weight, pressure, load)
 
-    def problem(self, direction: int, one_way: bool, loan: Floats) -> Problem:
-        """kh points in `direction`, ±1, and `one_way` lets the soil move only that way. `loan` adds to c."""
+    def problem(self, direction: int, one_way: bool, added_cohesion: Floats) -> Problem:
+        """kh points in `direction`, ±1, and `one_way` lets the soil move only that way."""
         elements = self.elements
         sideways = elements.from_points(self.weight[:, None] * [direction * self.section.kh, 0.0])
         load = self.still_load + elements.length * sideways
         load[-1] = 0.0
         propped = elements.numbers[one_way & (elements.numbers[:, 0] < elements.count), 0]
-        strength = self.strength._replace(cohesion=self.strength.cohesion + loan)
+        strength = self.strength._replace(cohesion=self.strength.cohesion + added_cohesion)
         return Problem(elements, strength, load, self.pressure, self.soft, propped, float(direction))
 
     def gradient(self, limit: Limit, direction: int, by_weight: Floats | float = 0.0) -> Gradient:

@@ -15,32 +15,33 @@ from .strength import Reduced, Strength
 
 LEAST_FACTOR, HIGHEST_FACTOR = 0.01, 100.0
 # F changes by at most this ratio at a time.
-_LONGEST_LEAP = 8.0
+_LARGEST_RATIO = 8.0
 _MOST_STEPS = 300
-# Steps this short, many times running, mean that the iterate has jammed against a cone.
-_JAMMED_SHARE = 0.03
+# Steps this short, many times running, mean that the iterate has stalled against a cone.
+_STALLED_STEP = 0.03
 # An iterate whose gap is less than this share of its error is too near the cones to mend it.
-_ROOM = 0.2
+_LEAST_GAP_SHARE = 0.2
 # The estimate d is at least this share of its mean, or points near the surface of sand would have no room.
 _LEAST_ESTIMATE = 1e-2
-# It is also at least this share of the pressure: about the shear that soil with no strength must borrow to stand.
+# It is also at least this share of the pressure: about the shear that soil with no strength needs to stand.
 _LEAST_SHEAR = 0.05
 
 
-class Temper(NamedTuple):
-    """F is updated once the error is below `haste` times |κ|, and starts afresh if it has moved by `restart` in ln F.
+class StepControl(NamedTuple):
+    """Each step goes `step_fraction` of the way to the cones' boundary.
 
-    The attempt is given up after more than `patience` short steps in a row.
+    F is updated once the error is below `update_ratio` times |κ|, and the method restarts if ln F has moved by
+    `restart`. The attempt is given up after more than `most_short_steps` short steps in a row.
     """
 
-    boldness: float
-    haste: float
+    step_fraction: float
+    update_ratio: float
     restart: float
-    patience: int
+    most_short_steps: int
 
 
 # The first is quick. The second, which is tried if it fails, solves each trial F from the centre of the cones.
-_TEMPERS = (Temper(0.95, 4.0, 0.7, 8), Temper(0.85, 0.05, 0.002, 30))
+_STEP_CONTROLS = (StepControl(0.95, 4.0, 0.7, 8), StepControl(0.85, 0.05, 0.002, 30))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,29 +72,29 @@ class Limit(NamedTuple):
 
 def find_limit(problem: Problem, guess: float, tolerance: float) -> Limit:
     """`tolerance` is the relative error allowed in F."""
-    for temper in _TEMPERS:
+    for control in _STEP_CONTROLS:
         with np.errstate(all="ignore"):
-            if limit := _reduce(problem, min(max(guess, 0.05), HIGHEST_FACTOR), tolerance, temper):
+            if limit := _reduce(problem, min(max(guess, 0.05), HIGHEST_FACTOR), tolerance, control):
                 return limit
     raise SolverError("strength reduction did not converge, even with its most careful steps")
 
 
-def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -> Limit | None:
+def _reduce(problem: Problem, factor: float, tolerance: float, control: StepControl) -> Limit | None:
     """Newton's method on 1/F, inside a bracket, while the interior-point method runs on."""
-    stepper, weights = Stepper(problem.elements, temper.boldness), problem.elements.weights
+    stepper, weights = Stepper(problem.elements, control.step_fraction), problem.elements.weights
     reduced, started_at = Reduced.of(problem.strength, factor), factor
     program, state, scale = _started(problem, reduced)
-    stands, falls, short_steps = 0.0, math.inf, 0
+    safe, unsafe, short_steps = 0.0, math.inf, 0
     for steps in range(_MOST_STEPS):
         gaps = residuals(program, state)
         if not math.isfinite(gaps.error):
             return None
         reserve = state.reserve + gaps.gap / 2
-        if gaps.error < max(temper.haste * abs(reserve), tolerance) and _is_balanced(program, gaps, 1e-2):
+        if gaps.error < max(control.update_ratio * abs(reserve), tolerance) and _is_balanced(program, gaps, 1e-2):
             by_strength, slope = reduced.pull_back(weights * state.rate / scale, weights * state.rate * state.pressure)
             excess = reserve / max(slope, 1e-12)
-            is_sure = gaps.error < abs(reserve) / 2
-            if is_sure and factor == (HIGHEST_FACTOR if reserve > 0 else LEAST_FACTOR):
+            is_sign_known = gaps.error < abs(reserve) / 2
+            if is_sign_known and factor == (HIGHEST_FACTOR if reserve > 0 else LEAST_FACTOR):
                 return _at_bound(factor, state, by_strength, steps)
             # Newton's last step leaves an error of the order of its square in F, but of its own order in the gradient.
             if abs(excess) < min(math.sqrt(tolerance) / 4, 40 * tolerance):
@@ -103,12 +104,12 @@ def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -
                     by_load = -factor / (slope * scale) * state.velocity
                     by_strength = Strength(*(part / slope for part in by_strength))
                     return Limit(float(factor / (1 - excess)), state.velocity, by_strength, by_load, steps)
-            elif gaps.error < temper.haste * abs(reserve):
-                if is_sure:
-                    stands, falls = (factor, falls) if reserve > 0 else (stands, factor)
-                factor = _next_factor(factor, excess, stands, falls)
+            elif gaps.error < control.update_ratio * abs(reserve):
+                if is_sign_known:
+                    safe, unsafe = (factor, unsafe) if reserve > 0 else (safe, factor)
+                factor = _next_factor(factor, excess, safe, unsafe)
                 reduced = Reduced.of(problem.strength, factor)
-                if abs(math.log(factor / started_at)) > temper.restart:
+                if abs(math.log(factor / started_at)) > control.restart:
                     (program, state, scale), started_at = _started(problem, reduced), factor
                 else:
                     program = replace(program, intercept=reduced.intercept / scale, sine=reduced.sine)
@@ -117,8 +118,8 @@ def _reduce(problem: Problem, factor: float, tolerance: float, temper: Temper) -
                     )
                 gaps = residuals(program, state)
         state, share = stepper.step(program, state, gaps)
-        short_steps = short_steps + 1 if share < _JAMMED_SHARE else 0
-        if short_steps > temper.patience:
+        short_steps = short_steps + 1 if share < _STALLED_STEP else 0
+        if short_steps > control.most_short_steps:
             return None
     return None
 
@@ -136,7 +137,7 @@ def _started(problem: Problem, reduced: Reduced) -> tuple[Program, State, float]
 def _recentred(program: Program, state: State, pressure: Floats) -> State:
     """Back off towards the cold start, whose gap is one, to make room for what a new F has put out of balance."""
     gaps = residuals(program, state)
-    share = min(max(_ROOM * gaps.error - gaps.gap, 0.0), 1.0)
+    share = min(max(_LEAST_GAP_SHARE * gaps.error - gaps.gap, 0.0), 1.0)
     parts: Iterable[Any] = zip(state, cold_start(program, pressure), strict=True)
     return State._make(now + share * (start - now) for now, start in parts)
 
@@ -147,10 +148,10 @@ def _is_balanced(program: Program, gaps: Residuals, tolerance: float) -> bool:
     return bool(np.linalg.norm(gaps.force) < tolerance * size)
 
 
-def _next_factor(factor: float, excess: float, stands: float, falls: float) -> float:
-    wanted = factor / min(max(1 - excess, 1 / _LONGEST_LEAP), _LONGEST_LEAP)
-    if not stands < wanted < falls:
-        wanted = math.sqrt(factor * (falls if wanted >= falls else stands))
+def _next_factor(factor: float, excess: float, safe: float, unsafe: float) -> float:
+    wanted = factor / min(max(1 - excess, 1 / _LARGEST_RATIO), _LARGEST_RATIO)
+    if not safe < wanted < unsafe:
+        wanted = math.sqrt(factor * (unsafe if wanted >= unsafe else safe))
     return min(max(wanted, LEAST_FACTOR), HIGHEST_FACTOR)
 
 

@@ -1,9 +1,10 @@
 """The critical slide on one mesh: in each direction that kh may point, and within the user's limits."""
 
-from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from ..arrays import Floats
 from ..errors import SolverError
@@ -13,24 +14,18 @@ from ..section.section import Section
 from ..solution import SearchLimits, Solution
 from .collapse import Collapse
 from .elements import elements_of
+from .least_depth import Penalty, Trials
 from .loading import Loading
+from .messages import place_of, warnings_about
 from .reduction import HIGHEST_FACTOR, Limit, find_limit
+from .slip_surface import slide_of
 from .strength import Strength
 
-# The cohesion that may be lent to the skin, as shares of the friction at its foot. The least that serves is used.
-_LOANS = 0.01 * np.sqrt(2) ** np.arange(23)
-# This is added to tan φ there, so that clay gets a loan too.
-_LEAST_FRICTION = 0.1
-# The error allowed in F while the loans are only being sorted into those that serve and those that do not.
-_SORTING = 2e-4
-# The skin is solved again with this much more cohesion, and F is extrapolated back to none.
-_LOAN_STEP = 0.25
-# Gauss points sample a slide's depth coarsely, so this share of the least depth counts as reaching it.
-_DEEP_ENOUGH = 0.9
-# The error in F that is settled for, with a warning, where the usual one cannot be reached.
+# The penalty is multiplied by each of these in turn, for as long as the slide is under this share of the least depth.
+# The first nearly always serves; the rest are for heave and for soil with no strength.
+_PENALTY_SCALES, _TOO_SHALLOW = (1.0, 4.0, 16.0, 64.0, 256.0), 0.7
+# The error in F that is settled for, with a note, where the usual one cannot be reached.
 _ACCEPTABLE = 5e-4
-# A slide that is shallower than this share of the section's height is a skin.
-_SKIN_DEPTH = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,28 +34,45 @@ class _Slide:
     direction: int
     collapse: Collapse
     by_weight: Floats | float = 0.0
-    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def solve_on(
-    mesh: Mesh, section: Section, limits: SearchLimits, guess: float, tolerance: float, gradients: bool
+    mesh: Mesh,
+    section: Section,
+    limits: SearchLimits,
+    guess: float,
+    tolerance: float,
+    gradients: bool,
+    trials: Sequence[Trials] = (),
 ) -> Solution[Collapse]:
+    """Solve from a `guess` at F, to a relative `tolerance`.
+
+    The least depth is enforced about each group of `trials` in turn, and the lowest F counts. With none, it is not.
+    """
     loading = Loading.of(section, elements_of(mesh))
-    slides = [_converged(loading, way, limits, guess, tolerance) for way in _directions(section, limits)]
-    slide = min(slides, key=lambda each: each.limit.factor)
-    limit, warnings = slide.limit, slide.warnings
+    penalties = [(Penalty.of(loading, limits.least_depth, group), group) for group in trials]
+    slides = [
+        _held_down(penalty, group, way, limits, guess, tolerance)
+        if penalty
+        else _converged(loading, way, limits, np.zeros_like(loading.weight), guess, tolerance)
+        for penalty, group in penalties or [(None, ())]
+        for way in _directions(section, limits)
+    ]
+    critical = min(slides, key=lambda each: each.limit.factor)
+    limit, collapse, notes = critical.limit, critical.collapse, critical.notes
     if limit.by_strength.cohesion @ loading.floor > limit.factor / 2:
         # Only the token strength of a soil that has none was holding the slope.
-        limit = _blend([limit], [0.0])
-    if limit.factor >= HIGHEST_FACTOR:
-        warnings += (f"Nothing drives a slide, so F is given as {HIGHEST_FACTOR:g}, the highest that is sought.",)
-    elif not limit.factor:
-        warnings += ("F is 0: soil with next to no strength gives way, or the pore pressure lifts the soil above it.",)
-    elif slide.collapse.depth < _SKIN_DEPTH * np.ptp(mesh.vertices[:, 1]) and not limits.least_depth:
-        warnings += ("The mechanism is a thin skin, as in soil with no cohesion. Set least_depth for a deeper one.",)
-    gradient = loading.gradient(limit, slide.direction, slide.by_weight) if gradients else Gradient()
+        nothing = Strength(*map(np.zeros_like, limit.by_strength))
+        limit = limit._replace(factor=0.0, by_strength=nothing, by_load=np.zeros_like(limit.by_load))
+    slide = slide_of(collapse) if limit.factor < HIGHEST_FACTOR else None
+    if trials and slide:
+        notes += (f"The mechanism{place_of(slide)} is held down by least_depth, so a shallower slide has a lower F.",)
+    warnings = tuple(warnings_about(loading, limit, collapse, slide, limits.least_depth))
+    by_weight = critical.by_weight if limit.factor else 0.0
+    gradient = loading.gradient(limit, critical.direction, by_weight) if gradients else Gradient()
     diagnostics = {"solves": 1, "elements": len(mesh.triangles), "iterations": sum(each.limit.steps for each in slides)}
-    return Solution(limit.factor, gradient, slide.collapse, warnings, diagnostics)
+    return Solution(limit.factor, gradient, collapse, warnings, diagnostics, notes, slide)
 
 
 def _directions(section: Section, limits: SearchLimits) -> tuple[int, ...]:
@@ -71,55 +83,37 @@ def _directions(section: Section, limits: SearchLimits) -> tuple[int, ...]:
     return (downhill if downhill and not section.loads else (1, -1)) if section.kh else (1,)
 
 
-def _converged(loading: Loading, direction: int, limits: SearchLimits, guess: float, tolerance: float) -> _Slide:
+def _converged(
+    loading: Loading, direction: int, limits: SearchLimits, added_cohesion: Floats, guess: float, tolerance: float
+) -> _Slide:
     """Beside soil with no strength, rounding can stop the method short of its last digits."""
+    problem = loading.problem(direction, limits.face is not None, added_cohesion)
+    notes: tuple[str, ...] = ()
     try:
-        return _deep_enough(loading, direction, limits, guess, tolerance)
+        limit = find_limit(problem, guess, tolerance)
     except SolverError:
         if tolerance >= _ACCEPTABLE:
             raise
-    slide = _deep_enough(loading, direction, limits, guess, _ACCEPTABLE)
-    return replace(slide, warnings=(*slide.warnings, f"F converged only to {_ACCEPTABLE:.2%}."))
+        limit, notes = find_limit(problem, guess, _ACCEPTABLE), (f"F converged only to {_ACCEPTABLE:.2%}.",)
+    return _Slide(limit, direction, Collapse.of(loading.elements, limit.velocity), notes=notes)
 
 
-def _deep_enough(loading: Loading, direction: int, limits: SearchLimits, guess: float, tolerance: float) -> _Slide:
-    """A shallower slide is suppressed by lending cohesion to the skin above the least depth.
-
-    The deep slide must cut through that skin, so the loan's effect on F is then taken out, to first order.
-    """
-    elements, depth, friction = loading.elements, limits.least_depth, loading.strength.friction + _LEAST_FRICTION
-    within = depth * np.clip(0.5 + (depth - elements.depths) / loading.soil.band, 0.0, 1.0)
-
-    def solved(share: float, guess: float, tolerance: float) -> _Slide:
-        problem = loading.problem(direction, limits.face is not None, share * within * loading.weight * friction)
-        limit = find_limit(problem, guess, tolerance)
-        return _Slide(limit, direction, Collapse.of(elements, limit.velocity))
-
-    def is_deep(slide: _Slide) -> bool:
-        return slide.collapse.depth >= _DEEP_ENOUGH * depth or slide.limit.factor >= HIGHEST_FACTOR
-
-    if is_deep(free := solved(0.0, guess, tolerance)):
-        return free
-    guess = free.limit.factor
-    rung = bisect_left(_LOANS, True, key=lambda share: is_deep(solved(share, guess, max(tolerance, _SORTING))))
-    if rung == len(_LOANS):
-        raise SolverError(f"no slide as deep as least_depth = {depth:g} was found")
-    slide = solved(_LOANS[rung], guess, tolerance)
-    pair = [slide.limit, solved((1 + _LOAN_STEP) * _LOANS[rung], slide.limit.factor, tolerance).limit]
-    weights = [1 + 1 / _LOAN_STEP, -1 / _LOAN_STEP]
-    by_loan = weights[0] * _LOANS[rung] * within * (pair[0].by_strength.cohesion - pair[1].by_strength.cohesion)
-    limit = _blend(pair, weights)
-    by_strength = limit.by_strength._replace(friction=limit.by_strength.friction + by_loan * loading.weight)
-    warning = "The mechanism is held down by least_depth, so a shallower slide has a lower F."
-    return _Slide(limit._replace(by_strength=by_strength), direction, slide.collapse, by_loan * friction, (warning,))
+def _held_down(
+    penalty: Penalty, trials: Trials, direction: int, limits: SearchLimits, guess: float, tolerance: float
+) -> _Slide:
+    for scale in _PENALTY_SCALES:
+        scaled = replace(penalty, share=scale * penalty.share)
+        slide = _converged(penalty.loading, direction, limits, scaled.cohesion, guess, tolerance)
+        if slide.collapse.depth >= _TOO_SHALLOW * limits.least_depth or slide.limit.factor >= HIGHEST_FACTOR:
+            by_strength, by_weight = scaled.pull_back(slide.limit.by_strength)
+            collapse = replace(slide.collapse, trial_surface=_followed(trials, slide.collapse))
+            return _Slide(slide.limit._replace(by_strength=by_strength), direction, collapse, by_weight, slide.notes)
+    raise SolverError(f"no slide as deep as least_depth = {limits.least_depth:g} was found")
 
 
-def _blend(limits: list[Limit], weights: list[float]) -> Limit:
-    """A weighted sum of factors and of their derivatives, with the first one's velocity."""
-    return Limit(
-        max(float(np.dot(weights, [each.factor for each in limits])), 0.0),
-        limits[0].velocity,
-        Strength(*np.tensordot(weights, [each.by_strength for each in limits], 1)),
-        np.dot(weights, [each.by_load for each in limits]),
-        sum(each.steps for each in limits),
-    )
+def _followed(trials: Trials, collapse: Collapse) -> Floats:
+    """The trial surface that is nearest to the slip surface."""
+    if len(trials) == 1 or (slide := slide_of(collapse)) is None:
+        return trials[0]
+    slip = shapely.LineString(slide.points)
+    return min(trials, key=lambda trial: slip.hausdorff_distance(shapely.LineString(trial)))

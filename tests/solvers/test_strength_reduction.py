@@ -212,7 +212,8 @@ def test_a_skin_is_reported_and_least_depth_suppresses_it():
     deep = solved(sand, 1200, least_depth=3.0)
     assert deep.value == pytest.approx(spencer(sand, least_depth=3.0), rel=0.05)
     assert deep.mechanism.depth == pytest.approx(3.0, rel=0.25)
-    assert "least_depth" in deep.warnings[0]
+    assert "least_depth" in deep.notes[0]
+    assert not deep.warnings
 
 
 def test_least_depth_finds_the_deep_slide_under_a_loose_skin():

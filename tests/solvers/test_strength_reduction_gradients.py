@@ -102,13 +102,13 @@ def test_the_weight_on_a_layer_with_no_strength():
     assert_exact(solver, solver.solve(section), section, ("materials", 0, "unit_weight"))
 
 
-@pytest.mark.parametrize("key", [("materials", 0, "friction_angle"), ("materials", 0, "unit_weight")], ids=str)
+@pytest.mark.parametrize("key", [("materials", 0, name) for name in ("friction_angle", "unit_weight", "cohesion")])
 def test_a_slide_that_least_depth_holds_down(key):
     sand = replace(
         SECTION, materials=(Material("sand", 19.0, cohesion=1.0, friction_angle=30.0),) * 2, loads=(), kh=0.0
     )
     solver = StrengthReduction(SearchLimits(least_depth=6.0)).on_first_mesh(sand)
+    solver = solver.adapted_to(sand, [solver.solve(sand).mechanism], 800)
     solution = solver.solve(sand)
-    assert "least_depth" in solution.warnings[0]
-    # Extrapolating the loan away multiplies the error of each solve by five.
-    assert_exact(solver, solution, sand, key, within=0.01)
+    assert "least_depth" in solution.notes[0]
+    assert_exact(solver, solution, sand, key)

@@ -65,8 +65,8 @@ def test_the_careful_attempt_takes_over_and_gives_the_same_factor(monkeypatch, c
     section = replace(SECTION, materials=(replace(SECTION.materials[0], cohesion=cohesion),))
     solver = StrengthReduction().on_first_mesh(section)
     quick = solver.solve(section).value
-    jammed = reduction._TEMPERS[0]._replace(boldness=1e-3)
-    monkeypatch.setattr(reduction, "_TEMPERS", (jammed, reduction._TEMPERS[1]))
+    jammed = reduction._STEP_CONTROLS[0]._replace(step_fraction=1e-3)
+    monkeypatch.setattr(reduction, "_STEP_CONTROLS", (jammed, reduction._STEP_CONTROLS[1]))
     assert solver.solve(section).value == pytest.approx(quick, rel=1e-4)
 
 
@@ -80,13 +80,13 @@ def test_a_solve_that_cannot_reach_its_last_digits_settles_for_fewer_and_says_so
     solver, reduce = StrengthReduction().on_first_mesh(SECTION), reduction._reduce
     exact = solver.solve(SECTION).value
 
-    def stalling(problem, factor, tolerance, temper):
-        return reduce(problem, factor, tolerance, temper) if tolerance > 1e-4 else None
+    def stalling(problem, factor, tolerance, control):
+        return reduce(problem, factor, tolerance, control) if tolerance > 1e-4 else None
 
     monkeypatch.setattr(reduction, "_reduce", stalling)
     solution = solver.solve(SECTION)
     assert solution.value == pytest.approx(exact, rel=5e-4)
-    assert solution.warnings == ("F converged only to 0.05%.",)
+    assert solution.notes == ("F converged only to 0.05%.",)
 
 
 def test_kernels_give_the_same_bits_when_just_compiled_and_from_the_cache(geobeta, folder):
