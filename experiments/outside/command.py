@@ -17,8 +17,9 @@ from ...solvers.arrays import Floats
 from ..expressions.expression import Expression
 from ..solving.store import point_bytes
 from ..solving.task import Outcome
+from .external_files import ExternalFile
 from .output import ProgramError, outcome_in, tail
-from .running import STDOUT, run_program
+from .subprocesses import STDOUT, run_program
 from .templates import Template
 
 # As a program's name, this means the interpreter that runs geobeta, on whichever machine does the solve.
@@ -56,6 +57,7 @@ class CommandTask:
     at_once: int | None
     failures: Path
     program_digest: str = ""
+    external: tuple[ExternalFile, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @cached_property
@@ -68,7 +70,9 @@ class CommandTask:
         formulas = [(name, formula.steps) for name, formula in sorted(self.formulas.items())]
         inputs = (self.names, sorted(self.constants.items()), formulas, files)
         parts = (self.program_digest or self.program, self.arguments, self.pattern.pattern, self.output_file, inputs)
-        return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]
+        # A program that is given by a path already counts by its digest.
+        external = [file.digest for file in self.external if file.digest != self.program_digest]
+        return hashlib.sha256(ascii((*parts, *external)).encode()).hexdigest()[:32]
 
     def __call__(self, point: Floats, gradients: bool) -> Outcome:
         values = dict(zip(self.names, point.tolist(), strict=True))
@@ -95,6 +99,8 @@ class CommandTask:
             if is_executable:
                 path.chmod(0o755)
         run_program(self._command(folder, values), folder, self.timeout)
+        if changed := next((file.name for file in self.external if file.has_changed), None):
+            raise ProgramError(f"{changed} changed during the run, or differs on the machine that made this solve")
         output = folder / (self.output_file or STDOUT)
         if not output.is_file():
             raise ProgramError(f"the program wrote no {self.output_file}")

@@ -39,16 +39,16 @@ def outcome_in(text: str, pattern: re.Pattern[str], where: str) -> Outcome:
     exponent = _EXPONENT.match(text, end)
     written = (text[start:end] + (exponent[0] if exponent else "")).strip().rstrip(".,;")
     both = readings(_BARE_EXPONENT.sub("e", written))
-    value = both.with_comma if both.with_point is None or (both.is_doubtful and "," in written) else both.with_point
+    value = both.with_comma if both.with_point is None or (both.is_ambiguous and "," in written) else both.with_point
     if value is None:
         raise ProgramError(f"the pattern found {written[:40]!r} in {where}, which is not a finite number")
-    doubts = {
+    conditions = {
         f"The pattern matches several different numbers in {where}, and the last is used.": (
             len({match[1] for match in matches}) > 1
         ),
-        f"A comma in the number in {where} is read as a decimal comma.": both.is_doubtful and "," in written,
+        f"A comma in the number in {where} is read as a decimal comma.": both.is_ambiguous and "," in written,
         f"The pattern may take only a part of the number in {where}; check its sign and its decimals.": bool(
             re.fullmatch(r"[-.\d]", text[start - 1 : start]) or (written.isdigit() and re.match(r"[.,]\d", text[end:]))
         ),
     }
-    return Outcome(value, warnings=tuple(doubt for doubt, holds in doubts.items() if holds))
+    return Outcome(value, warnings=tuple(warning for warning, holds in conditions.items() if holds))

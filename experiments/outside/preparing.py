@@ -12,6 +12,7 @@ from ..study.resolving import resolve
 from ..study.study import Study
 from ..tables.text import read_bytes
 from .command import PYTHON, CommandTask, CopiedFile
+from .external_files import anchored, external_files
 from .templates import Template, TemplateError
 
 # The files travel in memory, to every worker.
@@ -29,7 +30,7 @@ def command_task(study: Study, failures: Path, free: Sequence[str] = (), *, runs
     output_file = _output_file(study)
     files = _files(study, known, output_file)
     try:
-        arguments = tuple(Template.of_text(argument, known) for argument in model.run[1:])
+        arguments = tuple(Template.of_text(anchored(argument, study.folder), known) for argument in model.run[1:])
     except TemplateError as error:
         raise InputError(study.source, "model.run", str(error)) from None
     templates = [*arguments, *(file.content for file in files if isinstance(file.content, Template))]
@@ -40,6 +41,9 @@ def command_task(study: Study, failures: Path, free: Sequence[str] = (), *, runs
     timeout = None if model.timeout is None else float(model.timeout.value({}))
     if timeout is not None and timeout <= 0:
         raise InputError(study.source, "model.timeout", f"it must be a positive number of seconds, not {timeout:g}")
+    constants = {name: _as_written(study, name) for name in needed if name not in formulas}
+    # A variable's value is no part of a file's name, but a constant's may be.
+    words = [argument.filled(dict.fromkeys(argument.names, 0.0) | constants) for argument in arguments]
     return CommandTask(
         program=program,
         arguments=arguments,
@@ -47,12 +51,13 @@ def command_task(study: Study, failures: Path, free: Sequence[str] = (), *, runs
         pattern=_pattern(study, model.pattern),
         output_file=output_file,
         names=(*study.tables.variables, *free),
-        constants={name: _as_written(study, name) for name in needed if name not in formulas},
+        constants=constants,
         formulas=formulas,
         timeout=timeout,
         at_once=model.at_once,
         failures=failures.absolute(),
         program_digest=digest,
+        external=external_files([program, *words], {PYTHON, *(file.name for file in files)}),
         warnings=_unused(study, used.union(*(formula.names for formula in formulas.values()))),
     )
 
@@ -84,7 +89,8 @@ def _pattern(study: Study, text: str) -> re.Pattern[str]:
 
 def _portable(name: str) -> PurePosixPath:
     """A study written on Windows works elsewhere too."""
-    return PurePosixPath(name.replace("\\", "/"))
+    name = name.replace("\\", "/")
+    return PurePosixPath(Path(name).expanduser().as_posix() if name.startswith("~/") else name)
 
 
 def _is_inside(name: str) -> bool:
@@ -157,7 +163,7 @@ def _program(study: Study, name: str, files: Collection[CopiedFile], runs_here: 
         if any(file.name == str(_name_inside(name)) for file in files):
             return str(_name_inside(name)), ""
         with beside.open("rb") as file:
-            return str(beside), hashlib.file_digest(file, "sha256").hexdigest()
+            return str(beside.absolute()), hashlib.file_digest(file, "sha256").hexdigest()
     if runs_here and ("/" in name or not shutil.which(name)):
         hint = '; there is no shell, so give each argument apart, as in ["program", "argument"]' if " " in name else ""
         raise InputError(study.source, "model.run", f"there is no program {name!r} beside the study or on PATH{hint}")

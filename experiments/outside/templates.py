@@ -19,6 +19,7 @@ class TemplateError(ValueError):
         self.line = line
 
 
+# The names of this class and its fields are in the key of stored solves, so they must not change.
 class Slot(NamedTuple):
     """`layout` is a Python format such as 10.3f, for programs that read fixed columns. Empty, it gives every digit."""
 

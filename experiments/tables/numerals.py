@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, thousands separators, and the doubt between the two."""
+"""Numbers as people write them: decimal commas, thousands separators, and where the two are ambiguous."""
 
 import math
 import re
@@ -36,7 +36,7 @@ class Readings(NamedTuple):
         return self != (None, None)
 
     @property
-    def is_doubtful(self) -> bool:
+    def is_ambiguous(self) -> bool:
         return None not in self and self.with_point != self.with_comma
 
 
@@ -65,7 +65,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def marks_shown(cells: Iterable[Cell]) -> frozenset[str]:
-    """The decimal marks that some cell leaves no doubt about."""
+    """The decimal marks that some cell shows unambiguously."""
     marks = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or ("." in cell and "." not in marks)):

@@ -74,11 +74,11 @@ class Table:
             [math.nan if blanks and self.is_blank(row, index) else self.number(row, index) for row in self.rows]
         )
 
-    def doubts(self, index: int) -> list[str]:
+    def ambiguity_warnings(self, index: int) -> list[str]:
         """A warning, if a number in the column could be read in two ways and the column does not settle which."""
         for row in self.rows:
             cell = row.cells[index]
-            if isinstance(cell, str) and cell[-4:-3] in (".", ",") and (both := readings(cell)).is_doubtful:
+            if isinstance(cell, str) and cell[-4:-3] in (".", ",") and (both := readings(cell)).is_ambiguous:
                 mark = self._mark(index, cell)
                 is_plain = mark is not None and mark in cell and (self.separator == "," or mark in self._all_marks)
                 if mark is not None and not is_plain:
@@ -92,7 +92,7 @@ class Table:
         with_point, with_comma = both = readings(cell)
         if cell.endswith("%") and "%" in self.columns[index]:
             raise ValueError(f"{cell!r} could be a percentage or a fraction; leave the % to the heading")
-        if both.is_doubtful:
+        if both.is_ambiguous:
             mark = self._mark(index, cell)
             if mark is None:
                 low, high = sorted((with_point or 0.0, with_comma or 0.0), key=abs)
@@ -102,7 +102,9 @@ class Table:
         if (value := with_comma if with_point is None else with_point) is not None:
             return value
         if cell.startswith("="):
-            raise ValueError(f"the formula {cell[:40]!r} has no saved value; open the file in a spreadsheet and save")
+            raise ValueError(
+                f"the formula {cell[:40]!r} has no saved value; open the file in a spreadsheet, recalculate and save"
+            )
         raise ValueError(f"{cell[:40]!r} is not a number" if cell else "it is empty, and a number is needed")
 
     def _mark(self, index: int, cell: str) -> str | None:
