@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
 from ..errors import InputError
-from .layout import HEAD_ROWS, check_size, cleaned, find_header
+from .header import HEAD_ROWS, check_size, cleaned, find_header
 from .numerals import readings
 from .table import Row
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from .delimited import split_text
-from .layout import table_of
+from .header import table_of
 from .names import matching
 from .table import Table
 from .text import decode, read_bytes
@@ -28,7 +28,12 @@ def read_table(path: str | Path, wanted: Collection[str] = ()) -> Table:
     if content.startswith(_OLD_OFFICE):
         raise InputError(file, "", "it is an xls workbook, or has a password; save it as plain xlsx or as CSV")
     if content.startswith(_ZIP):
-        rows, separator = split_workbook(file, content, wanted, sheet), ""
+        (rows, unverified), separator = split_workbook(file, content, wanted, sheet), ""
+        if unverified:
+            notes.append(
+                f"{file}: line {unverified[0]}: the workbook was saved without calculating, so the values of its "
+                "formulas may be out of date. Recalculate it in a spreadsheet, and save."
+            )
     else:
         decoded = decode(content, file, wanted)
         rows, separator = split_text(file, decoded.text, wanted)
@@ -37,7 +42,7 @@ def read_table(path: str | Path, wanted: Collection[str] = ()) -> Table:
     table = table_of(file, rows, wanted, separator)
     used = {index for name in wanted for index in matching(name, table.columns, wanted)}
     for index in sorted(used) if wanted else range(len(table.columns)):
-        notes += table.doubts(index)
+        notes += table.ambiguity_warnings(index)
     return replace(table, warnings=(*table.warnings, *notes))
 
 

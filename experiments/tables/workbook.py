@@ -3,23 +3,33 @@
 import datetime
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import closing
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..spelling import suggestion
-from .layout import HEAD_ROWS, check_size, cleaned, find_header
+from .header import HEAD_ROWS, check_size, cleaned, find_header
 from .numerals import Cell, readings
 from .table import Row
 
 MOST_UNPACKED_BYTES = 100_000_000
 _LAST_ROW = 2**20
+# A program that cannot calculate asks the spreadsheet to do so on opening, or turns calculation off.
+_NOT_CALCULATED = re.compile(rb"""calcPr\b[^>]*\b(fullCalcOnLoad\s*=\s*["'](1|true)|calcOnSave\s*=\s*["'](0|false))""")
 
 
-def split_workbook(file: str, content: bytes, wanted: Collection[str], sheet: str | None) -> list[Row]:
+class Sheet(NamedTuple):
+    """`unverified` holds the line of each formula whose saved value may be out of date."""
+
+    rows: list[Row]
+    unverified: tuple[int, ...] = ()
+
+
+def split_workbook(file: str, content: bytes, wanted: Collection[str], sheet: str | None) -> Sheet:
     """The rows that are not empty, from the named sheet or else from the one that holds the table."""
     try:
         _check_archive(file, content)
@@ -32,12 +42,12 @@ def split_workbook(file: str, content: bytes, wanted: Collection[str], sheet: st
     except Exception as error:
         # A damaged workbook fails in the archive, in the XML or in openpyxl, with errors of every kind.
         raise InputError(file, "", f"the workbook is damaged ({str(error)[:100] or type(error).__name__})") from None
-    scores = {name: _score(rows, wanted) for name, rows in sheets.items() if rows}
+    scores = {name: _score(each.rows, wanted) for name, each in sheets.items() if each.rows}
     best = [name for name, score in scores.items() if score == max(scores.values())]
     if len(best) > 1:
         cause = f"the sheets {best[0]!r} and {best[1]!r} could both be the table"
         raise InputError(file, "", f"{cause}; name one after the file, as in '{file}#{best[0]}'")
-    return sheets[best[0]] if best else []
+    return sheets[best[0]] if best else Sheet([])
 
 
 def _score(rows: list[Row], wanted: Collection[str]) -> tuple[int, bool]:
@@ -58,12 +68,15 @@ def _check_archive(file: str, content: bytes) -> None:
             raise InputError(file, "", f"it unpacks to more than the limit of {MOST_UNPACKED_BYTES // 10**6} MB")
 
 
-def _sheets(file: str, content: bytes, chosen: str | None) -> Iterator[tuple[str, list[Row]]]:
+def _sheets(file: str, content: bytes, chosen: str | None) -> Iterator[tuple[str, Sheet]]:
     from openpyxl import load_workbook
 
     def opened(*, values: bool) -> Any:
         return closing(load_workbook(io.BytesIO(content), read_only=True, data_only=values, keep_links=False))
 
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        # openpyxl reports fullCalcOnLoad as true where the file does not set it.
+        is_calculated = not _NOT_CALCULATED.search(archive.read("xl/workbook.xml"))
     with opened(values=False) as written:
         if chosen is None:
             names = [sheet.title for sheet in written.worksheets if sheet.sheet_state == "visible"]
@@ -71,11 +84,18 @@ def _sheets(file: str, content: bytes, chosen: str | None) -> Iterator[tuple[str
             raise InputError(file, "", f"it has no sheet {chosen!r}{suggestion(chosen, written.sheetnames)}")
         for name in names:
             grid = list(_grid(file, written[name]))
-            if any(cell.data_type == "f" for cells in grid for cell in cells):
+            values, unverified = [[cell.value for cell in cells] for cells in grid], []
+            if formulas := dict(_formulas(grid)):
                 with opened(values=True) as computed:
-                    grid = list(map(_with_results, grid, _grid(file, computed[name])))
-            rows = (Row(line, tuple(_cell(cell.value) for cell in cells)) for line, cells in enumerate(grid, 1))
-            yield name, [row for row in rows if any(cell != "" for cell in row.cells)]
+                    results = list(_grid(file, computed[name]))
+                for (line, column), formula in formulas.items():
+                    result = results[line - 1][column - 1]
+                    has_value = _has_value(result, is_calculated)
+                    # A formula that was never computed stays a formula, so it is taken for neither a blank nor zero.
+                    values[line - 1][column - 1] = result.value if has_value else formula
+                    unverified += [line] if has_value and not is_calculated else []
+            rows = (Row(line, tuple(map(_cell, cells))) for line, cells in enumerate(values, 1))
+            yield name, Sheet([row for row in rows if any(cell != "" for cell in row.cells)], tuple(unverified))
 
 
 def _grid(file: str, sheet: Any) -> Iterator[tuple[Any, ...]]:
@@ -91,12 +111,25 @@ def _grid(file: str, sheet: Any) -> Iterator[tuple[Any, ...]]:
         yield tuple(cells)
 
 
-def _with_results(written: tuple[Any, ...], computed: tuple[Any, ...]) -> tuple[Any, ...]:
-    """A formula that was never computed stays a formula, so that it is not taken for a blank."""
-    return tuple(
-        formula if result.value is None and result.data_type == "n" else result
-        for formula, result in zip(written, computed, strict=True)
-    )
+def _formulas(grid: list[tuple[Any, ...]]) -> Iterator[tuple[tuple[int, int], str]]:
+    """The (line, column) and the text of each formula. An array formula also fills the other cells of its range."""
+    from openpyxl.utils import range_boundaries
+
+    for cell in (cell for cells in grid for cell in cells if cell.data_type == "f"):
+        if isinstance(cell.value, str):
+            yield (cell.row, cell.column), cell.value
+            continue
+        left, top, right, bottom = range_boundaries(cell.value.ref)
+        for line in range(top, min(bottom, len(grid)) + 1):
+            for column in range(left, min(right, len(grid[line - 1])) + 1):
+                yield (line, column), getattr(cell.value, "text", None) or "=TABLE()"
+
+
+def _has_value(result: Any, is_calculated: bool) -> bool:
+    """In place of a result, openpyxl stores nothing and XlsxWriter stores 0."""
+    if result.value is None:
+        return is_calculated and result.data_type != "n"
+    return is_calculated or result.value != 0 or result.value is False
 
 
 def _cell(value: Any) -> Cell:

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from geobeta.experiments.errors import InputError
-from geobeta.experiments.tables import layout
+from geobeta.experiments.tables import header
 from geobeta.experiments.tables.reading import read_table
 from geobeta.experiments.tables.text import decode, read_text
 from geobeta.experiments.tables.writing import write_table
@@ -183,7 +183,7 @@ def test_limits(read, tmp_path, monkeypatch):
         read("c," * 6000 + "\n" + "1," * 6000)
     with pytest.raises(InputError, match="larger than the limit"):
         read_text(tmp_path / "table.csv", most_bytes=1000)
-    monkeypatch.setattr(layout, "MOST_ROWS", 200)
+    monkeypatch.setattr(header, "MOST_ROWS", 200)
     with pytest.raises(InputError, match="limit of 200 rows"):
         read("c,d\n" + "1,2\n" * 300)
 
@@ -259,3 +259,49 @@ def test_any_bytes_give_a_table_or_a_message(content, wanted, read):
             for index in range(len(table.columns)):
                 with suppress(InputError):
                     assert math.isfinite(table.number(row, index))
+
+
+def written_by_xlsxwriter(fill, calculation="auto"):
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
+        book.set_calc_mode(calculation)
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["a", "c"])
+        sheet.write_column(1, 0, [0, 2])
+        fill(sheet)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("calculation", ["auto", "manual"])
+@pytest.mark.parametrize(
+    "fill",
+    [
+        lambda sheet: sheet.write_column(1, 1, ["=A2+1", "=A3+1"]),
+        lambda sheet: [sheet.write_formula(row, 1, "=1+1", None, "") for row in (1, 2)],
+        lambda sheet: sheet.write_array_formula("B2:B3", "{=A2:A3+1}"),
+    ],
+    ids=["zero", "empty", "array"],
+)
+def test_a_formula_that_was_never_computed_is_neither_zero_nor_blank(read, fill, calculation):
+    table = read(written_by_xlsxwriter(fill, calculation))
+    assert table.numbers("a").tolist() == [0, 2]
+    for row in table.rows:
+        assert not table.is_blank(row, "c")
+        with pytest.raises(InputError, match=f"line {row.line}, column 'c': the formula .* has no saved value"):
+            table.number(row, "c")
+
+
+def test_a_value_that_no_spreadsheet_computed_is_read_with_a_warning(read):
+    table = read(written_by_xlsxwriter(lambda sheet: [sheet.write_formula(row, 1, "=1+2", None, 3) for row in (1, 2)]))
+    assert table.numbers("c").tolist() == [3, 3]
+    assert "saved without calculating" in table.warnings[0]
+
+
+def test_a_zero_that_a_spreadsheet_computed_is_read(read):
+    content = written_by_xlsxwriter(lambda sheet: sheet.write_column(1, 1, ["=A2", "=A3-2"]))
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(saved := io.BytesIO(), "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b' fullCalcOnLoad="1"', b""))
+    table = read(saved.getvalue())
+    assert (table.numbers("c").tolist(), table.warnings) == ([0, 0], ())
