@@ -1,6 +1,7 @@
 """The connection to a Dask scheduler."""
 
 import logging
+import re
 import time
 from concurrent.futures import Executor
 
@@ -9,6 +10,9 @@ from ..errors import InputError
 CONNECTION_SECONDS = 10.0
 # Workers join and leave, as a batch queue starts and ends them.
 _RECOUNT_SECONDS = 2.0
+# Dask would take an address with no host for this machine's, and an empty one as a request for a new cluster.
+_ADDRESS = re.compile(r"inproc://\S+|(\w+://)?(\[[^]\s]+\]|[^\s:/]+)(:(?P<port>\d{1,5}))?(/\S*)?")
+_HINT = "use the address that `dask scheduler` prints, such as tcp://HOST:8786"
 
 
 class Cluster:
@@ -18,13 +22,15 @@ class Cluster:
         try:
             from distributed import Client, KilledWorker
         except ImportError:
-            cause = "it needs Dask, which is not installed; add it with: pip install 'geobeta[dask]'"
+            cause = "it needs Dask, which is not installed; add the extra geobeta[dask] with: pip install distributed"
             raise InputError("", "--scheduler", cause) from None
+        parts = _ADDRESS.fullmatch(address := str(address).strip())
+        if not parts or int(parts["port"] or 0) >= 2**16:
+            raise InputError("", "--scheduler", f"{address!r} is not an address; {_HINT}")
         try:
             self._client = Client(address, timeout=CONNECTION_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
-            cause = f"no Dask scheduler answers at {address} ({error}); use the address that `dask scheduler` prints"
-            raise InputError("", "--scheduler", cause) from None
+        except Exception as error:  # Each of Dask's transports fails with errors of its own.
+            raise InputError("", "--scheduler", _why_not(address, error)) from None
         self.executor: Executor = self._client.get_executor(pure=False)
         self.deaths: type[Exception] = KilledWorker
         self._counted = (-_RECOUNT_SECONDS, 1)
@@ -40,3 +46,12 @@ class Cluster:
 
     def close(self) -> None:
         self._client.close()
+
+
+def _why_not(address: str, error: Exception) -> str:
+    if address.startswith(("tls://", "wss://")) and isinstance(error, TypeError):
+        return (
+            f"{address} needs TLS certificates; set DASK_DISTRIBUTED__COMM__TLS__CA_FILE, and likewise "
+            "…__TLS__CLIENT__CERT and …__TLS__CLIENT__KEY, or give them in Dask's configuration file"
+        )
+    return f"no Dask scheduler answers at {address} ({' '.join(str(error).split()) or type(error).__name__}); {_HINT}"

@@ -7,13 +7,14 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import cloudpickle
 
 from .pool import WorkerDiedError
-from .worker import Finished, NotPortableError, Parcel, run_chunk, timed
+from .source_check import SourceChecked
+from .worker import Finished, NotPortableError, Payload, run_chunk, timed
 
 # Long enough to hide a round trip to a worker, and short enough that an interruption loses little.
 CHUNK_SECONDS = 0.1
@@ -29,7 +30,7 @@ _WAKE_SECONDS = 0.2
 
 
 @dataclass
-class Pace:
+class Timing:
     """How long an item of one function has taken. Items that go `singly` are never put in a chunk together."""
 
     singly: bool = False
@@ -75,13 +76,13 @@ class _Chunk(NamedTuple):
 class Dispatch:
     """The progress of one job: the items not yet handed out, and the chunks on their way."""
 
-    def __init__(self, job: Job, pace: Pace) -> None:
+    def __init__(self, job: Job, timing: Timing) -> None:
         self.job = job
-        self.pace = pace
-        self.flying: dict[Future[Finished | None], _Chunk] = {}
+        self.timing = timing
+        self.pending: dict[Future[Finished | None], _Chunk] = {}
         self._next = 0
         self._again: deque[_Chunk] = deque()
-        self._landed: queue.SimpleQueue[Future[Finished | None]] = queue.SimpleQueue()
+        self._completed: queue.SimpleQueue[Future[Finished | None]] = queue.SimpleQueue()
 
     @property
     def waiting(self) -> int:
@@ -91,31 +92,32 @@ class Dispatch:
         if self._again:
             return self._again.popleft()
         start = self._next
-        self._next += min(self.pace.chunk, math.ceil(self.waiting / workers))
+        self._next += min(self.timing.chunk, math.ceil(self.waiting / workers))
         return _Chunk(start, self._next)
 
     def run_here(self, chunk: _Chunk) -> Iterator[tuple[int, Any]]:
         finished = timed(self.job.function, self.job.items[chunk.start : chunk.stop], self.job.arguments)
-        self.pace.note(finished)
+        self.timing.note(finished)
         return enumerate(finished.results, chunk.start)
 
-    def hand_out(self, executor: Executor, workers: int, most_flying: int) -> None:
+    def submit(self, executor: Executor, workers: int, most_pending: int) -> None:
         pickled = self.job.pickled
-        while self.waiting and len(self.flying) < most_flying:
+        while self.waiting and len(self.pending) < most_pending:
             chunk = self.take(workers)
-            enclosed = chunk.with_function or len(pickled) < _SMALL_BYTES or not self.pace.count
-            parcel = Parcel(self.job.key, pickled if enclosed else None, os.getpid())
-            future = executor.submit(run_chunk, parcel, self.job.items[chunk.start : chunk.stop], self.job.arguments)
-            self.flying[future] = chunk
-            future.add_done_callback(self._landed.put)
+            enclosed = chunk.with_function or len(pickled) < _SMALL_BYTES or not self.timing.count
+            payload = Payload(self.job.key, pickled if enclosed else None, os.getpid())
+            call = partial(run_chunk, payload, self.job.items[chunk.start : chunk.stop], self.job.arguments)
+            future = executor.submit(SourceChecked(call))
+            self.pending[future] = chunk
+            future.add_done_callback(self._completed.put)
 
     def collect(self, given_up: tuple[type[Exception], ...] = ()) -> Iterator[tuple[int, Any]]:
-        """The results of the next chunk to land, if one does soon. `given_up` are deaths retried by the executor."""
+        """The results of the next chunk to finish, if one does soon. `given_up` are deaths retried by the executor."""
         try:
-            future = self._landed.get(timeout=_WAKE_SECONDS)
+            future = self._completed.get(timeout=_WAKE_SECONDS)
         except queue.Empty:
             return
-        chunk = self.flying.pop(future)
+        chunk = self.pending.pop(future)
         if future.cancelled():
             raise BrokenExecutor("the scheduler or executor went away before the solves were done")
         deaths: tuple[type[Exception], ...] = (WorkerDiedError, *given_up)
@@ -130,15 +132,15 @@ class Dispatch:
         if finished is None:
             self._again.append(chunk._replace(with_function=True))
         else:
-            self.pace.note(finished)
+            self.timing.note(finished)
             yield from enumerate(finished.results, chunk.start)
 
-    def recall(self) -> None:
+    def cancel_pending(self) -> None:
         """Take back every chunk that is on its way."""
-        for future in self.flying:
+        for future in self.pending:
             future.cancel()
-        self._again.extend(self.flying.values())
-        self.flying.clear()
+        self._again.extend(self.pending.values())
+        self.pending.clear()
 
     def _after_death(self, chunk: _Chunk, error: Exception) -> Iterator[tuple[int, Any]]:
         if chunk.stop - chunk.start > 1:

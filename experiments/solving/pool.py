@@ -38,7 +38,7 @@ class Pool(Executor):
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._lock = threading.Lock()
         self._closed = False
-        self._threads = [threading.Thread(target=self._attend, args=(slot,), daemon=True) for slot in range(count)]
+        self._threads = [threading.Thread(target=self._serve_slot, args=(slot,), daemon=True) for slot in range(count)]
         for thread in self._threads:
             thread.start()
 
@@ -60,7 +60,7 @@ class Pool(Executor):
         for thread in self._threads if wait else ():
             thread.join()
 
-    def _attend(self, slot: int) -> None:
+    def _serve_slot(self, slot: int) -> None:
         while (call := self._calls.get()) is not None:
             future, request = call
             if future.set_running_or_notify_cancel():
@@ -68,7 +68,7 @@ class Pool(Executor):
                     future.set_result(self._ask(slot, request))
                 except Exception as error:
                     future.set_exception(error)
-        self._retire(slot)
+        self._stop_worker(slot)
 
     def _ask(self, slot: int, request: bytes) -> Any:
         process = self._process(slot)
@@ -78,7 +78,7 @@ class Pool(Executor):
             worker.send(process.stdin, request)
             reply = worker.receive(process.stdout)
         if reply is None:
-            self._retire(slot)
+            self._stop_worker(slot)
             raise WorkerDiedError(f"its worker process ended with status {process.returncode}")
         result, error = pickle.loads(reply)
         if error is not None:
@@ -99,7 +99,7 @@ class Pool(Executor):
                 )
             return self._processes[slot]
 
-    def _retire(self, slot: int) -> None:
+    def _stop_worker(self, slot: int) -> None:
         with self._lock:
             process = self._processes.pop(slot, None)
         if process is not None:

@@ -33,7 +33,7 @@ class NotPortableError(BrokenExecutor):
     """The model cannot be sent to a worker, or rebuilt there."""
 
 
-class Parcel(NamedTuple):
+class Payload(NamedTuple):
     """A function on its way to a worker. `pickled` is left out when the worker is likely to have it."""
 
     key: str
@@ -46,13 +46,13 @@ class Finished(NamedTuple):
     seconds: float
 
 
-def run_chunk(parcel: Parcel, items: Sequence[Any], arguments: tuple[Any, ...]) -> Finished | None:
-    """The parcel's function at each item, or None if this worker needs the function sent."""
+def run_chunk(payload: Payload, items: Sequence[Any], arguments: tuple[Any, ...]) -> Finished | None:
+    """The payload's function at each item, or None if this worker needs the function sent."""
     functions: dict[str, Callable[..., Any]] = vars(_loaded)
-    function = functions.pop(parcel.key, None) or _unpack(parcel)
+    function = functions.pop(payload.key, None) or _unpack(payload)
     if function is None:
         return None
-    functions[parcel.key] = function
+    functions[payload.key] = function
     if len(functions) > _FUNCTIONS_KEPT:
         del functions[next(iter(functions))]
     return timed(function, items, arguments)
@@ -76,14 +76,14 @@ def _libraries(modules_imported: int) -> Any:
     return ThreadpoolController()
 
 
-def _unpack(parcel: Parcel) -> Callable[..., Any] | None:
-    if parcel.pickled is None:
+def _unpack(payload: Payload) -> Callable[..., Any] | None:
+    if payload.pickled is None:
         return None
     try:
-        function: Callable[..., Any] = pickle.loads(parcel.pickled)
+        function: Callable[..., Any] = pickle.loads(payload.pickled)
     except Exception as error:
         raise NotPortableError(f"a worker could not load the model ({type(error).__name__}: {error})") from None
-    if parcel.sender != os.getpid():
+    if payload.sender != os.getpid():
         one_thread()
     return function
 

@@ -14,7 +14,7 @@ import numpy as np
 from ...solvers.arrays import Floats
 from ..errors import InputError
 from .cluster import Cluster
-from .dispatch import Dispatch, Job, Pace
+from .dispatch import Dispatch, Job, Timing
 from .pool import Pool, WorkerDiedError
 from .task import Outcome, Task
 from .worker import NotPortableError, one_thread
@@ -56,8 +56,8 @@ class Workers:
         self._cluster = None if scheduler is None else Cluster(scheduler)
         self._executor = self._cluster.executor if self._cluster else executor
         self._pool: Pool | None = None
-        self._paces: dict[str, Pace] = {}
-        self._homebound: set[str] = set()
+        self._timings: dict[str, Timing] = {}
+        self._local_only: set[str] = set()
         self._seconds_alone = 0.0
 
     def __enter__(self) -> Self:
@@ -89,69 +89,69 @@ class Workers:
         """
         rows: Any = np.asarray(points, dtype=float)
         job = Job(task.fingerprint, task, rows, (gradients,), lambda cause: Outcome(math.nan, failure=cause))
-        return self._run(Dispatch(job, self._paces.setdefault(job.key, Pace(singly))), at_once)
+        return self._run(Dispatch(job, self._timings.setdefault(job.key, Timing(singly))), at_once)
 
     def call(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """The function at each item, in order."""
         job = Job(uuid.uuid4().hex, function, list(items), (), _raise_death)
-        results = dict(self._run(Dispatch(job, Pace()), None))
+        results = dict(self._run(Dispatch(job, Timing()), None))
         return [results[index] for index in range(len(results))]
 
     def _run(self, dispatch: Dispatch, at_once: int | None) -> Generator[tuple[int, Any]]:
         try:
-            while dispatch.waiting or dispatch.flying:
+            while dispatch.waiting or dispatch.pending:
                 try:
                     with one_thread():
                         results = list(self._step(dispatch, at_once))
                 except NotPortableError as error:
                     if self._executor:
                         raise
-                    self._homebound.add(dispatch.job.key)
+                    self._local_only.add(dispatch.job.key)
                     if (warning := f"The solves ran in one process, because {error}.") not in self.warnings:
                         self.warnings.append(warning)
-                    dispatch.recall()
+                    dispatch.cancel_pending()
                 else:
                     yield from results
         finally:
-            if dispatch.flying:
-                dispatch.recall()
+            if dispatch.pending:
+                dispatch.cancel_pending()
                 self._stop_pool()
 
     def _step(self, dispatch: Dispatch, at_once: int | None) -> Iterator[tuple[int, Any]]:
         count = min(self.count, at_once or self.count)
-        if self._executor or dispatch.flying or not self._stays_here(dispatch, count):
-            most_flying = min(_CHUNKS_PER_WORKER * count, at_once or math.inf)
-            dispatch.hand_out(self._executor or self._started_pool(), count, int(most_flying))
+        if self._executor or dispatch.pending or not self._stays_here(dispatch, count):
+            most_pending = min(_CHUNKS_PER_WORKER * count, at_once or math.inf)
+            dispatch.submit(self._executor or self._started_pool(), count, int(most_pending))
             return dispatch.collect((self._cluster.deaths,) if self._cluster else ())
-        if count == 1 or dispatch.waiting == 1 or dispatch.job.key in self._homebound:
+        if count == 1 or dispatch.waiting == 1 or dispatch.job.key in self._local_only:
             return dispatch.run_here(dispatch.take())
         return self._try_here(dispatch, count)
 
     def _stays_here(self, dispatch: Dispatch, count: int) -> bool:
-        if self.count == 1 or dispatch.job.key in self._homebound:
+        if self.count == 1 or dispatch.job.key in self._local_only:
             return True
         if self._asked:
             return False
-        pace = dispatch.pace
-        ahead = pace.seconds * dispatch.waiting
+        timing = dispatch.timing
+        ahead = timing.seconds * dispatch.waiting
         if self._pool:
             return ahead < _REACH_SECONDS
         if count == 1 or dispatch.waiting == 1:
             return True
-        if pace.count < 2:
-            return self._seconds_alone < START_SECONDS and (not pace.count or pace.seconds < SLOW_SECONDS)
+        if timing.count < 2:
+            return self._seconds_alone < START_SECONDS and (not timing.count or timing.seconds < SLOW_SECONDS)
         return ahead < _REACH_SECONDS or self._seconds_alone + ahead < START_SECONDS
 
     def _try_here(self, dispatch: Dispatch, count: int) -> Iterator[tuple[int, Any]]:
         """Run one chunk here. If a function's first item proves slow, the other cores start on the next meanwhile."""
-        if dispatch.pace.count:
+        if dispatch.timing.count:
             start = time.perf_counter()
             results = dispatch.run_here(dispatch.take())
             self._seconds_alone += time.perf_counter() - start
             return results
         _ = dispatch.job.pickled  # before the solve begins to fill its caches
         chunk = dispatch.take()
-        alarm = threading.Timer(SLOW_SECONDS, lambda: dispatch.hand_out(self._started_pool(), count, count - 1))
+        alarm = threading.Timer(SLOW_SECONDS, lambda: dispatch.submit(self._started_pool(), count, count - 1))
         alarm.daemon = True
         alarm.start()
         try:

@@ -110,9 +110,10 @@ def test_a_mesh_is_not_sent_with_every_solve(as_task, monkeypatch):
     mesh, enclosed = np.zeros(1000), []
 
     class Watching(ThreadPoolExecutor):
-        def submit(self, function, parcel, *more):
-            enclosed.append(parcel.pickled is not None)
-            return super().submit(function, parcel, *more)
+        def submit(self, checked):
+            payload = checked.call.args[0]
+            enclosed.append(payload.pickled is not None)
+            return super().submit(checked)
 
     with Watching(1) as executor, Workers(executor=executor) as workers:
         assert values(as_task(lambda *_: Outcome(mesh.size)), workers) == [1000] * 40
@@ -266,3 +267,71 @@ def test_points_that_go_singly_finish_before_the_next_starts(as_task):
 
     with Workers(1) as workers:
         assert [len(started) for _ in workers.map(as_task(quick), POINTS, False, singly=True)] == list(range(1, 41))
+
+
+@pytest.mark.parametrize(
+    "address", ["tls://{}", "wss://{}", "http://{}", "ucx://{}", "tcp://{}999999", "tcp://{}x", " "]
+)
+def test_a_bad_address_is_bad_input(address, monkeypatch):
+    import socket
+
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "CONNECTION_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="--scheduler: " + (".*TLS cert" if address.startswith("tls") else "")):
+            Workers(scheduler=address.format(f"127.0.0.1:{deaf.getsockname()[1]}"))
+
+
+def use_a_copy(folder, change):
+    """Code that makes a worker import a copy of geobeta, once the `change` is made to it."""
+    import shutil
+    from pathlib import Path
+
+    for name in ("solvers", "reliability", "surrogate", "experiments"):
+        ignored = shutil.ignore_patterns("__pycache__", "cases")
+        shutil.copytree(Path(__file__).parents[2] / name, folder / "geobeta" / name, ignore=ignored)
+    change(folder / "geobeta")
+    return f"""
+import sys, types
+for name in [name for name in sys.modules if name.partition(".")[0] == "geobeta"]:
+    del sys.modules[name]
+sys.modules["geobeta"] = types.ModuleType("geobeta")
+sys.modules["geobeta"].__path__ = [{str(folder / "geobeta")!r}]
+"""
+
+
+def edit_a_solver(root):
+    with (root / "solvers/arrays.py").open("a") as file:
+        file.write("# Another source, with the same version number.\n")
+
+
+def write_windows_line_ends(root):
+    for path in root.rglob("*.py"):
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+
+
+@pytest.mark.parametrize("change", [edit_a_solver, write_windows_line_ends])
+def test_an_executor_must_have_the_same_source(change, tmp_path):
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+    from contextlib import nullcontext
+
+    with (
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor,
+        Workers(executor=executor) as workers,
+    ):
+        executor.submit(exec, use_a_copy(tmp_path, change), {}).result()
+        with pytest.raises(BrokenExecutor, match="same geobeta") if change is edit_a_solver else nullcontext():
+            assert workers.call(abs, [-1, -2]) == [1, 2]
+
+
+def test_a_dask_worker_with_an_older_geobeta_is_refused(dask, as_task, tmp_path):
+    from concurrent.futures import BrokenExecutor
+
+    from distributed import Client
+
+    with Client(dask.address, set_as_default=False) as client:
+        client.run(exec, use_a_copy(tmp_path, lambda root: next(root.rglob("source_check.py")).unlink()), {})
+    with Workers(scheduler=dask.address) as workers, pytest.raises(BrokenExecutor, match="same geobeta"):
+        values(as_task(wavy()), workers)
