@@ -12,7 +12,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from .packing import packed, tag_text
 from .record import Found, Record
 
 # A database that never answers is given up after this many seconds. A server has its own, shorter limit.
-_PATIENCE = 180
+_TIMEOUT_SECONDS = 180
 _SETTINGS = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_ENABLE_ASYNC_LOGGING": "false"}
 # The user may set these otherwise. MLflow's own defaults wait for minutes.
 _DEFAULTS = {
@@ -29,6 +29,11 @@ _DEFAULTS = {
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "0",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "30",
 }
+# This folder becomes a package of its own, so the process needs neither geobeta nor the user's folder on its path.
+_START = (
+    "import pathlib, sys, types; package = sys.modules['geobeta_tracking'] = types.ModuleType('geobeta_tracking'); "
+    "package.__path__ = [sys.argv[1]]; from geobeta_tracking.service import main; main(pathlib.Path(sys.argv[2]))"
+)
 
 
 class TrackingError(RuntimeError):
@@ -37,20 +42,25 @@ class TrackingError(RuntimeError):
 
 @dataclass(frozen=True)
 class Recorder:
-    """Answers one request. `process` is the error, where none could be started."""
+    """Answers one request. `process` is the error, where none could be started.
+
+    Once it has answered, `notes` say what else it did to the database.
+    """
 
     process: "subprocess.Popen[bytes] | OSError"
+    notes: list[str] = field(default_factory=list)
 
     def ask(self, request: Mapping[str, Any]) -> Any:
         if isinstance(self.process, OSError):
             raise _error(str(self.process))
         try:
-            output, _ = self.process.communicate(json.dumps(request).encode(), _PATIENCE)
+            output, _ = self.process.communicate(json.dumps(request).encode(), _TIMEOUT_SECONDS)
             reply = json.loads(output)
         except subprocess.TimeoutExpired:
-            raise _error(f"it did not answer in {_PATIENCE} s") from None
+            raise _error(f"it did not answer in {_TIMEOUT_SECONDS} s") from None
         except ValueError:
             raise _error(f"its process ended with status {self.process.returncode}") from None
+        self.notes.extend(reply["notes"])
         if "error" in reply:
             raise _error(reply["error"])
         return reply["answer"]
@@ -62,8 +72,8 @@ def open_recorder() -> Iterator[Recorder]:
     with tempfile.TemporaryDirectory(prefix="geobeta-", ignore_cleanup_errors=True) as scratch:
         try:
             process = subprocess.Popen(
-                # -P keeps this folder's modules from hiding those of the same name that MLflow imports.
-                [sys.executable, "-P", str(Path(__file__).with_name("service.py")), scratch],
+                # -P keeps the working folder's modules from hiding those of the same name that MLflow imports.
+                [sys.executable, "-P", "-c", _START, str(Path(__file__).parent), scratch],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,

@@ -1,6 +1,6 @@
 """The process that `recorder` starts: one JSON request on standard input, and one reply on standard output.
 
-It is run as a script, with a scratch folder as its argument, and imports nothing of ours.
+It imports nothing of ours from outside this folder.
 """
 
 import gc
@@ -10,20 +10,20 @@ import shutil
 import signal
 import sys
 import time
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from . import database as db
+
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 _PARENT = "mlflow.parentRunId"
-_SQLITE = "sqlite:///"
 # Seconds for a server's first answer.
-_GREETING = 4
+_HEALTH_CHECK_SECONDS = 4
 _LONGEST_CAUSE = 300
 
 
@@ -33,8 +33,10 @@ def main(scratch: Path) -> None:
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    notes: list[str] = []
+    reply: dict[str, Any]
     try:
-        connect = _warmed_up(os.environ.get("MLFLOW_TRACKING_URI") or f"{_SQLITE}mlflow.db", scratch)
+        connect = _warmed_up(os.environ.get("MLFLOW_TRACKING_URI") or f"{db.SQLITE}mlflow.db", scratch, notes)
         request = json.load(sys.stdin)
         client = connect("log" in request)
         reply = {"answer": _log(client, request["log"]) if "log" in request else _find(client, request["find"])}
@@ -42,73 +44,60 @@ def main(scratch: Path) -> None:
         reply = {"error": " ".join(str(error).split())[:_LONGEST_CAUSE] or type(error).__name__}
     shutil.rmtree(scratch, ignore_errors=True)
     with suppress(OSError):
-        json.dump(reply, replies)
+        json.dump(reply | {"notes": notes}, replies)
         replies.close()
     # Unloading MLflow takes most of a second, for which the user would wait.
     os._exit(0)
 
 
-def _warmed_up(uri: str, scratch: Path) -> "Callable[[bool], MlflowClient]":
-    """Do all that is slow now. What this returns connects, to write or only to read."""
+def _warmed_up(uri: str, scratch: Path, notes: list[str]) -> "Callable[[bool], MlflowClient]":
+    """Do all that is slow now. What this returns connects, to write or only to read, and adds to the `notes`."""
     from mlflow import MlflowClient
 
     if uri.startswith(("http://", "https://")):
-        return lambda _: _greeted(MlflowClient(uri))
+        return lambda _: _health_checked(MlflowClient(uri))
     from mlflow.store.db import utils
-    from sqlalchemy import URL
 
     # Ten tries at a database that cannot be opened take 100 s, and no setting changes that.
     utils.MAX_RETRY_COUNT = 2
-    database = _database_file(uri)
-    if database is None or _is_made(database):
+    database = db.database_file(uri)
+    if database is None:
+        db.check_server_schema(uri)
         client = MlflowClient(uri)
         return lambda _: client
-    # MLflow builds a database in many steps. Two runs at once, or Ctrl-C, would leave it broken for good.
     draft = scratch / "mlflow.db"
-    blank = MlflowClient(URL.create("sqlite", database=draft.as_posix()).render_as_string())
+    if not db.is_made(database):
+        # MLflow builds a database in many steps. Two runs at once, or Ctrl-C, would leave it broken for good.
+        MlflowClient(db.uri_of(draft))
+    elif not db.is_outdated(database):
+        MlflowClient(uri)
 
     def connect(writing: bool) -> "MlflowClient":
-        if not writing:
-            return blank
-        _install(draft, database)
+        if not db.is_made(database):
+            blank = MlflowClient(db.uri_of(draft))
+            if not writing:
+                return blank
+            db.install(draft, database)
+        if db.is_outdated(database):
+            if not writing:
+                return MlflowClient(db.uri_of(db.upgraded_copy(database, scratch)))
+            if kept := db.upgrade(database, scratch):
+                notes.append(
+                    f"An older MLflow wrote {database}, so it was upgraded. The old one is kept as {kept.name}."
+                )
+        if writing:
+            db.relocate_artifacts(database)
         return MlflowClient(uri)
 
     return connect
 
 
-def _database_file(uri: str) -> Path | None:
-    from sqlalchemy import make_url
-
-    name = make_url(uri).database if uri.startswith(_SQLITE) and "?" not in uri else None
-    return Path(name).absolute() if name and name != ":memory:" else None
-
-
-def _is_made(database: Path) -> bool:
-    return database.exists() and database.stat().st_size > 0
-
-
-def _install(draft: Path, database: Path) -> None:
-    """Put a whole database in place, unless another run has just done so."""
-    database.parent.mkdir(parents=True, exist_ok=True)
-    beside = database.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        shutil.copyfile(draft, beside)
-        try:
-            os.link(beside, database)
-        except OSError:
-            # Some file systems have no links.
-            if not _is_made(database):
-                beside.replace(database)
-    finally:
-        beside.unlink(missing_ok=True)
-
-
-def _greeted(client: "MlflowClient") -> "MlflowClient":
+def _health_checked(client: "MlflowClient") -> "MlflowClient":
     """Learn quickly whether a server is there."""
     import requests
 
     try:
-        requests.head(f"{client.tracking_uri.rstrip('/')}/health", timeout=_GREETING, allow_redirects=False)
+        requests.head(f"{client.tracking_uri.rstrip('/')}/health", timeout=_HEALTH_CHECK_SECONDS, allow_redirects=False)
     except requests.exceptions.SSLError:
         pass  # It is there, and MLflow has its own settings for certificates.
     except (requests.ConnectionError, requests.Timeout):
@@ -125,9 +114,8 @@ def _experiment(client: "MlflowClient", name: str) -> str:
     """A deleted experiment keeps its name and stays deleted, so the next free name is taken."""
     from mlflow.exceptions import MlflowException
 
-    # Artifacts stay beside a database file, and not in the folder that happened to be the first to use it.
-    database = _database_file(client.tracking_uri)
-    artifacts = (database.parent / "mlruns" / "geobeta").as_uri() if database else None
+    database = db.database_file(client.tracking_uri)
+    artifacts = db.artifact_location(database) if database else None
     names = chain([name], (f"{name} ({index})" for index in count(2)))
     while True:
         candidate = next(names)
@@ -188,7 +176,3 @@ def _all(search: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
     while page.token:
         page = search(*arguments, page_token=page.token)
         yield from page
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
