@@ -14,28 +14,28 @@ from ..errors import InputError
 from ..options import Options
 from ..plain_data import plain_data
 from ..study.study import Study
-from ..tables.writing import write_atomically
 from ..tracking.provenance import with_provenance
 from ..tracking.record import Record
 from ..tracking.recorder import Recorder, log_record, open_recorder
+from .results_folder import REPORT, RESULT, write_results
 
 if TYPE_CHECKING:
     from ..report.page import Page
 
 RESULTS_FOLDER = Path("geobeta-results")
-_REPORT, _RESULT = "report.html", "result.json"
 
 Writer = Callable[[Path], object]
 
 
 @dataclass(frozen=True)
 class Published:
-    """`warnings` are those of publishing alone. `seconds` is the time since the command `started`."""
+    """`warnings` and `notes` are those of publishing alone. `seconds` is the time since the command `started`."""
 
     report: Path | None
     mlflow_run: str | None
     warnings: tuple[str, ...]
     seconds: float
+    notes: tuple[str, ...] = ()
 
 
 def results_folder(study: Study, options: Options, kind: str) -> Path | None:
@@ -72,32 +72,43 @@ def publish(
     Each of `files` writes the path that it is given. `started` is the `time.perf_counter()` of the command's start.
     """
     started = time.perf_counter() - data.get("seconds", 0.0) if started is None else started
-    folder, warnings = results_folder(study, options, kind), list[str]()
-    writers = {_RESULT: lambda path: path.write_bytes(_json(data)), **(files or {})} if folder or options.track else {}
+    folder, warnings, notes = results_folder(study, options, kind), list[str](), list[str]()
+    writers = {RESULT: lambda path: path.write_bytes(_json(data)), **(files or {})} if folder or options.track else {}
     if options.report:
-        writers[_REPORT] = lambda path: _write_report(page, path)
-    # MLflow gets these copies, as another run may be writing to the same folder.
+        writers[REPORT] = lambda path: _write_report(page, path)
+    contents, report, run = _contents(writers, warnings), None, None
+    if folder:
+        # The results are on disk before MLflow is asked, which may be slow or interrupted.
+        written = write_results(folder, contents)
+        report = folder / REPORT if REPORT in written.names else None
+        warnings += written.warnings
+        notes += written.notes
+    if options.track:
+        with _as_warning("The run was not recorded in MLflow", warnings):
+            whole = with_provenance(record(), study, options, kind)
+            metrics = {**whole.metrics, "seconds": time.perf_counter() - started}
+            with nullcontext(recorder) if recorder else open_recorder() as opened:
+                run, problems = log_record(replace(whole, metrics=metrics, files={**whole.files, **contents}), opened)
+            warnings += problems
+            notes += opened.notes
+    seconds = time.perf_counter() - started
+    if folder:
+        said = {"warnings": [*data.get("warnings", ()), *warnings], "notes": [*data.get("notes", ()), *notes]}
+        with _as_warning(f"{RESULT} was not written", warnings):
+            final = _json({**data, "report": report, "mlflow_run": run, **said, "seconds": seconds})
+            # With all the files, since another run may have written to the folder meanwhile.
+            warnings += write_results(folder, contents | {RESULT: final}).warnings
+    return Published(report, run, tuple(dict.fromkeys(warnings)), seconds, tuple(notes))
+
+
+def _contents(writers: Mapping[str, Writer], warnings: list[str]) -> dict[str, bytes]:
+    contents = {}
     with tempfile.TemporaryDirectory(prefix="geobeta-") as scratch:
-        made, report, run = {}, None, None
         for name, write in writers.items():
             with _as_warning(f"{name} was not written", warnings):
                 write(path := Path(scratch, name))
-                made[name] = path
-                if folder:
-                    write_atomically(folder / name, path.read_bytes())
-                    report = folder / name if name == _REPORT else report
-        if options.track:
-            with _as_warning("The run was not recorded in MLflow", warnings):
-                whole = with_provenance(record(), study, options, kind)
-                metrics = {**whole.metrics, "seconds": time.perf_counter() - started}
-                run, problems = log_record(replace(whole, metrics=metrics, files={**whole.files, **made}), recorder)
-                warnings += problems
-    seconds = time.perf_counter() - started
-    if folder:
-        ending = {"report": report, "mlflow_run": run, "warnings": [*data.get("warnings", ()), *warnings]}
-        with _as_warning(f"{_RESULT} was not written", warnings):
-            write_atomically(folder / _RESULT, _json({**data, **ending, "seconds": seconds}))
-    return Published(report, run, tuple(dict.fromkeys(warnings)), seconds)
+                contents[name] = path.read_bytes()
+    return contents
 
 
 def _check_writable(folder: Path) -> None:
@@ -109,7 +120,7 @@ def _check_writable(folder: Path) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
         raise InputError(folder, "--out", f"the results cannot be written there ({error.strerror})") from None
-    for name in (_REPORT, _RESULT):
+    for name in (REPORT, RESULT):
         if (folder / name).is_dir():
             raise InputError(folder, "--out", f"the results cannot be written there, as {name} is a folder")
 

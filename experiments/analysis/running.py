@@ -44,6 +44,7 @@ def published_run(result: Result, kind: str, recorder: Recorder | None, started:
     contents = result.to_json(), lambda: _page(result), lambda: run_record(result), run_files(result)
     done = publish(evidence.study, evidence.options, kind, *contents, recorder=recorder, started=started)
     warnings = (*result.warnings, *done.warnings)
+    result = replace(result, notes=(*result.notes, *done.notes))
     return replace(result, report=done.report, mlflow_run=done.mlflow_run, warnings=warnings, seconds=done.seconds)
 
 

@@ -56,5 +56,6 @@ def carried_out(
         "report": published.report,
         "mlflow_run": published.mlflow_run,
         "seconds": published.seconds,
+        "notes": (*said.notes, *published.notes),
     }
     return replace(found, warnings=(*said.warnings, *published.warnings), **ending)
