@@ -1,4 +1,7 @@
-"""What `mlflow.pyfunc.load_model` calls for a saved surrogate."""
+"""What `mlflow.pyfunc.load_model` calls for a saved surrogate.
+
+Models that carry no code of their own name this module, so it must stay importable under this name.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,10 @@ from ...solvers.arrays import Flags, Floats
 from ...surrogate.saving import load
 from ...surrogate.surrogate import Surrogate
 from ..errors import InputError
-from ..study.study import Study
+
+if TYPE_CHECKING:
+    # A saved model carries every module that this one imports.
+    from ..study.study import Study
 
 WEIGHTS = "surrogate.npz"
 
@@ -74,7 +77,7 @@ class SavedSurrogate:
 
 
 def load_surrogate(path: str | os.PathLike[str]) -> SavedSurrogate:
-    """Open the folder that `train` saved. It holds only arrays and JSON, so opening it runs no code."""
+    """Open the folder that `train` saved. Only its arrays and JSON are read, so opening it runs no code."""
     file = Path(path, WEIGHTS) if Path(path).is_dir() else Path(path)
     try:
         network, facts = load(file)
@@ -91,7 +94,7 @@ def load_surrogate(path: str | os.PathLike[str]) -> SavedSurrogate:
         raise InputError(file, "", "it is damaged, or is not a surrogate that `geobeta train` saved") from None
 
 
-def starting_network(path: str | os.PathLike[str] | None, study: Study) -> Surrogate | None:
+def starting_network(path: str | os.PathLike[str] | None, study: "Study") -> Surrogate | None:
     """An earlier site's network, whose inputs must be this study's."""
     if path is None:
         return None

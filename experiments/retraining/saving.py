@@ -3,6 +3,7 @@
 import json
 import math
 import platform
+import shutil
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
@@ -14,10 +15,10 @@ from ..analysis.result import Result, evidence_of
 from ..plain_data import plain_data
 from ..study.outputs import output_scale
 from ..tables.writing import write_atomically
+from .model_code import PACKAGE_PREFIX, model_code
 from .saved import WEIGHTS
 
-# Saved models name this module, so it must keep its place.
-_LOADER = "geobeta.experiments.retraining.mlflow_model"
+_CODE = "code"
 _ACCURACY = ("training_solves", "check_solves", "r2", "rmse", "rmse_near", "converged")
 
 
@@ -30,10 +31,11 @@ def surrogate_files(result: Result) -> dict[str, bytes]:
         path = Path(scratch, WEIGHTS)
         save(evidence.learned.surrogate.shifted(evidence.bias.shift if evidence.bias else 0.0), path, _facts(result))
         weights = path.read_bytes()
-    requirements = f"geobeta>={version('geobeta')}\n"
+    code = model_code()
     environment = {"python": platform.python_version(), "dependencies": ["-r requirements.txt"]}
     flavour = {
-        "loader_module": _LOADER,
+        "loader_module": code.loader,
+        "code": _CODE,
         "data": WEIGHTS,
         "env": {"virtualenv": "python_env.yaml"},
         "python_version": platform.python_version(),
@@ -41,9 +43,10 @@ def surrogate_files(result: Result) -> dict[str, bytes]:
     # JSON is also YAML, which MLflow reads.
     return {
         WEIGHTS: weights,
+        **{f"{_CODE}/{name}": source for name, source in code.files.items()},
         "MLmodel": json.dumps({"flavors": {"python_function": flavour}}, indent=1).encode(),
         "python_env.yaml": json.dumps(environment, indent=1).encode(),
-        "requirements.txt": requirements.encode(),
+        "requirements.txt": "".join(f"{line}\n" for line in code.requirements).encode(),
     }
 
 
@@ -51,6 +54,9 @@ def save_surrogate(result: Result, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in surrogate_files(result).items():
         write_atomically(folder / name, content)
+    for package in (folder / _CODE).glob(f"{PACKAGE_PREFIX}*"):
+        if not model_code().loader.startswith(f"{package.name}."):
+            shutil.rmtree(package, ignore_errors=True)
 
 
 def _facts(result: Result) -> dict[str, Any]:

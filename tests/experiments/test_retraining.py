@@ -2,6 +2,8 @@ import csv
 import json
 import math
 import shutil
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -61,14 +63,21 @@ def test_a_saved_surrogate_holds_no_pickle_and_has_a_version(saved):
     assert header["facts"]["accuracy"]["r2"] > 0.9
 
 
-def test_a_saved_surrogate_is_an_mlflow_model(saved, monkeypatch):
+def test_a_saved_surrogate_is_an_mlflow_model_that_needs_no_geobeta(saved, monkeypatch):
     monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")
-    import mlflow.pyfunc
-    import pandas
-
-    rows = pandas.DataFrame({"t": [0.7, 0.2], "r": [6.5, 7.0], "s": [4.5, 5.0]})
-    predicted = mlflow.pyfunc.load_model(str(saved)).predict(rows)
-    assert predicted["value"].tolist() == load_surrogate(saved).predict(rows).values.tolist()
+    rows = {"t": [0.7, 0.2], "r": [6.5, 7.0], "s": [4.5, 5.0]}
+    script = f"""
+import sys
+sys.modules.update(dict.fromkeys(["geobeta", "numba", "shapely", "optuna"]))
+import mlflow.pyfunc, pandas
+print(mlflow.pyfunc.load_model({str(saved)!r}).predict(pandas.DataFrame({rows}))["value"].tolist())
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout) == load_surrogate(saved).predict(rows).values.tolist()
+    required = {line.partition("==")[0] for line in (saved / "requirements.txt").read_text().split()}
+    assert {"mlflow", "numpy", "scipy", "pandas"} <= required
+    assert "geobeta" not in required
 
 
 def test_predict_writes_the_table_back(saved, geobeta):
