@@ -1,19 +1,19 @@
 """Names and text as a study file spells them."""
 
-import json
-import re
 from collections.abc import Iterable
+
+import tomlkit
 
 from ..expressions.parsing import normal_name
 from ..tables.names import without_unit
 
 
 def quoted(text: str) -> str:
-    return json.dumps(printable(text), ensure_ascii=False)
+    return tomlkit.string(printable(text)).as_string()
 
 
 def key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else quoted(name)
+    return tomlkit.key(printable(name)).as_string()
 
 
 def printable(text: str) -> str:

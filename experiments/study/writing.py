@@ -1,42 +1,49 @@
 """A study as the text of a study file."""
 
-import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from ..site.toml_text import key, quoted
+import tomlkit
+
 from .loading import parsed_document
 from .study import Study
 from .validation import validate
+
+# The tables inside these have headings of their own. Any other inner table, such as a variable, takes one line.
+_WITH_HEADINGS = ("", "materials", "modes", "scenarios")
 
 
 def study_text(study: Study) -> str:
     """The file as it was written, unless the study was changed since or was made in Python."""
     if study.text and validate(parsed_document(study.text, study.source)) == study.written:
         return study.text
-    return "\n".join(_table(study.document, "")).strip() + "\n"
+    return tomlkit.dumps(_table(study.document, ""))
 
 
 def inline(value: Any) -> str:
     """One TOML value."""
+    return str(_inline_item(value).as_string())
+
+
+def _table(table: Mapping[str, Any], path: str) -> dict[str, Any]:
+    return {name: _entry(value, path, f"{path}.{name}".lstrip(".")) for name, value in table.items()}
+
+
+def _entry(value: Any, parent: str, path: str) -> Any:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key(name)} = {inline(item)}" for name, item in value.items()) + " }"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(inline, value)) + "]"
-    return quoted(value) if isinstance(value, str) else json.dumps(value)
+        return _table(value, path) if parent in _WITH_HEADINGS else _inline_item(value)
+    if isinstance(value, list) and value and isinstance(value[0], Mapping):
+        return [_table(item, path) for item in value]
+    return value
 
 
-def _table(table: Mapping[str, Any], path: str) -> Iterator[str]:
-    nested = {name: value for name, value in table.items() if _has_heading(path, value)}
-    yield from (f"{key(name)} = {inline(value)}" for name, value in table.items() if name not in nested)
-    for name, value in nested.items():
-        below = f"{path}.{key(name)}".lstrip(".")
-        for item in [value] if isinstance(value, Mapping) else value:
-            yield f"\n[{below}]" if item is value else f"\n[[{below}]]"
-            yield from _table(item, below)
-
-
-def _has_heading(path: str, value: Any) -> bool:
+def _inline_item(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return path in ("", "materials", "modes", "scenarios")
-    return isinstance(value, list | tuple) and bool(value) and isinstance(value[0], Mapping)
+        table = tomlkit.inline_table()
+        table.update({name: _inline_item(item) for name, item in value.items()})
+        return table
+    if isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
+        array = tomlkit.array()
+        array.extend(map(_inline_item, value))
+        return array
+    return tomlkit.item(value)
