@@ -32,6 +32,15 @@ def test_a_saved_surrogate_predicts_as_it_did():
     assert prediction.outside.tolist() == [False, False, True]
 
 
+def test_a_saved_surrogate_that_names_our_loader_opens_in_mlflow(monkeypatch):
+    monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")
+    import mlflow.pyfunc
+    import pandas
+
+    model = mlflow.pyfunc.load_model(str(FORMAT_1 / "wall.surrogate"))
+    assert model.predict(pandas.DataFrame({"c": [19], "load": [20]}))["value"][0] == pytest.approx(0.944869451168479)
+
+
 def test_every_stored_solve_is_found_under_its_study(stored):
     task = black_box_task(stored, Options(allow_command=True))
     with SolveStore(".geobeta") as store:
@@ -52,4 +61,4 @@ def test_a_sections_solves_keep_their_key():
     """A change to the schema must not orphan them. Only a new SOLVER_REVISION may change this key."""
     study = load_study("sugar-creek")
     key = model_fingerprint(study.tables, Inputs(study.variables))
-    assert (SOLVER_REVISION, key) == (3, "7806deca854cb51e2368a785104c30af")
+    assert (SOLVER_REVISION, key) == (4, "8be43735a4b0bb8e9e0bcf83a460ea7c")

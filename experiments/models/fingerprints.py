@@ -13,7 +13,8 @@ from ..study.schema import StudyTable
 from .inputs import Inputs
 
 # Raise this when a solver's results change, so that solves stored before are kept but not used.
-SOLVER_REVISION = 3
+# tests/test_solver_revision.py fails until it is raised.
+SOLVER_REVISION = 4
 _SECTION_TABLES = {"materials", "regions", "water", "loads", "seismic", "seepage"}
 
 
