@@ -12,9 +12,9 @@ from ..mesh.mesh import Mesh
 from .dissection import Fronts, dissect
 
 # The barycentric coordinates of the Gauss points.
-_GAUSS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
+GAUSS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
 # The shape functions there: the corners, and then the middles of the edges from corner 0, 1 and 2.
-SHAPES = np.hstack([_GAUSS * (2 * _GAUSS - 1), 4 * _GAUSS * np.roll(_GAUSS, -1, axis=1)])
+SHAPES = np.hstack([GAUSS * (2 * GAUSS - 1), 4 * GAUSS * np.roll(GAUSS, -1, axis=1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ def elements_of(mesh: Mesh) -> Elements:
     freedoms = (2 * connections[:, :, None] + [0, 1]).reshape(-1, 12)
     numbers, fronts = dissect(mesh, freedoms, held.ravel())
     areas, corners = mesh.areas, mesh.vertices[mesh.triangles]
-    points, length = (_GAUSS @ corners).reshape(-1, 2), float(np.sqrt(areas.sum()))
+    points, length = (GAUSS @ corners).reshape(-1, 2), float(np.sqrt(areas.sum()))
     return Elements(
         mesh=mesh,
         nodes=nodes,
@@ -100,7 +100,7 @@ def _supports(mesh: Mesh, nodes: Floats, outline: Integers) -> tuple[Integers, F
 def _slopes(corners: Floats, areas: Floats) -> Floats:
     opposite = np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)
     linear = (opposite[..., ::-1] * [-1, 1] / (2 * areas[:, None, None]))[:, None]
-    own, following = _GAUSS[None, :, :, None], np.roll(_GAUSS, -1, axis=1)[None, :, :, None]
+    own, following = GAUSS[None, :, :, None], np.roll(GAUSS, -1, axis=1)[None, :, :, None]
     middles = 4 * (own * np.roll(linear, -1, axis=2) + following * linear)
     return np.concatenate([(4 * own - 1) * linear, middles], axis=2)
 

@@ -1,0 +1,1 @@
+"""Lower and upper bounds on the factor of safety, by finite-element limit analysis."""

@@ -1,0 +1,128 @@
+"""Bracket the factor of safety between a lower and an upper bound, on a series of meshes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from ..errors import SolverError
+from ..section.section import Section
+from ..slope_checks import check_soils
+from ..solution import SearchLimits
+from ..strength_reduction.collapse import Collapse
+from ..strength_reduction.reduction import HIGHEST_FACTOR, LEAST_FACTOR
+from .fitting import Pair, next_mesh, solve_pair
+from .scope import is_limited, scope_notes
+
+USUAL_GAP, USUAL_ELEMENTS = 0.005, 5000
+_FIRST_ELEMENTS, _GROWTH = 300, 2.0
+# Each bound is solved to this share of the gap that is expected on its mesh, within these limits.
+_TOLERANCE_SHARE, _ROUGH, _FINE = 0.04, 4e-3, 2e-4
+# A gap that is wider than this, and than was asked for, is warned of.
+_WIDE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """No slide has an F below `low`, and the mechanism `collapse` has the F `high`.
+
+    `limited` says that the search limits may rule that mechanism out, so that an F found within them may rightly be
+    above `high`. `solves` counts the cone programs, two on each mesh, and the last mesh had `elements`.
+    """
+
+    low: float
+    high: float
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    limited: bool
+    collapse: Collapse
+    solves: int
+    elements: int
+
+    @property
+    def gap(self) -> float:
+        """The width over the middle."""
+        return _gap(self.low, self.high)
+
+
+@dataclass(frozen=True, eq=False)
+class _Series:
+    """The best bounds so far with kh in one `direction`. Every mesh's bounds hold, so the closest are kept."""
+
+    direction: int
+    low: float = 0.0
+    high: float = HIGHEST_FACTOR
+    collapse: Collapse | None = None
+    last: Pair | None = None
+    elements: int = 0
+    meshes: int = 0
+
+
+def find_bounds(
+    section: Section, limits: SearchLimits | None = None, *, gap: float = USUAL_GAP, elements: int = USUAL_ELEMENTS
+) -> Bounds:
+    """Bound the F of a rigid-plastic section with associated flow, from below and from above.
+
+    The meshes grow until the bounds are within `gap` of each other, or have about `elements`. A section with a flow
+    must have it as its `water` already. It raises `SectionError` for bad input, and `SolverError` if no mesh gives an
+    upper bound.
+    """
+    check_soils(section, "limit analysis")
+    limits = limits or SearchLimits()
+    directions = (1 if limits.face == "right" else -1,) if limits.face else (1, -1) if section.kh else (1,)
+    series = [_refined(_Series(each), section, limits, gap, elements) for each in directions]
+    while True:
+        high = min(each.high for each in series)
+        unsettled = [each for each in series if each.elements < elements and not _is_settled(each, high, gap)]
+        if not unsettled:
+            break
+        weakest = min(unsettled, key=lambda each: each.low)
+        series[series.index(weakest)] = _refined(weakest, section, limits, gap, elements)
+    critical, weakest = min(series, key=lambda each: each.high), min(series, key=lambda each: each.low)
+    if critical.collapse is None or critical.last is None:
+        raise SolverError("limit analysis did not converge on any mesh")
+    low = min(weakest.low, high)
+    return Bounds(
+        low,
+        high,
+        tuple(_warnings(low, high, weakest.last, gap)),
+        tuple(scope_notes(section, limits, critical.collapse, high)),
+        is_limited(limits, critical.collapse),
+        critical.collapse,
+        2 * sum(each.meshes for each in series),
+        len(critical.last.mesh.triangles),
+    )
+
+
+def _refined(series: _Series, section: Section, limits: SearchLimits, gap: float, most: int) -> _Series:
+    """One more mesh. The last may grow faster than the others, so that it is not followed by one of about its size."""
+    elements = max(round(_GROWTH * series.elements), _FIRST_ELEMENTS)
+    elements = most if elements * _GROWTH**0.5 > most else elements
+    expected = max(_gap(series.low, series.high) / _GROWTH, gap)
+    tolerance = min(max(_TOLERANCE_SHARE * expected, _FINE), _ROUGH)
+    mesh = next_mesh(section, series.last, elements)
+    pair = solve_pair(mesh, section, series.direction, limits.face is not None, series.high, tolerance)
+    if pair.upper and pair.upper.factor <= series.high:
+        series = replace(series, high=pair.upper.factor, collapse=pair.upper.collapse)
+    low = max(series.low, pair.lower.factor if pair.lower else 0.0)
+    return replace(series, low=low, last=pair, elements=elements, meshes=series.meshes + 1)
+
+
+def _is_settled(series: _Series, high: float, gap: float) -> bool:
+    return high <= LEAST_FACTOR or _gap(series.low, high) <= gap
+
+
+def _gap(low: float, high: float) -> float:
+    return 2 * (high - low) / (high + low)
+
+
+def _warnings(low: float, high: float, last: Pair | None, gap: float) -> Iterator[str]:
+    if high <= LEAST_FACTOR or _gap(low, high) <= max(gap, _WIDE):
+        return
+    if last is None or last.lower is None:
+        yield "The lower bound did not converge on the finest mesh, so the bounds are wide. Rely on the upper one."
+    elif low:
+        yield f"The bounds are {_gap(low, high):.0%} apart, so they say little of F. The lower one is set {last.weak_place}."
+    else:
+        yield (
+            f"No lower bound above 0 was found, as the soil gives way {last.weak_place}. With no cohesion it cannot "
+            "carry the edge of a load, stand in a vertical step, or resist water that lifts it. If it has some, give that."
+        )

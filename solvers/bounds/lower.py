@@ -1,0 +1,120 @@
+"""The lower bound: the greatest F for which stresses are found that are in equilibrium and nowhere exceed yield."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import SolverError
+from ..strength_reduction.interior_point import Program, State, Stepper, cold_start, residuals
+from ..strength_reduction.reduction import LEAST_FACTOR
+from ..strength_reduction.strength import Reduced
+from .statics import Statics
+
+_MOST_STEPS = 200
+# Equilibrium counts as met once its residual is this share of the cold start's, which is about the shear stress itself.
+_BALANCED = 3e-5
+# F falls by at most this ratio at a time.
+_LONGEST_FALL = 3.0
+# An iterate is moved back from the cones until its gap is this share of the error that a new F has made.
+_ROOM = 0.2
+# A corner's strength is guessed at no less than this share of its pressure.
+_LEAST_SHEAR = 0.05
+# If F owes more than this share of itself to the token cohesion, nothing is proved for the soil as it was given.
+_OWED = 0.05
+# The boldness of the steps, and how far ln F may fall before they start afresh. The second pair is tried on failure.
+_ATTEMPTS = ((0.95, 0.5), (0.8, 0.02))
+_JAMMED_SHARE, _PATIENCE = 0.03, 10
+
+
+class Lower(NamedTuple):
+    """`stress` is the effective p, (σx − σy)/2 and τ at each corner, and `rate` the plastic multiplier there.
+
+    `factor` is zero if no stresses were found.
+    """
+
+    factor: float
+    stress: Floats
+    rate: Floats
+
+
+def lower_bound(statics: Statics, direction: int, one_way: bool, ceiling: float, tolerance: float) -> Lower:
+    """The F that is proved is within about `tolerance` of the best on this mesh, which is not above `ceiling`.
+
+    kh points in `direction`, ±1. With `one_way`, only slides in that direction count.
+    """
+    for boldness, restart in _ATTEMPTS:
+        with np.errstate(all="ignore"):
+            stepper = Stepper(statics.elements, boldness)
+            if found := _descend(statics, direction, one_way, ceiling, tolerance, stepper, restart):
+                return found
+    raise SolverError("the lower bound did not converge")
+
+
+def _descend(
+    statics: Statics, direction: int, one_way: bool, factor: float, tolerance: float, stepper: Stepper, restart: float
+) -> Lower | None:
+    """Lower the trial F whenever the dual shows it to be too high, and stop at the first iterate that proves it.
+
+    The reserve κ is concave in 1/F, so Newton's steps come down on the root from above.
+    """
+    weights, started_at, owed, short_steps = statics.elements.weights, math.inf, 0.0, 0
+    for _ in range(_MOST_STEPS):
+        reduced = Reduced.of(statics.strength, factor)
+        if math.log(started_at / factor) > restart:
+            program, scale = _program(statics, reduced, direction, one_way)
+            state = start = cold_start(program, statics.pressure / scale)
+            started_at, imbalance = factor, _imbalance(program, residuals(program, state).force)
+        gaps = residuals(program, state)
+        if not math.isfinite(gaps.error) or short_steps > _PATIENCE:
+            return None
+        unbalanced = _imbalance(program, gaps.force) / imbalance
+        stress = scale * np.column_stack([state.pressure, state.z[:, 1:]])
+        if unbalanced < _BALANCED and reserves(reduced, stress).min() >= 0:
+            return Lower(factor * (1 - owed) * (owed < _OWED), stress, state.rate)
+        by_strength, slope = reduced.pull_back(weights * state.rate / scale, weights * state.rate * state.pressure)
+        slope, most = max(slope, 1e-12), state.reserve + gaps.gap
+        is_too_high = most < 0 and gaps.error < 2 * abs(most)
+        if is_too_high or (gaps.error < tolerance * slope / 8 and state.reserve < tolerance * slope / 8):
+            owed = float(by_strength.cohesion @ statics.token) / (factor * slope)
+            factor *= (1 - tolerance) / min(1 - min(most, 0.0) / slope, _LONGEST_FALL)
+            if factor < LEAST_FACTOR:
+                return Lower(0.0, stress, state.rate)
+            reduced = Reduced.of(statics.strength, factor)
+            program = replace(program, intercept=reduced.intercept / scale, sine=reduced.sine)
+            state = _backed_off(program, state._replace(reserve=state.reserve - most + tolerance * slope), start)
+            gaps = residuals(program, state)
+        state, share = stepper.step(program, state, gaps)
+        short_steps = short_steps + 1 if share < _JAMMED_SHARE else 0
+    return None
+
+
+def reserves(reduced: Reduced, stress: Floats) -> Floats:
+    """The yield condition: c cos φ + p sin φ less the radius of Mohr's circle, which must not be negative."""
+    return np.asarray(reduced.intercept + reduced.sine * stress[:, 0] - np.hypot(stress[:, 1], stress[:, 2]))
+
+
+def _program(statics: Statics, reduced: Reduced, direction: int, one_way: bool) -> tuple[Program, float]:
+    """The program in units of the soil's mean strength, and that unit."""
+    elements, pressure = statics.elements, statics.pressure
+    estimate = np.maximum(reduced.intercept + reduced.sine * pressure, _LEAST_SHEAR * pressure)
+    estimate = np.maximum(estimate, statics.least_estimate)
+    scale = float(np.average(estimate, weights=elements.weights * (statics.soft + 1e-12)))
+    load = (statics.load + direction * statics.sideways) / scale
+    # A body force of any size, in the direction of sliding, stops every slide the other way and helps no other.
+    propped = elements.inner[:, 0].copy() if one_way else np.empty(0, dtype=np.int64)
+    return Program(elements, load, reduced.intercept / scale, reduced.sine, estimate / scale, propped, direction), scale
+
+
+def _imbalance(program: Program, force: Floats) -> float:
+    return float(np.linalg.norm(force)) + 1e-9 * float(np.linalg.norm(program.load))
+
+
+def _backed_off(program: Program, state: State, start: State) -> State:
+    gaps = residuals(program, state)
+    share = float(np.clip(_ROOM * gaps.error - gaps.gap, 0.0, 1.0))
+    parts: Iterable[Any] = zip(state, start, strict=True)
+    return State._make(now + share * (first - now) for now, first in parts)
