@@ -120,9 +120,9 @@ def _warnings(low: float, high: float, last: Pair | None, gap: float) -> Iterato
     if last is None or last.lower is None:
         yield "The lower bound did not converge on the finest mesh, so the bounds are wide. Rely on the upper one."
     elif low:
-        yield f"The bounds are {_gap(low, high):.0%} apart, so they say little of F. The lower one is set {last.weak_place}."
+        yield f"The bounds are {_gap(low, high):.0%} apart, so they say little. The soil is weakest {last.weak_place}."
     else:
         yield (
             f"No lower bound above 0 was found, as the soil gives way {last.weak_place}. With no cohesion it cannot "
-            "carry the edge of a load, stand in a vertical step, or resist water that lifts it. If it has some, give that."
+            "carry the edge of a load, stand in a vertical step, or resist uplift. If it has some, give that."
         )

@@ -14,7 +14,7 @@ from ..strength_reduction.reduction import LEAST_FACTOR
 from ..strength_reduction.strength import Reduced
 from .statics import Statics
 
-_MOST_STEPS = 200
+_MOST_STEPS = 120
 # Equilibrium counts as met once its residual is this share of the cold start's, which is about the shear stress itself.
 _BALANCED = 3e-5
 # F falls by at most this ratio at a time.
@@ -27,6 +27,8 @@ _LEAST_SHEAR = 0.05
 _OWED = 0.05
 # The boldness of the steps, and how far ln F may fall before they start afresh. The second pair is tried on failure.
 _ATTEMPTS = ((0.95, 0.5), (0.8, 0.02))
+# A gap of this share of what was asked for, with no proof yet, means that rounding is keeping the forces unbalanced.
+_STALLED = 1e-4
 _JAMMED_SHARE, _PATIENCE = 0.03, 10
 
 
@@ -77,6 +79,8 @@ def _descend(
             return Lower(factor * (1 - owed) * (owed < _OWED), stress, state.rate)
         by_strength, slope = reduced.pull_back(weights * state.rate / scale, weights * state.rate * state.pressure)
         slope, most = max(slope, 1e-12), state.reserve + gaps.gap
+        if gaps.gap < _STALLED * tolerance * slope:
+            return None
         is_too_high = most < 0 and gaps.error < 2 * abs(most)
         if is_too_high or (gaps.error < tolerance * slope / 8 and state.reserve < tolerance * slope / 8):
             owed = float(by_strength.cohesion @ statics.token) / (factor * slope)

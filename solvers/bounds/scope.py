@@ -36,7 +36,7 @@ def scope_notes(section: Section, limits: SearchLimits, collapse: Collapse, high
         )
     curved = section.water and not isinstance(section.water, WaterTable)
     if curved or any(each.ru is not None or any(map(callable, vars(each).values())) for each in soils):
-        yield "Pore pressure or soil that varies within an element is read at six points of it, and not bounded between."
+        yield "Pore pressure or soil that varies within an element is read at six points, and not bounded between."
 
 
 def _dilates_less(soil: Material) -> bool:

@@ -15,6 +15,9 @@ from .stress_elements import StressElements
 _TOKEN = 1e-4
 # The estimate of a corner's strength is at least this many times its token.
 _LEAST_ESTIMATE = 300.0
+# Any finite strength is safe for an impenetrable material, and a vast one spoils the conditioning. It gets this many
+# times the greatest stress as its cohesion, and this tan φ, which bounds its pressure.
+_RIGID_COHESION, _RIGID_FRICTION = 30.0, 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +42,10 @@ class Statics:
         section, elements = inside.section, StressElements.on(inside.elements)
         corner = Loading.of(section, replace(inside.elements, points=elements.points, depths=elements.depths))
         cohesion = _below(corner.strength.cohesion - corner.floor, inside.strength.cohesion - inside.floor)
-        cohesion = np.where(corner.soft, cohesion, inside.strength.cohesion)
         friction = _below(corner.strength.friction, inside.strength.friction)
+        stress = max(float(corner.pressure.max()), float(elements.weights @ (cohesion * corner.soft))) or 1.0
+        cohesion = np.where(corner.soft, cohesion, _RIGID_COHESION * stress)
+        friction = np.where(corner.soft, friction, _RIGID_FRICTION)
         pore = corner.soil.pore_pressure()
         # On the ground the pore pressure must stay that of the pond, or soil with no cohesion would lift.
         buried = ~np.isin(elements.mesh.triangles, inside.elements.ground).ravel()

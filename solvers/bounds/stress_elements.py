@@ -18,8 +18,8 @@ from ..strength_reduction.elements import Elements
 # Properties are read this share of an element inside its corners, so that one that jumps there is the element's own.
 _INSET = 1e-6
 # Some equations repeat others, as where four edges cross. The diagonal is raised by this share to keep their pivots.
-_REGULARISATION = 1e-13
-# The nodes that act on each corner: the start of the edge that leaves it, the end of the one that comes, and the inside.
+_REGULARISATION = 2e-15
+# The nodes that act on each corner: the start of one edge, the end of the edge before, and the inside.
 _NODES = np.array([[0, 5, 6], [2, 1, 6], [4, 3, 6]])
 _FREEDOMS = (2 * _NODES[:, :, None] + [0, 1]).reshape(3, 6)
 
@@ -81,7 +81,7 @@ class StressElements(Elements):
         return np.asarray(self.operator.T @ (self.weights[:, None] * stress).ravel())
 
     def matrices(self, tangents: Floats) -> Floats:
-        return _matrices(self.slopes, _FREEDOMS, self.weights, tangents)
+        return _matrices(self.slopes, _FREEDOMS, self.weights, tangents, _REGULARISATION)
 
     def at_points(self, velocity: Floats) -> Floats:
         return np.repeat(velocity[self.inner], 3, axis=0)
@@ -115,7 +115,7 @@ def _strain_matrices(corners: Floats, areas: Floats) -> Floats:
 
 
 @compiled
-def _matrices(slopes: Floats, freedoms: Integers, weights: Floats, tangents: Floats) -> Floats:
+def _matrices(slopes: Floats, freedoms: Integers, weights: Floats, tangents: Floats, raised: float) -> Floats:
     matrices, stress = np.zeros((len(slopes), 14, 14)), np.empty(3)
     for element in range(len(slopes)):
         for corner in range(3):
@@ -131,5 +131,5 @@ def _matrices(slopes: Floats, freedoms: Integers, weights: Floats, tangents: Flo
                         work += stress[row] * slopes[element, corner, row, j]
                     matrices[element, freedoms[corner, i], freedoms[corner, j]] += work
         for i in range(14):
-            matrices[element, i, i] *= 1 + _REGULARISATION
+            matrices[element, i, i] *= 1 + raised
     return matrices

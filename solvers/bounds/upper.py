@@ -27,7 +27,9 @@ class Upper(NamedTuple):
 def upper_bound(loading: Loading, direction: int, one_way: bool, guess: float, tolerance: float) -> Upper:
     """The F of the best mechanism on this mesh, raised by the `tolerance` to which it was found."""
     elements = loading.elements
-    at_corners = replace(elements, slopes=np.ascontiguousarray(np.einsum("kg,egnd->eknd", np.linalg.inv(GAUSS), elements.slopes)))
+    at_corners = replace(
+        elements, slopes=np.ascontiguousarray(np.einsum("kg,egnd->eknd", np.linalg.inv(GAUSS), elements.slopes))
+    )
     # The loads and the pore pressure do their work by Gauss's rule, which is exact where they are linear.
     problem = loading.problem(direction, one_way, np.zeros(len(elements.weights)))
     # So is the dissipation, if each corner takes the mean strength under its shape function.
