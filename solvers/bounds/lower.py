@@ -20,16 +20,16 @@ _BALANCED = 3e-5
 # F falls by at most this ratio at a time.
 _LONGEST_FALL = 3.0
 # An iterate is moved back from the cones until its gap is this share of the error that a new F has made.
-_ROOM = 0.2
+_LEAST_GAP_SHARE = 0.2
 # A corner's strength is guessed at no less than this share of its pressure.
 _LEAST_SHEAR = 0.05
 # If F owes more than this share of itself to the token cohesion, nothing is proved for the soil as it was given.
 _OWED = 0.05
-# The boldness of the steps, and how far ln F may fall before they start afresh. The second pair is tried on failure.
+# The share of the way to the cones that a step goes, and how far ln F may fall before a restart. The second is careful.
 _ATTEMPTS = ((0.95, 0.5), (0.8, 0.02))
 # A gap of this share of what was asked for, with no proof yet, means that rounding is keeping the forces unbalanced.
 _STALLED = 1e-4
-_JAMMED_SHARE, _PATIENCE = 0.03, 10
+_SHORT_STEP, _MOST_SHORT_STEPS = 0.03, 10
 
 
 class Lower(NamedTuple):
@@ -48,9 +48,9 @@ def lower_bound(statics: Statics, direction: int, one_way: bool, ceiling: float,
 
     kh points in `direction`, ±1. With `one_way`, only slides in that direction count.
     """
-    for boldness, restart in _ATTEMPTS:
+    for step_fraction, restart in _ATTEMPTS:
         with np.errstate(all="ignore"):
-            stepper = Stepper(statics.elements, boldness)
+            stepper = Stepper(statics.elements, step_fraction)
             if found := _descend(statics, direction, one_way, ceiling, tolerance, stepper, restart):
                 return found
     raise SolverError("the lower bound did not converge")
@@ -71,7 +71,7 @@ def _descend(
             state = start = cold_start(program, statics.pressure / scale)
             started_at, imbalance = factor, _imbalance(program, residuals(program, state).force)
         gaps = residuals(program, state)
-        if not math.isfinite(gaps.error) or short_steps > _PATIENCE:
+        if not math.isfinite(gaps.error) or short_steps > _MOST_SHORT_STEPS:
             return None
         unbalanced = _imbalance(program, gaps.force) / imbalance
         stress = scale * np.column_stack([state.pressure, state.z[:, 1:]])
@@ -92,7 +92,7 @@ def _descend(
             state = _backed_off(program, state._replace(reserve=state.reserve - most + tolerance * slope), start)
             gaps = residuals(program, state)
         state, share = stepper.step(program, state, gaps)
-        short_steps = short_steps + 1 if share < _JAMMED_SHARE else 0
+        short_steps = short_steps + 1 if share < _SHORT_STEP else 0
     return None
 
 
@@ -119,6 +119,6 @@ def _imbalance(program: Program, force: Floats) -> float:
 
 def _backed_off(program: Program, state: State, start: State) -> State:
     gaps = residuals(program, state)
-    share = float(np.clip(_ROOM * gaps.error - gaps.gap, 0.0, 1.0))
+    share = float(np.clip(_LEAST_GAP_SHARE * gaps.error - gaps.gap, 0.0, 1.0))
     parts: Iterable[Any] = zip(state, start, strict=True)
     return State._make(now + share * (first - now) for now, first in parts)
