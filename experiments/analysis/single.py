@@ -72,7 +72,7 @@ def _solve_section(study: Study) -> tuple[Solved, Any]:
     """With the mechanism."""
     from ..compiling import watching_compilation
 
-    section, solver = study.section(), build_solver(study.tables, study.means)
+    section, solver = study.section(), build_solver(study.tables, study.means, cross_checked=True)
     with watching_compilation(Notices()) as compiling, study.blamed():
         start = time.perf_counter()
         solution = solver.solve(section, gradients=False)

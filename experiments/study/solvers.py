@@ -16,12 +16,24 @@ if TYPE_CHECKING:
 
 
 def build_solver(
-    tables: StudyTable, values: Values, slope: Solver[Any] | None = None, flow: "Seepage | None" = None
+    tables: StudyTable,
+    values: Values,
+    slope: Solver[Any] | None = None,
+    flow: "Seepage | None" = None,
+    *,
+    cross_checked: bool = False,
 ) -> Solver[Any]:
-    """`slope` and `flow` stand in for solvers that would mesh or search afresh."""
+    """`slope` and `flow` stand in for solvers that would mesh or search afresh.
+
+    `cross_checked` has limit equilibrium checked by strength reduction, which is too slow for every sample of a run.
+    """
     model = tables.model
     if model.solver == "seepage":
         return flow_solver(model, values, flow)
+    if slope is None and cross_checked and model.solver == "lem":
+        from ...solvers.cross_check import CrossChecked
+
+        slope = CrossChecked(limit_equilibrium(model, values))
     if slope is None:
         slope = strength_reduction(model, values) if model.solver == "srm" else limit_equilibrium(model, values)
     if not has_flow(tables):

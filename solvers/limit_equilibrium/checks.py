@@ -4,34 +4,34 @@ from ..errors import SectionError
 from ..section.section import Section
 from ..slope_checks import check_least_depth, check_soils
 from .problem import METHODS
-from .recipe import Recipe
+from .settings import Settings
 from .surfaces import Polyline
 
 
-def check_input(recipe: Recipe, section: Section) -> None:
-    _check_method(recipe)
+def check_input(settings: Settings, section: Section) -> None:
+    _check_method(settings)
     check_soils(section, "limit equilibrium")
-    if isinstance(recipe.surface, str):
-        _check_limits(recipe, section)
+    if isinstance(settings.surface, str):
+        _check_limits(settings, section)
 
 
-def _check_method(recipe: Recipe) -> None:
-    if recipe.method not in METHODS:
+def _check_method(settings: Settings) -> None:
+    if settings.method not in METHODS:
         raise SectionError(("model", "method"), f"it must be one of {', '.join(METHODS)}")
-    if isinstance(recipe.surface, str) and recipe.surface not in ("circular", "noncircular"):
+    if isinstance(settings.surface, str) and settings.surface not in ("circular", "noncircular"):
         raise SectionError(("model", "surface"), "it must be circular, noncircular, a circle or a list of points")
-    if recipe.method in ("ordinary", "bishop") and (
-        recipe.surface == "noncircular" or isinstance(recipe.surface, Polyline)
+    if settings.method in ("ordinary", "bishop") and (
+        settings.surface == "noncircular" or isinstance(settings.surface, Polyline)
     ):
         raise SectionError(
             ("model", "method"),
-            f"{recipe.method} takes moments about a circle's center; use spencer, morgenstern-price or janbu here",
+            f"{settings.method} takes moments about a circle's center; use spencer, morgenstern-price or janbu here",
         )
 
 
-def _check_limits(recipe: Recipe, section: Section) -> None:
+def _check_limits(settings: Settings, section: Section) -> None:
     left, _, right, _ = section.geometry.bounds
-    limits = recipe.limits
+    limits = settings.limits
     for name, span in (("entry", limits.entry), ("exit", limits.exit)):
         if span and (max(span) < left or min(span) > right):
             raise SectionError(

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..compiled import compiled
-from .kernel import kernel
-from .layout import Layout
+from .kernel import inlined, kernel
 from .problem import AFTER, BEFORE, HIGHEST_FACTOR, IS_BASE, Problem
+from .stratigraphy import Stratigraphy
 from .trials import FLATTEST, FREE, ROUNDEST, SHORTEST_SLIDE, attempt, on_ground, touching_sag
 
 # Spans halve from the whole ground downward. The longest go everywhere, the middling ones wherever the ground
@@ -16,9 +16,7 @@ from .trials import FLATTEST, FREE, ROUNDEST, SHORTEST_SLIDE, attempt, on_ground
 _HALVINGS_EVERYWHERE, _HALVINGS_ON_FACES = 2, 4
 # Ends are tried at this many places in the length of a span.
 _DENSITY = 8
-# Surveyed ground has hundreds of vertices. This many of the boldest stand for it.
-_MOST_CORNERS = 16
-# Sags tried between each pair of ends, as shares of the deepest possible, besides those that touch a seam.
+# Sags tried between each pair of ends, as shares of the deepest possible, besides those that touch an interface.
 _SAGS = (0.15, 0.35, 0.55, 0.78)
 _MOST_TOUCHES = 24
 _SOIL_BITS = 44
@@ -26,12 +24,12 @@ _SAME_FACTOR = 1e-6
 
 
 @lru_cache(maxsize=16)
-def end_pairs(layout: Layout, ends: tuple[float, float, float, float]) -> Floats:
+def end_pairs(strata: Stratigraphy, ends: tuple[float, float, float, float]) -> Floats:
     """Entries and exits to try, at every scale."""
-    distance, y = layout.profile[:, 0], layout.profile[:, 2]
-    marks = np.union1d(landmarks(layout), ends)
+    distance, y = strata.profile[:, 0], strata.profile[:, 2]
+    marks = np.union1d(strata.key_points, ends)
     fallen = np.append(0.0, np.cumsum(np.maximum(-np.diff(y), 0.0)))
-    shortest = max(np.diff(marks).min() / 2, 4 * SHORTEST_SLIDE * layout.size)
+    shortest = max(np.diff(marks).min() / 2, 4 * SHORTEST_SLIDE * strata.size)
     pairs = [np.column_stack([distance[:-1], distance[1:]]), _all_pairs(marks, marks)]
     if ends != (0, distance[-1]) * 2:
         pairs.append(_all_pairs(np.linspace(*ends[:2], _DENSITY + 1), np.linspace(*ends[2:], _DENSITY + 1)))
@@ -56,69 +54,80 @@ def _all_pairs(first: Floats, second: Floats) -> Floats:
     return np.column_stack([np.repeat(first, len(second)), np.tile(second, len(first))])
 
 
-def landmarks(layout: Layout) -> Floats:
-    """Distances along the ground to its boldest corners (Visvalingam 1993), its outcrops and the edges of its loads."""
-    profile = layout.profile
-    corners = np.arange(len(profile))
-    while len(corners) > _MOST_CORNERS:
-        run, rise = np.diff(profile[corners, 1:], axis=0).T
-        corners = np.delete(corners, 1 + np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).argmin())
-    loaded = [layout.distance_at(x, last=True) for x in layout.frame.inward_x(np.array(layout.load_edges))]
-    return np.concatenate([profile[corners, 0], profile[layout.outcrops, 0], loaded])
+@inlined
+def _is_reachable(interfaces: Floats, touches: Floats, interface: int, deepest: float) -> bool:
+    """Whether a deepening arc touches this edge before its neighbours, and before its greatest sag."""
+    before, after = int(interfaces[interface, BEFORE]), int(interfaces[interface, AFTER])
+    shielded = (before >= 0 and touches[before] <= touches[interface]) or (
+        after >= 0 and touches[after] < touches[interface]
+    )
+    return bool(touches[interface] < deepest and not shielded)
 
 
 @kernel
-def _sags(problem: Problem, entry: float, leaving: float, touches: Floats, sags: Floats, holds: Integers) -> int:
-    """List the sags to try between two ends, with their holds, and return how many there are."""
-    seams = problem.seams
+def _sags(problem: Problem, entry: float, leaving: float, touches: Floats, sags: Floats, constraints: Integers) -> int:
+    """List the sags to try between two ends, with their constraints, and return how many there are."""
+    interfaces = problem.interfaces
     start, end = on_ground(problem.profile, entry, problem.crack_depth), on_ground(problem.profile, leaving, 0.0)
     for bound in range(ROUNDEST, FLATTEST + 1):
-        sags[bound - ROUNDEST], holds[bound - ROUNDEST] = touching_sag(seams, bound, start, end), bound
-    for seam in range(len(seams)):
-        touches[seam] = touching_sag(seams, seam, start, end)
-        if seams[seam, IS_BASE] and touches[seam] < sags[0]:
-            sags[0], holds[0] = touches[seam], seam
+        sags[bound - ROUNDEST], constraints[bound - ROUNDEST] = touching_sag(interfaces, bound, start, end), bound
+    for interface in range(len(interfaces)):
+        touches[interface] = touching_sag(interfaces, interface, start, end)
+        if interfaces[interface, IS_BASE] and touches[interface] < sags[0]:
+            sags[0], constraints[0] = touches[interface], interface
     count = 2
     for share in _SAGS:
-        sags[count], holds[count] = share * sags[0], FREE
+        sags[count], constraints[count] = share * sags[0], FREE
         count += 1
-    for seam in range(len(seams)):
-        before, after = int(seams[seam, BEFORE]), int(seams[seam, AFTER])
-        shielded = (before >= 0 and touches[before] <= touches[seam]) or (after >= 0 and touches[after] < touches[seam])
-        if touches[seam] < sags[0] and not shielded and count < len(sags):
-            sags[count], holds[count] = touches[seam], seam
-            count += 1
+    reachable = 0
+    for interface in range(len(interfaces)):
+        reachable += _is_reachable(interfaces, touches, interface, sags[0])
+    # Where there are too many, they are taken at even steps, so that every depth has some.
+    stride, seen = (reachable - 1) // _MOST_TOUCHES + 1, 0
+    for interface in range(len(interfaces)):
+        if _is_reachable(interfaces, touches, interface, sags[0]):
+            if seen % stride == 0:
+                sags[count], constraints[count] = touches[interface], interface
+                count += 1
+            seen += 1
     return count
 
 
 @compiled
 def arcs_between(problem: Problem, pairs: Floats) -> tuple[Floats, Integers]:
-    """Trial circles between each pair of ends, and their holds."""
-    most = 2 + len(_SAGS) + min(_MOST_TOUCHES, len(problem.seams))
-    trials, holds = np.empty((len(pairs) * most, 3)), np.empty((len(pairs) * most, 3), np.int64)
-    touches, sags, sag_holds, count = np.empty(len(problem.seams)), np.empty(most), np.empty(most, np.int64), 0
+    """Trial circles between each pair of ends, and their constraints."""
+    most = 2 + len(_SAGS) + min(_MOST_TOUCHES, len(problem.interfaces))
+    trials, constraints = np.empty((len(pairs) * most, 3)), np.empty((len(pairs) * most, 3), np.int64)
+    touches, sags, sag_constraints, count = (
+        np.empty(len(problem.interfaces)),
+        np.empty(most),
+        np.empty(most, np.int64),
+        0,
+    )
     for pair in range(len(pairs)):
-        for sag in range(_sags(problem, pairs[pair, 0], pairs[pair, 1], touches, sags, sag_holds)):
+        for sag in range(_sags(problem, pairs[pair, 0], pairs[pair, 1], touches, sags, sag_constraints)):
             trials[count, 0], trials[count, 1], trials[count, 2] = pairs[pair, 0], sags[sag], pairs[pair, 1]
-            holds[count, 0], holds[count, 1], holds[count, 2] = FREE, sag_holds[sag], FREE
+            constraints[count, 0], constraints[count, 1], constraints[count, 2] = FREE, sag_constraints[sag], FREE
             count += 1
-    return trials[:count], holds[:count]
+    return trials[:count], constraints[:count]
 
 
 @compiled
-def rate(problem: Problem, trials: Floats, holds: Integers) -> tuple[Floats, Integers]:
+def evaluate(problem: Problem, trials: Floats, constraints: Integers) -> tuple[Floats, Integers]:
     """Each trial's F, and its kind: a number made of the soils that it shears and of what it rests on."""
     factors, kinds, slices = np.empty(len(trials)), np.empty(len(trials), np.int64), problem.slices
     for index in range(len(trials)):
-        factors[index], count = attempt(problem, trials[index], holds[index])
-        kinds[index] = (2 * max(holds[index, 1] + 1, 0) + (holds[index, -1] != FREE)) << _SOIL_BITS
+        factors[index], count = attempt(problem, trials[index], constraints[index])
+        kinds[index] = (2 * max(constraints[index, 1] + 1, 0) + (constraints[index, -1] != FREE)) << _SOIL_BITS
         for one in range(count):
             kinds[index] |= 1 << min(int(slices[one].material), _SOIL_BITS - 1)
     return factors, kinds
 
 
 @compiled
-def leaders(trials: Floats, factors: Floats, kinds: Integers, order: Integers, within: float, near: float) -> Integers:
+def best_of_each_mechanism(
+    trials: Floats, factors: Floats, kinds: Integers, order: Integers, within: float, near: float
+) -> Integers:
     """Circles with no better neighbour and an F `within` times the least. `order` sorts them by F."""
     chosen, count = np.empty(len(order), np.int64), 0
     for rank in range(len(order)):

@@ -5,25 +5,25 @@ from math import inf
 from ..section.section import Section
 from ..solution import Solution
 from .finishing import conclude
-from .polylines import checked_by_janbu, refined, rough_polylines
-from .recipe import Recipe
-from .search import Found, rough_circles, settled
+from .polylines import checked_by_janbu, refined_polylines, rough_polylines
+from .search import Candidate, refined_circles, rough_circles
+from .settings import Settings
 from .slide import Slide
 
 
-def solve_critical(section: Section, recipe: Recipe, gradients: bool) -> Solution[Slide]:
-    families = recipe.families(section)
+def solve_critical(section: Section, settings: Settings, gradients: bool) -> Solution[Slide]:
+    families = settings.families(section)
     circles = rough_circles(families)
-    ranked, unsolved = settled(circles), inf
-    if recipe.surface == "noncircular":
+    ranked, unsolved = refined_circles(circles), inf
+    if settings.surface == "noncircular":
         polylines = rough_polylines(families, circles)
-        if recipe.method != "janbu":
+        if settings.method != "janbu":
             polylines, unsolved = checked_by_janbu(families, polylines)
-        ranked = _merged(refined(polylines), ranked)
-    return conclude(section, families, ranked, gradients, unsolved)
+        ranked = _merged(refined_polylines(polylines), ranked)
+    return conclude(section, families, ranked, gradients, settings.is_checkable, unsolved)
 
 
-def _merged(polylines: list[Found], circles: list[Found]) -> list[Found]:
+def _merged(polylines: list[Candidate], circles: list[Candidate]) -> list[Candidate]:
     """A circle is a surface too. It wins where no polyline does better, and stands in if none has a solution."""
     return (
         circles[:1] + polylines

@@ -1,8 +1,8 @@
 """Move a trial surface to the nearest minimum of F.
 
-F is smooth but for kinks where an end passes a vertex of the ground or the surface meets a seam, and its minimum
-usually lies on some of them. Each round first lets every number take or leave a hold on such a kink, and then takes
-Newton's step in the numbers left free, from differences over a step that shrinks as the surface settles.
+F is smooth but for kinks where an end passes a vertex of the ground or the surface meets an interface, and its minimum
+usually lies on some of them. Each round first lets every number take or leave a constraint to such a kink, and then
+takes Newton's step in the numbers left free, from differences over a step that shrinks as the surface settles.
 """
 
 from math import cos, pi, sin, sqrt
@@ -14,32 +14,32 @@ from ..arrays import Floats, Integers
 from ..compiled import compiled
 from .kernel import kernel
 from .problem import HIGHEST_FACTOR, Problem
-from .trials import FREE, attempt, next_rest
+from .trials import FREE, attempt, next_kink
 
 # A vertex's numbers act together only with those of its neighbours, at most this far along the trial.
 _BAND = 3
 _MOST_ROUNDS = 60
 # Newton's step is damped until it is at most this many times the step of the differences.
-_TRUST = 8.0
+_TRUST_RADIUS = 8.0
 _SHRINK = 4.0
 _FARTHEST_NUDGE = 0.2
-# The least jump in relative slope that counts as a crease, and the greatest relative curvature of a smooth F.
+# The least jump in relative slope that counts as a valley, and the greatest relative curvature of a smooth F.
 _KINKED, _CURVED = 0.2, 25.0
-# The heading of a crease is found to within this many radians.
+# The heading of a valley is found to within this many radians.
 _FINEST_TURN = 0.01
 # A round that lowers F by less than this share of the square of its relative step has stalled.
 _STALLED = 0.02
 # What a surface may yet gain: this many times its last gain, and this share of its step for a kink not yet found.
-_HOPE, _LURKING = 1.0, 0.1
-# A number that is on a kink already must take hold of it, whichever way the rounding goes.
+_EXPECTED_GAIN, _KINK_ALLOWANCE = 1.0, 0.1
+# A number that is on a kink already must be constrained to it, whichever way the rounding goes.
 _SAME_FACTOR = 1e-12
 
 
-class _Walk(NamedTuple):
+class _Descent(NamedTuple):
     """Rows: where the round started, the probe being tried, and the best so far, whose F is `lowest[0]`."""
 
     trials: Floats
-    holds: Integers
+    constraints: Integers
     lowest: Floats
     slope: Floats
     move: Floats
@@ -51,23 +51,32 @@ _HERE, _PROBE, _BEST = range(3)
 
 
 @kernel
-def _try_probe(problem: Problem, walk: _Walk) -> float:
+def _try_probe(problem: Problem, state: _Descent) -> float:
     """The probe's F. It is kept if it is the best so far, and then put back where the round started."""
-    factor, _ = attempt(problem, walk.trials[_PROBE], walk.holds[_PROBE])
-    kept = factor <= walk.lowest[0] * (1 + _SAME_FACTOR)
-    for index in range(walk.trials.shape[1]):
+    factor, _ = attempt(problem, state.trials[_PROBE], state.constraints[_PROBE])
+    kept = factor <= state.lowest[0] * (1 + _SAME_FACTOR)
+    for index in range(state.trials.shape[1]):
         if kept:
-            walk.trials[_BEST, index], walk.holds[_BEST, index] = walk.trials[_PROBE, index], walk.holds[_PROBE, index]
-        walk.trials[_PROBE, index], walk.holds[_PROBE, index] = walk.trials[_HERE, index], walk.holds[_HERE, index]
-    walk.lowest[0] = factor if kept else walk.lowest[0]
+            state.trials[_BEST, index], state.constraints[_BEST, index] = (
+                state.trials[_PROBE, index],
+                state.constraints[_PROBE, index],
+            )
+        state.trials[_PROBE, index], state.constraints[_PROBE, index] = (
+            state.trials[_HERE, index],
+            state.constraints[_HERE, index],
+        )
+    state.lowest[0] = factor if kept else state.lowest[0]
     return factor
 
 
 @kernel
-def _move_to_best(walk: _Walk) -> None:
+def _move_to_best(state: _Descent) -> None:
     for row in range(_BEST):
-        for index in range(walk.trials.shape[1]):
-            walk.trials[row, index], walk.holds[row, index] = walk.trials[_BEST, index], walk.holds[_BEST, index]
+        for index in range(state.trials.shape[1]):
+            state.trials[row, index], state.constraints[row, index] = (
+                state.trials[_BEST, index],
+                state.constraints[_BEST, index],
+            )
 
 
 @kernel
@@ -96,31 +105,31 @@ def _newton_step(slope: Floats, curvature: Floats, damping: float, work: Floats,
 
 
 @kernel
-def _change_holds(problem: Problem, walk: _Walk, step: float, ends_stay: bool) -> None:
-    last = len(walk.slope) - 1
+def _change_constraints(problem: Problem, state: _Descent, step: float, ends_stay: bool) -> None:
+    last = len(state.slope) - 1
     for index in range(last + 1):
-        if ends_stay and index % last == 0 and walk.holds[_HERE, index] != FREE:
+        if ends_stay and index % last == 0 and state.constraints[_HERE, index] != FREE:
             continue
         for signed in (-step, step):
-            rest, hold = next_rest(problem, walk.trials[_HERE], walk.holds[_HERE], index, signed)
-            if hold != FREE or walk.holds[_HERE, index] != FREE:
-                walk.trials[_PROBE, index], walk.holds[_PROBE, index] = rest, hold
-                if _try_probe(problem, walk) == walk.lowest[0]:
-                    _move_to_best(walk)
+            rest, constraint = next_kink(problem, state.trials[_HERE], state.constraints[_HERE], index, signed)
+            if constraint != FREE or state.constraints[_HERE, index] != FREE:
+                state.trials[_PROBE, index], state.constraints[_PROBE, index] = rest, constraint
+                if _try_probe(problem, state) == state.lowest[0]:
+                    _move_to_best(state)
                     break
 
 
 @kernel
-def _take_differences(problem: Problem, walk: _Walk, step: float) -> None:
-    """F's slope and curvature, in units of the step. A number that is held, or beside a rejected trial, gets none."""
-    here, slope, curvature, ahead = walk.lowest[0], walk.slope, walk.curvature, walk.move
+def _take_differences(problem: Problem, state: _Descent, step: float) -> None:
+    """F's slope and curvature, in units of the step. A number constrained or beside a rejected trial has none."""
+    here, slope, curvature, ahead = state.lowest[0], state.slope, state.curvature, state.move
     for index in range(len(slope)):
         ahead[index], behind = np.inf, np.inf
-        if walk.holds[_HERE, index] == FREE:
-            walk.trials[_PROBE, index] += step
-            ahead[index] = _try_probe(problem, walk)
-            walk.trials[_PROBE, index] -= step
-            behind = _try_probe(problem, walk)
+        if state.constraints[_HERE, index] == FREE:
+            state.trials[_PROBE, index] += step
+            ahead[index] = _try_probe(problem, state)
+            state.trials[_PROBE, index] -= step
+            behind = _try_probe(problem, state)
         if not max(ahead[index], behind) < HIGHEST_FACTOR:
             ahead[index] = np.inf
         free = ahead[index] < np.inf
@@ -129,119 +138,123 @@ def _take_differences(problem: Problem, walk: _Walk, step: float) -> None:
         for back in range(1, min(index, _BAND) + 1):
             curvature[index, back] = 0.0
             if free and ahead[index - back] < np.inf and (back < _BAND or index % 2 == 0):
-                walk.trials[_PROBE, index] += step
-                walk.trials[_PROBE, index - back] += step
-                both = _try_probe(problem, walk)
+                state.trials[_PROBE, index] += step
+                state.trials[_PROBE, index - back] += step
+                both = _try_probe(problem, state)
                 if both < HIGHEST_FACTOR:
                     curvature[index, back] = both - ahead[index] - ahead[index - back] + here
 
 
 @kernel
-def _in_a_crease(walk: _Walk, share: float) -> bool:
+def _in_a_valley(state: _Descent, share: float) -> bool:
     """Across a kink, the second difference falls only as fast as the step, and not as its square."""
-    holds = walk.holds[_HERE]
-    if len(holds) > 3 or holds[1] == FREE or holds[0] != FREE or holds[2] != FREE:
+    constraints = state.constraints[_HERE]
+    if len(constraints) > 3 or constraints[1] == FREE or constraints[0] != FREE or constraints[2] != FREE:
         return False
-    bend = max(walk.curvature[0, 0], walk.curvature[2, 0]) / walk.lowest[0]
+    bend = max(state.curvature[0, 0], state.curvature[2, 0]) / state.lowest[0]
     return bool(bend > _KINKED * share + _CURVED * share**2)
 
 
 @kernel
-def _try_heading(problem: Problem, walk: _Walk, heading: float, distance: float) -> float:
-    walk.trials[_PROBE, 0] += distance * cos(heading)
-    walk.trials[_PROBE, 2] += distance * sin(heading)
-    return _try_probe(problem, walk)
+def _try_heading(problem: Problem, state: _Descent, heading: float, distance: float) -> float:
+    state.trials[_PROBE, 0] += distance * cos(heading)
+    state.trials[_PROBE, 2] += distance * sin(heading)
+    return _try_probe(problem, state)
 
 
 @kernel
-def _follow_crease(problem: Problem, walk: _Walk, step: float) -> None:
-    """An arc that rests on two seams lies in a crease of F, aslant to its ends. Find its heading, both ways."""
+def _follow_valley(problem: Problem, state: _Descent, step: float) -> None:
+    """An arc that rests on two interfaces lies in a valley of F, aslant to its ends. Find its heading, both ways."""
     heading, least = 0.0, np.inf
     for eighth in range(8):
-        factor = _try_heading(problem, walk, eighth * pi / 4, step)
+        factor = _try_heading(problem, state, eighth * pi / 4, step)
         heading, least = (eighth * pi / 4, factor) if factor < least else (heading, least)
     for _ in range(2):
         turn = pi / 8
         while turn > _FINEST_TURN:
             for turned in (heading - turn, heading + turn):
-                factor = _try_heading(problem, walk, turned, step)
+                factor = _try_heading(problem, state, turned, step)
                 heading, least = (turned, factor) if factor < least else (heading, least)
             turn /= 2
         distance = 2 * step
-        while _try_heading(problem, walk, heading, distance) == walk.lowest[0] and distance < _TRUST * step:
+        while _try_heading(problem, state, heading, distance) == state.lowest[0] and distance < _TRUST_RADIUS * step:
             distance *= 2
         heading += pi
-        least = _try_heading(problem, walk, heading, step)
+        least = _try_heading(problem, state, heading, step)
 
 
 @kernel
-def _take_newton_step(problem: Problem, walk: _Walk, step: float) -> float:
+def _take_newton_step(problem: Problem, state: _Descent, step: float) -> float:
     """Try ever more damped steps until one beats the differences. Returns its length in steps, or zero."""
     steepest = 0.0
-    for index in range(len(walk.slope)):
-        steepest = max(steepest, abs(walk.slope[index]))
-    polled, reach, damping = walk.lowest[0], _TRUST, 1e-3 * steepest
-    while steepest > 0 and reach > 1 / _TRUST:
-        longest = _newton_step(walk.slope, walk.curvature, damping, walk.factors, walk.move)
+    for index in range(len(state.slope)):
+        steepest = max(steepest, abs(state.slope[index]))
+    polled, reach, damping = state.lowest[0], _TRUST_RADIUS, 1e-3 * steepest
+    while steepest > 0 and reach > 1 / _TRUST_RADIUS:
+        longest = _newton_step(state.slope, state.curvature, damping, state.factors, state.move)
         damping *= 3
         if longest <= reach:
-            for index in range(len(walk.slope)):
-                walk.trials[_PROBE, index] += step * walk.move[index]
-            if _try_probe(problem, walk) < polled:
+            for index in range(len(state.slope)):
+                state.trials[_PROBE, index] += step * state.move[index]
+            if _try_probe(problem, state) < polled:
                 return longest
             reach = longest / 2.5
     return 0.0
 
 
 @kernel
-def _find_a_footing(problem: Problem, walk: _Walk, nudge: float) -> None:
+def _find_feasible_start(problem: Problem, state: _Descent, nudge: float) -> None:
     """A surface at the edge of having a solution can lose it on other slices. Look for one nearby that has."""
-    count = len(walk.slope)
-    span = abs(walk.trials[_HERE, count - 1] - walk.trials[_HERE, 0])
-    while walk.lowest[0] == np.inf and nudge < _FARTHEST_NUDGE:
+    count = len(state.slope)
+    span = abs(state.trials[_HERE, count - 1] - state.trials[_HERE, 0])
+    while state.lowest[0] == np.inf and nudge < _FARTHEST_NUDGE:
         for index in range(count):
             for sign in (-1.0, 1.0):
-                walk.trials[_PROBE, index] += sign * nudge * span
-                walk.holds[_PROBE, index] = FREE
-                _try_probe(problem, walk)
+                state.trials[_PROBE, index] += sign * nudge * span
+                state.constraints[_PROBE, index] = FREE
+                _try_probe(problem, state)
         nudge *= 2
 
 
 @compiled
-def descend(problem: Problem, trial: Floats, holds: Integers, first_step: float, last_step: float, bar: float) -> float:
-    """Lower a trial in place and return its F, or give up once it cannot get under the bar.
+def descend(
+    problem: Problem, trial: Floats, constraints: Integers, first_step: float, last_step: float, bar: float
+) -> float:
+    """Minimize a trial's F in place and return it, or give up once it cannot get under the bar.
 
     The steps are shares of the distance between its ends.
     """
     count, share = len(trial), first_step
     bands = np.empty((2, count, _BAND + 1))
     trials, lowest = np.empty((3, count)), np.empty(1)
-    walk = _Walk(trials, np.empty((3, count), np.int64), lowest, np.empty(count), np.empty(count), bands[0], bands[1])
+    state = _Descent(
+        trials, np.empty((3, count), np.int64), lowest, np.empty(count), np.empty(count), bands[0], bands[1]
+    )
     for index in range(count):
-        trials[_BEST, index], walk.holds[_BEST, index] = trial[index], holds[index]
+        trials[_BEST, index], state.constraints[_BEST, index] = trial[index], constraints[index]
     lowest[0] = np.inf
-    _move_to_best(walk)
-    _try_probe(problem, walk)
-    _find_a_footing(problem, walk, last_step)
+    _move_to_best(state)
+    _try_probe(problem, state)
+    _find_feasible_start(problem, state, last_step)
     for rounds in range(_MOST_ROUNDS):
         before = lowest[0]
         if share < last_step or not 0 < before < HIGHEST_FACTOR:
             break
-        _move_to_best(walk)
+        _move_to_best(state)
         step = share * max(abs(trials[_HERE, count - 1] - trials[_HERE, 0]), problem.crack_depth)
         # A slide through the toe and one just past it are separate minima, so the first gets a round to settle.
-        _change_holds(problem, walk, step, rounds == 0)
-        _take_differences(problem, walk, step)
-        moved = _take_newton_step(problem, walk, step)
-        if lowest[0] - _HOPE * (before - lowest[0]) - _LURKING * share * before > bar:
+        _change_constraints(problem, state, step, rounds == 0)
+        _take_differences(problem, state, step)
+        moved = _take_newton_step(problem, state, step)
+        if lowest[0] - _EXPECTED_GAIN * (before - lowest[0]) - _KINK_ALLOWANCE * share * before > bar:
             break
-        if moved < 1 and _in_a_crease(walk, share):
-            _follow_crease(problem, walk, step)
+        if moved < 1 and _in_a_valley(state, share):
+            _follow_valley(problem, state, step)
             moved = 0.0
         if before - lowest[0] <= _STALLED * share**2 * before:
             share /= _SHRINK
         elif moved > 0:
             share = min(share * min(max(moved / 2, 1 / _SHRINK), 2.0), first_step)
     for index in range(count):
-        trial[index], holds[index] = trials[_BEST, index], walk.holds[_BEST, index]
+        trial[index], constraints[index] = trials[_BEST, index], state.constraints[_BEST, index]
     return float(lowest[0])

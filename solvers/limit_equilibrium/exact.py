@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..section.section import Section
 from ..section.soil import Soil, column_above
-from .layout import Frame
+from .cutting import ROUNDING
+from .frame import Frame
 from .problem import Slices, copied
 
 
@@ -28,16 +29,27 @@ class SlicedSoil:
         )
         body, thickness = column_above(section, points)
         height = body.points[:, 1].reshape(thickness.shape) - middle[:, 1:]
-        base = Soil.at(section, points, slices["material"].astype(np.int64), slices["length"])
+        material = slices["material"].astype(np.int64)
+        base = Soil.at(section, _inside(section, points, material), material, slices["length"])
         return cls(base, body, thickness, height, ground)
 
     def filled(self, slices: Slices) -> Slices:
         """A copy of the slices with this soil."""
         filled = copied(slices)
         weight = self.body.unit_weight().reshape(self.thickness.shape) * self.thickness
-        filled["stress"], filled["lever"] = weight.sum(axis=1), (weight * self.height).sum(axis=1)
+        filled["stress"], filled["weight_moment"] = weight.sum(axis=1), (weight * self.height).sum(axis=1)
         filled["cohesion"], filled["friction"] = self.base.cohesion(), self.base.tan_friction()
         filled["pressure"] = self.base.pore_pressure()
         if water := self.base.section.water:
             filled["pond"] = water.ponding(self.ground)
         return filled
+
+
+def _inside(section: Section, points: Floats, material: Integers) -> Floats:
+    """After a drawdown the pore pressure jumps between soils, so a base on a boundary is moved into its own."""
+    if section.drawdown is None:
+        return points
+    _, bottom, _, top = section.geometry.bounds
+    step = np.array([0.0, 4 * ROUNDING * (top - bottom)])
+    above = section.geometry.material_at(points + step) == material
+    return np.where(above[:, None], points + step, points - step)

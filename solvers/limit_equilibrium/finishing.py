@@ -8,67 +8,77 @@ from ..errors import SolverError
 from ..gradient import Gradient
 from ..section.section import Section
 from ..solution import Solution
-from .cautions import about_search, about_surface
 from .equilibrium import balance
 from .exact import SlicedSoil
 from .gradients import gradient_of
-from .problem import HIGHEST_FACTOR, LEAST_UNSOLVED, REJECTED, TRIED, Arc, copied
-from .search import LAST_STEP, ROUGH_STEP, Family, Found
-from .slide import Rival, Slide
-from .tabulation import FINAL_PIECES
+from .messages import with_search_messages, with_surface_messages, with_suspicions_as_warnings
+from .problem import FINAL_SLICES, HIGHEST_FACTOR, LEAST_UNSOLVED, REJECTED, TRIED, Arc, copied
+from .search import LAST_STEP, ROUGH_STEP, Candidate, Family
+from .slide import LocalMinimum, Slide
 from .trials import assess
 
-# Rivals are kept up to this ratio of the critical F.
-_NEAR_CRITICAL, _MOST_RIVALS = 1.5, 10
+# Other local minima are kept up to this ratio of the critical F.
+_WORTH_SHOWING, _MOST_MINIMA = 1.5, 10
 
 
 def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, gradients: bool) -> Solution[Slide] | None:
     """The solution on one surface, or None if it is inadmissible or the method has none there."""
-    problem, frame = family.with_pieces(FINAL_PIECES).problem, family.layout.frame
+    problem, frame = family.with_slice_count(FINAL_SLICES).problem, family.strata.frame
     problem.line[: len(line)] = line
-    factor, lean, count = assess(problem, len(line), arc)
+    factor, force_ratio, count = assess(problem, len(line), arc)
     if count < 0:
         return None
-    slide, gradient = Slide(frame, line, arc, copied(problem.slices[:count]), lean), Gradient()
-    if gradients or family.layout.fine:
+    slide, gradient = Slide(frame, line, arc, copied(problem.slices[:count]), force_ratio), Gradient()
+    if gradients or family.strata.fine:
         soil = SlicedSoil.of(section, frame, slide.records)
         slices = soil.filled(slide.records)
-        exact_factor, lean, _ = balance(slices, count, arc, problem.method, problem.kh, 0.0)
-        exact = replace(slide, records=slices, lean=lean)
-        if family.layout.fine:
+        exact_factor, force_ratio, _ = balance(
+            slices, count, arc, problem.method, problem.kh, problem.water_weight, 0.0
+        )
+        exact = replace(slide, records=slices, force_ratio=force_ratio)
+        if family.strata.fine:
             factor, slide = exact_factor, exact
         if gradients and factor < inf:
             gradient = gradient_of(problem, soil, exact, factor)
-    return Solution(factor, gradient, slide, tuple(about_surface(problem, slide, factor))) if factor < inf else None
+    return with_surface_messages(Solution(factor, gradient, slide), section, family) if factor < inf else None
 
 
 def conclude(
-    section: Section, families: list[Family], ranked: list[Found], gradients: bool, unsolved: float = inf
+    section: Section,
+    families: list[Family],
+    ranked: list[Candidate],
+    gradients: bool,
+    is_checkable: bool,
+    unsolved: float = inf,
 ) -> Solution[Slide]:
     """The solution on the first surface of a search that has one, with what the search cost.
 
-    `unsolved` is a simpler method's F on a polyline where this one has no solution. The tallies hold that of circles.
+    Its suspicions stay notes if it `is_checkable` by strength reduction.
+    `unsolved` is a simpler method's F on a polyline where this one has no solution. The counts hold that of circles.
     """
     solution, lost, ranked = None, [], list(ranked)
     while ranked and not solution:
         found = ranked.pop(0)
         if not (solution := solve_surface(section, found.family, *found.surface(), gradients)):
             lost.append(found.factor)
-            found = found.lowered(ROUGH_STEP, LAST_STEP, FINAL_PIECES)
+            found = found.minimized(ROUGH_STEP, LAST_STEP, FINAL_SLICES)
             solution = solve_surface(section, found.family, *found.surface(), gradients) if found.factor < inf else None
-    tallies = [family.problem.tally.tolist() for family in families]
-    tried, rejected = (sum(tally[count] for tally in tallies) for count in (TRIED, REJECTED))
+    counts_by_family = [family.problem.counts.tolist() for family in families]
+    tried, rejected = (sum(counts[count] for counts in counts_by_family) for count in (TRIED, REJECTED))
     if not solution:
         raise SolverError(
             f"none of the {tried:.0f} trial surfaces was admissible and had a solution; "
             "the limits of the search, the tension crack or impenetrable layers may leave no room for a slide"
         )
     slide, factor = solution.mechanism, solution.value
-    if close := [one for one in ranked if one.factor <= _NEAR_CRITICAL * factor < HIGHEST_FACTOR][:_MOST_RIVALS]:
+    if close := [one for one in ranked if one.factor <= _WORTH_SHOWING * factor < HIGHEST_FACTOR][:_MOST_MINIMA]:
         slide = replace(
-            slide, rivals=tuple(Rival(one.factor, one.family.layout.frame, *one.surface()) for one in close)
+            slide,
+            local_minima=tuple(LocalMinimum(one.factor, one.family.strata.frame, *one.surface()) for one in close),
         )
-    unsolved = min(unsolved, *lost, *(tally[LEAST_UNSOLVED] for tally in tallies))
-    warnings = (*solution.warnings, *about_search(found, slide, factor, unsolved))
+    unsolved = min(unsolved, *lost, *(counts[LEAST_UNSOLVED] for counts in counts_by_family))
     diagnostics = {"surfaces": tried, "rejected": rejected + len(lost), "slices": len(slide.records)}
-    return Solution(factor, solution.gradient, slide, warnings, diagnostics)
+    solution = with_search_messages(
+        replace(solution, mechanism=slide, diagnostics=diagnostics), section, found, unsolved
+    )
+    return solution if is_checkable else with_suspicions_as_warnings(solution)

@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Floats, Point
 from ..errors import SectionError
 from .cutting import ROUNDING
-from .layout import Layout
 from .problem import Arc
+from .stratigraphy import Stratigraphy
 from .surfaces import Circle, Polyline
 
 KEY = ("model", "surface")
@@ -19,7 +19,7 @@ _DRAWING_ERROR = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class BuriedPart:
     """A part of a surface that lies under the ground. `fault` says why no soil can slide on it, if none can."""
 
     line: Floats
@@ -56,95 +56,95 @@ class _Curve:
 
 
 @lru_cache(maxsize=8)
-def stretches(layout: Layout, surface: Circle | Polyline, crack: float) -> tuple[Stretch, ...]:
+def buried_parts(strata: Stratigraphy, surface: Circle | Polyline, crack: float) -> tuple[BuriedPart, ...]:
     """Each part under the ground. One that is deep enough for the crack starts at the crack's foot."""
-    curve, upright = _curve(layout, surface)
+    curve, upright = _curve(strata, surface)
     near = surface.near if isinstance(surface, Circle) else None
-    meant = np.sort(layout.frame.inward_x(np.array(near))) if near else None
-    spans = _buried(layout, curve, 0.0)
+    meant = np.sort(strata.frame.inward_x(np.array(near))) if near else None
+    spans = _buried(strata, curve, 0.0)
     if meant is not None and spans:
         spans = [max(spans, key=lambda span: min(span[1], meant[1]) - max(span[0], meant[0]))]
-    feet = [first for first, _ in _buried(layout, curve, crack)] if crack > 0 else []
+    feet = [first for first, _ in _buried(strata, curve, crack)] if crack > 0 else []
     found = []
     for first, last in spans:
         own = [foot for foot in feet if first <= foot < last]
         start = min(own, key=lambda foot: abs(foot - (first if meant is None else meant[0])), default=first)
         inner = curve.points[1:-1, 0]
-        rounding = ROUNDING * layout.size
+        rounding = ROUNDING * strata.size
         x = np.concatenate([[start], inner[(inner > start + rounding) & (inner < last - rounding)], [last]])
         line = np.column_stack([x, curve.level(x)])
-        fault = _fault(layout, curve, line[0], -1, np.inf if upright else crack) or _fault(
-            layout, curve, line[-1], 1, 0.0
+        fault = _fault(strata, curve, line[0], -1, np.inf if upright else crack) or _fault(
+            strata, curve, line[-1], 1, 0.0
         )
-        found.append(Stretch(line, curve.arc, (first, last), fault))
+        found.append(BuriedPart(line, curve.arc, (first, last), fault))
     return tuple(found)
 
 
-def _curve(layout: Layout, surface: Circle | Polyline) -> tuple[_Curve, bool]:
+def _curve(strata: Stratigraphy, surface: Circle | Polyline) -> tuple[_Curve, bool]:
     """The surface in the layout's frame, and whether it starts with a crack of its own."""
     if isinstance(surface, Circle):
         if not surface.radius > 0:
             raise SectionError((*KEY, "radius"), "it must be above zero")
-        x, y = layout.frame.inward(np.array(surface.center, dtype=float)).tolist()
+        x, y = strata.frame.inward(np.array(surface.center, dtype=float)).tolist()
         return _Curve(
             np.array([[x - surface.radius, y], [x + surface.radius, y]]), (x, y, float(surface.radius))
         ), False
-    points = layout.frame.inward(np.array(list(dict.fromkeys(surface.points)), dtype=float).reshape(-1, 2))
+    points = strata.frame.inward(np.array(list(dict.fromkeys(surface.points)), dtype=float).reshape(-1, 2))
     if len(points) < 2 or points[0, 0] == points[-1, 0]:
         raise SectionError((*KEY, "points"), "a surface needs two ends with different x")
     points = points if points[0, 0] < points[-1, 0] else points[::-1]
     upright, upright_exit = (np.diff(points[:, 0])[[0, -1]] == 0).tolist()
     points = points[upright : len(points) - upright_exit].copy()
     if (back := np.flatnonzero(np.diff(points[:, 0]) <= 0)).size:
-        place = _place(layout, points[back[0] + 1])
+        place = _place(strata, points[back[0] + 1])
         raise SectionError((*KEY, "points"), f"it turns back or stands upright {place}; x must run one way along it")
-    slack = _DRAWING_ERROR * layout.size
-    levels = layout.geometry.columns.levels_at(layout.frame.outward_x(points[:, 0])) - layout.frame.origin[1]
+    slack = _DRAWING_ERROR * strata.size
+    levels = strata.geometry.columns.levels_at(strata.frame.outward_x(points[:, 0])) - strata.frame.origin[1]
     sunk = levels[:, 0] - points[:, 1]
     points[:, 1] += sunk * ((sunk > 0) & (sunk < slack))
     return _Curve(points), upright
 
 
-def _ground(layout: Layout, x: Floats, inside: Floats) -> tuple[Floats, Floats]:
+def _ground(strata: Stratigraphy, x: Floats, inside: Floats) -> tuple[Floats, Floats]:
     """The level and slope at x of the ground of the strips that hold `inside`."""
-    strip = np.searchsorted(layout.breaks[1:-1], inside)
-    level, slope = layout.levels[strip, -1].T
-    return level + slope * (x - layout.breaks[strip]), slope
+    strip = np.searchsorted(strata.breaks[1:-1], inside)
+    level, slope = strata.levels[strip, -1].T
+    return level + slope * (x - strata.breaks[strip]), slope
 
 
-def _buried(layout: Layout, curve: _Curve, depth: float) -> list[Point]:
+def _buried(strata: Stratigraphy, curve: _Curve, depth: float) -> list[Point]:
     """The ranges of x where the curve is deeper than this. They also part where it only touches that depth."""
-    sides = np.union1d(layout.breaks, curve.points[:, 0])
+    sides = np.union1d(strata.breaks, curve.points[:, 0])
     sides = sides[
-        (sides >= max(layout.breaks[0], curve.points[0, 0])) & (sides <= min(layout.breaks[-1], curve.points[-1, 0]))
+        (sides >= max(strata.breaks[0], curve.points[0, 0])) & (sides <= min(strata.breaks[-1], curve.points[-1, 0]))
     ]
-    level, slope = _ground(layout, sides[:-1], (sides[:-1] + sides[1:]) / 2)
-    rounding = 100 * ROUNDING * layout.size
+    level, slope = _ground(strata, sides[:-1], (sides[:-1] + sides[1:]) / 2)
+    rounding = 100 * ROUNDING * strata.size
     sides = np.union1d(sides, curve.meets(sides, level - depth, slope))
-    sides = sides[np.diff(sides, prepend=-np.inf) > ROUNDING * layout.size]
+    sides = sides[np.diff(sides, prepend=-np.inf) > ROUNDING * strata.size]
     spans: list[Point] = []
     joined = False
     for left, right in pairwise(sides.tolist()):
         x = np.array([left, (left + right) / 2, right])
-        buried = _ground(layout, x, x[[1, 1, 1]])[0] - depth - curve.level(x) > rounding
+        buried = _ground(strata, x, x[[1, 1, 1]])[0] - depth - curve.level(x) > rounding
         if buried[1]:
             spans.append((spans.pop()[0] if joined and buried[0] else left, right))
         joined = buried[1] and buried[2]
     return spans
 
 
-def _fault(layout: Layout, curve: _Curve, end: Floats, outward: int, crack: float) -> str:
+def _fault(strata: Stratigraphy, curve: _Curve, end: Floats, outward: int, crack: float) -> str:
     """Why the surface cannot end at this point, or nothing if it is on the ground or at the foot of a crack."""
-    beyond = end[:1] + outward * 100 * ROUNDING * layout.size
-    if _ground(layout, end[:1], beyond)[0][0] - end[1] <= crack + _DRAWING_ERROR * layout.size:
+    beyond = end[:1] + outward * 100 * ROUNDING * strata.size
+    if _ground(strata, end[:1], beyond)[0][0] - end[1] <= crack + _DRAWING_ERROR * strata.size:
         return ""
-    if not layout.breaks[0] < beyond[0] < layout.breaks[-1]:
-        return f"it leaves through the end of the section {_place(layout, end)}; make the section longer"
+    if not strata.breaks[0] < beyond[0] < strata.breaks[-1]:
+        return f"it leaves through the end of the section {_place(strata, end)}; make the section longer"
     if curve.arc[2]:
-        return f"it overhangs {_place(layout, end)}, as its center is below the ground there; raise the center"
-    return f"it ends under the ground {_place(layout, end)}; both ends must reach the ground"
+        return f"it overhangs {_place(strata, end)}, as its center is below the ground there; raise the center"
+    return f"it ends under the ground {_place(strata, end)}; both ends must reach the ground"
 
 
-def _place(layout: Layout, point: Floats) -> str:
-    x, y = layout.frame.outward(point)
+def _place(strata: Stratigraphy, point: Floats) -> str:
+    x, y = strata.frame.outward(point)
     return f"at ({round(x, 4):.10g}, {round(y, 4):.10g})"

@@ -12,14 +12,15 @@ import numpy as np
 from ..arrays import Floats
 from ..gradient import Gradient, Key, PointValues
 from .exact import SlicedSoil
-from .layout import Frame
+from .frame import Frame
 from .problem import BISHOP, HIGHEST_FACTOR, ORDINARY, SPENCER, Problem, Slices
-from .rigorous import imbalance
+from .rigorous import residuals
+from .side_water import pull_back_side_water
 from .slicing import face_at
 from .slide import Slide
 from .tabulation import is_under
 
-# Forces between slices below this share of the mass's weight are rounding.
+# Interslice forces below this share of the mass's weight are rounding.
 _ROUNDING = 1e-9
 # At a root, the F by forces is within this share of the F by moments.
 _UNBALANCED = 1e-5
@@ -34,9 +35,9 @@ class _Partials(NamedTuple):
     """Derivatives of G by F, and by each slice's V, H, M, c, tan φ, u and the ordinary method's own N′."""
 
     factor: float
-    down: Floats
-    push: Floats
-    turn: float
+    vertical: Floats
+    horizontal: Floats
+    moment: float
     cohesion: Floats
     friction: Floats
     pressure: Floats
@@ -50,19 +51,29 @@ def gradient_of(problem: Problem, soil: SlicedSoil, slide: Slide, factor: float)
     # Where the pore pressure is capped, it follows the vertical stress.
     lifted = one["pressure"] >= one["stress"] + one["pond"] + one["surcharge"]
     by_pressure = by.pressure - by.normal * one["length"]
-    by_vertical = by.down * width + by_pressure * lifted
+    by_side_pond, by_water_weight = np.zeros(len(one)), 0.0
+    if problem.method >= SPENCER and one["pond"].any():
+        by_force = by.horizontal + by.moment * (one["y"] - one["y"][0])
+        by_water_weight = pull_back_side_water(one, problem.water_weight, by_force, by_pressure, by_side_pond)
+    by_vertical = by.vertical * width + by_pressure * lifted
     by_surcharge = by_vertical + by.normal * one["cos"] * width
-    by_quake = (by.push - by.normal * one["sin"]) * width
+    by_seismic = (by.horizontal - by.normal * one["sin"]) * width
     by_pond = (
-        by_vertical + (by.push - by.turn * (one["top"] - one["y"])) * width * one["rise"] + by.normal * one["length"]
+        by_vertical
+        + (by.horizontal - by.moment * (one["top"] - one["y"])) * width * one["rise"]
+        + by.normal * one["length"]
+        + by_side_pond
     )
-    by_stress, by_lever = by_surcharge + problem.kh * by_quake, -by.turn * width
-    by_weight = (by_stress[:, None] + problem.kh * by_lever[:, None] * soil.height) * soil.thickness
+    by_stress, by_weight_moment = by_surcharge + problem.kh * by_seismic, -by.moment * width
+    by_weight = (by_stress[:, None] + problem.kh * by_weight_moment[:, None] * soil.height) * soil.thickness
 
     nothing = np.zeros(by_weight.size)
     of_base, water_at_base = soil.base.pull_back(by.cohesion, by.friction, 0 * width, by_pressure * ~lifted)
     of_body, water_in_body = soil.body.pull_back(nothing, nothing, by_weight.ravel(), nothing)
-    totals: dict[Key, float] = {("seismic", "kh"): float(by_quake @ one["stress"] + by_lever @ one["lever"])}
+    totals: dict[Key, float] = {
+        ("seismic", "kh"): float(by_seismic @ one["stress"] + by_weight_moment @ one["weight_moment"])
+    }
+    totals["water", "unit_weight"] = by_water_weight
     for index, load in enumerate(section.loads):
         totals["loads", index, "pressure"] = float(by_surcharge @ is_under(load, soil.ground[:, 0]))
     of_faces, by_face_pond = _of_faces(problem, slide.frame, one, by)
@@ -85,67 +96,71 @@ def _partials(problem: Problem, slide: Slide, factor: float) -> _Partials:
 
 
 def _ordinary(one: Slices, factor: float, kh: float) -> _Partials:
-    """G = F Σ (arm · drive + M) − Σ arm (c l + t N′)."""
+    """G = F Σ (arm · driving + M) − Σ arm (c l + t N′)."""
     arm = one["arm"]
     normal = ((one["stress"] + one["surcharge"]) * one["cos"] - kh * one["stress"] * one["sin"]) * one["width"]
     normal = np.maximum(normal - (one["pressure"] - one["pond"]) * one["length"], 0.0)
-    net = float(arm @ one["drive"] + one["turn"].sum())
-    down, push, by_normal = factor * arm * one["sin"], factor * arm * one["cos"], -arm * one["friction"] * (normal > 0)
-    return _Partials(net, down, push, factor, -arm * one["length"], -arm * normal, 0 * arm, by_normal)
+    net = float(arm @ one["driving"] + one["moment"].sum())
+    vertical, horizontal, by_normal = (
+        factor * arm * one["sin"],
+        factor * arm * one["cos"],
+        -arm * one["friction"] * (normal > 0),
+    )
+    return _Partials(net, vertical, horizontal, factor, -arm * one["length"], -arm * normal, 0 * arm, by_normal)
 
 
 def _sliced(slide: Slide, factor: float, method: int) -> _Partials:
-    """G = Σ ψ (F · drive − resist − ΔE along − ΔX across) + `by_turn` · Σ M, in the terms of equilibrium.py."""
+    """G = Σ ψ (F · driving − resisting − ΔE along − ΔX across) + `by_moment` · Σ M, in the terms of equilibrium.py."""
     one = slide.records
     sin, cos, friction = one["sin"], one["cos"], one["friction"]
     along, across = factor * cos + friction * sin, factor * sin - friction * cos
     if method < SPENCER:
-        gain, slip, velocity, by_turn = (
-            (factor * one["drive"] - one["resist"]) / along,
+        gain, shear_gain, velocity, by_moment = (
+            (factor * one["driving"] - one["resisting"]) / along,
             0 * sin,
             one["arm"] * cos / along,
             float(method == BISHOP),
         )
     else:
-        gain, slip, velocity, by_turn = _rigorous(slide, factor, along, across)
-    down, push = one["down"] - slip, one["push"] - gain
-    normal = down * cos - push * sin - one["pressure"] * one["length"]
-    by_factor, by_cohesion = float(velocity @ (down * sin + push * cos)), -velocity * one["length"]
+        gain, shear_gain, velocity, by_moment = _rigorous(slide, factor, along, across)
+    vertical, horizontal = one["vertical"] - shear_gain, one["horizontal"] - gain
+    normal = vertical * cos - horizontal * sin - one["pressure"] * one["length"]
+    by_factor, by_cohesion = float(velocity @ (vertical * sin + horizontal * cos)), -velocity * one["length"]
     by_pressure = -by_cohesion * friction
     return _Partials(
-        by_factor, velocity * across, velocity * along, by_turn, by_cohesion, -velocity * normal, by_pressure, 0 * sin
+        by_factor, velocity * across, velocity * along, by_moment, by_cohesion, -velocity * normal, by_pressure, 0 * sin
     )
 
 
 def _rigorous(slide: Slide, factor: float, along: Floats, across: Floats) -> tuple[Floats, Floats, Floats, float]:
     """ΔE, ΔX, ψ, and the weight of the moment in G."""
-    one, lean, count = slide.records, slide.lean, len(slide.records)
+    one, force_ratio, count = slide.records, slide.force_ratio, len(slide.records)
     growth = np.eye(count) - np.eye(count, k=-1)
     shear_growth = growth * one["arm"]
-    equations = along[:, None] * growth + lean * across[:, None] * shear_growth
-    force = np.linalg.solve(equations, factor * one["drive"] - one["resist"])
+    equations = along[:, None] * growth + force_ratio * across[:, None] * shear_growth
+    force = np.linalg.solve(equations, factor * one["driving"] - one["resisting"])
     axis_x, axis_y = slide.arc[:2] if slide.arc[2] else (one["x"][count // 2], one["y"][count // 2])
     left_over = np.column_stack(
-        [np.eye(count)[-1], lean * (axis_x - one["x"]) @ shear_growth + (axis_y - one["y"]) @ growth]
+        [np.eye(count)[-1], force_ratio * (axis_x - one["x"]) @ shear_growth + (axis_y - one["y"]) @ growth]
     )
     of_force, of_moment = np.linalg.solve(equations.T, left_over).T
-    _, force_f, force_l, _, moment_f, moment_l, _ = imbalance(one, count, slide.arc, factor, lean)
+    _, force_f, force_l, _, moment_f, moment_l, _ = residuals(one, count, slide.arc, factor, force_ratio)
     by_force, by_moment = moment_l, -force_l
     by_factor = abs(by_force * force_f + by_moment * moment_f)
     speed = np.linalg.norm(by_force * of_force + by_moment * of_moment)
-    if np.abs(force).max() < _ROUNDING * one["down"].sum():
-        # With no forces between slices, λ does nothing, and the balance of forces alone sets F.
+    if np.abs(force).max() < _ROUNDING * one["vertical"].sum():
+        # With no interslice forces, λ does nothing, and the balance of forces alone sets F.
         by_force, by_moment = 1.0, 0.0
     elif slide.arc[2] and (is_unbalanced(slide, factor) or by_factor < _FOLD * abs(force_f * moment_l)):
         by_force, by_moment = 0.0, 1.0
     elif not slide.arc[2] and speed * abs(force_f) > _MAGNIFIED * by_factor * np.linalg.norm(of_force):
         by_force, by_moment = 1.0, 0.0
-    return growth @ force, lean * shear_growth @ force, by_force * of_force + by_moment * of_moment, by_moment
+    return growth @ force, force_ratio * shear_growth @ force, by_force * of_force + by_moment * of_moment, by_moment
 
 
 def is_unbalanced(slide: Slide, factor: float) -> bool:
     """Whether a rigorous method's F is that of the nearest balance, and not of a root."""
-    force, force_f, *_ = imbalance(slide.records, len(slide.records), slide.arc, factor, slide.lean)
+    force, force_f, *_ = residuals(slide.records, len(slide.records), slide.arc, factor, slide.force_ratio)
     return bool(abs(force) > _UNBALANCED * factor * abs(force_f))
 
 
@@ -159,9 +174,9 @@ def _of_faces(problem: Problem, frame: Frame, one: Slices, by: _Partials) -> tup
         foot, height, pressure, sign, pond_floor = face_at(problem._replace(slices=one), count, side)
         if pressure > 0:
             behind, wet = min(max(side if sign > 0 else side - 1, 0), count - 1), min(height, pressure / weight)
-            at_foot = sign * (by.push[behind] - by.turn * (foot - one["y"][behind]))
-            by_pressure = at_foot * wet - sign * by.turn * wet**2 / 2
-            by_weight -= at_foot * wet**2 / 2 - sign * by.turn * wet**3 / 3
+            at_foot = sign * (by.horizontal[behind] - by.moment * (foot - one["y"][behind]))
+            by_pressure = at_foot * wet - sign * by.moment * wet**2 / 2
+            by_weight -= at_foot * wet**2 / 2 - sign * by.moment * wet**3 / 3
             if np.isnan(pond_floor):
                 by_weight += by_pressure * pressure / weight
                 by_filling += by_pressure * weight * height

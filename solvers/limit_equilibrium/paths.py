@@ -10,27 +10,33 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Point
 from ..compiled import compiled
-from .circles import landmarks
 from .cutting import cut_polyline
 from .equilibrium import LEAST_M_ALPHA, load_slices
-from .layout import Layout
-from .problem import Problem
+from .problem import IMPENETRABLE, POND_LEFT, POND_RIGHT, Problem
+from .side_water import side_thrust
 from .slicing import fill_slices, shape_slices
+from .stratigraphy import Stratigraphy
 from .trials import can_follow
 
 # Rows are closer than columns, so that a segment can take many angles. The descent does the rest.
 _COLUMNS, _ROWS = 18, 26
+# With more layers than this, each run of neighbouring layers has one row, on the floor of its weakest.
+_MOST_LAYERS = 16
 # No slide is deeper than this share of the width of its window.
 _DEEPEST = 0.6
 # A point this share of the section's size behind a face is in its soil, however the face's x was rounded.
 _JUST_BEHIND = 1e-6
 
 
-def worst_path(problem: Problem, layout: Layout, window: Point, factor: float, lean: float) -> Floats | None:
+def worst_path(
+    problem: Problem, strata: Stratigraphy, window: Point, factor: float, force_ratio: float
+) -> Floats | None:
     """A trial polyline between two values of x, or None if no path joins an entry to an exit."""
-    x = _columns(layout, window)
-    y, entries, exits = np.stack([_nodes(problem, layout, at, _DEEPEST * (x[-1] - x[0])) for at in x], axis=1)
-    rows = _best_rows(*_gains(problem._replace(pieces=1), x, y, factor, lean), entries, exits)
+    x = _columns(strata, window)
+    y, entries, exits = np.stack([_nodes(problem, strata, at, _DEEPEST * (x[-1] - x[0])) for at in x], axis=1)
+    within = (problem.columns[1:] > x[0]) & (problem.columns[:-1] < x[-1])
+    ponded = bool((problem.cover[within][:, [POND_LEFT, POND_RIGHT]] > 0).any())
+    rows = _best_rows(*_gains(problem._replace(slice_count=1), x, y, factor, force_ratio, ponded), entries, exits)
     used = np.flatnonzero(rows >= 0)
     if not len(used):
         return None
@@ -38,27 +44,29 @@ def worst_path(problem: Problem, layout: Layout, window: Point, factor: float, l
     return np.concatenate([[entries[used[0], rows[used[0]]]], inner.ravel(), [exits[used[-1], rows[used[-1]]]]])
 
 
-def _columns(layout: Layout, window: Point) -> Floats:
+def _columns(strata: Stratigraphy, window: Point) -> Floats:
     """Corners of the ground first, then those of the layers, and then even steps, each where there is room."""
-    left, right = max(window[0], layout.breaks[0]), min(window[1], layout.breaks[-1])
+    left, right = max(window[0], strata.breaks[0]), min(window[1], strata.breaks[-1])
     step = (right - left) / _COLUMNS
-    corners = np.interp(landmarks(layout), layout.profile[:, 0], layout.profile[:, 1])
+    corners = np.interp(strata.key_points, strata.profile[:, 0], strata.profile[:, 1])
     taken = [left, right]
-    for wanted, room in ((corners, 0.2), (layout.breaks, 0.45), (np.linspace(left, right, _COLUMNS + 1), 0.55)):
+    for wanted, room in ((corners, 0.2), (strata.breaks, 0.45), (np.linspace(left, right, _COLUMNS + 1), 0.55)):
         for x in wanted[(wanted > left) & (wanted < right)].tolist():
             if min(abs(x - other) for other in taken) > room * step:
                 taken.append(x)
     return np.sort(taken)
 
 
-def _nodes(problem: Problem, layout: Layout, x: float, deepest: float) -> Floats:
+def _nodes(problem: Problem, strata: Stratigraphy, x: float, deepest: float) -> Floats:
     """A column's levels, with each one's distance along the ground as an entry and as an exit, or else NaN."""
-    first, last = layout.distance_at(x, last=False), layout.distance_at(x, last=True)
-    before, after = np.interp([first, last], layout.profile[:, 0], layout.profile[:, 2])
+    first, last = strata.distance_at(x, last=False), strata.distance_at(x, last=True)
+    before, after = np.interp([first, last], strata.profile[:, 0], strata.profile[:, 2])
     # Layers crop out on an upright face, so there the levels are those of the soil behind it.
-    behind = layout.size * _JUST_BEHIND if before > after else 0.0
-    strip = int(np.searchsorted(layout.breaks[1:-1], x - behind, side="right"))
-    levels = layout.levels[strip, :-1] @ [1, x - layout.breaks[strip]]
+    behind = strata.size * _JUST_BEHIND if before > after else 0.0
+    strip = int(np.searchsorted(strata.breaks[1:-1], x - behind, side="right"))
+    levels = strata.levels[strip, :-1] @ [1, x - strata.breaks[strip]]
+    if len(levels) > _MOST_LAYERS:
+        levels = levels[_weakest_layers(problem, strip, x - behind)]
     top = max(before, after)
     y = np.concatenate(
         [[after - problem.crack_depth, after], levels, np.linspace(max(levels[0], top - deepest), top, _ROWS)]
@@ -71,8 +79,19 @@ def _nodes(problem: Problem, layout: Layout, x: float, deepest: float) -> Floats
     return np.array([y, entries, exits])
 
 
+def _weakest_layers(problem: Problem, strip: int, x: float) -> Integers:
+    """The weakest layer in each run, by c + σ′ tan φ on its floor. Runs count from the base, so columns agree."""
+    floors = problem.soil[np.searchsorted(problem.columns[1:-1], x, side="right"), :, 0, 0]
+    strength = floors["cohesion"] + floors["friction"] * (floors["stress"] - floors["pressure"].clip(0)).clip(0)
+    strength[problem.materials[strip] == IMPENETRABLE] = np.inf
+    strength[problem.layers[strip] :] = np.inf
+    return np.array([run[strength[run].argmin()] for run in np.array_split(np.arange(len(floors)), _MOST_LAYERS)])
+
+
 @compiled
-def _gains(problem: Problem, x: Floats, y: Floats, factor: float, lean: float) -> tuple[Floats, Floats]:
+def _gains(
+    problem: Problem, x: Floats, y: Floats, factor: float, force_ratio: float, ponded: bool
+) -> tuple[Floats, Floats]:
     """What each segment between neighbouring columns adds to E, or minus infinity if it cannot be; and its dip."""
     columns, rows = y.shape
     gains, dips = np.empty((columns - 1, rows, rows)), np.empty((columns - 1, rows, rows))
@@ -92,8 +111,17 @@ def _gains(problem: Problem, x: Floats, y: Floats, factor: float, lean: float) -
                 gain = 0.0 if count > 0 else -np.inf
                 for index in range(count):
                     one = slices[index]
-                    pivot = factor * (one.cos + lean * one.sin) + one.friction * (one.sin - lean * one.cos)
-                    gain += (factor * one.drive - one.resist) / pivot if pivot > LEAST_M_ALPHA * factor else -np.inf
+                    pivot = factor * (one.cos + force_ratio * one.sin) + one.friction * (
+                        one.sin - force_ratio * one.cos
+                    )
+                    surplus = factor * one.driving - one.resisting
+                    if ponded:
+                        water = (
+                            side_thrust(one, -1.0, problem.water_weight)[0]
+                            - side_thrust(one, 1.0, problem.water_weight)[0]
+                        )
+                        surplus += water * (factor * one.cos + one.friction * one.sin)
+                    gain += surplus / pivot if pivot > LEAST_M_ALPHA * factor else -np.inf
                 gains[column, start, end] = gain
     return gains, dips
 

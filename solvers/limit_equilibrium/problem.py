@@ -12,13 +12,15 @@ ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE = range(len(METHODS))
 
 # F is reported as this where nothing drives a slide, as under level ground with no load.
 HIGHEST_FACTOR = 100.0
+# Equal slices for the F that is reported. The error falls as the inverse square, and is about 1e-4 here.
+FINAL_SLICES = 96
 # The material of a layer that no surface may enter.
 IMPENETRABLE = -1
 # The last axis of `Problem.cover`. The pond's pressure may be negative where the ground is dry.
 POND_LEFT, POND_RIGHT, SURCHARGE = range(3)
-# The last axis of `Problem.seams`: two ends, the seams that carry on from them or -1, and 1 for a part of the base.
+# The last axis of `Problem.interfaces`: two ends, the rows that carry on from them or -1, and 1 if on the base.
 LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y, BEFORE, AFTER, IS_BASE = range(7)
-# `Problem.tally`: surfaces tried, surfaces rejected, and the least Bishop's F of a circle with no rigorous solution.
+# `Problem.counts`: surfaces tried, surfaces rejected, and the least Bishop's F of a circle with no rigorous solution.
 TRIED, REJECTED, LEAST_UNSOLVED = range(3)
 
 # Centre x, centre y and radius. A polyline has a radius of zero.
@@ -34,11 +36,15 @@ SLICE = np.dtype(
         for name in (
             *("x", "y", "width", "length", "sin", "cos"),  # the base's chord; α is positive where it descends
             *("floor", "top", "rise", "material"),  # mean level of the base; level and slope of the ground
-            *("stress", "lever"),  # weight of the soil for a unit of width, and its first moment about y
+            *("stress", "weight_moment"),  # weight of the soil for a unit of width, and its first moment about y
             *("cohesion", "friction", "pressure", "pond", "surcharge"),  # friction is tan φ
-            *("face_push", "face_turn"),  # water on a crack or a step: its force to the right, and its moment
-            *("down", "push", "turn"),  # all that acts on it from outside: V, H, and M anticlockwise about (x, y)
-            *("drive", "resist", "grip", "arm"),  # see equilibrium.py
+            *("face_force", "face_moment"),  # water on a crack or a step: its force to the right, and its moment
+            *(
+                "vertical",
+                "horizontal",
+                "moment",
+            ),  # all that acts on it from outside: V, H, and M anticlockwise about (x, y)
+            *("driving", "resisting", "strength", "arm"),  # see equilibrium.py
         )
     ]
 )
@@ -53,6 +59,7 @@ class Problem(NamedTuple):
     """One section, seen for one way of sliding, with the rules of the search and room to work in."""
 
     breaks: Floats  # (strips + 1) the x at which slices must break
+    is_minor: NDArray[np.bool_]  # (strips + 1) the breaks that coarse slices may run across
     layers: Integers  # (strips) how many layers each has
     levels: Floats  # (strips, layers + 1, 2) each boundary from the base up: its y at the strip's left, and its slope
     materials: Integers  # (strips, layers)
@@ -60,12 +67,12 @@ class Problem(NamedTuple):
     soil: Table  # (columns, layers, rows + 1, 2) from the floor of each layer up, on a column's left and right
     cover: Floats  # (columns, 3)
     profile: Floats  # (stations, 3) distance along the ground, x and y
-    seams: Floats  # (seams, 7) lines along which F has a kink: between soils, on the base, at the least depth
+    interfaces: Floats  # (interfaces, 7) lines along which F has a kink: between soils, on the base, at the least depth
     size: float  # a length of the section, to which tolerances are set
     kh: float
     water_weight: float
     method: int
-    pieces: int  # a surface is cut into this many equal slices, and then again at every break and boundary
+    slice_count: int  # a surface is cut into this many equal slices, and then again at every break and boundary
     least_m_alpha: float  # a rigorous method rejects a polyline with less
     crack_depth: float
     crack_water: float
@@ -75,4 +82,4 @@ class Problem(NamedTuple):
     line: Floats  # room for a surface's vertices
     cuts: Floats  # room for the x of its slices' sides
     slices: Slices
-    tally: Floats
+    counts: Floats

@@ -12,80 +12,86 @@ from ..section.section import Section
 from ..section.water import WaterTable
 from ..solution import Solution
 from .checks import check_input
-from .circles import rate
+from .circles import evaluate
 from .critical import solve_critical
 from .finishing import conclude
-from .recipe import Recipe
-from .search import FIRST_STEP, Found, by_factor, mechanisms, rough_circles
+from .search import FIRST_STEP, Candidate, by_factor, mechanisms, rough_circles
+from .settings import Settings
 from .slide import Slide
 
 # Each soil in turn has its cohesion and its friction angle scaled by these, to show the mechanisms of rare samples.
 _WEAKENINGS = ((0.0, 1.0), (1.0, 0.0), (0.6, 0.6), (0.2, 0.2), (0.1, 0.6), (0.6, 0.1), (2.5, 1.5))
 # And so, in turn, do these multiples of the loads and these additions to kh.
 _LOAD_SCALES, _MORE_KH = (0.0, 0.5, 2.0, 4.0), (-0.1, 0.1, 0.25)
-# Mechanisms are remembered up to this ratio of the critical F, unless one within this share of their span already is.
-_REMEMBERED, _ALIKE = 1.4, 0.08
-# At most this many remembered circles are lowered for a sample, if within this ratio of the best one.
-_MOST_LOWERED, _WORTH_LOWERING = 4, 1.08
+# Mechanisms are stored up to this ratio of the critical F, unless one within this share of their span already is.
+_STORED, _ALIKE = 1.4, 0.08
+# At most this many stored circles are minimized for a sample, if within this ratio of the best one.
+_MOST_MINIMIZED, _WORTH_MINIMIZING = 4, 1.08
 _LAST_STEP = 2e-3
 # Samples are searched on the first of these counts of slices that gives the best circles' F to within this share.
-_PIECES, _SLICING_ERROR = (16, 24, 32, 48), 5e-3
+_SLICES, _SLICING_ERROR = (16, 24, 32, 48), 5e-3
 
 
-class Bank(NamedTuple):
-    """The circles remembered for one family of slides."""
+class StoredCircles(NamedTuple):
+    """The circles stored for one family of slides."""
 
     direction: int
     above_crack: bool
     trials: Floats
-    holds: Integers
-    pieces: int
+    constraints: Integers
+    slice_count: int
 
 
 @dataclass(frozen=True, eq=False)
 class Sampler:
-    """Rates every remembered circle for each sample, and lowers the best of each mechanism that comes close.
+    """For each sample, F is evaluated on the stored circles, and the near-critical ones are minimized.
 
-    The memory serves samples that differ from the means in the numbers of their soils, their loads' pressures and kh.
+    The circles serve samples that differ from the means in the numbers of their soils, their loads' pressures and kh.
     Another geometry or water, a field, or a non-circular surface gets the full search.
     """
 
-    recipe: Recipe
-    setting: object
-    banks: tuple[Bank, ...]
+    settings: Settings
+    fixed_part: object
+    stores: tuple[StoredCircles, ...]
 
     @classmethod
-    def of(cls, recipe: Recipe, typical: Sequence[Section]) -> "Sampler":
-        setting = _setting(typical[0])
-        if setting is None or recipe.surface != "circular":
-            return cls(recipe, None, ())
-        alike = [section for section in typical if _setting(section) == setting]
-        return cls(recipe, setting, _banks(recipe, [*alike, *_extremes(typical[0])]))
+    def of(cls, settings: Settings, typical: Sequence[Section]) -> "Sampler":
+        fixed_part = _fixed_part(typical[0])
+        if fixed_part is None or settings.surface != "circular":
+            return cls(settings, None, ())
+        alike = [section for section in typical if _fixed_part(section) == fixed_part]
+        return cls(settings, fixed_part, _stores(settings, [*alike, *_extremes(typical[0])]))
 
     def check(self, section: Section) -> None:
-        check_input(self.recipe, section)
+        check_input(self.settings, section)
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Slide]:
-        if not self.banks or _setting(section) != self.setting:
+        if not self.stores or _fixed_part(section) != self.fixed_part:
             self.check(section)
-            return solve_critical(section, self.recipe, gradients)
+            return solve_critical(section, self.settings, gradients)
         families, seeds = [], []
-        for bank in self.banks:
-            families.append(self.recipe.family(section, bank.direction, bank.above_crack).with_pieces(bank.pieces))
-            seeds += mechanisms(families[-1], bank.trials.copy(), bank.holds.copy(), _MOST_LOWERED, _WORTH_LOWERING)
-        seeds = by_factor(seeds)[:_MOST_LOWERED]
-        close = [seed for seed in seeds if seed.factor <= _WORTH_LOWERING * seeds[0].factor]
+        for stored in self.stores:
+            families.append(
+                self.settings.family(section, stored.direction, stored.above_crack).with_slice_count(stored.slice_count)
+            )
+            seeds += mechanisms(
+                families[-1], stored.trials.copy(), stored.constraints.copy(), _MOST_MINIMIZED, _WORTH_MINIMIZING
+            )
+        seeds = by_factor(seeds)[:_MOST_MINIMIZED]
+        close = [seed for seed in seeds if seed.factor <= _WORTH_MINIMIZING * seeds[0].factor]
         best = None
         for seed in close:
-            lowered = seed.lowered(FIRST_STEP / 2, _LAST_STEP, bar=best.factor if best else np.inf)
-            best = best if best and best.factor <= lowered.factor else lowered
+            minimized = seed.minimized(FIRST_STEP / 2, _LAST_STEP, bar=best.factor if best else np.inf)
+            best = best if best and best.factor <= minimized.factor else minimized
         return (
-            conclude(section, families, [best], gradients) if best else solve_critical(section, self.recipe, gradients)
+            conclude(section, families, [best], gradients, self.settings.is_checkable)
+            if best
+            else solve_critical(section, self.settings, gradients)
         )
 
 
-def _setting(section: Section) -> object:
-    """What a sample must share with the means for the memory to serve it; None if it has a flow or a field."""
+def _fixed_part(section: Section) -> object:
+    """What a sample must share with the means for the stored circles to serve it; None if it has a flow or a field."""
     if not (section.water is None or isinstance(section.water, WaterTable)):
         return None
     if any(any(map(callable, vars(material).values())) for material in section.materials):
@@ -109,32 +115,34 @@ def _scaled(material: Material, cohesion: float, friction: float) -> Material:
     return replace(material, **{name: getattr(material, name) * scale for name, scale in scales.items()})
 
 
-def _banks(recipe: Recipe, sections: list[Section]) -> tuple[Bank, ...]:
-    kept: dict[tuple[int, bool], list[Found]] = {}
+def _stores(settings: Settings, sections: list[Section]) -> tuple[StoredCircles, ...]:
+    kept: dict[tuple[int, bool], list[Candidate]] = {}
     for section in sections:
-        circles = rough_circles(recipe.families(section))
+        circles = rough_circles(settings.families(section))
         for circle in circles:
-            if circle is circles[0] or circle.factor < _REMEMBERED * circles[0].factor:
-                family = circle.family.layout.direction, circle.family.problem.most_depth < np.inf
+            if circle is circles[0] or circle.factor < _STORED * circles[0].factor:
+                family = circle.family.strata.direction, circle.family.problem.most_depth < np.inf
                 known = kept.setdefault(family, [])
                 if not any(_alike(circle, other) for other in known):
                     known.append(circle)
-    return tuple(_bank(recipe, sections[0], *family, known) for family, known in kept.items())
+    return tuple(_stored(settings, sections[0], *family, known) for family, known in kept.items())
 
 
-def _bank(recipe: Recipe, means: Section, direction: int, above_crack: bool, known: list[Found]) -> Bank:
-    trials, holds = np.array([one.trial for one in known]), np.array([one.holds for one in known])
-    family = recipe.family(means, direction, above_crack)
-    fine = rate(family.problem, trials, holds)[0]
-    close = (fine <= _WORTH_LOWERING * fine.min()) & np.isfinite(fine)
+def _stored(
+    settings: Settings, means: Section, direction: int, above_crack: bool, known: list[Candidate]
+) -> StoredCircles:
+    trials, constraints = np.array([one.trial for one in known]), np.array([one.constraints for one in known])
+    family = settings.family(means, direction, above_crack)
+    fine = evaluate(family.problem, trials, constraints)[0]
+    close = (fine <= _WORTH_MINIMIZING * fine.min()) & np.isfinite(fine)
 
-    def suffice(pieces: int) -> bool:
-        coarse = rate(family.with_pieces(pieces).problem, trials[close], holds[close])[0]
+    def suffice(slice_count: int) -> bool:
+        coarse = evaluate(family.with_slice_count(slice_count).problem, trials[close], constraints[close])[0]
         return bool(np.allclose(coarse, fine[close], rtol=_SLICING_ERROR))
 
-    return Bank(direction, above_crack, trials, holds, next(filter(suffice, _PIECES), _PIECES[-1]))
+    return StoredCircles(direction, above_crack, trials, constraints, next(filter(suffice, _SLICES), _SLICES[-1]))
 
 
-def _alike(one: Found, other: Found) -> bool:
+def _alike(one: Candidate, other: Candidate) -> bool:
     apart = np.abs((one.trial - other.trial) * [1, 2, 1]).max()
-    return bool(apart <= _ALIKE * abs(one.trial[2] - one.trial[0]) and (one.holds == other.holds).all())
+    return bool(apart <= _ALIKE * abs(one.trial[2] - one.trial[0]) and (one.constraints == other.constraints).all())

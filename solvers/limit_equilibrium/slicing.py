@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Integers
-from .cutting import ROUNDING, arc_level, interval_at
+from .cutting import FEW_LAYERS, ROUNDING, arc_level, boundaries_below, interval_at
 from .kernel import inlined
 from .problem import IMPENETRABLE, POND_LEFT, POND_RIGHT, SURCHARGE, Arc, Problem, Table
 
@@ -58,11 +58,16 @@ def _read(stack: Table, across: float, up: float) -> tuple[float, float, float, 
 
 @inlined
 def _fill(
-    one: Any, stacks: Table, levels: Floats, materials: Integers, run: float, across: float, rounding: float
+    one: Any, stacks: Table, levels: Floats, materials: Integers, run: float, across: float, rounding: float, kh: float
 ) -> bool:
     """Give a slice the soil at its base, and say whether there is any. Along a boundary, the weaker one counts."""
-    weakest, lever, above, floor = np.inf, 0.0, 0.0, one.top
-    for layer in range(len(materials) - 1, -1, -1):
+    weakest, weight_moment, above, floor = np.inf, 0.0, 0.0, one.top
+    highest = len(materials)
+    if highest > FEW_LAYERS and kh == 0:
+        # Only an earthquake needs the moment of the layers above.
+        highest = min(boundaries_below(levels, highest, run, run, one.floor + 2 * rounding, True), highest)
+        floor = levels[highest, 0] + levels[highest, 1] * run
+    for layer in range(highest - 1, -1, -1):
         roof, floor = floor, levels[layer, 0] + levels[layer, 1] * run
         if one.floor > floor - rounding and materials[layer] != IMPENETRABLE:
             up = min(max((one.floor - floor) / max(roof - floor, rounding), 0.0), 1.0)
@@ -71,11 +76,11 @@ def _fill(
             if strength < weakest:
                 weakest, one.material = strength, materials[layer]
                 one.cohesion, one.friction, one.pressure, one.stress = cohesion, friction, pressure, stress
-                one.lever = lever + (stress - above) * ((roof + one.floor) / 2 - one.y)
+                one.weight_moment = weight_moment + (stress - above) * ((roof + one.floor) / 2 - one.y)
         if one.floor > floor + rounding:
             break
         stress = stacks[layer, 0, 0].stress * (1 - across) + stacks[layer, 0, 1].stress * across
-        lever, above = lever + (stress - above) * ((roof + floor) / 2 - one.y), stress
+        weight_moment, above = weight_moment + (stress - above) * ((roof + floor) / 2 - one.y), stress
     return weakest < np.inf
 
 
@@ -93,12 +98,12 @@ def fill_slices(problem: Problem, count: int) -> int:
         while index < count and (index == first or slices[index].x < right):
             one = slices[index]
             run, across = one.x - start, (one.x - left) * per_width
-            one.top, one.rise, one.face_push, one.face_turn = ground + rise * run, rise, 0.0, 0.0
+            one.top, one.rise, one.face_force, one.face_moment = ground + rise * run, rise, 0.0, 0.0
             one.pond = max(cover[POND_LEFT] * (1 - across) + cover[POND_RIGHT] * across, 0.0)
             one.surcharge = cover[SURCHARGE]
             if one.floor > one.top + rounding:
                 return IN_THE_AIR
-            if not _fill(one, stacks, levels, materials, run, across, rounding):
+            if not _fill(one, stacks, levels, materials, run, across, rounding, problem.kh):
                 return BELOW_THE_BASE if one.floor < levels[0, 0] + levels[0, 1] * run - rounding else IN_IMPENETRABLE
             index += 1
     return count
@@ -148,5 +153,5 @@ def wet_faces(problem: Problem, count: int) -> None:
             thrust = pressure * wet - problem.water_weight * wet**2 / 2
             about_foot = pressure * wet**2 / 2 - problem.water_weight * wet**3 / 3
             one = slices[min(max(side if sign > 0 else side - 1, 0), count - 1)]
-            one.face_push += sign * thrust
-            one.face_turn -= sign * (about_foot + thrust * (foot - one.y))
+            one.face_force += sign * thrust
+            one.face_moment -= sign * (about_foot + thrust * (foot - one.y))

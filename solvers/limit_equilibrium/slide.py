@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from .layout import Frame
+from ..solution import SlideGeometry
+from .frame import Frame
 from .problem import Arc, Slices
 from .surfaces import Circle, Polyline
 
@@ -24,7 +25,7 @@ def along_arc(ends: Floats, arc: Arc, count: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Rival:
+class LocalMinimum:
     """Another surface that is a local minimum of F, or near one. Its F is that of the search's coarser slices."""
 
     factor: float
@@ -39,18 +40,31 @@ class Rival:
 
 @dataclass(frozen=True, eq=False)
 class Slide:
-    """A slip surface with its slices, and its `rivals`, the best first.
+    """A slip surface with its slices, and its other `local_minima`, the best first.
 
-    `lean` is λ, the shear between slices over the normal force. The other fields are in the kernels' frame; read the
-    properties, which are in the section's.
+    `force_ratio` is λ in X = λ f E. `suspicions` are those of its notes that a cross-check should settle. `step_height`
+    is that of the tiny step in the ground that it lies on, or zero. The other fields are in the kernels' frame; read
+    the properties, which are in the section's.
     """
 
     frame: Frame
     line: Floats
     arc: Arc
     records: Slices
-    lean: float
-    rivals: tuple[Rival, ...] = ()
+    force_ratio: float
+    local_minima: tuple[LocalMinimum, ...] = ()
+    suspicions: tuple[str, ...] = ()
+    step_height: float = 0.0
+
+    @property
+    def geometry(self) -> SlideGeometry:
+        points = tuple((x, y) for x, y in self.points.tolist())
+        return SlideGeometry(points[0], points[-1], self.depth, self.area, points)
+
+    def placed(self, message: str) -> str:
+        """A message about this slide, with its place."""
+        entry, leaving = ((x, y) for x, y in self.frame.outward(self.line[[0, -1]]).tolist())
+        return f"{message} The slide runs {SlideGeometry(entry, leaving, 0.0, 0.0, ()).place}."
 
     @property
     def direction(self) -> int:

@@ -7,26 +7,28 @@ from ..section.section import Section
 from ..solution import SearchLimits, Solution, Solver
 from .checks import check_input
 from .critical import solve_critical
-from .recipe import Recipe
 from .sampling import Sampler
-from .single import lay_on, solve_given
+from .settings import Settings
+from .single import sliding_mass, solve_given
 from .slide import Slide
 
 
 @dataclass(frozen=True)
-class LimitEquilibrium(Recipe):
+class LimitEquilibrium(Settings):
     """A `Solver` for one given surface, or for the critical one among circles or among polylines."""
 
     def check(self, section: Section) -> None:
         check_input(self, section)
         if not isinstance(self.surface, str):
-            lay_on(section, self, self.surface)
+            sliding_mass(section, self, self.surface)
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Slide]:
         check_input(self, section)
         if isinstance(self.surface, str):
-            return solve_critical(section, self, gradients)
-        return solve_given(section, self, self.surface, gradients)
+            solution = solve_critical(section, self, gradients)
+        else:
+            solution = solve_given(section, self, self.surface, gradients)
+        return replace(solution, slide=solution.mechanism.geometry)
 
     def for_sampling(self, typical: Sequence[Section]) -> Solver[Slide]:
         """A faster solver for samples like these. The first is at the means, and the rest are spread out."""

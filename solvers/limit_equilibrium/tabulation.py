@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from ..arrays import Floats
+from ..section.drawdown import DrawnDown
 from ..section.material import Material
 from ..section.section import Load, Section
 from ..section.soil import STEEPEST_FRICTION, Soil
@@ -15,12 +16,10 @@ from ..section.water import PoreWater, WaterTable
 from ..solution import SearchLimits
 from .equilibrium import LEAST_M_ALPHA
 from .kernel import kernel
-from .layout import Layout, layout_of
-from .problem import METHODS, NODE, SLICE, Problem, Table
+from .problem import FINAL_SLICES, METHODS, NODE, SLICE, Problem, Table
+from .stratigraphy import Stratigraphy, stratigraphy_of
 from .surfaces import TensionCrack
 
-# Equal slices for the F that is reported. The error falls as the inverse square, and is about 1e-4 here.
-FINAL_PIECES = 96
 # Room for the vertices of a polyline that a search makes.
 _MOST_VERTICES = 64
 # The properties at a node. Its ru is NaN if it has none.
@@ -38,64 +37,74 @@ def _is_plain(section: Section) -> bool:
     )
 
 
-def layout_for(section: Section, direction: int, least_depth: float = 0.0) -> Layout:
-    return layout_of(
+def _water_vertices(section: Section) -> tuple[float, ...]:
+    """Where the water may jump: at the vertices of a table, or at a flow's cut-off walls and the ends of its ponds."""
+    water = section.water.before if isinstance(section.water, DrawnDown) else section.water
+    if isinstance(water, WaterTable):
+        return tuple(x for x, _ in water.line)
+    ends = (boundary.line[end] for boundary in section.boundaries for end in (0, -1))
+    return tuple(x for line in (*section.cutoffs, ends) for x, _ in line)
+
+
+def stratigraphy_for(section: Section, direction: int, least_depth: float = 0.0) -> Stratigraphy:
+    return stratigraphy_of(
         section.geometry,
         direction,
         tuple(x for load in section.loads for x in load.x),
-        tuple(x for x, _ in section.water.line) if isinstance(section.water, WaterTable) else (),
+        _water_vertices(section),
         tuple(material.impenetrable for material in section.materials),
         least_depth,
         not _is_plain(section),
     )
 
 
-def pose(
+def build_problem(
     section: Section,
-    layout: Layout,
+    strata: Stratigraphy,
     method: str,
     crack: TensionCrack | None,
     limits: SearchLimits,
     vertices: int = _MOST_VERTICES,
 ) -> Problem:
     """A problem with its own room to work in, for surfaces of up to this many vertices."""
-    pressure, pond = _water(layout, cast(Hashable, section.water))
-    properties = _by_soil(section, layout, pressure) if layout.fine else _by_material(section, layout)
+    pressure, pond = _water(strata, cast(Hashable, section.water))
+    properties = _by_soil(section, strata, pressure) if strata.fine else _by_material(section, strata)
     table = np.empty(pressure.shape, NODE)
-    _fill_table(table, layout.nodes, properties, pressure)
-    strips, layers = layout.materials.shape
-    most_cuts = FINAL_PIECES + 2 + (strips + vertices) * (2 * layers + 3)
+    _fill_table(table, strata.nodes, properties, pressure)
+    strips, layers = strata.materials.shape
+    most_cuts = FINAL_SLICES + 2 + (strips + vertices) * (2 * layers + 3)
     return Problem(
-        breaks=layout.breaks,
-        layers=layout.layers,
-        levels=layout.levels,
-        materials=layout.materials,
-        columns=layout.columns,
+        breaks=strata.breaks,
+        is_minor=strata.is_minor,
+        layers=strata.layers,
+        levels=strata.levels,
+        materials=strata.materials,
+        columns=strata.columns,
         soil=table,
-        cover=np.concatenate([pond, _surcharge(layout, section.loads)], axis=1),
-        profile=layout.profile,
-        seams=layout.seams,
-        size=layout.size,
+        cover=np.concatenate([pond, _surcharge(strata, section.loads)], axis=1),
+        profile=strata.profile,
+        interfaces=strata.interfaces,
+        size=strata.size,
         kh=float(section.kh),
         water_weight=float(section.water_unit_weight),
         method=METHODS.index(method),
-        pieces=FINAL_PIECES,
+        slice_count=FINAL_SLICES,
         least_m_alpha=LEAST_M_ALPHA,
         crack_depth=float(max(crack.depth, 0)) if crack else 0.0,
         crack_water=float(min(max(crack.water, 0), 1)) if crack else 0.0,
         least_depth=float(limits.least_depth),
         most_depth=inf,
-        ends=_ends(layout, limits),
+        ends=_ends(strata, limits),
         line=np.empty((vertices, 2)),
         cuts=np.empty(most_cuts),
         slices=np.empty(most_cuts, SLICE),
-        tally=np.array([0, 0, inf]),
+        counts=np.array([0, 0, inf]),
     )
 
 
-def _by_material(section: Section, layout: Layout) -> Floats:
+def _by_material(section: Section, strata: Stratigraphy) -> Floats:
     """The same as `_by_soil` for plain soils, in a tenth of the time."""
-    return np.array([_constants(material) for material in section.materials]).take(layout.node_materials, axis=0)
+    return np.array([_constants(material) for material in section.materials]).take(strata.node_materials, axis=0)
 
 
 def _constants(material: Material) -> tuple[float, float, float, float]:
@@ -106,10 +115,10 @@ def _constants(material: Material) -> tuple[float, float, float, float]:
     return cohesion, tan(radians(min(angle, STEEPEST_FRICTION))), weight, nan if material.ru is None else ru
 
 
-def _by_soil(section: Section, layout: Layout, pressure: Floats) -> Floats:
-    y = layout.nodes[..., 1]
-    spacing = np.broadcast_to(np.maximum(y[:, :, 1:2] - y[:, :, :1], 1e-9 * layout.size), y.shape)
-    soil = Soil(section, layout.nodes.reshape(-1, 2), layout.node_materials.ravel(), spacing.ravel(), pressure.ravel())
+def _by_soil(section: Section, strata: Stratigraphy, pressure: Floats) -> Floats:
+    y = strata.nodes[..., 1]
+    spacing = np.broadcast_to(np.maximum(y[:, :, 1:2] - y[:, :, :1], 1e-9 * strata.size), y.shape)
+    soil = Soil(section, strata.nodes.reshape(-1, 2), strata.node_materials.ravel(), spacing.ravel(), pressure.ravel())
     properties = (soil.cohesion(), soil.tan_friction(), soil.unit_weight(), np.maximum(soil.given("ru", nan), 0.0))
     return np.column_stack(properties).reshape(*y.shape, 4)
 
@@ -131,18 +140,24 @@ def _fill_table(table: Table, nodes: Floats, properties: Floats, pressure: Float
 
 
 @lru_cache(maxsize=4)
-def _water(layout: Layout, water: PoreWater | None) -> tuple[Floats, Floats]:
+def _water(strata: Stratigraphy, water: PoreWater | None) -> tuple[Floats, Floats]:
     """Pore pressure at the nodes, and the pond's pressure on each side of each column."""
-    shape = layout.nodes.shape[:-1]
-    pressure = water.pressure(layout.nodes.reshape(-1, 2)).reshape(shape) if water else np.zeros(shape)
-    if water is None or isinstance(water, WaterTable):
+    nodes = strata.nodes
+    if water is None:
+        return np.zeros(nodes.shape[:-1]), np.zeros((len(nodes), 2))
+    if isinstance(water, WaterTable):
+        # The table is straight within a column, but may step at either side. So it is read inside, and extended.
+        x = nodes[:, 0, 0, :, 0] @ np.array([[0.75, 0.25], [0.25, 0.75]])
+        level = water.level(x.ravel()).reshape(-1, 2) @ np.array([[1.5, -0.5], [-0.5, 1.5]])
+        pressure = water.unit_weight * (level[:, None, None] - nodes[..., 1])
         return pressure, pressure[:, -1, -1]
-    return pressure, water.ponding(layout.nodes[:, -1, -1].reshape(-1, 2)).reshape(-1, 2)
+    pressure = water.pressure(nodes.reshape(-1, 2)).reshape(nodes.shape[:-1])
+    return pressure, water.ponding(strata.nodes[:, -1, -1].reshape(-1, 2)).reshape(-1, 2)
 
 
 @lru_cache(maxsize=4)
-def _surcharge(layout: Layout, loads: tuple[Load, ...]) -> Floats:
-    x = layout.frame.outward_x((layout.columns[:-1, None] + layout.columns[1:, None]) / 2)
+def _surcharge(strata: Stratigraphy, loads: tuple[Load, ...]) -> Floats:
+    x = strata.frame.outward_x((strata.columns[:-1, None] + strata.columns[1:, None]) / 2)
     return sum((load.pressure * is_under(load, x) for load in loads), np.zeros_like(x))
 
 
@@ -151,9 +166,9 @@ def is_under(load: Load, x: Floats) -> Floats:
 
 
 @lru_cache(maxsize=4)
-def _ends(layout: Layout, limits: SearchLimits) -> tuple[float, float, float, float]:
+def _ends(strata: Stratigraphy, limits: SearchLimits) -> tuple[float, float, float, float]:
     def distances(span: tuple[float, float] | None) -> tuple[float, float]:
-        first, last = np.sort(layout.frame.inward_x(np.array(span or (-inf, inf), dtype=float)))
-        return layout.distance_at(first, last=False), layout.distance_at(last, last=True)
+        first, last = np.sort(strata.frame.inward_x(np.array(span or (-inf, inf), dtype=float)))
+        return strata.distance_at(first, last=False), strata.distance_at(last, last=True)
 
     return (*distances(limits.entry), *distances(limits.exit))

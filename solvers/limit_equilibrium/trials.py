@@ -1,8 +1,9 @@
 """Trial surfaces as vectors that a search can move, and the kinks of F on which their numbers can rest.
 
 A circle is (entry, sag, exit) and a polyline is (entry, x, y, …, x, y, exit). The entry and the exit are distances
-along the ground, and the sag is the arc's depth below its chord. Each number has a hold: FREE, PINNED at a vertex, or
-the index of a seam that the arc touches, or that the polyline's vertex lies on, however the other numbers move.
+along the ground, and the sag is the arc's depth below its chord. Each number has a constraint: FREE, PINNED at a
+vertex, or the index of an interface that the arc touches, or that the polyline's vertex lies on, however the other
+numbers move.
 """
 
 from math import atan2, hypot, radians, sqrt
@@ -13,7 +14,20 @@ from ..arrays import Floats, Integers
 from .cutting import ROUNDING, cut_arc, cut_polyline, interval_at
 from .equilibrium import balance
 from .kernel import inlined, kernel
-from .problem import AFTER, BEFORE, LEAST_UNSOLVED, LEFT_X, LEFT_Y, REJECTED, RIGHT_X, RIGHT_Y, TRIED, Arc, Problem
+from .problem import (
+    AFTER,
+    BEFORE,
+    HIGHEST_FACTOR,
+    LEAST_UNSOLVED,
+    LEFT_X,
+    LEFT_Y,
+    REJECTED,
+    RIGHT_X,
+    RIGHT_Y,
+    TRIED,
+    Arc,
+    Problem,
+)
 from .slicing import IN_THE_AIR, fill_slices, shape_slices, wet_faces
 
 # An arc may also rest on its bounds: the flattest allowed, and the roundest that does not overhang.
@@ -25,6 +39,9 @@ SHORTEST_SLIDE = 2e-3
 # A rigid mass cannot pass a sharp corner, and the methods of slices do not know it. A polyline's base may dip by
 # at most the first angle, rise by the second, bend upward at a vertex by the third and downward by the fourth.
 _STEEPEST_DIP, _STEEPEST_RISE, _SHARPEST_BEND, _SHARPEST_CREST = map(radians, (85, 55, 75, 30))
+# Vertices close together can still make a V. A deep circle turns by 40° to 57° over a length equal to its depth, and a
+# polyline may turn by the first of these angles. An excess of the second doubles its F in a search.
+_SHARPEST_CORNER, _DOUBLING_EXCESS = radians(50), radians(40)
 # A segment of a polyline is at least this share of its span wide.
 _NARROWEST_SEGMENT = 1e-3
 _OUT_OF_DEPTH = -4
@@ -42,17 +59,20 @@ def on_ground(profile: Floats, distance: float, crack: float) -> tuple[float, fl
 
 
 @kernel
-def touching_sag(seams: Floats, seam: int, entry: tuple[float, float], leaving: tuple[float, float]) -> float:
-    """The least sag at which an arc between two points meets a seam or a bound; NaN if it always or never does."""
+def touching_sag(interfaces: Floats, interface: int, entry: tuple[float, float], leaving: tuple[float, float]) -> float:
+    """The least sag at which an arc between two points meets an interface or a bound; NaN if always or never."""
     run, fall = (leaving[0] - entry[0]) / 2, (entry[1] - leaving[1]) / 2
     half = sqrt(run**2 + fall**2)
-    if seam == FLATTEST:
+    if interface == FLATTEST:
         return FLATTEST_SAG * half
-    if seam == ROUNDEST:
+    if interface == ROUNDEST:
         return half * run / (half + abs(fall))
     # In halves of the chord, along it (u) and below it (v), the arc through a point has cot θ = (1 − u² − v²) / 2v.
-    x, y = seams[seam, LEFT_X] - entry[0] - run, seams[seam, LEFT_Y] - entry[1] + fall
-    dx, dy = seams[seam, RIGHT_X] - seams[seam, LEFT_X], seams[seam, RIGHT_Y] - seams[seam, LEFT_Y]
+    x, y = interfaces[interface, LEFT_X] - entry[0] - run, interfaces[interface, LEFT_Y] - entry[1] + fall
+    dx, dy = (
+        interfaces[interface, RIGHT_X] - interfaces[interface, LEFT_X],
+        interfaces[interface, RIGHT_Y] - interfaces[interface, LEFT_Y],
+    )
     u, v = (x * run - y * fall) / half**2, -(x * fall + y * run) / half**2
     du, dv = (dx * run - dy * fall) / half**2, -(dx * fall + dy * run) / half**2
     if v * (v + dv) < 0 and abs(u - du * v / dv) < 1 - 1e-6:
@@ -61,7 +81,7 @@ def touching_sag(seams: Floats, seam: int, entry: tuple[float, float], leaving: 
     root = -v - np.copysign(sqrt(max(v**2 - dv * constant, 0.0)), v)
     cotangent = -np.inf
     for share in (0.0, 1.0, root / dv, constant / root):
-        # Just inside the seam, so that one that ends where the arc does gives its tangent there.
+        # Just inside the interface, so that one that ends where the arc does gives its tangent there.
         inside = min(max(share, 1e-6), 1 - 1e-6)
         if v + inside * dv > 1e-12:
             cotangent = max(cotangent, (1 - (u + inside * du) ** 2 - (v + inside * dv) ** 2) / (2 * (v + inside * dv)))
@@ -69,10 +89,14 @@ def touching_sag(seams: Floats, seam: int, entry: tuple[float, float], leaving: 
 
 
 @kernel
-def seam_level(seams: Floats, seam: int, x: float) -> float:
-    """A seam's level at x; NaN beyond its ends."""
-    share = (x - seams[seam, LEFT_X]) / (seams[seam, RIGHT_X] - seams[seam, LEFT_X])
-    return seams[seam, LEFT_Y] + share * (seams[seam, RIGHT_Y] - seams[seam, LEFT_Y]) if 0 <= share <= 1 else np.nan
+def interface_level(interfaces: Floats, interface: int, x: float) -> float:
+    """An interface's level at x; NaN beyond its ends."""
+    share = (x - interfaces[interface, LEFT_X]) / (interfaces[interface, RIGHT_X] - interfaces[interface, LEFT_X])
+    return (
+        interfaces[interface, LEFT_Y] + share * (interfaces[interface, RIGHT_Y] - interfaces[interface, LEFT_Y])
+        if 0 <= share <= 1
+        else np.nan
+    )
 
 
 @kernel
@@ -82,11 +106,11 @@ def can_follow(before: float, dip: float) -> bool:
 
 
 @inlined
-def _place_arc(problem: Problem, trial: Floats, holds: Integers) -> Arc:
+def _place_arc(problem: Problem, trial: Floats, constraints: Integers) -> Arc:
     entry, leaving = (problem.line[0, 0], problem.line[0, 1]), (problem.line[1, 0], problem.line[1, 1])
-    sag = trial[1] if holds[1] == FREE else touching_sag(problem.seams, holds[1], entry, leaving)
+    sag = trial[1] if constraints[1] == FREE else touching_sag(problem.interfaces, constraints[1], entry, leaving)
     if np.isnan(sag):
-        sag, holds[1] = trial[1], FREE
+        sag, constraints[1] = trial[1], FREE
     run, fall = (leaving[0] - entry[0]) / 2, (entry[1] - leaving[1]) / 2
     half = hypot(run, fall)
     trial[1] = sag = min(max(sag, FLATTEST_SAG * half), half * run / (half + abs(fall)))
@@ -95,18 +119,18 @@ def _place_arc(problem: Problem, trial: Floats, holds: Integers) -> Arc:
 
 
 @inlined
-def _place_vertices(problem: Problem, trial: Floats, holds: Integers) -> bool:
+def _place_vertices(problem: Problem, trial: Floats, constraints: Integers) -> bool:
     """Put a polyline's inner vertices in `line`, and say whether a mass could slide on it."""
-    seams, line, inner = problem.seams, problem.line, len(trial) // 2 - 1
+    interfaces, line, inner = problem.interfaces, problem.line, len(trial) // 2 - 1
     for vertex in range(1, inner + 1):
-        x, seam = trial[2 * vertex - 1], holds[2 * vertex]
-        while seam >= 0 and x < seams[seam, LEFT_X]:
-            seam = int(seams[seam, BEFORE])
-        while seam >= 0 and x > seams[seam, RIGHT_X]:
-            seam = int(seams[seam, AFTER])
-        if seam >= 0:
-            trial[2 * vertex] = seam_level(seams, seam, x)
-        line[vertex, 0], line[vertex, 1], holds[2 * vertex] = x, trial[2 * vertex], seam
+        x, interface = trial[2 * vertex - 1], constraints[2 * vertex]
+        while interface >= 0 and x < interfaces[interface, LEFT_X]:
+            interface = int(interfaces[interface, BEFORE])
+        while interface >= 0 and x > interfaces[interface, RIGHT_X]:
+            interface = int(interfaces[interface, AFTER])
+        if interface >= 0:
+            trial[2 * vertex] = interface_level(interfaces, interface, x)
+        line[vertex, 0], line[vertex, 1], constraints[2 * vertex] = x, trial[2 * vertex], interface
     before = 0.0
     for vertex in range(inner + 1):
         run = line[vertex + 1, 0] - line[vertex, 0]
@@ -119,8 +143,8 @@ def _place_vertices(problem: Problem, trial: Floats, holds: Integers) -> bool:
 
 
 @inlined
-def place(problem: Problem, trial: Floats, holds: Integers) -> tuple[int, Arc]:
-    """Bring a trial within its bounds and onto its holds, and lay it in `line`. Returns its vertices, 0 if unfit."""
+def place(problem: Problem, trial: Floats, constraints: Integers) -> tuple[int, Arc]:
+    """Bring a trial within its bounds and onto its constraints, and lay it in `line`. Returns its vertices, or 0."""
     last, vertices, arc = len(trial) - 1, len(trial) // 2 + 1, (0.0, 0.0, 0.0)
     trial[0] = min(max(trial[0], problem.ends[0]), problem.ends[1])
     trial[last] = min(max(trial[last], problem.ends[2]), problem.ends[3])
@@ -130,8 +154,8 @@ def place(problem: Problem, trial: Floats, holds: Integers) -> tuple[int, Arc]:
     if not line[vertices - 1, 0] - line[0, 0] >= SHORTEST_SLIDE * problem.size:
         return 0, arc
     if len(trial) == 3:
-        return vertices, _place_arc(problem, trial, holds)
-    return vertices if _place_vertices(problem, trial, holds) else 0, arc
+        return vertices, _place_arc(problem, trial, constraints)
+    return vertices if _place_vertices(problem, trial, constraints) else 0, arc
 
 
 @inlined
@@ -145,48 +169,74 @@ def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int
     if count < 0:
         return np.inf, 0.0, count
     wet_faces(problem, count)
-    factor, lean, simple = balance(problem.slices, count, arc, problem.method, problem.kh, problem.least_m_alpha)
+    factor, force_ratio, simple = balance(
+        problem.slices, count, arc, problem.method, problem.kh, problem.water_weight, problem.least_m_alpha
+    )
     if factor == np.inf and arc[2] > 0:
-        problem.tally[LEAST_UNSOLVED] = min(problem.tally[LEAST_UNSOLVED], simple)
-    return factor, lean, count
+        problem.counts[LEAST_UNSOLVED] = min(problem.counts[LEAST_UNSOLVED], simple)
+    return factor, force_ratio, count
+
+
+@kernel
+def _corner_penalty(problem: Problem, vertices: int) -> float:
+    """What a polyline's F is multiplied by in a search, to steer it from corners that no soil could follow.
+
+    A corner's angle is the sum of the bends near a vertex, each weighted by 1 − distance / depth.
+    """
+    line, bends, before, penalty = problem.line, problem.cuts, 0.0, 1.0
+    for vertex in range(vertices - 1):
+        dip = atan2(line[vertex, 1] - line[vertex + 1, 1], line[vertex + 1, 0] - line[vertex, 0])
+        bends[vertex], before = before - dip, dip
+    for vertex in range(1, vertices - 1):
+        x, angle = line[vertex, 0], bends[vertex]
+        strip = interval_at(problem.breaks, x)
+        ground = problem.levels[strip, problem.layers[strip]]
+        reach = ground[0] + ground[1] * (x - problem.breaks[strip]) - line[vertex, 1]
+        for other in range(1, vertices - 1):
+            if other != vertex and abs(line[other, 0] - x) < reach:
+                angle += bends[other] * (1 - abs(line[other, 0] - x) / reach)
+        penalty += (max(angle - _SHARPEST_CORNER, 0.0) / _DOUBLING_EXCESS) ** 2
+    return penalty
 
 
 @inlined
-def attempt(problem: Problem, trial: Floats, holds: Integers) -> tuple[float, int]:
+def attempt(problem: Problem, trial: Floats, constraints: Integers) -> tuple[float, int]:
     """A trial's F, infinite if it is rejected, and the count of its slices."""
-    vertices, arc = place(problem, trial, holds)
+    vertices, arc = place(problem, trial, constraints)
     factor, _, count = assess(problem, vertices, arc) if vertices else (np.inf, 0.0, 0)
-    problem.tally[TRIED] += 1
-    problem.tally[REJECTED] += factor == np.inf
+    if vertices > 2 and factor < HIGHEST_FACTOR:
+        factor = min(factor * _corner_penalty(problem, vertices), HIGHEST_FACTOR)
+    problem.counts[TRIED] += 1
+    problem.counts[REJECTED] += factor == np.inf
     return factor, count
 
 
 @kernel
-def next_rest(problem: Problem, trial: Floats, holds: Integers, index: int, step: float) -> tuple[float, int]:
-    """The first kink within a step of one of a trial's numbers, and the hold that rests on it; FREE if none."""
-    seams, here, found, reach = problem.seams, trial[index], FREE, step
+def next_kink(problem: Problem, trial: Floats, constraints: Integers, index: int, step: float) -> tuple[float, int]:
+    """The first kink within a step of one of a trial's numbers, and the constraint that puts it there; FREE if none."""
+    interfaces, here, found, reach = problem.interfaces, trial[index], FREE, step
     least = ROUNDING * problem.size / abs(step)
     if index == 0 or index == len(trial) - 1:
         stations = len(problem.profile)
         for station in range(stations + 4):
             gap = (problem.profile[station, 0] if station < stations else problem.ends[station - stations]) - here
-            if (least if holds[index] != FREE else -least) < gap / step <= reach / step:
+            if (least if constraints[index] != FREE else -least) < gap / step <= reach / step:
                 found, reach = PINNED, gap
     elif len(trial) > 3 and index % 2:
-        if holds[index + 1] >= 0:
-            gap = seams[holds[index + 1], RIGHT_X if step > 0 else LEFT_X] - here
-            if (least if holds[index] != FREE else -least) < gap / step <= 1:
+        if constraints[index + 1] >= 0:
+            gap = interfaces[constraints[index + 1], RIGHT_X if step > 0 else LEFT_X] - here
+            if (least if constraints[index] != FREE else -least) < gap / step <= 1:
                 found, reach = PINNED, gap
     else:
         entry = on_ground(problem.profile, trial[0], problem.crack_depth)
         leaving = on_ground(problem.profile, trial[len(trial) - 1], 0.0)
-        for seam in range(ROUNDEST if len(trial) == 3 else 0, len(seams)):
-            if seam != FREE and seam != PINNED:
+        for interface in range(ROUNDEST if len(trial) == 3 else 0, len(interfaces)):
+            if interface != FREE and interface != PINNED:
                 rest = (
-                    touching_sag(seams, seam, entry, leaving)
+                    touching_sag(interfaces, interface, entry, leaving)
                     if len(trial) == 3
-                    else seam_level(seams, seam, trial[index - 1])
+                    else interface_level(interfaces, interface, trial[index - 1])
                 )
-                if (least if holds[index] != FREE else -least) < (rest - here) / step <= reach / step:
-                    found, reach = seam, rest - here
+                if (least if constraints[index] != FREE else -least) < (rest - here) / step <= reach / step:
+                    found, reach = interface, rest - here
     return here + reach, found

@@ -14,6 +14,7 @@ from scipy.optimize import brentq, differential_evolution
 
 from geobeta.experiments.study.loading import load_study
 from geobeta.experiments.study.solvers import build_solver
+from geobeta.solvers.cross_check import CrossChecked
 from geobeta.solvers.errors import SectionError, SolverError
 from geobeta.solvers.limit_equilibrium.problem import HIGHEST_FACTOR, METHODS
 from geobeta.solvers.limit_equilibrium.solver import LimitEquilibrium
@@ -61,6 +62,10 @@ def warns(solution, words):
     return any(words in warning for warning in solution.warnings)
 
 
+def notes(solution, words):
+    return any(words in note for note in solution.notes)
+
+
 def with_material(section, index, **changes):
     materials = list(section.materials)
     materials[index] = replace(materials[index], **changes)
@@ -87,7 +92,7 @@ def test_published_cases(name):
 def test_dry_sand_slides_as_an_infinite_slope(method):
     solution = LimitEquilibrium(method).solve(section_of((SLOPE, soil(0, 35))))
     assert solution.value == pytest.approx(2 * tan(radians(35)), rel=2e-4)
-    assert warns(solution, "least_depth")
+    assert notes(solution, "least_depth")
 
 
 def test_an_earthquake_steepens_an_infinite_slope():
@@ -132,7 +137,7 @@ def test_bishop_matches_the_textbook_sum_on_thin_slices():
     assert factor(LimitEquilibrium("bishop", CIRCLE), section) == pytest.approx(brentq(surplus, 0.5, 5), rel=3e-4)
 
 
-@pytest.mark.parametrize("method", ["ordinary", "bishop", "janbu"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("ground", [SLOPE, CUT])
 def test_the_depth_of_a_pond_over_a_slope_does_not_matter(method, ground):
     shallow, deep = (section_of((ground, soil()), water=WaterTable(((0, y), (50, y)))) for y in (21, 300))
@@ -288,7 +293,7 @@ def seamed_cut(face, outcrop, dip, thickness, strong, weak):
 def test_a_block_in_tension_on_a_dipping_seam_is_not_rejected(section):
     solution = NONCIRCULAR.solve(section)
     assert solution.value == pytest.approx(factor(StrengthReduction(), section), rel=0.08)
-    assert not warns(solution, "no solution")
+    assert not notes(solution, "no solution")
     # On the gentle slope the search ends where two roots merge, and the surface's own derivative has no bound.
     assert 0 < solution.gradient.totals["materials", 1, "cohesion"] < solution.value / section.materials[1].cohesion
 
@@ -296,8 +301,8 @@ def test_a_block_in_tension_on_a_dipping_seam_is_not_rejected(section):
 def test_a_seam_with_no_spencer_solution_is_called_too_high_and_a_crack_finds_it():
     section = seamed_cut(30, 2.22, 8.2, 0.25, (49, 21), (4.9, 9))
     solution, reference = NONCIRCULAR.solve(section), factor(StrengthReduction(), section)
-    assert warns(solution, "far too high")
-    assert not warns(solution, "too low")
+    assert notes(solution, "far too high")
+    assert not notes(solution, "too low")
     assert factor(replace(NONCIRCULAR, tension_crack=TensionCrack(2)), section) < reference < solution.value
 
 
@@ -329,12 +334,13 @@ def test_a_thin_seam_that_crops_out_on_a_steep_face_is_found(method, face, outcr
 def test_a_cut_that_slices_overrate_names_strength_reduction(section, words):
     solution = NONCIRCULAR.solve(section, gradients=False)
     assert solution.value > 1.04 * factor(StrengthReduction(), section)
-    assert any(words in text and "too high" in text and "strength reduction" in text for text in solution.warnings)
+    assert any(words in text and "too high" in text and "strength reduction" in text for text in solution.notes)
+    assert warns(CrossChecked(NONCIRCULAR).solve(section, gradients=False), "too high")
 
 
 @pytest.mark.parametrize("section", [section_of((CUT, soil(40, 30))), bundled("lem/acads-3a-weak-layer-spencer")[0]])
 def test_a_plain_cut_and_a_gentle_slope_on_a_seam_are_not_called_overrated(section):
-    assert not warns(NONCIRCULAR.solve(section, gradients=False), "too high")
+    assert not notes(NONCIRCULAR.solve(section, gradients=False), "too high")
 
 
 @pytest.mark.parametrize("method", ["spencer", "morgenstern-price"])
@@ -350,7 +356,7 @@ def test_a_levee_fails_on_its_steeper_face_unless_told_otherwise():
     )
     assert either.value == left.value < right.value
     assert (left.mechanism.direction, right.mechanism.direction) == (-1, 1)
-    assert any(rival.factor == pytest.approx(right.value, rel=0.01) for rival in either.mechanism.rivals)
+    assert any(other.factor == pytest.approx(right.value, rel=0.01) for other in either.mechanism.local_minima)
 
 
 @pytest.mark.parametrize("solver", [BISHOP, NONCIRCULAR])
@@ -358,7 +364,7 @@ def test_limits_hold_and_are_reported_when_touched(solver):
     section = section_of((SLOPE, soil(0, 35)))
     deep = replace(solver, limits=SearchLimits(least_depth=2)).solve(section)
     assert deep.mechanism.depth == pytest.approx(2, rel=5e-3)
-    assert warns(deep, "least depth")
+    assert notes(deep, "least depth")
     ranged = replace(solver, limits=SearchLimits(entry=(1, 4), exit=(35, 45))).solve(section_of((SLOPE, soil())))
     assert ranged.mechanism.points[[0, -1], 0] == pytest.approx([4, 35])
     assert warns(ranged, "entry range")

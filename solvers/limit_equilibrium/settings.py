@@ -7,14 +7,14 @@ from ..section.section import Section
 from ..solution import SearchLimits
 from .search import Family
 from .surfaces import Circle, Polyline, TensionCrack
-from .tabulation import layout_for, pose
+from .tabulation import build_problem, stratigraphy_for
 
 Method: TypeAlias = Literal["ordinary", "bishop", "janbu", "spencer", "morgenstern-price"]
 DIRECTIONS = {None: (1, -1), "right": (1,), "left": (-1,)}
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Settings:
     """Of the `limits`, only the face holds for a given surface."""
 
     method: Method = "bishop"
@@ -22,11 +22,17 @@ class Recipe:
     tension_crack: TensionCrack | None = None
     limits: SearchLimits = field(default_factory=SearchLimits)
 
+    @property
+    def is_checkable(self) -> bool:
+        """Whether strength reduction poses the same problem. It has no given surface, crack, entry or exit."""
+        cracked = self.tension_crack is not None and self.tension_crack.depth > 0
+        return isinstance(self.surface, str) and not (cracked or self.limits.entry or self.limits.exit)
+
     def family(self, section: Section, direction: int, above_crack: bool = False) -> Family:
-        layout = layout_for(section, direction, self.limits.least_depth)
-        problem = pose(section, layout, self.method, self.tension_crack, self.limits)
+        strata = stratigraphy_for(section, direction, self.limits.least_depth)
+        problem = build_problem(section, strata, self.method, self.tension_crack, self.limits)
         return Family(
-            layout, problem._replace(crack_depth=0.0, most_depth=problem.crack_depth) if above_crack else problem
+            strata, problem._replace(crack_depth=0.0, most_depth=problem.crack_depth) if above_crack else problem
         )
 
     def families(self, section: Section) -> list[Family]:

@@ -1,4 +1,4 @@
-"""A section's shape in the kernels' frame. It does not depend on the soil, so samples share it."""
+"""A section's ground and layers in the kernels' frame. They do not depend on the soil, so samples share them."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -7,9 +7,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Integers, Point
+from ..arrays import Floats, Integers
 from ..section.geometry import Geometry
-from .problem import AFTER, BEFORE, IMPENETRABLE, IS_BASE
+from .frame import Frame
+from .interfaces import interfaces_of
+from .problem import IMPENETRABLE
 
 # A fine table has about this many columns and rows. It only guides the search; the critical surface is exact.
 _FINE_COLUMNS, _FINE_ROWS = 64, 36
@@ -18,38 +20,22 @@ _FEWEST_FINE_ROWS = 6
 _INSET = 1e-6
 # Breaks closer than this share of the section's size are one.
 _SAME_PLACE = 1e-7
-# Corners guide the search if they turn by this many radians, up to this many of them.
-_LEAST_TURN, _MOST_CORNERS = 0.1, 12
-
-
-@dataclass(frozen=True)
-class Frame:
-    """Coordinates about the middle of the section, mirrored if the soil slides to the left (`direction` -1)."""
-
-    origin: Point
-    direction: int
-
-    def inward(self, points: Floats) -> Floats:
-        return np.asarray((points - np.array(self.origin)) * [self.direction, 1])
-
-    def outward(self, points: Floats) -> Floats:
-        return np.asarray(points * [self.direction, 1] + np.array(self.origin))
-
-    def inward_x(self, x: Floats) -> Floats:
-        return (x - self.origin[0]) * self.direction
-
-    def outward_x(self, x: Floats) -> Floats:
-        return x * self.direction + self.origin[0]
+# A table with many layers and strips gets fewer rows, to keep to about this many nodes.
+_MOST_NODES = 400_000
+# With more strips than this, the search's coarse slices need not break at each of them.
+_MANY_STRIPS = 200
+# Surveyed ground has hundreds of vertices, and layered ground as many outcrops. This many of each stand for them.
+_MOST_CORNERS, _MOST_OUTCROPS = 16, 20
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    """Build it with `layout_of`. Arrays that `Problem` also has are described there."""
+class Stratigraphy:
+    """Build it with `stratigraphy_of`. Arrays that `Problem` also has are described there."""
 
     geometry: Geometry
     direction: int
     load_edges: tuple[float, ...]
-    water_vertices: tuple[float, ...]
+    water_vertices: tuple[float, ...]  # the x at which the pore pressure or the pond may bend or jump
     impenetrable: tuple[bool, ...]
     least_depth: float
     fine: bool
@@ -65,10 +51,28 @@ class Layout:
         return float(min(right - left, top - bottom))
 
     @cached_property
+    def relief(self) -> float:
+        return float(np.ptp(self.geometry.ground[:, 1]))
+
+    @cached_property
     def breaks(self) -> Floats:
         own = self.geometry.columns.breaks
         more = self._apart_from(own, self.load_edges + self.water_vertices)
         return np.sort(self.frame.inward_x(np.concatenate([own, more])))
+
+    @cached_property
+    def is_minor(self) -> NDArray[np.bool_]:
+        """Whether a search's slices may run across each break: there are many, and nothing jumps at this one."""
+        if len(self.breaks) <= _MANY_STRIPS:
+            return np.zeros(len(self.breaks), bool)
+        x, interfaces = self.profile[:, 1], self.interfaces
+        upright = interfaces[(interfaces[:, 0] == interfaces[:, 2]) & (interfaces[:, 1] != interfaces[:, 3]), 0]
+        water = self.frame.inward_x(np.array(self.water_vertices))
+        if len(water) > _MANY_STRIPS:
+            water = water[1:][np.diff(water) == 0]
+        corners = np.interp(self.key_points, self.profile[:, 0], x)
+        major = np.concatenate([corners, x[1:][np.diff(x) == 0], upright, water])
+        return np.asarray(_distances(self.breaks, np.sort(major)) > _SAME_PLACE * self.size)
 
     @cached_property
     def layers(self) -> Integers:
@@ -106,7 +110,11 @@ class Layout:
         x = self.columns[:-1, None] + np.diff(self.columns)[:, None] * [inset, 1 - inset]
         strips = self._strip_of_column
         levels = self.levels[strips, :, :1] + self.levels[strips, :, 1:] * (x - self.breaks[strips, None])[:, None]
-        rows = max(_FINE_ROWS // self.materials.shape[1], _FEWEST_FINE_ROWS) if self.fine else 1
+        layers = self.materials.shape[1]
+        rows = (
+            min(max(_FINE_ROWS // layers, _FEWEST_FINE_ROWS), _MOST_NODES // (2 * layers * len(x))) if self.fine else 1
+        )
+        rows = max(rows, 1)
         y = (
             levels[:, :-1, None]
             + np.diff(levels, axis=1)[:, :, None] * np.linspace(inset, 1 - inset, rows + 1)[:, None]
@@ -128,47 +136,30 @@ class Layout:
         return np.column_stack([np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T))), points])
 
     @cached_property
-    def seams(self) -> Floats:
-        owners: dict[tuple[Point, Point], list[tuple[bool, int]]] = {}
-        for material, polygon in self.geometry.regions:
-            for start, end in pairwise((*polygon, polygon[0])):
-                owners.setdefault((min(start, end), max(start, end)), []).append((start[0] < end[0], material))
-        # Regions wind anticlockwise, so an edge with one owner is on the base if it runs to the right.
-        edges = {
-            edge: len(sides) == 1
-            for edge, sides in owners.items()
-            if (sides[0][0] if len(sides) == 1 else sides[0][1] != sides[1][1])
-        }
-        ends = self.frame.inward(np.array(list(edges)))[:, :: self.direction].reshape(-1, 4)
-        seams = np.column_stack([ends, np.zeros((len(ends), 2)), list(edges.values())])
-        if self.least_depth > 0:
-            sunk = self.profile[:, 1:] - [0, self.least_depth]
-            seams = np.vstack([seams, np.column_stack([sunk[:-1], sunk[1:], np.zeros((len(sunk) - 1, 3))])])
-        seams = _linked(seams[np.lexsort(seams[:, 3::-1].T)])
-        # A corner is a seam of no length.
-        corners = np.vstack([self._buried_corners(seams), self._toes()])
-        return np.vstack([seams, np.column_stack([corners, corners, np.tile([-1, -1, 0], (len(corners), 1))])])
+    def interfaces(self) -> Floats:
+        return interfaces_of(self.geometry, self.frame, self.profile[:, 1:], self.least_depth)
 
     @cached_property
     def outcrops(self) -> NDArray[np.bool_]:
-        """Whether a seam ends at each station of the profile."""
-        return np.asarray((self.profile[:, None, 1:] == self.seams[:, :4].reshape(-1, 2)).all(axis=2).any(axis=1))
-
-    def _toes(self) -> Floats:
-        """The hollow corners of the ground, which an arc must pass beneath."""
-        run, rise = np.diff(self.profile[:, 1:], axis=0).T
-        return _sharpest(self.profile[1:-1, 1:], np.diff(np.arctan2(rise, run)))
-
-    def _buried_corners(self, seams: Floats) -> Floats:
-        inner = seams[seams[:, IS_BASE] == 0]
-        angle = np.arctan2(inner[:, 3] - inner[:, 1], inner[:, 2] - inner[:, 0])
-        points, owner = np.unique(inner[:, :4].reshape(-1, 2), axis=0, return_inverse=True)
-        turn = np.array([np.ptp(angle.repeat(2)[owner.ravel() == point]) for point in range(len(points))])
-        on_outline = (points[:, None] == self.frame.inward(np.array(self.geometry.outline))).all(axis=2).any(axis=1)
-        return _sharpest(points, turn * ~on_outline)
+        """Whether an interface ends at each station of the profile."""
+        return np.isin(self.profile[:, 1:] @ [1, 1j], self.interfaces[:, :4].reshape(-1, 2) @ [1, 1j])
 
     @cached_property
-    def walled(self) -> tuple[bool, bool]:
+    def key_points(self) -> Floats:
+        """Distances along the ground to its main corners (Visvalingam 1993), its outcrops and its loads' edges."""
+        profile = self.profile
+        corners, points = np.arange(len(profile)), profile[:, 1:]
+        while len(corners) > _MOST_CORNERS:
+            run, rise = np.diff(points, axis=0).T
+            least = 1 + np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).argmin()
+            corners, points = np.delete(corners, least), np.delete(points, least, axis=0)
+        outcrops = profile[self.outcrops, 0]
+        outcrops = outcrops[:: 1 + len(outcrops) // (2 * _MOST_OUTCROPS) * 2]
+        loaded = [self.distance_at(x, last=True) for x in self.frame.inward_x(np.array(self.load_edges))]
+        return np.concatenate([profile[corners, 0], outcrops, loaded])
+
+    @cached_property
+    def truncated(self) -> tuple[bool, bool]:
         """Whether the section is cut off at its left and right, and does not taper to a toe."""
         first, last = self.levels[0, :, 0], self.levels[-1] @ [1, self.breaks[-1] - self.breaks[-2]]
         return bool(np.ptp(first) > _SAME_PLACE * self.size), bool(np.ptp(last) > _SAME_PLACE * self.size)
@@ -190,23 +181,13 @@ class Layout:
     def _apart_from(self, taken: Floats, wanted: tuple[float, ...]) -> Floats:
         x = np.unique(np.array(wanted, dtype=float))
         x = x[(x > taken[0]) & (x < taken[-1]) & (np.diff(x, prepend=-np.inf) > _SAME_PLACE * self.size)]
-        return np.asarray(x[np.abs(x[:, None] - taken).min(axis=1) > _SAME_PLACE * self.size])
+        return np.asarray(x[_distances(x, taken) > _SAME_PLACE * self.size])
 
 
-layout_of = lru_cache(maxsize=16)(Layout)
+stratigraphy_of = lru_cache(maxsize=16)(Stratigraphy)
 
 
-def _sharpest(points: Floats, turn: Floats) -> Floats:
-    chosen = np.argsort(-turn, kind="stable")[:_MOST_CORNERS]
-    return np.asarray(points[chosen[turn[chosen] > _LEAST_TURN]])
-
-
-def _linked(seams: Floats) -> Floats:
-    """Give each seam the ones that carry on from its ends with the least turn."""
-    angle = np.arctan2(seams[:, 3] - seams[:, 1], seams[:, 2] - seams[:, 0])
-    meets = (seams[:, None, 2:4] == seams[None, :, :2]).all(axis=2) & (seams[:, None, IS_BASE] == seams[:, IS_BASE])
-    sloping = seams[:, 2] > seams[:, 0]
-    turn = np.where(meets & sloping & sloping[:, None], np.abs(angle[:, None] - angle), np.inf)
-    for link, axis in ((BEFORE, 0), (AFTER, 1)):
-        seams[:, link] = np.where(np.isfinite(turn.min(axis=axis)), turn.argmin(axis=axis), -1)
-    return seams
+def _distances(x: Floats, rising: Floats) -> Floats:
+    """From each x to the nearest of some rising values."""
+    after = np.searchsorted(rising, x).clip(1, len(rising) - 1)
+    return np.asarray(np.minimum(np.abs(x - rising[after - 1]), np.abs(x - rising[after])))
