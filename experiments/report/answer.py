@@ -18,7 +18,7 @@ from .wording import capital, fixed, number, one_in, percent, probability, span
 _APPROXIMATIONS = ("fosm", "pem", "form", "sorm")
 _PARTS = {
     "sampling": "A finite number of random samples",
-    "surrogate": "The surrogate network",
+    "surrogate": "The network that stands in for the model",
     "mesh": "The size of the finite elements",
 }
 # Fewer samples than this make a ragged histogram.
