@@ -20,7 +20,7 @@ _STILL = 1e-5
 
 def draw_flow_net(axes: Axes, section: Section, flow: Flow) -> None:
     """Equipotentials stop at the free surface. Flow lines part equal shares of the flow, above it too."""
-    grid, held = flow.grid, flow.state.equations.conditions.held
+    grid, held = flow.grid, flow.state.equations.conditions.prescribed
     triangles = Triangulation(grid.points[:, 0], grid.points[:, 1], grid.corners)
     # A node at zero pressure is wet, unless it is on a drain that takes no water.
     is_idle = flow.state.fixed & ~held & ~flow.state.seeps & (flow.state.equations.conditions.supply == 0)
@@ -30,7 +30,9 @@ def draw_flow_net(axes: Axes, section: Section, flow: Flow) -> None:
         _draw_flow_lines(axes, triangles, stream_function(flow))
     if pressure.max() > 0:
         _draw_saturated_soil(axes, triangles, flow.heads, pressure)
-    seeping = grid.rim[flow.state.seeps[grid.rim].all(axis=1) & ~held[grid.rim].all(axis=1)]
+    seeping = grid.boundary_edges[
+        flow.state.seeps[grid.boundary_edges].all(axis=1) & ~held[grid.boundary_edges].all(axis=1)
+    ]
     if len(seeping):
         broken = np.pad(grid.points[seeping], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
         axes.plot(*broken.T, color=_FACE_COLOUR, linewidth=3, label="seepage face")

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..gradient import Gradient, Key, PointValues
-from .darcy import drives
+from .darcy import potential_drops
 from .equations import Equations
 from .retention import Retention
 from .state import State
 
-# The retention curve is a table, so the drives at the solved heads are differenced by this share of α and of n − 1.
+# The retention curve is a table, so the potential drops are differenced by this share of α and of n − 1.
 _RETENTION_STEP = 1e-5
 
 
@@ -22,22 +22,24 @@ def pull_back(state: State, by_head: Floats, by_outflow: Floats, by_node_conduct
     df/dθ = ∂f/∂θ − λ·∂R/∂θ, where (∂R/∂h)ᵀ λ = ∂f/∂h. So λ is the derivative by the water supplied to each node.
     """
     equations = state.equations
-    grid, shore = equations.grid, equations.conditions.shore
+    grid, waterline = equations.grid, equations.conditions.waterline
     entries = equations.jacobian(state.slopes)
     load = np.where(state.fixed, 0.0, by_head + grid.pattern.transposed_times(entries, by_outflow))
     by_supply = equations.factorised(entries, state.fixed).solve_transposed(load)
     by_sent = by_outflow - by_supply
 
-    stretch = shore.head - state.head[shore.nodes]
-    by_node = by_node_conductance + grid.gathered(shore.nodes, shore.stiffness * stretch) * by_supply
+    stretch = waterline.head - state.head[waterline.nodes]
+    by_node = by_node_conductance + grid.gathered(waterline.nodes, waterline.stiffness * stretch) * by_supply
     lower, upper = grid.links.nodes[:, :2].T
     by_flux = by_sent[upper] - by_sent[lower]
-    by_conductance = by_flux * state.drive + by_node[lower] + by_node[upper]
-    by_shore = (by_supply * equations.node_conductance)[shore.nodes] * (shore.stiffness + shore.stiffening * stretch)
+    by_conductance = by_flux * state.drop + by_node[lower] + by_node[upper]
+    by_waterline = (by_supply * equations.node_conductance)[waterline.nodes] * (
+        waterline.stiffness + waterline.stiffening * stretch
+    )
     return (
         _by_permeability(equations, by_conductance)
         + _by_retention(state, by_flux * equations.network.conductance)
-        + _by_boundary(equations, by_head + grid.pattern.transposed_times(entries, by_sent), by_shore, by_supply)
+        + _by_boundary(equations, by_head + grid.pattern.transposed_times(entries, by_sent), by_waterline, by_supply)
     )
 
 
@@ -56,7 +58,7 @@ def _by_permeability(equations: Equations, by_conductance: Floats) -> Gradient:
     return Gradient.of_points(pointwise)
 
 
-def _by_retention(state: State, by_drive: Floats) -> Gradient:
+def _by_retention(state: State, by_drop: Floats) -> Gradient:
     network = state.equations.network
     soils = [material.van_genuchten for material in state.equations.section.materials]
     totals: dict[Key, float] = {}
@@ -69,21 +71,24 @@ def _by_retention(state: State, by_drive: Floats) -> Gradient:
                 for soil, step in zip(soils, steps, strict=True)
             ]
             alpha, tables = Retention.of(nudged)
-            changed.append(drives(network._replace(alpha=alpha, tables=tables), state.head)[0])
-        change = np.bincount(network.material, by_drive * (changed[0] - changed[1]), len(soils))
+            changed.append(potential_drops(network._replace(alpha=alpha, tables=tables), state.head)[0])
+        change = np.bincount(network.material, by_drop * (changed[0] - changed[1]), len(soils))
         for index in np.flatnonzero(steps).tolist():
             totals["materials", index, "van_genuchten", name] = float(change[index] / (2 * steps[index]))
     return Gradient(totals)
 
 
-def _by_boundary(equations: Equations, by_held: Floats, by_shore: Floats, by_supply: Floats) -> Gradient:
+def _by_boundary(equations: Equations, by_prescribed: Floats, by_waterline: Floats, by_supply: Floats) -> Gradient:
     grid, conditions, boundaries = equations.grid, equations.conditions, equations.section.boundaries
-    by_rim = by_supply[grid.rim].mean(axis=1) * grid.rim_lengths
+    by_edge = by_supply[grid.boundary_edges].mean(axis=1) * grid.boundary_lengths
     totals: dict[Key, float] = {}
     for index, boundary in enumerate(boundaries):
         if boundary.kind == "head":
-            total = by_held[conditions.holder == index].sum() + by_shore[conditions.shore.boundary == index].sum()
+            total = (
+                by_prescribed[conditions.head_boundary == index].sum()
+                + by_waterline[conditions.waterline.boundary == index].sum()
+            )
             totals["seepage", "boundaries", index, "head"] = float(total)
         elif boundary.kind == "flux":
-            totals["seepage", "boundaries", index, "flux"] = float(by_rim[grid.boundary == index].sum())
+            totals["seepage", "boundaries", index, "flux"] = float(by_edge[grid.boundary == index].sum())
     return Gradient(totals)

@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Point
 from ..errors import SectionError
 from ..section.section import Section
-from .conditions import boundary_heads, rim_of_kind
+from .conditions import boundary_heads, edges_of_kind
 from .equations import require_positive
-from .outline import Layout, Line, extent, lies_inside, noise, spelled
+from .outline import Domain, Line, as_text, extent, lies_inside, noise
 from .retention import LEAST_N
 from .state import State
 
@@ -31,7 +31,7 @@ def check_section(section: Section) -> None:
             if not soil.n >= LEAST_N:
                 cause = f"it must be above 1 (at least {LEAST_N}), and is {soil.n:g}"
                 raise SectionError(("materials", index, "van_genuchten", "n"), cause)
-    Layout.of(section)
+    Domain.of(section)
 
 
 def check_output(section: Section, output: str, at: Point | None, depth: float | None) -> None:
@@ -40,32 +40,32 @@ def check_output(section: Section, output: str, at: Point | None, depth: float |
     if at is None:
         raise SectionError(("model", "at"), f"the output {output} needs a point, at = [x, y]")
     if not lies_inside(section.geometry, at):
-        raise SectionError(("model", "at"), f"the point {spelled(at)} is outside the section")
+        raise SectionError(("model", "at"), f"the point {as_text(at)} is outside the section")
     if output == "head":
         return
     if depth is None:
         raise SectionError(("model", "depth"), "an exit gradient needs the depth over which it is averaged")
     require_positive(("model", "depth"), depth)
     if not lies_inside(section.geometry, foot := (at[0], at[1] - depth)):
-        raise SectionError(("model", "depth"), f"it reaches {spelled(foot)}, which is below the section")
+        raise SectionError(("model", "depth"), f"it reaches {as_text(foot)}, which is below the section")
 
 
 def warnings_about(state: State) -> tuple[str, ...]:
-    section, layout, conditions = state.equations.section, state.equations.grid.layout, state.equations.conditions
+    section, domain, conditions = state.equations.section, state.equations.grid.domain, state.equations.conditions
     found = []
     if conditions.stagnant.all():
         found.append("Every head is below its boundary, so nothing flows. The water stands at the highest head.")
     elif conditions.stagnant.any():
         found.append("Walls shut a part of the section off from every head. Its water stands at the highest head.")
-    if (state.fixed & ~conditions.held & (conditions.supply > 0)).any():
+    if (state.fixed & ~conditions.prescribed & (conditions.supply > 0)).any():
         found.append("More rain falls than the soil takes. The ground there is saturated, and the rest runs off.")
     if (place := _head_jump(state)) is not None:
         found.append(
-            f"Two boundaries meet at {spelled(place)} with different heads. The flow between them has no bound, so the "
+            f"Two boundaries meet at {as_text(place)} with different heads. The flow between them has no bound, so the "
             "discharge depends on the mesh. Part them, or extend the head boundary above the water."
         )
-    for index, (boundary, line) in enumerate(zip(section.boundaries, layout.lines, strict=True)):
-        if boundary.kind == "head" and _stops_short(layout, line, boundary.head):
+    for index, (boundary, line) in enumerate(zip(section.boundaries, domain.lines, strict=True)):
+        if boundary.kind == "head" and _stops_short(domain, line, boundary.head):
             found.append(
                 f"The water of boundary {index + 1} stands above the end of its line, where the ground goes on rising. "
                 "That ground takes no water and no load from it. Extend the line if it should."
@@ -73,11 +73,11 @@ def warnings_about(state: State) -> tuple[str, ...]:
     return tuple(found)
 
 
-def _stops_short(layout: Layout, line: Line, head: float) -> bool:
+def _stops_short(domain: Domain, line: Line, head: float) -> bool:
     """Whether a line's highest end is under water, at the foot of rising ground that has no boundary."""
-    geometry, top = layout.geometry, max(y for _, y in line)
+    geometry, top = domain.geometry, max(y for _, y in line)
     margin = _HEAD_JUMP * extent(geometry)
-    for x, y in (end for end in (line[0], line[-1]) if end[1] == top and layout.ends.count(end) == 1):
+    for x, y in (end for end in (line[0], line[-1]) if end[1] == top and domain.ends.count(end) == 1):
         beside = geometry.ground_level(np.array([x - margin, x + margin])) - y
         if head > y + margin and beside.min() < noise(geometry) < beside.max():
             return True
@@ -87,10 +87,12 @@ def _stops_short(layout: Layout, line: Line, head: float) -> bool:
 def _head_jump(state: State) -> Point | None:
     """A node that one boundary holds above the head that another would give it."""
     section, grid, conditions = state.equations.section, state.equations.grid, state.equations.conditions
-    wanted = np.maximum(boundary_heads(section)[grid.boundary, None], grid.points[grid.rim, 1]) - conditions.datum
-    jumps = conditions.ceiling[grid.rim] - wanted > _HEAD_JUMP * extent(section.geometry)
-    jumps &= ~rim_of_kind(section, grid, "flux")[:, None]
+    wanted = (
+        np.maximum(boundary_heads(section)[grid.boundary, None], grid.points[grid.boundary_edges, 1]) - conditions.datum
+    )
+    jumps = conditions.greatest_head[grid.boundary_edges] - wanted > _HEAD_JUMP * extent(section.geometry)
+    jumps &= ~edges_of_kind(section, grid, "flux")[:, None]
     if not jumps.any():
         return None
-    place = grid.points[grid.rim[jumps][0]]
-    return min(grid.layout.ends, key=lambda end: math.dist(end, place))
+    place = grid.points[grid.boundary_edges[jumps][0]]
+    return min(grid.domain.ends, key=lambda end: math.dist(end, place))

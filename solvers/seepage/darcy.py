@@ -1,8 +1,8 @@
 """Darcy's law along the links of a grid, wet or dry.
 
-A link of conductance T carries T·drive from its upper node to its lower. In saturated soil the drive is the fall in
+A link of conductance T carries T·drop from its upper node to its lower. In saturated soil the drop is the fall in
 total head, which is the linear finite element. Elsewhere it is the fall in Kirchhoff's potential with both heads
-taken at one elevation. So still water drives nothing, and a higher head never draws more water towards itself.
+taken at one elevation. So still water potential_drops nothing, and a higher head never draws more water towards itself.
 """
 
 from typing import NamedTuple
@@ -22,7 +22,8 @@ _MOST_ROOT_STEPS = 60
 class Network(NamedTuple):
     """What the kernels read. `nodes` has each link's lower and upper node, then the corners that face it.
 
-    The links of node i are `incident[first[i]:first[i + 1]]`. Dry soil keeps the share `leak` of its conductance.
+    The links of node i are `incident[first[i]:first[i + 1]]`.
+    Dry soil has the relative conductivity `least_kr`.
     """
 
     elevation: Floats
@@ -33,7 +34,7 @@ class Network(NamedTuple):
     conductance: Floats
     alpha: Floats
     tables: Floats
-    leak: float
+    least_kr: float
 
 
 @compiled
@@ -47,10 +48,10 @@ def _wet_depth(pressure: float, rise: float) -> tuple[float, float]:
 
 
 @compiled
-def _drive(
+def _potential_drop(
     alpha: float, tables: Floats, material: int, lower: float, upper: float, rise: float
 ) -> tuple[float, float, float]:
-    """The drive and its slopes by the two heads, which are measured from the link's foot."""
+    """The drop and its slopes by the two heads, which are measured from the link's foot."""
     if lower >= 0 and upper >= rise:
         return upper - lower, -1.0, 1.0
     if alpha == 0:
@@ -93,35 +94,35 @@ def _driest(network: Network, link: int, head: Floats) -> tuple[int, float, floa
 
 
 @compiled
-def drives(network: Network, head: Floats) -> tuple[Floats, Floats]:
-    """The drive of every link, and its slopes by the heads at the link's four nodes."""
-    elevation, nodes, materials, _, _, conductance, alpha, tables, leak = network
-    drive, slopes = np.empty(len(nodes)), np.zeros((len(nodes), 4))
+def potential_drops(network: Network, head: Floats) -> tuple[Floats, Floats]:
+    """The drop of every link, and its slopes by the heads at the link's four nodes."""
+    elevation, nodes, materials, _, _, conductance, alpha, tables, least_kr = network
+    drop, slopes = np.empty(len(nodes)), np.zeros((len(nodes), 4))
     for link in range(len(nodes)):
         low, high, material = nodes[link, 0], nodes[link, 1], materials[link]
         fall, foot = head[high] - head[low], elevation[low]
         if conductance[link] >= 0:
-            value, by_low, by_high = _drive(
+            value, by_low, by_high = _potential_drop(
                 alpha[material], tables, material, head[low] - foot, head[high] - foot, elevation[high] - foot
             )
         else:
             # An obtuse element makes a link run backwards. It must shut before its neighbours do, or it drains them.
             driest, kr, kr_slope = _driest(network, link, head)
             value, by_low, by_high = kr * fall, -kr, kr
-            slopes[link, driest] = (1 - leak) * kr_slope * fall
-        drive[link] = (1 - leak) * value + leak * fall
-        slopes[link, 0] += (1 - leak) * by_low - leak
-        slopes[link, 1] += (1 - leak) * by_high + leak
-    return drive, slopes
+            slopes[link, driest] = (1 - least_kr) * kr_slope * fall
+        drop[link] = (1 - least_kr) * value + least_kr * fall
+        slopes[link, 0] += (1 - least_kr) * by_low - least_kr
+        slopes[link, 1] += (1 - least_kr) * by_high + least_kr
+    return drop, slopes
 
 
 @compiled
-def outflows(network: Network, drive: Floats) -> Floats:
+def outflows(network: Network, drop: Floats) -> Floats:
     """What each node sends into the soil. Inside that is zero; on a boundary it is the inflow from outside."""
     nodes, conductance, sent = network.nodes, network.conductance, np.zeros(len(network.elevation))
     for link in range(len(nodes)):
-        sent[nodes[link, 0]] -= conductance[link] * drive[link]
-        sent[nodes[link, 1]] += conductance[link] * drive[link]
+        sent[nodes[link, 0]] -= conductance[link] * drop[link]
+        sent[nodes[link, 1]] += conductance[link] * drop[link]
     return sent
 
 
@@ -138,7 +139,7 @@ def assemble(conductance: Floats, slopes: Floats, slots: Integers, count: int) -
 @compiled
 def _outflow(network: Network, head: Floats, node: int, own_head: float) -> tuple[float, float]:
     """What leaves a node by its forward links if its head alone changes, and the slope of that."""
-    elevation, nodes, materials, first, incident, conductance, alpha, tables, leak = network
+    elevation, nodes, materials, first, incident, conductance, alpha, tables, least_kr = network
     total, total_slope = 0.0, 0.0
     for place in range(first[node], first[node + 1]):
         link = incident[place]
@@ -146,12 +147,12 @@ def _outflow(network: Network, head: Floats, node: int, own_head: float) -> tupl
             low, high, material = nodes[link, 0], nodes[link, 1], materials[link]
             lower, upper = (own_head, head[high]) if node == low else (head[low], own_head)
             foot = elevation[low]
-            value, by_low, by_high = _drive(
+            value, by_low, by_high = _potential_drop(
                 alpha[material], tables, material, lower - foot, upper - foot, elevation[high] - foot
             )
             sign, slope = (-1.0, -by_low) if node == low else (1.0, by_high)
-            total += conductance[link] * sign * ((1 - leak) * value + leak * (upper - lower))
-            total_slope += conductance[link] * ((1 - leak) * slope + leak)
+            total += conductance[link] * sign * ((1 - least_kr) * value + least_kr * (upper - lower))
+            total_slope += conductance[link] * ((1 - least_kr) * slope + least_kr)
     return total, total_slope
 
 

@@ -1,4 +1,4 @@
-"""The balance of water at every node, for one section on one grid."""
+"""The continuity equation at every node, for one section on one grid."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,9 +16,9 @@ from .grid import Grid
 from .retention import Retention
 
 # Dry soil must conduct a little for its heads to be defined: this share of the tightest soil's permeability.
-_LEAK = 1e-7
+_LEAST_KR = 1e-7
 # A smaller share of a soil's own permeability would be lost in rounding.
-_LEAST_LEAK = 1e-14
+_ROUNDING_KR = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Equations:
             links.incident,
             np.bincount(links.of_side.ravel(), self.side_conductance.ravel()).astype(float),
             *Retention.of([material.van_genuchten for material in self.section.materials]),
-            max(_LEAK * float(both_ways.min() / both_ways.max()), _LEAST_LEAK),
+            max(_LEAST_KR * float(both_ways.min() / both_ways.max()), _ROUNDING_KR),
         )
 
     @cached_property
@@ -63,21 +63,23 @@ class Equations:
 
     @cached_property
     def spring(self) -> Floats:
-        """The conductance that ties each node of the shore to its water, and zero elsewhere."""
-        shore = self.conditions.shore
-        return self.grid.gathered(shore.nodes, shore.stiffness) * self.node_conductance
+        """The conductance that ties each node of the waterline to its water, and zero elsewhere."""
+        waterline = self.conditions.waterline
+        return self.grid.gathered(waterline.nodes, waterline.stiffness) * self.node_conductance
 
     @cached_property
     def span(self) -> float:
         """A scale for heads: the height of the section, or of the water if that is more."""
         conditions = self.conditions
-        return float(max(conditions.elevation.max(), np.abs(conditions.ceiling[conditions.held]).max(initial=0.0)))
+        return float(
+            max(conditions.elevation.max(), np.abs(conditions.greatest_head[conditions.prescribed]).max(initial=0.0))
+        )
 
-    def shortfall(self, head: Floats, drive: Floats) -> Floats:
+    def residual(self, head: Floats, drop: Floats) -> Floats:
         """What each node sends into the soil beyond what flux boundaries and springs give it."""
-        shore = self.conditions.shore
-        pull = self.grid.gathered(shore.nodes, shore.stiffness * (shore.head - head[shore.nodes]))
-        return outflows(self.network, drive) - self.conditions.supply - pull * self.node_conductance
+        waterline = self.conditions.waterline
+        pull = self.grid.gathered(waterline.nodes, waterline.stiffness * (waterline.head - head[waterline.nodes]))
+        return outflows(self.network, drop) - self.conditions.supply - pull * self.node_conductance
 
     def jacobian(self, slopes: Floats) -> Floats:
         """The entries of ∂outflow/∂head, in the grid's pattern."""
@@ -85,7 +87,7 @@ class Equations:
         return assemble(self.network.conductance, slopes, pattern.slots, len(pattern.rows))
 
     def factorised(self, jacobian: Floats, fixed: Flags) -> Factors:
-        """Factors of ∂shortfall/∂head, with the identity's rows and columns at the fixed nodes."""
+        """Factors of ∂residual/∂head, with the identity's rows and columns at the fixed nodes."""
         return self.grid.pattern.factorised(jacobian, self.spring, fixed)
 
 

@@ -9,7 +9,7 @@ from ..mesh.mesh import Mesh
 from ..mesh.sides import Sides, make_delaunay, side_ends, twins
 from ..section.section import Section
 from .equations import element_values
-from .outline import Layout
+from .outline import Domain
 
 
 def typical_ratios(section: Section, mesh: Mesh) -> tuple[float, ...]:
@@ -18,7 +18,7 @@ def typical_ratios(section: Section, mesh: Mesh) -> tuple[float, ...]:
     return tuple(np.exp(np.bincount(mesh.material, logs) / np.maximum(np.bincount(mesh.material), 1)).tolist())
 
 
-def flipped(mesh: Mesh, layout: Layout, ratios: Sequence[float]) -> Mesh:
+def flipped(mesh: Mesh, domain: Domain, ratios: Sequence[float]) -> Mesh:
     """A Delaunay mesh, made Delaunay again in the frame where each material is isotropic.
 
     In that frame no edge inside a material has a negative conductance, so heads obey the maximum principle and Newton's
@@ -28,7 +28,7 @@ def flipped(mesh: Mesh, layout: Layout, ratios: Sequence[float]) -> Mesh:
         return mesh
     faces, twin, material = mesh.triangles.flatten(), twins(mesh.triangles), np.repeat(mesh.material, 3)
     is_fixed = (twin < 0) | (material != material[twin])
-    is_fixed |= layout.along(layout.walls, mesh.vertices, side_ends(mesh.triangles))
+    is_fixed |= domain.along(domain.walls, mesh.vertices, side_ends(mesh.triangles))
     for index, ratio in enumerate(ratios):
         isotropic = (mesh.vertices - mesh.vertices[0]) * [np.sqrt(ratio), 1.0]
         make_delaunay(Sides(isotropic, faces, twin, is_fixed), np.flatnonzero(material == index))

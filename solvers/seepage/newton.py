@@ -1,10 +1,10 @@
-"""Solve the balance of water by Newton's method, finding the seepage faces on the way."""
+"""Solve the continuity equations by Newton's method, finding the seepage faces on the way."""
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import SolverError
-from .darcy import Network, advance, drives, outflows
+from .darcy import Network, advance, outflows, potential_drops
 from .equations import Equations
 from .state import State
 
@@ -27,34 +27,40 @@ _SAME_HEAD = 1e-13
 _MOST_LEAKED = 0.01
 
 
-def balance(equations: Equations, guess: Floats | None = None) -> tuple[State, int]:
+def solve_heads(equations: Equations, guess: Floats | None = None) -> tuple[State, int]:
     """The steady state and the Newton steps that it took. `guess` has total heads at the nodes."""
     conditions, network = equations.conditions, equations.network
-    saturated = np.where(np.isfinite(conditions.ceiling), conditions.ceiling, equations.span)
+    saturated = np.where(np.isfinite(conditions.greatest_head), conditions.greatest_head, equations.span)
     if guess is None:
-        start, steps = _newton(equations, network._replace(leak=1.0), saturated, _LINEAR_STEPS)[0].head, _LINEAR_STEPS
+        start, steps = (
+            _newton(equations, network._replace(least_kr=1.0), saturated, _LINEAR_STEPS)[0].head,
+            _LINEAR_STEPS,
+        )
     else:
-        start, steps = np.where(conditions.held, saturated, np.minimum(guess - conditions.datum, conditions.ceiling)), 0
+        start, steps = (
+            np.where(conditions.prescribed, saturated, np.minimum(guess - conditions.datum, conditions.greatest_head)),
+            0,
+        )
     state, more, converged = _newton(equations, network, start, _MOST_STEPS)
     steps += more
     if not converged:
-        state, more = _dry_in_stages(equations, saturated)
+        state, more = _continuation(equations, saturated)
         steps += more
     _refuse_drawing_from_dry_soil(state)
     return state, steps
 
 
-def _dry_in_stages(equations: Equations, head: Floats) -> tuple[State, int]:
+def _continuation(equations: Equations, head: Floats) -> tuple[State, int]:
     """Begin with soil that conducts as well dry as wet, which is a linear problem, and follow it to the real one."""
     network, steps = equations.network, 0
-    leak, reached, drying = 1.0, None, _DRYING
+    least_kr, reached, drying = 1.0, None, _DRYING
     while True:
-        state, more, converged = _newton(equations, network._replace(leak=leak), head, _MOST_STEPS)
+        state, more, converged = _newton(equations, network._replace(least_kr=least_kr), head, _MOST_STEPS)
         steps += more
-        if converged and leak == network.leak:
+        if converged and least_kr == network.least_kr:
             return state, steps
         if converged:
-            head, reached, drying = state.head, leak, max(drying**1.5, _DRYING)
+            head, reached, drying = state.head, least_kr, max(drying**1.5, _DRYING)
         else:
             drying **= 0.4
         if reached is None or drying > _GENTLEST_DRYING:
@@ -63,27 +69,27 @@ def _dry_in_stages(equations: Equations, head: Floats) -> tuple[State, int]:
                 f"the flow did not converge in {steps} Newton steps, even with the soil dried in stages; "
                 f"its mass balance is out by {state.mass_balance:.1e}"
             )
-        leak = max(reached * drying, network.leak)
+        least_kr = max(reached * drying, network.least_kr)
 
 
 def _newton(equations: Equations, network: Network, head: Floats, most_steps: int) -> tuple[State, int, bool]:
-    ceiling, span = equations.conditions.ceiling, equations.span
+    greatest_head, span = equations.conditions.greatest_head, equations.span
     state = State.at(equations, network, head)
     for steps in range(1, most_steps + 1):
         factors = equations.factorised(equations.jacobian(state.slopes), state.fixed)
-        step = factors.solve(np.where(state.fixed, 0.0, -state.shortfall))
+        step = factors.solve(np.where(state.fixed, 0.0, -state.residual))
         if not np.isfinite(step).all():
             return state, steps, False
         if steps > _FULL_STEPS:
             step *= _SHORTENING[steps % len(_SHORTENING)]
-        if network.leak == 1:
-            head = np.minimum(state.head + step, ceiling)
+        if network.least_kr == 1:
+            head = np.minimum(state.head + step, greatest_head)
         else:
             suction = np.maximum(network.elevation - state.head, 0.0)
             least = network.elevation - _SUCTION_GROWTH * suction - _FIRST_SUCTION * span
-            most = np.minimum(ceiling, 2 * np.maximum(state.head + np.abs(step), span))
+            most = np.minimum(greatest_head, 2 * np.maximum(state.head + np.abs(step), span))
             head = advance(network, equations.spring, state.head, step, ~state.fixed, least, most, _SAME_HEAD * span)
-            head = np.minimum(head, ceiling)
+            head = np.minimum(head, greatest_head)
         moved = np.abs(head - state.head).max()
         state = State.at(equations, network, head)
         if moved <= _HEAD_TOLERANCE * span and state.mass_balance <= _BALANCE_TOLERANCE:
@@ -92,9 +98,9 @@ def _newton(equations: Equations, network: Network, head: Floats, most_steps: in
 
 
 def _refuse_drawing_from_dry_soil(state: State) -> None:
-    """The leak would deliver any flux at a great enough suction, so see what the soil delivers without it."""
+    """The least kr would deliver any flux at a great enough suction, so see what the soil delivers without it."""
     network, supply = state.equations.network, state.equations.conditions.supply
     if (drawn := (supply < 0) & ~state.fixed).any():
-        leaked = outflows(network, state.drive - drives(network._replace(leak=0.0), state.head)[0])
+        leaked = outflows(network, state.drop - potential_drops(network._replace(least_kr=0.0), state.head)[0])
         if np.abs(leaked[drawn]).sum() > _MOST_LEAKED * -supply[drawn].sum():
             raise SolverError("there is no steady flow: a flux boundary draws out more water than the soil can bring")

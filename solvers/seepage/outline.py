@@ -25,17 +25,17 @@ _NOISE_SHARE = 1e-7
 
 
 @dataclass(frozen=True)
-class Layout:
-    """A geometry with its boundaries' lines, each exactly on the outline, and its walls."""
+class Domain:
+    """The flow domain: a geometry with its boundaries' lines, each exactly on the outline, and its walls."""
 
     geometry: Geometry
     lines: tuple[Line, ...]
     walls: tuple[Line, ...]
 
     @classmethod
-    def of(cls, section: Section) -> "Layout":
+    def of(cls, section: Section) -> "Domain":
         """Snap the section's lines, or raise `SectionError`."""
-        return _layout(section.geometry, tuple(boundary.line for boundary in section.boundaries), section.cutoffs)
+        return _domain(section.geometry, tuple(boundary.line for boundary in section.boundaries), section.cutoffs)
 
     @property
     def ends(self) -> list[Point]:
@@ -73,7 +73,7 @@ def _thinned_by(geometry: Geometry) -> float:
     return geometry.thinning.shift if geometry.thinning else 0.0
 
 
-def spelled(point: Point | Floats) -> str:
+def as_text(point: Point | Floats) -> str:
     return f"({point[0]:.10g}, {point[1]:.10g})"
 
 
@@ -101,7 +101,7 @@ def _is_near(line: Floats, x: float, y: float, reach: float) -> bool:
 
 
 @lru_cache(maxsize=16)
-def _layout(geometry: Geometry, lines: tuple[Line, ...], walls: tuple[Line, ...]) -> Layout:
+def _domain(geometry: Geometry, lines: tuple[Line, ...], walls: tuple[Line, ...]) -> Domain:
     known = list(geometry.outline)
     traced = []
     for index, line in enumerate(lines):
@@ -110,12 +110,12 @@ def _layout(geometry: Geometry, lines: tuple[Line, ...], walls: tuple[Line, ...]
     for (earlier, one), (later, other) in combinations(enumerate(map(shapely.LineString, traced)), 2):
         common = other.intersection(one.buffer(noise(geometry)))
         if common.length > 10 * noise(geometry):
-            place = spelled(common.centroid.coords[0])
+            place = as_text(common.centroid.coords[0])
             raise SectionError(
                 ("seepage", "boundaries", later, "line"), f"it overlaps boundary {earlier + 1} near {place}"
             )
     placed = [_wall(geometry, wall, known, ("seepage", "cutoffs", index, "line")) for index, wall in enumerate(walls)]
-    return Layout(geometry, tuple(traced), tuple(placed))
+    return Domain(geometry, tuple(traced), tuple(placed))
 
 
 def _snapped(geometry: Geometry, point: Point, known: list[Point], reach: float) -> Point | None:
@@ -144,7 +144,7 @@ def _trace(geometry: Geometry, line: Line, known: list[Point], key: Key) -> Line
     points = shapely.points(line)
     gaps, slack = shapely.distance(ring, points), reach + _thinned_by(geometry)
     for index in np.flatnonzero(gaps > slack)[:1]:
-        cause = f"its point {spelled(line[index])} is {gaps[index]:.3g} away from the outline of the section"
+        cause = f"its point {as_text(line[index])} is {gaps[index]:.3g} away from the outline of the section"
         raise SectionError(key, cause)
     start, end = (_snapped(geometry, line[index], known, reach) or line[index] for index in (0, -1))
     # Each piece takes the shorter way round.
@@ -161,8 +161,8 @@ def _trace(geometry: Geometry, line: Line, known: list[Point], key: Key) -> Line
         piece = int(np.argmax(visited > along[vertex]))
         raise SectionError(
             key,
-            f"it leaves the outline between {spelled(line[piece - 1])} and {spelled(line[piece])}; "
-            f"list each corner on the way, such as {spelled(geometry.outline[vertex])}",
+            f"it leaves the outline between {as_text(line[piece - 1])} and {as_text(line[piece])}; "
+            f"list each corner on the way, such as {as_text(geometry.outline[vertex])}",
         )
     return (start, *(geometry.outline[vertex] for vertex in passed), end)
 
@@ -173,7 +173,7 @@ def _wall(geometry: Geometry, wall: Line, known: list[Point], key: Key) -> Line:
     shape, line = shapely.Polygon(geometry.outline), shapely.LineString(placed)
     outside = line.difference(shape.buffer(noise(geometry)))
     if not outside.is_empty:
-        place = spelled(outside.representative_point().coords[0])
+        place = as_text(outside.representative_point().coords[0])
         raise SectionError(key, f"it is outside the section at {place}; give only the part that is in the ground")
     if line.intersection(shape.exterior.buffer(noise(geometry))).length > reach:
         raise SectionError(key, "it runs along the outline, which is impervious wherever no boundary is given")

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Point
 from ..gradient import Gradient
 from . import adjoint
-from .conditions import rim_of_kind
+from .conditions import edges_of_kind
 from .flow import Flow
 from .outline import extent, noise
 
@@ -50,7 +50,7 @@ def _of_heads(flow: Flow, points: Floats, factors: Floats) -> Reading:
     """Σ factors·head(points). A wall has a head on each face, and the face that gives more counts."""
     reach = noise(flow.grid.mesh.geometry)
     readings = []
-    for side in (-reach, reach) if flow.grid.layout.walls else (0.0,):
+    for side in (-reach, reach) if flow.grid.domain.walls else (0.0,):
         nodes, weights = flow.stencil(points + np.array([side, 0.0]))
         by_head = flow.grid.gathered(nodes, factors[:, None] * weights)
         readings.append(Reading(float(by_head @ flow.heads), by_head))
@@ -74,10 +74,10 @@ def exit_height(flow: Flow) -> Reading:
     state, grid = flow.state, flow.grid
     equations, y = state.equations, grid.points[:, 1]
     conditions, section = equations.conditions, equations.section
-    edges = grid.rim[~rim_of_kind(section, grid, "flux")]
+    edges = grid.boundary_edges[~edges_of_kind(section, grid, "flux")]
     edges = np.r_[edges, edges[:, ::-1]]
     # The highest water only feeds the soil, whatever rounding says.
-    feeds = conditions.held & (conditions.ceiling >= state.head.max() - noise(section.geometry))
+    feeds = conditions.prescribed & (conditions.greatest_head >= state.head.max() - noise(section.geometry))
     seeps = state.seeps & ~feeds
     edges = edges[seeps[edges[:, 0]]]
     if not len(edges):
@@ -102,7 +102,7 @@ def exit_height(flow: Flow) -> Reading:
 
 def _no_face(flow: Flow) -> Reading:
     section, grid = flow.section, flow.grid
-    exits = rim_of_kind(section, grid, "exit")
-    lowest = grid.points[grid.rim[exits if exits.any() else rim_of_kind(section, grid, "head")], 1].min()
+    exits = edges_of_kind(section, grid, "exit")
+    lowest = grid.points[grid.boundary_edges[exits if exits.any() else edges_of_kind(section, grid, "head")], 1].min()
     warning = "No water leaves the soil, so the exit height is that of the lowest point where it could."
     return Reading(float(lowest), warnings=(warning,))

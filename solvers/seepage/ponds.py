@@ -35,11 +35,11 @@ class Ponds:
     @classmethod
     def of(cls, section: Section, grid: Grid) -> "Ponds":
         geometry, reach = section.geometry, noise(section.geometry)
-        start, end = grid.points[grid.rim, 0].T
+        start, end = grid.points[grid.boundary_edges, 0].T
         is_step = (np.abs(start - end) <= reach) & (start > geometry.bounds[0] + reach)
         is_step &= start < geometry.bounds[2] - reach
         # An upright edge is a step in the ground, not in the base, if it starts above the base on both sides.
-        foot = grid.points[grid.rim, 1].min(axis=1)
+        foot = grid.points[grid.boundary_edges, 1].min(axis=1)
         for side in (-reach, reach):
             is_step &= foot >= geometry.columns.level_at(start + side, 0) - reach
         is_ground = is_step | (start - end > reach)
@@ -47,7 +47,7 @@ class Ponds:
         for index, boundary in enumerate(section.boundaries):
             here = is_ground & (grid.boundary == index)
             if boundary.kind == "head" and here.any():
-                x, y = grid.points[grid.rim[here].ravel()].T
+                x, y = grid.points[grid.boundary_edges[here].ravel()].T
                 left, right = float(x.min()), float(x.max())
                 floors = float(y[x <= left + reach].min()), float(y[x >= right - reach].min())
                 ponds.append(Pond(index, boundary.head, left, right, floors))

@@ -21,8 +21,8 @@ from .flipping import flipped, typical_ratios
 from .flow import Flow
 from .grid import Grid
 from .meshing import first_mesh, fitted_mesh
-from .newton import balance
-from .outline import Layout
+from .newton import solve_heads
+from .outline import Domain
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Seepage:
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Flow]:
         self.check(section)
         grid, coarse = (grid_on(self.mesh, section), []) if self.mesh else self._fitted_grid([section], 1.0)
-        state, steps = balance(Equations.of(section, grid), coarse[0].head(grid.points) if coarse else None)
+        state, steps = solve_heads(Equations.of(section, grid), coarse[0].head(grid.points) if coarse else None)
         flow = Flow(state, section.water_unit_weight)
         reading = self._read(flow)
         diagnostics = {
@@ -66,15 +66,15 @@ class Seepage:
 
     def _fitted_grid(self, typical: Sequence[Section], fineness: float) -> tuple[Grid, list[Flow]]:
         """The grid for the first section, and the coarse flows that it was fitted to."""
-        layout = Layout.of(typical[0])
-        first = _suited_grid(first_mesh(layout, self._probes()), typical[0])
+        domain = Domain.of(typical[0])
+        first = _suited_grid(first_mesh(domain, self._probes()), typical[0])
         flows = []
         for section in typical:
             check_section(section)
             # These solves only guide the mesh. A section that cannot be solved says so when it is solved in earnest.
             with suppress(SolverError):
-                grid = first if Layout.of(section) == layout else grid_on(first.mesh, section)
-                flows.append(Flow(balance(Equations.of(section, grid))[0], section.water_unit_weight))
+                grid = first if Domain.of(section) == domain else grid_on(first.mesh, section)
+                flows.append(Flow(solve_heads(Equations.of(section, grid))[0], section.water_unit_weight))
         focus = _face_tops(flows) if self.output == "exit_height" else self._probes()
         return _suited_grid(fitted_mesh(first, flows, focus, fineness), typical[0]), flows
 
@@ -93,8 +93,8 @@ class Seepage:
 
 
 def _suited_grid(mesh: Mesh, section: Section) -> Grid:
-    layout = Layout.of(section)
-    return Grid.of(flipped(mesh, layout, typical_ratios(section, mesh)), layout)
+    domain = Domain.of(section)
+    return Grid.of(flipped(mesh, domain, typical_ratios(section, mesh)), domain)
 
 
 def _face_tops(flows: Sequence[Flow]) -> list[Point]:

@@ -7,12 +7,12 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..mesh.sides import START
-from .darcy import Network, drives, outflows
+from .darcy import Network, outflows, potential_drops
 from .equations import Equations
 
 # Rounding the heads leaves a flow of about this share of conductance times head at a node.
 _ROUNDING = 4 * float(np.finfo(float).eps)
-# An outflow below this share of the discharge is only the leak of dry soil.
+# An outflow below this share of the discharge is only leakage through dry soil.
 _LEAST_SEEP = 1e-6
 
 
@@ -20,28 +20,28 @@ _LEAST_SEEP = 1e-6
 class State:
     """Heads from the datum, with the nodes where they are `fixed`: those under water, and those that seep.
 
-    `drive` and its `slopes` are each link's, as `drives` gives them. `shortfall` is each node's imbalance.
+    `drop` and its `slopes` are each link's, as `potential_drops` gives them. `residual` is each node's imbalance.
     """
 
     equations: Equations
     head: Floats
     fixed: Flags
-    drive: Floats
+    drop: Floats
     slopes: Floats
-    shortfall: Floats
+    residual: Floats
 
     @classmethod
     def at(cls, equations: Equations, network: Network, head: Floats) -> "State":
-        drive, slopes = drives(network, head)
-        shortfall = equations.shortfall(head, drive)
+        drop, slopes = potential_drops(network, head)
+        residual = equations.residual(head, drop)
         conditions = equations.conditions
-        fixed = conditions.held | ((head >= conditions.ceiling) & (shortfall <= 0))
-        return cls(equations, head, fixed, drive, slopes, shortfall)
+        fixed = conditions.prescribed | ((head >= conditions.greatest_head) & (residual <= 0))
+        return cls(equations, head, fixed, drop, slopes, residual)
 
     @cached_property
     def inflow(self) -> Floats:
         """What enters the section at each node. At a free node it is what the boundary gives, not what moves on."""
-        return outflows(self.equations.network, self.drive) - np.where(self.fixed, 0.0, self.shortfall)
+        return outflows(self.equations.network, self.drop) - np.where(self.fixed, 0.0, self.residual)
 
     @cached_property
     def seeps(self) -> Flags:
@@ -59,7 +59,7 @@ class State:
         weights = np.abs(sides) + np.finfo(float).tiny
         shared = network.conductance[links] * (weights / np.bincount(links.ravel(), weights.ravel())[links])
         is_wet = (self.head - network.elevation)[network.nodes[:, :2]].min(axis=1) >= 0
-        return np.asarray(forward * np.where(is_wet[links], sides, shared) * self.drive[links])
+        return np.asarray(forward * np.where(is_wet[links], sides, shared) * self.drop[links])
 
     @cached_property
     def discharge(self) -> float:
@@ -73,5 +73,5 @@ class State:
     @cached_property
     def mass_balance(self) -> float:
         """The water that is made or lost beyond rounding, without its sign, as a share of the discharge."""
-        lost = np.maximum(np.abs(self.shortfall) - self.rounding, 0.0)[~self.fixed].sum()
+        lost = np.maximum(np.abs(self.residual) - self.rounding, 0.0)[~self.fixed].sum()
         return float(lost / (self.discharge + self.rounding.sum()))
