@@ -10,7 +10,7 @@ from ...solvers.section.section import Section
 from ...solvers.seepage.flow import Flow
 from ...solvers.seepage.outline import noise
 from ...solvers.seepage.stream import stream_function
-from .section import WATER_COLOUR
+from .section import WATER_COLOUR, stations
 
 _HEAD_COLOUR, _FACE_COLOUR = "#8a3b12", "#d1791b"
 _HEAD_DROPS, _CHANNELS = 12, 6
@@ -40,7 +40,7 @@ def draw_flow_net(axes: Axes, section: Section, flow: Flow) -> None:
 
 def _draw_ponds(axes: Axes, section: Section, flow: Flow) -> None:
     ground = section.geometry.ground
-    x = np.union1d(np.linspace(ground[0, 0], ground[-1, 0], 1000), ground[:, 0])
+    x = stations(section, ground[0, 0], ground[-1, 0])
     y = section.geometry.ground_level(x)
     depth = flow.ponding(np.column_stack([x, y])) / flow.unit_weight
     if section.water is None and depth.any():

@@ -1,10 +1,18 @@
 """The section: its soils, water, loads and flow boundaries."""
 
+from collections.abc import Iterator
+from itertools import groupby
+
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
-from matplotlib.patches import Polygon
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
+from ...solvers.arrays import Floats
+from ...solvers.section.drawdown import water_table
+from ...solvers.section.geometry import Geometry
 from ...solvers.section.section import Section
 from .style import plain
 
@@ -12,6 +20,8 @@ _SOIL_COLOURS = ("#e8d5a3", "#c9a66b", "#a9b98a", "#b9a5a0", "#d9b38c", "#9fb3b8
 WATER_COLOUR = "#1f6fb2"
 _LOAD_COLOUR, _EDGE_COLOUR = "#9c2f2f", "#666666"
 _LONGEST_NAME = 40
+# The legend names this many soils, and outlines grow finer beyond this many layers, or they would hide the section.
+_MOST_NAMED, _MOST_OUTLINED = 24, 40
 _BOUNDARY_STYLES = {"head": (WATER_COLOUR, "head"), "flux": ("#2a9d8f", "inflow"), "exit": ("#d1791b", "exit face")}
 _HEAD_COLOURS = (WATER_COLOUR, "#6cc0ee", "#12305c", "#8a7fd0")
 # A section that is longer than this many heights is stretched upward, or nothing would show.
@@ -20,17 +30,18 @@ _LONGEST_TRUE_SCALE = 12.0
 
 def draw_section(axes: Axes, section: Section, *, faint: bool = False) -> None:
     """`faint` draws a pale background with only the water in its legend, for a result to be drawn over."""
-    labelled = set()
-    for index, polygon in section.geometry.regions:
+    labelled: set[int] = set()
+    width = 0.6 * min(_MOST_OUTLINED / section.geometry.columns.layers.max(), 1.0)
+    for index, rings in _drawn_regions(section.geometry):
         material = section.materials[index]
         colour = to_rgba(_SOIL_COLOURS[index % len(_SOIL_COLOURS)], 0.45 if faint else 1.0)
-        label = None if faint or index in labelled else plain(material.name, _LONGEST_NAME)
+        is_named = not faint and index not in labelled and len(labelled) < _MOST_NAMED
+        label = plain(material.name, _LONGEST_NAME) if is_named else None
         hatch = "xx" if material.impenetrable else None
-        axes.add_patch(
-            Polygon(polygon, facecolor=colour, edgecolor=_EDGE_COLOUR, linewidth=0, hatch=hatch, label=label)
-        )
+        path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        axes.add_patch(PathPatch(path, facecolor=colour, edgecolor=_EDGE_COLOUR, linewidth=0, hatch=hatch, label=label))
         # The outlines stay above whatever fills the soil.
-        axes.add_patch(Polygon(polygon, fill=False, edgecolor=_EDGE_COLOUR, linewidth=0.6, zorder=1.8))
+        axes.add_patch(PathPatch(path, fill=False, edgecolor=_EDGE_COLOUR, linewidth=width, zorder=1.8))
         labelled.add(index)
     _draw_water(axes, section)
     if not faint:
@@ -47,11 +58,29 @@ def draw_section(axes: Axes, section: Section, *, faint: bool = False) -> None:
     axes.ticklabel_format(useOffset=False, style="plain")
 
 
+def _drawn_regions(geometry: Geometry) -> Iterator[tuple[int, list[Floats]]]:
+    """Each region's material and closed rings. The pieces of a lens's host are joined again, so it may have holes."""
+    for _, group in groupby(zip(geometry.sources, geometry.regions, strict=True), key=lambda pair: pair[0]):
+        pieces = [region for _, region in group]
+        whole = shapely.normalize(shapely.union_all([shapely.Polygon(piece.polygon) for piece in pieces]))
+        yield pieces[0].material, [np.array(ring.coords) for ring in shapely.get_rings(shapely.get_parts(whole))]
+
+
+def stations(section: Section, left: float, right: float) -> Floats:
+    """Values of x at which to draw a line, with one on each side of every place where it may bend or jump."""
+    table = water_table(section)
+    lines = [*section.cutoffs, *((each.line[0], each.line[-1]) for each in section.boundaries)]
+    lines += [table.line] if table else []
+    jumps = np.append(section.geometry.columns.breaks, [x for line in lines for x, _ in line])
+    sides = jumps[:, None] + np.array([-1e-6, 1e-6]) * (right - left)
+    return np.union1d(np.linspace(left, right, 400), sides.clip(left, right))
+
+
 def _draw_water(axes: Axes, section: Section) -> None:
     if section.water is None:
         return
     left, _, right, _ = section.geometry.bounds
-    x = np.union1d(np.linspace(left, right, 400), section.geometry.ground[:, 0])
+    x = stations(section, left, right)
     level, levels = section.water.level(x), section.geometry.columns.levels_at(x)
     shown = np.where(level >= levels[:, 0], level, np.nan)
     axes.plot(x, shown, color=WATER_COLOUR, linewidth=1.2, linestyle="--", label="water level")
@@ -60,7 +89,7 @@ def _draw_water(axes: Axes, section: Section) -> None:
 
 def _draw_drawdown(axes: Axes, section: Section) -> None:
     if section.drawdown:
-        x, level = np.linspace(*section.geometry.bounds[::2], 400), section.drawdown.level
+        x, level = stations(section, *section.geometry.bounds[::2]), section.drawdown.level
         shown = np.where(section.geometry.ground_level(x) <= level, level, np.nan)
         axes.plot(x, shown, color=WATER_COLOUR, linewidth=1.2, linestyle=":", label="level after drawdown")
 
@@ -68,7 +97,7 @@ def _draw_drawdown(axes: Axes, section: Section) -> None:
 def _draw_loads(axes: Axes, section: Section, faint: bool) -> None:
     left, bottom, right, top = section.geometry.bounds
     for load in section.loads:
-        x = np.linspace(max(load.x[0], left), min(load.x[1], right), 50)
+        x = stations(section, max(load.x[0], left), min(load.x[1], right))
         ground = section.geometry.ground_level(x)
         label = None if faint else f"load {load.pressure:.4g}"
         roof = ground + 0.06 * (top - bottom)

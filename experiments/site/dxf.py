@@ -24,6 +24,8 @@ _DIGITS = 6
 _POINTS_PER_LINE = 4
 # Few sections are this high in metres or feet, and nearly all are in millimetres.
 _HIGHEST_LIKELY = 1500
+# A polygon that fills this share of its bounding box is a rectangle.
+_RECTANGLE = 0.999
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def import_dxf(path: str | Path, layers: Collection[str] = (), scale: float = 1.
     if not regions:
         cause = "it has no closed polyline; draw each soil's outline as one, on a layer named for the soil"
         raise InputError(path, "", " ".join([f"{cause}.", *warnings[:5]]))
-    _check(path, regions)
+    warnings += _checked(path, regions)
     if water:
         warnings.append(f"The open polyline on layer {water.layer!r} is taken as the water table.")
     if unit and scale == 1:
@@ -80,11 +82,12 @@ def _sorted_out(outlines: Sequence[Outline], skipped: Counter[tuple[str, str]]) 
 
 def _is_water_table(outline: Outline) -> bool:
     steps = np.diff(outline.points[:, 0])
-    is_one_way = len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
+    is_one_way = len(steps) > 0 and bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
     return not outline.is_closed and is_one_way and bool(_WATER_LAYER.search(outline.layer))
 
 
-def _check(path: str | Path, regions: Sequence[Outline]) -> None:
+def _checked(path: str | Path, regions: Sequence[Outline]) -> list[str]:
+    """A line for each lens, which may be a symbol that was never meant as soil."""
     if len(regions) > MOST_REGIONS:
         raise InputError(path, "", f"it has {len(regions):,} closed polylines, and the limit is {MOST_REGIONS}")
 
@@ -92,12 +95,23 @@ def _check(path: str | Path, regions: Sequence[Outline]) -> None:
         x, y = regions[index].points[0]
         return f"the polyline on layer {regions[index].layer!r} that starts at ({x:.10g}, {y:.10g})"
 
+    hint = ". If some polylines are not soil, name the layers to import"
     try:
-        Geometry.of((0, region.points.tolist()) for region in regions)
+        hosts = Geometry.of((0, region.points.tolist()) for region in regions).hosts
     except SectionError as error:
         cause = re.sub(r"region (\d+)", lambda match: described(int(match[1]) - 1), error.cause)
-        hint = ". If some polylines are not soil, name the layers to import"
-        raise InputError(path, described(int(error.key[1])), cause + hint) from None
+        raise InputError(path, described(int(error.key[1])) if error.key[1:] else "", cause + hint) from None
+    shapes = [shapely.Polygon(region.points) for region in regions]
+    for lens, host in hosts:
+        # A rectangle that stands clear around everything else has no slope.
+        is_rectangle = shapes[host].area >= _RECTANGLE * shapes[host].envelope.area
+        if is_rectangle and shapely.contains_properly(shapes[host], shapes).sum() == len(shapes) - 1:
+            raise InputError(path, described(host), f"it overlaps {described(lens)}, and looks like a frame{hint}")
+    pairs = Counter((regions[lens].layer, regions[host].layer) for lens, host in hosts)
+    return [
+        f"Taken as a lens inside {host!r}: {count} × polyline on layer {lens!r}."
+        for (lens, host), count in pairs.items()
+    ]
 
 
 def _study(title: str, materials: Sequence[str], regions: Sequence[Outline], water: Outline | None) -> str:
@@ -114,7 +128,8 @@ def _study(title: str, materials: Sequence[str], regions: Sequence[Outline], wat
     for region in regions:
         lines += ["", "[[regions]]", f"material = {quoted(region.layer)}", f"polygon = {_points(region.points)}"]
     if water:
-        lines += ["", "[water]", f"table = {_points(water.points[np.argsort(water.points[:, 0])])}"]
+        rightwards = water.points[:: 1 if water.points[0, 0] < water.points[-1, 0] else -1]
+        lines += ["", "[water]", f"table = {_points(rightwards)}"]
     return "\n".join([*lines, "", "[model]", 'solver = "srm"', ""])
 
 

@@ -15,17 +15,20 @@ from ...solvers.section.section import Section
 from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..spelling import suggestion
-from .checks import check_loads, check_numbers, check_structure, doubts
+from .checks import check_loads, check_numbers, check_structure
 from .documents import Document, with_constants, with_lists
+from .elevations import elevation_warnings
 from .fields import KeyProblem
+from .ignored import key_notes, key_warnings
 from .model_schema import SECTION_SOLVERS, SLOPE_SOLVERS
 from .relevance import idle_variables
 from .resolving import resolve
 from .schema import StudyTable
-from .section_doubts import section_doubts
+from .section_messages import section_notes, section_warnings
 from .sections import SectionPlan, UndefinedNumber, Values, number
 from .solvers import build_solver
 from .statistics import settled
+from .units import angle_warnings, spread_warnings, unit_warnings
 from .validation import place, validate
 from .variables import build_variables, marginals
 from .variants import chosen, mode_of, scenario_of, variant_warnings, without_effect
@@ -128,12 +131,20 @@ class Study:
             return variant_warnings(self)
         idle = idle_variables(self.stated, self.as_measured.stated)
         unused = [f'Nothing that solver = "{self.solver}" reads uses {without_effect(idle)}']
-        of_section = section_doubts(self.tables.model, self.section()) if self.plan else ()
-        return (*unused * bool(idle), *doubts(self.stated, self.means), *of_section)
+        stated, means = self.stated, self.means
+        found = [*unused * bool(idle), *spread_warnings(stated), *angle_warnings(self.written, stated, means)]
+        if self.plan:
+            section = self.section()
+            if self.solver in SLOPE_SOLVERS:
+                found += [*unit_warnings(stated, means, section), *elevation_warnings(stated, section)]
+            found += section_warnings(stated.model, section)
+        return (*found, *key_warnings(stated))
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
-        return ()
+        if variants := self.scenarios or self.modes:
+            return tuple(dict.fromkeys(note for each in variants.values() for note in each.notes))
+        return (*key_notes(self.stated), *(section_notes(self.section()) if self.plan else ()))
 
     @property
     def output_name(self) -> str:

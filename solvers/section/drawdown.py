@@ -10,7 +10,7 @@ from ..arrays import Floats, Integers
 from ..gradient import Gradient, Key, PointValues
 from .geometry import Geometry
 from .material import Material, values_at
-from .water import PoreWater
+from .water import PoreWater, WaterTable
 
 if TYPE_CHECKING:
     from .section import Section
@@ -30,6 +30,12 @@ def drawn_down(section: "Section") -> "Section":
         return section
     water = DrawnDown(section.water, section.drawdown, section.geometry, section.materials, section.water_unit_weight)
     return replace(section, water=water)
+
+
+def water_table(section: "Section") -> WaterTable | None:
+    """The section's water table, before any drawdown."""
+    water = section.water.before if isinstance(section.water, DrawnDown) else section.water
+    return water if isinstance(water, WaterTable) else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -210,3 +210,14 @@ def test_a_file_that_is_no_drawing(content, message, tmp_path):
     (tmp_path / "site.dxf").write_bytes(content)
     with pytest.raises(InputError, match=message):
         import_dxf(tmp_path / "site.dxf")
+
+
+def test_a_lens_and_a_stepped_water_table_are_imported(drawing):
+    drawing.add("sand", LOWER)
+    drawing.add("peat", [(5, 2), (15, 2), (10, 4)])
+    drawing.space.add_lwpolyline([(50, 1), (20, 1), (20, 5), (0, 5)], dxfattribs={"layer": "water"})
+    imported = drawing.imported()
+    section = load_study(tomllib.loads(imported.toml)).section()
+    assert section.geometry.material_at(np.array([[10.0, 3], [10, 5]])).tolist() == [1, 0]
+    assert section.water.line == ((0, 5), (20, 5), (20, 1), (50, 1))
+    assert "lens inside 'sand'" in " ".join(imported.warnings)

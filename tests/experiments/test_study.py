@@ -146,16 +146,16 @@ def test_parameters_stand_anywhere_and_can_be_set(case):
 
 
 @pytest.mark.parametrize(
-    ("changes", "doubt"),
+    ("changes", "words"),
     [
         ({"model.tension_crack": {"depth": 2}}, "model.tension_crack is ignored"),
         ({"variables.spare": NORMAL}, "uses spare"),
         ({"materials.upper.unit_weight": 120, "water": {"table": [[0, 4], [50, 4]]}}, "water.unit_weight"),
     ],
 )
-def test_doubtful_input_gets_one_warning(case, changes, doubt):
+def test_unlikely_input_gets_one_warning(case, changes, words):
     (warning,) = load_study(changed(case("main-job/two-layer-normal"), changes)).warnings
-    assert doubt in warning
+    assert words in warning
 
 
 def test_a_harmless_key_of_another_solver_gets_no_warning(case):

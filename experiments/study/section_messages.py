@@ -1,11 +1,12 @@
-"""Warnings about a section that its solver will take, and may then misjudge in silence."""
+"""Warnings about a section that its solver may misjudge, and notes on how its drawing was read."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from ...solvers.section.drawdown import water_table
 from ...solvers.section.section import Section
-from ...solvers.section.soil import Soil, overburden
+from ...solvers.section.soil import Soil
 from .model_schema import ModelTable
 
 # A seam is thinner than this share of the soil above it, and has less than this share of the strength on each side.
@@ -15,7 +16,7 @@ _LONG = 0.1
 _STATIONS = 40
 
 
-def section_doubts(model: ModelTable, section: Section) -> Iterator[str]:
+def section_warnings(model: ModelTable, section: Section) -> Iterator[str]:
     if model.solver == "lem" and model.surface in (None, "circular") and (seam := _weak_seam(section)):
         yield (
             f"{seam} is a thin weak layer, which a circle cannot follow, so F may be too high. "
@@ -31,6 +32,21 @@ def section_doubts(model: ModelTable, section: Section) -> Iterator[str]:
         yield f"A head of {max(heads):g} is above the highest ground. Flow over the crest is not modelled."
 
 
+def section_notes(section: Section) -> Iterator[str]:
+    geometry, table = section.geometry, water_table(section)
+    if geometry.hosts:
+        (lens, host), more = geometry.hosts[0], len(geometry.hosts) - 1
+        others = f" So are {more} more." if more > 1 else " So is one more." * more
+        yield f"regions[{lens + 1}] lies wholly inside regions[{host + 1}], and is taken as a lens.{others}"
+    of_table = table.thinning if table else None
+    for what, thinning in (("The regions were", geometry.thinning), ("The water table was", of_table)):
+        if thinning:
+            yield (
+                f"{what} thinned from {thinning.before:,} vertices to {thinning.after:,}, by a least-squares fit. "
+                f"No line moved up or down by more than {thinning.shift:.2g}."
+            )
+
+
 def _weak_seam(section: Section) -> str | None:
     geometry = section.geometry
     left, _, right, _ = geometry.bounds
@@ -40,12 +56,17 @@ def _weak_seam(section: Section) -> str | None:
     station, layer = np.nonzero((thickness > 0) & (thickness < _THIN * cover))
     if not len(station):
         return None
+    middles = np.column_stack([x.repeat(thickness.shape[1]), (levels[:, 1:] - thickness / 2).ravel()])
+    body = Soil.at(section, middles, materials.ravel(), np.where(thickness > 0, thickness, 1.0).ravel())
+    weights = body.unit_weight().reshape(thickness.shape) * thickness
+    overburden = (weights.sum(axis=1, keepdims=True) - weights.cumsum(axis=1))[station, layer]
     points = np.column_stack([x[station], levels[station, layer + 1]])
     rigid = np.array([each.impenetrable for each in section.materials])
 
     def strength(of_layer: np.ndarray) -> np.ndarray:
         soil = Soil.at(section, points, materials[station, of_layer], np.ones(len(points)))
-        stress = np.maximum(overburden(section, points) - soil.pore_pressure(), 0.0)
+        ru = soil.given("ru", np.nan)
+        stress = np.maximum(overburden - np.where(np.isnan(ru), np.maximum(soil.water_pressure, 0), ru * overburden), 0)
         return np.where(rigid[soil.material], np.inf, soil.cohesion() + soil.tan_friction() * stress)
 
     sides = np.minimum(strength(layer + 1), np.where(layer > 0, strength(np.maximum(layer - 1, 0)), np.inf))

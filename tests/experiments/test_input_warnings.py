@@ -1,0 +1,133 @@
+import pytest
+
+from geobeta.experiments import load_study, solve
+from geobeta.experiments.benchmarks.generated.large import surveyed_ground
+from geobeta.experiments.benchmarks.generated.studies import generated_study
+
+
+def test_circles_over_a_thin_weak_layer_are_warned_of(case):
+    study = case("lem/acads-3a-weak-layer-spencer")
+    assert load_study(study).warnings == ()
+    circles = solve(study | {"model": {"solver": "lem"}})
+    assert circles.value > 1.1 * solve(study).value
+    assert any("thin weak layer" in warning for warning in circles.warnings)
+
+
+@pytest.mark.parametrize("name", ["lem/acads-1c-bishop", "main-job/sugar-creek", "main-job/two-layer-normal"])
+def test_ordinary_layers_are_not(case, name):
+    assert load_study(case(name) | {"model": {"solver": "lem"}}).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("head", "has_exit", "words"), [(9, False, "no way out"), (12, True, "above the highest ground"), (9, True, None)]
+)
+def test_unlikely_flow_under_a_slope(case, head, has_exit, words):
+    study = case("slope-reliability/cho-undrained")
+    study["materials"]["clay"]["permeability"] = 1e-6
+    river = {"kind": "head", "head": head, "line": [[0, 0], [0, 10]]}
+    face = {"kind": "exit", "line": [[10, 10], [20, 5], [30, 5]]}
+    warnings = load_study(study | {"seepage": {"boundaries": [river, face][: 1 + has_exit]}}).warnings
+    assert [words in warning for warning in warnings] == ([True] if words else [])
+
+
+def slope(soil=(), length=1.0, stress=1.0, wet=True, **more):
+    """A slope in m and kPa, or in other units of `length` and `stress`. The keys of `soil` and `more` are as typed."""
+
+    def scaled(line):
+        return [[length * x, length * y] for x, y in line]
+
+    weight = stress / length
+    clay = {"unit_weight": 19 * weight, "cohesion": 10 * stress, "friction_angle": 25}
+    water = {"unit_weight": 9.81 * weight, "table": scaled([[0, 101], [12, 100], [32, 93.5], [44, 93.5]])}
+    polygon = scaled([[0, 90], [0, 104], [12, 104], [32, 94], [44, 94], [44, 90]])
+    return {
+        "materials": {"clay": clay | dict(soil)},
+        "regions": [{"material": "clay", "polygon": polygon}],
+        "water": water | more.pop("water", {}) if wet else {},
+        "loads": [{"x": [0, 5 * length], "pressure": more.pop("load", 10) * stress}],
+        "model": {"solver": "lem"},
+        **more,
+    }
+
+
+# Metres and kPa in: themselves, N and m, MN and m, t and m, kgf and m, lb and ft, kips and ft, lb and in, N and mm.
+UNITS = [(1, 1), (1, 1e3), (1, 1e-3), (1, 0.102), (1, 102), (3.28, 20.9), (3.28, 0.0209), (39.4, 0.145), (1e3, 1e-3)]
+C = {"distribution": "lognormal", "mean": 25}
+
+
+@pytest.mark.parametrize("wet", [True, False])
+@pytest.mark.parametrize(("length", "stress"), UNITS)
+def test_consistent_units_raise_no_alarm_and_slips_do_in_all_of_them(length, stress, wet):
+    def said(soil=(), **more):
+        return " ".join(load_study(slope(soil, length, stress, wet, **more)).warnings)
+
+    assert said() == said({"saturated_unit_weight": 21 * stress / length}) == ""
+    assert "buoyant" in said({"saturated_unit_weight": 10 * stress / length})
+    assert "cohesion" in said({"cohesion": 1e4 * stress})
+    assert "cohesion" in said({"cohesion": 0.01 * stress})
+    assert "load" in said(load=1e4)
+    if wet:
+        assert "same units" in said(water={"unit_weight": stress / length})
+        assert "same units" in said(water={"unit_weight": 1000 * stress / length})
+        assert "buoyant" in said({"unit_weight": 9 * stress / length})
+        assert "wholly below" in said(water={"table": [[0, 3 * length], [44 * length, length]]})
+
+
+@pytest.mark.parametrize(
+    ("study", "words"),
+    [
+        (slope({"unit_weight": 1900, "cohesion": 40, "friction_angle": 35}, wet=False), "kg/m³"),
+        (slope({"friction_angle": 0.45}), "radians"),
+        (slope({"friction_angle": "atan(0.5)"}), "radians"),
+        (slope({"cohesion": "10 + 2 * sin(a)"}, parameters={"a": 30}), "sin takes radians"),
+        (slope({"cohesion": "10 + k"}, parameters={"k": "tan(45 - 30 / 2)"}), "parameters.k takes tan of 30"),
+        (slope({"cohesion": "c"}, variables={"c": C | {"cov": 20}}), "20% is 0.2"),
+        (slope({"cohesion": "c"}, variables={"c": C | {"std": 0.2}}), "write cov = 0.2"),
+        (slope({"cohesion": "c"}, variables={"c": C | {"cov": 0.2, "budget": {"model_errors": [5]}}}), "20% is 0.2"),
+        (slope({"cohesion_gradient": 1.5, "datum": 0}), "datum"),
+        (slope({"b_bar": 1}, water={"drawdown": 5}), "not the fall"),
+        (slope({"b_bar": 80}, water={"drawdown": 95}), "80% is 0.8"),
+        (slope(wet=False) | {"water": {"depth": 98}}, "a depth below the ground"),
+        (slope(water={"table": [[1000, 100], [1044, 93]]}), "section's coordinates"),
+        (slope(water={"table": [[0, 100], [36, 100], [36, 93], [44, 93]]}), "x = 36"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_slip_gets_one_warning(study, words):
+    (warning,) = load_study(study).warnings
+    assert words in warning
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        slope({"cohesion": 0.01, "friction_angle": 35}),
+        slope({"cohesion": 0.01, "friction_angle": 0, "cohesion_gradient": 2, "datum": 104}),
+        slope({"cohesion": 800, "friction_angle": 40}),
+        slope({"unit_weight": 10.5}),
+        slope({"unit_weight": 6, "saturated_unit_weight": 12}),
+        slope({"suction_angle": 15}, water={"table": [[0, 85], [44, 85]]}),
+        slope({"cohesion": "10 + tan(30 * pi / 180) + sin(2 * pi * 3.3)"}),
+        slope(water={"table": [[0, 102], [12, 102], [12, 93], [44, 93]]}),
+    ],
+)
+def test_unusual_but_sound_input_gets_none(study):
+    assert load_study(study).warnings == ()
+
+
+def test_degrees_in_a_formula_for_the_margin_are_noticed():
+    study = {"variables": {"phi": C | {"cov": 0.1}}, "model": {"solver": "expression", "expression": "tan(phi) - 0.4"}}
+    assert "radians" in load_study(study).warnings[0]
+
+
+def test_generated_sections_raise_no_false_alarm():
+    assert [load_study(generated_study(seed, solver="srm")).warnings for seed in range(60)] == [()] * 60
+
+
+def test_lenses_and_thinning_are_notes(case):
+    for study, words in (
+        (case("faults/lens-in-its-host"), "a lens"),
+        (surveyed_ground(1000, 0.02), "from 1,002 vertices"),
+    ):
+        assert load_study(study).warnings == ()
+        assert words in load_study(study).notes[0]
