@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Generic
 
-from .section.drawdown import drawn_down
-from .section.material import Material
-from .section.section import Section
+from .section.material import HYDRAULIC_PROPERTIES, Material
+from .section.section import Section, drawn_down
 from .seepage.flow import Flow
 from .seepage.solver import Seepage
 from .solution import Mechanism, Solution, Solver
@@ -59,12 +58,7 @@ def _flow_in(flow: Seepage, section: Section) -> Solution[Flow]:
 def hydraulic_part(section: Section) -> Section:
     """The section without anything that heads do not depend on."""
     materials = tuple(
-        Material(
-            soil.name,
-            permeability=soil.permeability,
-            permeability_ratio=soil.permeability_ratio,
-            van_genuchten=soil.van_genuchten,
-        )
+        Material(soil.name, **{name: getattr(soil, name) for name in HYDRAULIC_PROPERTIES})
         for soil in section.materials
     )
     return Section(section.geometry, materials, boundaries=section.boundaries, cutoffs=section.cutoffs)

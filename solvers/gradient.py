@@ -20,6 +20,10 @@ class PointValues:
     points: Floats
     values: Floats
 
+    @classmethod
+    def none(cls) -> "PointValues":
+        return cls(np.empty((0, 2)), np.empty(0))
+
     def __add__(self, other: "PointValues") -> "PointValues":
         return PointValues(np.concatenate([self.points, other.points]), np.concatenate([self.values, other.values]))
 

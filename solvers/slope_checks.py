@@ -5,6 +5,7 @@ from .section.section import Section
 
 
 def check_soils(section: Section, purpose: str) -> None:
+    _refuse_unread(section, purpose)
     section.require(purpose, "unit_weight", "cohesion", "friction_angle", of_impenetrable=False)
     stacks = section.geometry.columns.materials.tolist()
     if all(section.materials[stack[-1]].impenetrable for stack in stacks):
@@ -26,3 +27,22 @@ def check_least_depth(section: Section, least_depth: float) -> None:
     levels = section.geometry.columns.levels
     if least_depth >= (thickest := float((levels[:, -1] - levels[:, 0]).max())):
         raise SectionError(("model", "least_depth"), f"the section is nowhere more than {thickest:.6g} thick")
+
+
+def _refuse_unread(section: Section, purpose: str) -> None:
+    """A solver must never pass over a part of the section in silence."""
+    loads = any(
+        load.end_pressure is not None or load.direction != "vertical" or load.consolidation for load in section.loads
+    )
+    soils = any(
+        each.strength or each.strength_above_water or each.water or each.tensile_strength is not None
+        for each in section.materials
+    )
+    given: dict[str, object] = {
+        "materials": soils,
+        "loads": loads or section.line_loads,
+        "reinforcement": section.reinforcement,
+    }
+    given |= {"seismic": section.kv, "water": section.reference_lines, "model": section.davis_reduction}
+    if key := next((key for key in given if given[key]), None):
+        raise SectionError((key,), f"{purpose} does not take all that is given there")

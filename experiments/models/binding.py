@@ -9,9 +9,9 @@ from ..options import Options
 from ..outside.command import CommandTask
 from ..outside.preparing import command_task
 from ..solving.task import Task
+from ..study.evaluating import number
 from ..study.resolving import resolve
 from ..study.schema import StudyTable
-from ..study.sections import number
 from ..study.study import Study
 from .freezing import Basis, find_basis, freeze
 from .function import FunctionTask

@@ -7,28 +7,33 @@ import numpy as np
 from ...solvers.arrays import Floats
 from ...solvers.gradient import Gradient, Key, PointValues
 from ..expressions.expression import Expression
+from ..study.evaluating import FieldProperty, Values, soil_property
+from ..study.keys import BY_DIFFERENCES, declared
+from ..study.places import section_keys
 from ..study.relevance import numbers_read
 from ..study.schema import StudyTable
-from ..study.sections import FieldProperty, Values, soil_property
+from ..study.sections import SectionPlan
 from .inputs import Inputs
 
 
 @dataclass(frozen=True, eq=False)
 class ChainRule:
-    """`links` holds each number that depends on the inputs, under the key that the solvers give it."""
+    """`links` holds each number that depends on the inputs, under every key that the solvers give it.
+
+    `by_differences` names the inputs that move a number by which the solvers are not expected to give a derivative.
+    """
 
     inputs: Inputs
     links: dict[Key, Expression]
+    by_differences: frozenset[str]
 
     @classmethod
     def of(cls, tables: StudyTable, inputs: Inputs) -> "ChainRule":
-        index = {name: place for place, name in enumerate(tables.materials)}
-        links = {
-            ("materials", index[str(key[1])], *key[2:]) if key[0] == "materials" else key: expression
-            for key, expression in numbers_read(tables)
-            if expression.names
-        }
-        return cls(inputs, links)
+        plan, means = SectionPlan(tables), inputs.values(inputs.at_means)
+        varying = [(key, expression) for key, expression in numbers_read(tables) if expression.names]
+        links = {place: expression for key, expression in varying for place in section_keys(plan, key, means)}
+        moving = (each for key, each in varying if not declared(tables, key, BY_DIFFERENCES).is_exact(key))
+        return cls(inputs, links, frozenset(name for each in moving for name in each.names))
 
     def unlinked(self, gradient: Gradient) -> list[str]:
         """The inputs that move a number by which the solver has no derivative, such as a vertex."""

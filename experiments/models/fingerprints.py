@@ -8,14 +8,15 @@ import numpy as np
 
 from ...solvers.gradient import Key
 from ..expressions.expression import Expression
-from ..study.relevance import model_keys
+from ..study.relevance import is_read, model_keys, parts_read
 from ..study.schema import StudyTable
+from ..study.soils import plan_soils
+from ..study.validation import place
 from .inputs import Inputs
 
 # Raise this when a solver's results change, so that solves stored before are kept but not used.
 # tests/test_solver_revision.py fails until it is raised.
 SOLVER_REVISION = 4
-_SECTION_TABLES = {"materials", "regions", "water", "loads", "seismic", "seepage"}
 
 
 def digest(*parts: Any) -> str:
@@ -25,7 +26,11 @@ def digest(*parts: Any) -> str:
 def model_fingerprint(tables: StudyTable, inputs: Inputs) -> str:
     """What turns a point into an output. The statistics of scalars play no part in that; those of fields do."""
     plain = _plain(tables)
-    section = {name: plain[name] for name in sorted(_SECTION_TABLES & plain.keys())}
+    section = {place(key): _at(plain, key) for key, _ in parts_read(tables) if key[0] != "model"}
+    if section:
+        # Stored meshes hold the materials by number. A stage counts even if it changes no key.
+        *earlier, own = plan_soils(tables)[1]
+        section["numbering"] = own, len(earlier) * is_read(tables, ("stages",))
     model = {key: plain["model"].get(key) for key in model_keys(tables)}
     fields = statistics_fingerprint(tables) if inputs.variables.field_names else None
     return digest(SOLVER_REVISION, section, model, list(inputs.columns), fields)
@@ -43,6 +48,10 @@ def _plain(tables: StudyTable) -> dict[str, Any]:
         return Expression(expression.steps, " ".join(str(what) for _, what in expression.steps))
 
     return tables.with_numbers(as_steps).model_dump(exclude_unset=True)
+
+
+def _at(plain: Any, key: Key) -> Any:
+    return _at(plain[key[0]], key[1:]) if key else plain
 
 
 def _array_digest(array: Any) -> str:

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from ...solvers.arrays import Floats
 from ...solvers.errors import SectionError, SolverError
-from ...solvers.gradient import Gradient, Key
+from ...solvers.gradient import Gradient
 from ...solvers.section.section import Section
 from ...solvers.solution import Solution, Solver
 from ..solving.task import Outcome
+from ..study.evaluating import Values, number
 from ..study.schema import StudyTable
-from ..study.sections import SectionPlan, Values, number
+from ..study.sections import SectionPlan
 from ..study.solvers import build_solver, strength_reduction
 from ..study.validation import place
 from .chain_rule import ChainRule
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 # A difference steps this share of a variable's standard deviation: far above solver noise, and well within curvature.
 _STEP = 0.01
 _LIMIT = ("model", "limit")
-_EXACT_KEYS = ("pressure", "kh", "head", "flux", "unit_weight", "drawdown", "limit")
 _RETRIED = f"{NOTE}The first try failed, so it was solved again with a mesh or search of its own."
 
 
@@ -63,8 +63,7 @@ class PhysicsTask:
     @cached_property
     def solves_for_gradient(self) -> int:
         """At most: one, and one more for each input that moves a line or changes the solver."""
-        moving = (each for key, each in self.chain_rule.links.items() if not _always_exact(key))
-        return 1 + len({name for each in moving for name in each.names})
+        return 1 + len(self.chain_rule.by_differences)
 
     def with_slope(self, slope: Solver[Any], *how: Any) -> "PhysicsTask":
         return replace(self, slope=slope, frozen_as=(digest(*how), self.frozen_as[1]))
@@ -144,11 +143,6 @@ class PhysicsTask:
         if self.solver_varies and slope is not None and self.tables.model.solver == "srm":
             slope = replace(strength_reduction(self.tables.model, values), mesh=getattr(slope, "mesh", None))
         return build_solver(self.tables, values, slope, self.flow)
-
-
-def _always_exact(key: Key) -> bool:
-    is_water_level = key[:2] == ("water", "table") and key[-1] == 1
-    return key[0] == "materials" or is_water_level or key[-1] in _EXACT_KEYS
 
 
 def solves_in(solution: Solution[Any]) -> int:

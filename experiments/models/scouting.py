@@ -7,7 +7,7 @@ import numpy as np
 
 from ...solvers.arrays import Floats
 from ...solvers.gradient import Gradient, Key, PointValues
-from ...solvers.section.material import values_at
+from ...solvers.section.properties import Property, values_at
 from ...solvers.section.section import Section
 from .inputs import Inputs
 from .physics import PhysicsTask
@@ -17,6 +17,8 @@ REACH = 2.5
 _MOST_SOILS = 6
 _SCATTERED = 6
 _POINTS_IN_SOIL = 400
+# A strength does not rise with these numbers of a model. Zero is the first column of a table, which is a stress.
+_NOT_STRENGTHS = ("disturbance", "dip", "spread", 0)
 
 
 def weakened(task: PhysicsTask, inputs: Inputs) -> Floats:
@@ -57,7 +59,7 @@ def sections_at(task: PhysicsTask, points: Floats, check: Callable[[Section], No
 
 
 def _log_strength(section: Section, index: int) -> Gradient:
-    """The gradient of ln c + ln φ, averaged over one soil."""
+    """The gradient of ln c + ln φ, or of the logarithms of the numbers of another model, averaged over one soil."""
     left, _, right, _ = section.geometry.bounds
     share = np.random.default_rng(0).random((2, _POINTS_IN_SOIL))
     x = left + share[0] * (right - left)
@@ -65,8 +67,14 @@ def _log_strength(section: Section, index: int) -> Gradient:
     points = np.column_stack([x, levels[:, 0] + share[1] * (levels[:, -1] - levels[:, 0])])
     inside = section.geometry.material_at(points) == index
     points = points[inside] if inside.any() else points
-    pointwise: dict[Key, PointValues] = {}
-    for name in ("cohesion", "cohesion_gradient", "friction_angle"):
-        if (size := float(values_at(getattr(section.materials[index], name) or 0.0, points).mean())) > 0:
-            pointwise["materials", index, name] = PointValues(points, np.full(len(points), 1 / (size * len(points))))
+    material, pointwise = section.materials[index], dict[Key, PointValues]()
+    numbers: dict[Key, Property] = {
+        (name,): getattr(material, name) or 0.0 for name in ("cohesion", "cohesion_gradient", "friction_angle")
+    }
+    for name in ("strength", "strength_above_water"):
+        own = model.numbers() if (model := getattr(material, name)) else {}
+        numbers |= {(name, *key): value for key, value in own.items() if key[-1] not in _NOT_STRENGTHS}
+    for key, quantity in numbers.items():
+        if (size := float(values_at(quantity, points).mean())) > 0:
+            pointwise["materials", index, *key] = PointValues(points, np.full(len(points), 1 / (size * len(points))))
     return Gradient.of_points(pointwise)

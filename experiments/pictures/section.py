@@ -11,14 +11,17 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from ...solvers.arrays import Floats
-from ...solvers.section.drawdown import water_table
 from ...solvers.section.geometry import Geometry
-from ...solvers.section.section import Section
+from ...solvers.section.piezometric import level_of
+from ...solvers.section.properties import values_at
+from ...solvers.section.section import Section, water_table
+from ...solvers.section.strength_models import Bedded
+from .forces import draw_loads, draw_reinforcement
 from .style import plain
 
 _SOIL_COLOURS = ("#e8d5a3", "#c9a66b", "#a9b98a", "#b9a5a0", "#d9b38c", "#9fb3b8", "#c7c19a", "#b08968", "#cfcfcf")
 WATER_COLOUR = "#1f6fb2"
-_LOAD_COLOUR, _EDGE_COLOUR = "#9c2f2f", "#666666"
+_EDGE_COLOUR = "#666666"
 _LONGEST_NAME = 40
 # The legend names this many soils, and outlines grow finer beyond this many layers, or they would hide the section.
 _MOST_NAMED, _MOST_OUTLINED = 24, 40
@@ -30,23 +33,28 @@ _LONGEST_TRUE_SCALE = 12.0
 
 def draw_section(axes: Axes, section: Section, *, faint: bool = False) -> None:
     """`faint` draws a pale background with only the water in its legend, for a result to be drawn over."""
-    labelled: set[int] = set()
+    # A soil has several materials where its regions differ in their yield stress.
+    labelled, names = set[str](), list(dict.fromkeys(material.name for material in section.materials))
     width = 0.6 * min(_MOST_OUTLINED / section.geometry.columns.layers.max(), 1.0)
     for index, rings in _drawn_regions(section.geometry):
         material = section.materials[index]
-        colour = to_rgba(_SOIL_COLOURS[index % len(_SOIL_COLOURS)], 0.45 if faint else 1.0)
-        is_named = not faint and index not in labelled and len(labelled) < _MOST_NAMED
+        colour = to_rgba(_SOIL_COLOURS[names.index(material.name) % len(_SOIL_COLOURS)], 0.45 if faint else 1.0)
+        is_named = not faint and material.name not in labelled and len(labelled) < _MOST_NAMED
         label = plain(material.name, _LONGEST_NAME) if is_named else None
         hatch = "xx" if material.impenetrable else None
         path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
         axes.add_patch(PathPatch(path, facecolor=colour, edgecolor=_EDGE_COLOUR, linewidth=0, hatch=hatch, label=label))
         # The outlines stay above whatever fills the soil.
         axes.add_patch(PathPatch(path, fill=False, edgecolor=_EDGE_COLOUR, linewidth=width, zorder=1.8))
-        labelled.add(index)
+        labelled.add(material.name)
     _draw_water(axes, section)
     if not faint:
         _draw_drawdown(axes, section)
-    _draw_loads(axes, section, faint)
+        _draw_heads(axes, section)
+        _draw_stages(axes, section)
+        _draw_bedding(axes, section)
+    draw_loads(axes, section, faint)
+    draw_reinforcement(axes, section)
     _draw_boundaries(axes, section, faint)
     left, bottom, right, top = section.geometry.bounds
     stretch = int(np.ceil((right - left) / (top - bottom) / _LONGEST_TRUE_SCALE))
@@ -94,16 +102,43 @@ def _draw_drawdown(axes: Axes, section: Section) -> None:
         axes.plot(x, shown, color=WATER_COLOUR, linewidth=1.2, linestyle=":", label="level after drawdown")
 
 
-def _draw_loads(axes: Axes, section: Section, faint: bool) -> None:
+def _draw_heads(axes: Axes, section: Section) -> None:
+    x = np.linspace(*section.geometry.bounds[::2], 400)
+    for index, each in enumerate(section.piezometric_lines):
+        colour, label = _HEAD_COLOURS[1 + index % (len(_HEAD_COLOURS) - 1)], f"head {plain(each.name, _LONGEST_NAME)}"
+        axes.plot(x, level_of(each.line, x), color=colour, linewidth=1.1, linestyle="-.", label=label)
+    for reference in section.reference_lines:
+        y = level_of(reference.line, x)
+        shown = np.where(y >= section.geometry.bounds[1], y, np.nan)
+        axes.plot(x, shown, color=WATER_COLOUR, linewidth=1.2, linestyle=":", label="reference line")
+
+
+def _draw_stages(axes: Axes, section: Section) -> None:
+    x = np.linspace(*section.geometry.bounds[::2], 400)
+    for stage in section.stages:
+        if not np.array_equal(stage.geometry.ground, section.geometry.ground):
+            axes.plot(
+                *stage.geometry.ground.T, color=_EDGE_COLOUR, linestyle="--", linewidth=0.9, label="earlier ground"
+            )
+        if stage.water and stage.water != section.water:
+            axes.plot(
+                x, stage.water.level(x), "--", color=WATER_COLOUR, linewidth=0.9, alpha=0.45, label="earlier water"
+            )
+
+
+def _draw_bedding(axes: Axes, section: Section) -> None:
     left, bottom, right, top = section.geometry.bounds
-    for load in section.loads:
-        x = stations(section, max(load.x[0], left), min(load.x[1], right))
-        ground = section.geometry.ground_level(x)
-        label = None if faint else f"load {load.pressure:.4g}"
-        roof = ground + 0.06 * (top - bottom)
-        axes.fill_between(x, ground, roof, facecolor="none", edgecolor=_LOAD_COLOUR, hatch="|||", label=label)
-    if section.kh and not faint:
-        axes.plot([], [], " ", label=f"kh = {section.kh:.3g}")
+    step = max(right - left, top - bottom) / 30
+    grid = np.mgrid[left + step / 2 : right : step, bottom + step / 2 : top : step].reshape(2, -1).T
+    levels = section.geometry.columns.levels_at(grid[:, 0])
+    grid = grid[(grid[:, 1] > levels[:, 0] + step / 4) & (grid[:, 1] < levels[:, -1] - step / 4)]
+    for index, material in enumerate(section.materials):
+        if isinstance(material.strength, Bedded):
+            points = grid[section.geometry.material_at(grid) == index]
+            dip = np.radians(values_at(material.strength.dip, points))
+            half = 0.3 * step * np.column_stack([np.cos(dip), np.sin(dip)])
+            dashes = np.stack([points - half, points + half, np.nan * points], axis=1).reshape(-1, 2)
+            axes.plot(*dashes.T, color=_EDGE_COLOUR, linewidth=0.6, label="bedding")
 
 
 def _draw_boundaries(axes: Axes, section: Section, faint: bool) -> None:

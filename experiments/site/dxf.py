@@ -14,7 +14,7 @@ from ...solvers.arrays import Floats
 from ...solvers.errors import SectionError
 from ...solvers.section.geometry import Geometry
 from ..errors import InputError
-from ..study.schema import MOST_REGIONS
+from ..study.material_schema import MOST_REGIONS
 from .drawing import Outline, read_drawing
 from .toml_text import key, quoted, variable_names
 

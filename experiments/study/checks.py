@@ -1,28 +1,12 @@
 """Faults that only show when a study is read as a whole."""
 
-from collections.abc import Callable
-
-from ...solvers.section.section import Section
 from ..spelling import suggestion
+from .evaluating import UndefinedNumber, Values, number
 from .fields import MOST_VERTICES, KeyProblem
+from .keys import ANY, declared
 from .model_schema import SECTION_SOLVERS
 from .relevance import numbers_read
 from .schema import StudyTable
-from .sections import UndefinedNumber, Values, number
-
-_NOT_NEGATIVE = (lambda value: value >= 0, "zero or more")
-_POSITIVE = (lambda value: value > 0, "above zero")
-_ANGLE = (lambda value: 0 <= value < 90, "an angle in degrees, from 0 to below 90")
-_SHARE = (lambda value: 0 <= value <= 1, "from 0 to 1")
-# What a number must be at the means, by its key. A sample may stray outside.
-_RANGES: dict[str, tuple[Callable[[float], bool], str]] = {
-    **dict.fromkeys(("unit_weight", "saturated_unit_weight", "cohesion", "least_depth", "kh"), _NOT_NEGATIVE),
-    **dict.fromkeys(("permeability", "permeability_ratio", "alpha", "radius", "timeout"), _POSITIVE),
-    **dict.fromkeys(("friction_angle", "dilation_angle", "suction_angle"), _ANGLE),
-    **dict.fromkeys(("ru", "water"), _SHARE),
-    **dict.fromkeys(("depth", "b_bar"), _NOT_NEGATIVE),
-    "n": (lambda value: value > 1, "above 1"),
-}
 
 
 def check_structure(tables: StudyTable) -> None:
@@ -52,15 +36,6 @@ def check_numbers(tables: StudyTable, means: Values) -> None:
             value = number(expression, means)
         except UndefinedNumber as error:
             raise KeyProblem(key, f"{error} at the means") from None
-        allowed, wanted = _POSITIVE if key == ("water", "unit_weight") else _RANGES.get(str(key[-1]), (None, ""))
-        if allowed and not allowed(value):
+        if not (allowed := declared(tables, key, ANY)).holds(value):
             at_means = " at the means" if expression.names else ""
-            raise KeyProblem(key, f"it is {value:g}{at_means}, and it must be {wanted}")
-
-
-def check_loads(section: Section) -> None:
-    left, _, right, _ = section.geometry.bounds
-    for index, load in enumerate(section.loads):
-        if min(load.x[1], right) <= max(load.x[0], left):
-            cause = f"it covers none of the ground, which runs from x = {left:.10g} to {right:.10g}"
-            raise KeyProblem(("loads", index, "x"), cause)
+            raise KeyProblem(key, f"it is {value:g}{at_means}, and it must be {allowed.wording}")

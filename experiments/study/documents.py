@@ -8,6 +8,7 @@ from ...solvers.gradient import Key
 from ..expressions.parsing import normal_name
 from ..spelling import suggestion
 from .fields import KeyProblem, keyword
+from .material_schema import PRECONSOLIDATION_KEYS
 from .model_schema import SLOPE_SOLVERS
 
 Document: TypeAlias = dict[str, Any]
@@ -18,10 +19,13 @@ _NAMED = {"parameters": "parameter", "variables": "variable", "materials": "mate
 _ALTERNATIVES = {
     "variables": ("cov", "std", "typical_cov"),
     "water": ("table", "depth"),
+    "strength": PRECONSOLIDATION_KEYS,
     "target": ("beta", "pf"),
 }
 # These keys are replaced whole, as a mixture of two values means nothing.
 _WHOLE = ("surface",)
+# For these keys, false is a value.
+_SWITCHES = ("impenetrable", "davis_reduction", "janbu_correction")
 
 
 def with_constants(document: Mapping[str, Any], values: Mapping[str, float | str]) -> Document:
@@ -83,7 +87,7 @@ def in_mode(document: Mapping[str, Any], name: str) -> Document:
 
 def folded(table: Mapping[str, Any], key: Key = ()) -> Document:
     """With each keyword in small letters and each name in its one spelling, as in a study that has been checked."""
-    are_names = len(key) == 1 and key[0] in _NAMED
+    are_names = (len(key) == 1 and key[0] in _NAMED) or key == ("water", "lines")
     result: Document = {}
     for given, value in table.items():
         name = normal_name(str(given)) if are_names else keyword(given)
@@ -96,18 +100,27 @@ def folded(table: Mapping[str, Any], key: Key = ()) -> Document:
 def _overlaid(base: Mapping[str, Any], changes: Mapping[str, Any], key: Key) -> Document:
     """Tables merge key by key, anything else is replaced, and false removes a key."""
     alternatives = _ALTERNATIVES.get(str(key[0]), ()) if key and len(key) == 1 + (key[0] in _NAMED) else ()
+    alternatives = _ALTERNATIVES["strength"] if key[-1:] == ("strength",) else alternatives
     dropped = alternatives if any(changes.get(name, False) is not False for name in alternatives) else ()
     merged = {name: value for name, value in base.items() if name not in dropped}
     for name, value in changes.items():
-        if value is False and name != "impenetrable":
+        if value is False and name not in _SWITCHES:
             if name not in base:
                 raise KeyProblem((*key, name), f"the study has no such key to remove{suggestion(name, base)}")
             merged.pop(name, None)
-        elif isinstance(value, dict) and isinstance(base.get(name), dict) and name not in _WHOLE:
+        elif isinstance(value, dict) and isinstance(base.get(name), dict) and _merges(name, base[name], value):
             merged[name] = _overlaid(base[name], value, (*key, name))
         else:
             merged[name] = value
     return merged
+
+
+def _merges(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
+    """Another model of strength has other keys."""
+    is_other_model = name.startswith("strength") and keyword(changes.get("model", base.get("model"))) != base.get(
+        "model"
+    )
+    return name not in _WHOLE and not is_other_model
 
 
 def _without(document: Mapping[str, Any], names: Collection[str]) -> Document:

@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...solvers.section.drawdown import water_table
-from ...solvers.section.section import Section
+from ...solvers.section.section import Section, water_table
 from ...solvers.section.water import WaterTable
 from .schema import StudyTable
 

@@ -24,6 +24,8 @@ from .synonyms import meant
 # Well above real use, and low enough that a mistake is refused at once.
 MOST_VERTICES = 10_000
 
+_NUMBER = {"type": ["number", "string"]}
+
 Item = TypeVar("Item")
 
 
@@ -69,6 +71,35 @@ def _two_or_more(line: tuple[Any, ...]) -> tuple[Any, ...]:
     return line
 
 
+def _one_or_more(line: tuple[Any, ...]) -> tuple[Any, ...]:
+    if not line:
+        raise ValueError("it needs at least one point, as in [[0, 5], [30, 5]]")
+    return line
+
+
+def _exactly_two(line: tuple[Any, ...]) -> tuple[Any, ...]:
+    if len(line) != 2:
+        raise ValueError(f"it must be two points, as in [[0, 5], [8, 3]], not {len(line)}")
+    return line
+
+
+def _one_or_pair(value: Any) -> Any:
+    is_pair = isinstance(value, list | tuple | np.ndarray)
+    return tuple(map(_as_expression, _as_pair(value))) if is_pair else _as_expression(value)
+
+
+def _one_or_by_name(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return _as_expression(value)
+    return {name: _as_expression(each) for name, each in _distinct_names(value).items()}
+
+
+def _sources(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: each.source for name, each in value.items()}
+    return tuple(each.source for each in value) if isinstance(value, tuple) else value.source
+
+
 def keyword(text: Any) -> str:
     """A key or keyword in any letter case, or in the full-width letters of an East Asian keyboard."""
     return unicodedata.normalize("NFKC", str(text)).strip().lower()
@@ -93,11 +124,26 @@ Number: TypeAlias = Annotated[
     Expression,
     PlainValidator(_as_expression),
     PlainSerializer(lambda expression: expression.source),
-    WithJsonSchema({"type": ["number", "string"]}),
+    WithJsonSchema(_NUMBER),
 ]
 Pair: TypeAlias = Annotated[tuple[Number, Number], BeforeValidator(_as_pair)]
 Points: TypeAlias = Annotated[tuple[Pair, ...], BeforeValidator(_within_limit)]
 Line: TypeAlias = Annotated[Points, AfterValidator(_two_or_more)]
+# A line that runs on level past its ends, so that one point is enough.
+Level: TypeAlias = Annotated[Points, AfterValidator(_one_or_more)]
+Segment: TypeAlias = Annotated[Points, AfterValidator(_exactly_two)]
+NumberOrPair: TypeAlias = Annotated[
+    Expression | tuple[Expression, Expression],
+    PlainValidator(_one_or_pair),
+    PlainSerializer(_sources),
+    WithJsonSchema({"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}]}),
+]
+NumberOrByName: TypeAlias = Annotated[
+    Expression | dict[str, Expression],
+    PlainValidator(_one_or_by_name),
+    PlainSerializer(_sources),
+    WithJsonSchema({"anyOf": [_NUMBER, {"type": "object", "additionalProperties": _NUMBER}]}),
+]
 Name: TypeAlias = Annotated[str, AfterValidator(normal_name)]
 Keyword: TypeAlias = Annotated[Item, BeforeValidator(_keyword)]
 ByName: TypeAlias = Annotated[dict[str, Item], BeforeValidator(_distinct_names)]
@@ -125,7 +171,11 @@ class Table(BaseModel):
 
     def numbers(self) -> Iterator[tuple[Key, Expression]]:
         """Every number in this table and below it, with its place."""
-        return _numbers(self, ())
+        return numbers_in(self, ())
+
+    def given(self) -> Iterator[tuple[Key, Any]]:
+        """The value of every key that is given in this table and below it, down to the innermost tables."""
+        return _given(self, ())
 
     def with_numbers(self, change: Callable[[Key, Expression], Expression]) -> Self:
         changed: Self = _with_numbers(self, (), change)
@@ -140,11 +190,23 @@ def _children(node: Any) -> list[tuple[Any, Any]]:
     return list(enumerate(node)) if isinstance(node, tuple) else []
 
 
-def _numbers(node: Any, key: Key) -> Iterator[tuple[Key, Expression]]:
+def _given(node: Any, key: Key) -> Iterator[tuple[Key, Any]]:
+    if isinstance(node, Table):
+        for name, child in node:
+            if name in node.model_fields_set and child is not None:
+                yield from _given(child, (*key, name))
+    elif (children := _children(node)) and isinstance(children[0][1], Table):
+        for name, child in children:
+            yield from _given(child, (*key, name))
+    else:
+        yield key, node
+
+
+def numbers_in(node: Any, key: Key) -> Iterator[tuple[Key, Expression]]:
     if isinstance(node, Expression):
         yield key, node
     for name, child in _children(node):
-        yield from _numbers(child, (*key, name))
+        yield from numbers_in(child, (*key, name))
 
 
 def _with_numbers(node: Any, key: Key, change: Callable[[Key, Expression], Expression]) -> Any:

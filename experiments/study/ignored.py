@@ -17,8 +17,8 @@ def key_warnings(tables: StudyTable) -> Iterator[str]:
     model, matters, materials = tables.model, list(_FAILURE_KEYS), tables.materials
     if model.solver == "seepage" and tables.water.drawdown:
         yield 'water.drawdown is ignored by solver = "seepage", which gives the steady flow before it.'
-    if model.solver == "lem" and any(each.dilation_angle for each in materials.values()):
-        yield 'dilation_angle is ignored by solver = "lem", which could change the answer.'
+    if model.solver == "lem" and not model.davis_reduction and any(each.dilation_angle for each in materials.values()):
+        yield 'dilation_angle is ignored by solver = "lem", unless model.davis_reduction = true.'
     if model.solver in SLOPE_SOLVERS:
         matters += [key for key in _SLIDE_KEYS if not isinstance(getattr(model, key), str)]
         if tables.water.drawdown and not any(each.b_bar or each.ru for each in materials.values()):

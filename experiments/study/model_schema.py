@@ -2,34 +2,42 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, PositiveInt, WithJsonSchema, field_serializer, model_validator
+from pydantic import Field, PlainValidator, PositiveInt, StrictBool, WithJsonSchema, field_serializer, model_validator
 
 from ..spelling import suggestion
 from .fields import KeyProblem, Keyword, Line, Number, Pair, Table, described, keyword
+from .keys import CONSTANT, EXACT, FLOW, NOT_NEGATIVE, POSITIVE, SECTION, SHARE, SLOPE, ReadBy, marks_on
 
 SEARCHES = ("circular", "noncircular")
-SLOPE_SOLVERS = ("srm", "lem")
-SECTION_SOLVERS = (*SLOPE_SOLVERS, "seepage")
-
-_SEARCH_LIMITS = ("face", "least_depth")
-_FAILURE = ("fails_below", "fails_above")
-# For each solver, the keys that it needs and the further keys that it reads.
-SOLVER_KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "srm": ((), _SEARCH_LIMITS),
-    "lem": ((), ("method", "surface", "tension_crack", "entry", "exit", *_SEARCH_LIMITS)),
-    "seepage": (("output",), ("at", "depth", "limit")),
-    "expression": (("expression",), ()),
-    "command": (("run", "pattern"), ("templates", "files", "output_file", "timeout", "at_once", *_FAILURE)),
-    "table": (("file", "output"), _FAILURE),
-    "function": ((), _FAILURE),
+# The groups of readers that each solver belongs to. A slope solver's study may also have a flow.
+SOLVERS: dict[str, tuple[str, ...]] = {
+    "srm": (SECTION, SLOPE),
+    "lem": (SECTION, SLOPE),
+    "seepage": (SECTION, FLOW),
+    "expression": (),
+    "command": (),
+    "table": (),
+    "function": (),
 }
+SLOPE_SOLVERS = tuple(name for name, groups in SOLVERS.items() if SLOPE in groups)
+SECTION_SOLVERS = tuple(name for name, groups in SOLVERS.items() if SECTION in groups)
 # For each output of a flow solve, the keys that it needs.
 FLOW_OUTPUTS = {"discharge": (), "head": ("at",), "exit_height": (), "exit_gradient": ("at", "depth")}
+
+_LEM, _COMMAND, _BLACK_BOXES = ReadBy("lem"), ReadBy("command"), ReadBy("command", "table", "function")
+
+
+class NeededBy(ReadBy):
+    """These solvers read the key, and cannot do without it."""
+
+
+def _for_output(key: str) -> ReadBy:
+    return ReadBy("seepage", when=lambda study: key in FLOW_OUTPUTS[study.model.flow_output])
 
 
 class SurfaceTable(Table):
     center: Pair | None = None
-    radius: Number | None = None
+    radius: Annotated[Number | None, POSITIVE] = None
     points: Line | None = None
 
     @model_validator(mode="after")
@@ -40,8 +48,8 @@ class SurfaceTable(Table):
 
 
 class CrackTable(Table):
-    depth: Number
-    water: Number | None = None
+    depth: Annotated[Number, NOT_NEGATIVE]
+    water: Annotated[Number | None, SHARE] = None
     """The share of the depth that is filled."""
 
 
@@ -62,44 +70,57 @@ Surface = Annotated[
 
 
 class ModelTable(Table):
-    solver: Keyword[Literal["srm", "lem", "seepage", "expression", "command", "table", "function"]]
-    method: Keyword[Literal["ordinary", "bishop", "janbu", "spencer", "morgenstern-price"]] | None = None
-    surface: Surface | None = None
-    tension_crack: CrackTable | None = None
-    face: Keyword[Literal["left", "right"]] | None = None
+    solver: Annotated[
+        Keyword[Literal["srm", "lem", "seepage", "expression", "command", "table", "function"]], ReadBy(*SOLVERS)
+    ]
+    method: Annotated[Keyword[Literal["ordinary", "bishop", "janbu", "spencer", "morgenstern-price"]] | None, _LEM] = (
+        None
+    )
+    surface: Annotated[Surface | None, _LEM] = None
+    tension_crack: Annotated[CrackTable | None, _LEM] = None
+    face: Annotated[Keyword[Literal["left", "right"]] | None, ReadBy(SLOPE)] = None
     """Count only slides that move this way."""
-    least_depth: Number | None = None
+    least_depth: Annotated[Number | None, NOT_NEGATIVE, ReadBy(SLOPE)] = None
     """Count only slides at least this deep."""
-    entry: Pair | None = None
+    entry: Annotated[Pair | None, _LEM] = None
     """The range of x where a slip surface may enter the ground, uphill."""
-    exit: Pair | None = None
+    exit: Annotated[Pair | None, _LEM] = None
     """The range of x where a slip surface may leave the ground, downhill."""
-    output: str | None = None
+    davis_reduction: Annotated[StrictBool, _LEM] = False
+    """Reduce c and tan φ by Davis's factor, in each soil that has a dilation_angle."""
+    model_factor: Annotated[Number | None, POSITIVE, EXACT, ReadBy(SLOPE)] = None
+    """F is divided by this, which stands for the error of the method itself."""
+    output: Annotated[str | None, NeededBy("seepage", "table")] = None
     """discharge, head, exit_height or exit_gradient for seepage; a column's name for a table."""
-    at: Pair | None = None
-    depth: Number | None = None
-    limit: Number | None = None
+    at: Annotated[Pair | None, _for_output("at")] = None
+    depth: Annotated[Number | None, NOT_NEGATIVE, _for_output("depth")] = None
+    limit: Annotated[Number | None, EXACT, ReadBy("seepage")] = None
     """Seepage fails where its output reaches this."""
-    expression: Number | None = None
+    expression: Annotated[Number | None, NeededBy("expression")] = None
     """Fails where it is zero or less."""
-    run: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+    run: Annotated[Annotated[tuple[str, ...], Field(min_length=1)] | None, NeededBy("command")] = None
     """An outside program and its arguments."""
-    templates: tuple[str, ...] = ()
-    files: tuple[str, ...] = ()
-    pattern: str | None = None
+    templates: Annotated[tuple[str, ...], _COMMAND] = ()
+    files: Annotated[tuple[str, ...], _COMMAND] = ()
+    pattern: Annotated[str | None, NeededBy("command")] = None
     """A regular expression whose one group is the output."""
-    output_file: str | None = None
-    timeout: Number | None = None
+    output_file: Annotated[str | None, _COMMAND] = None
+    timeout: Annotated[Number | None, POSITIVE, CONSTANT, _COMMAND] = None
     """Seconds for one solve."""
-    at_once: PositiveInt | None = None
+    at_once: Annotated[PositiveInt | None, _COMMAND] = None
     """The most copies of the program that may run together."""
-    file: str | None = None
-    fails_below: Number | None = None
-    fails_above: Number | None = None
+    file: Annotated[str | None, NeededBy("table")] = None
+    fails_below: Annotated[Number | None, CONSTANT, _BLACK_BOXES] = None
+    fails_above: Annotated[Number | None, CONSTANT, _BLACK_BOXES] = None
 
     @property
     def flow_output(self) -> str:
         return keyword(self.output or "")
+
+    @property
+    def needed_keys(self) -> tuple[str, ...]:
+        marks = {key: marks_on(ModelTable, key, NeededBy) for key in ModelTable.model_fields}
+        return tuple(key for key in marks if any(self.solver in each.readers for each in marks[key]))
 
     @field_serializer("surface")
     def _plain_surface(self, surface: Any) -> Any:
@@ -107,14 +128,13 @@ class ModelTable(Table):
 
     @model_validator(mode="after")
     def _has_what_the_solver_needs(self) -> Self:
-        needed, optional = SOLVER_KEYS[self.solver]
-        self._require(needed, f'solver = "{self.solver}"')
+        self._require(self.needed_keys, f'solver = "{self.solver}"')
         if self.solver == "seepage":
             if self.flow_output not in FLOW_OUTPUTS:
                 hint = suggestion(self.flow_output, FLOW_OUTPUTS)
                 raise KeyProblem(("output",), f"{self.output!r} is not an output of seepage{hint}")
             self._require(FLOW_OUTPUTS[self.flow_output], f'output = "{self.flow_output}"')
-        if "fails_below" in optional and (self.fails_below is None) == (self.fails_above is None):
+        if self.solver in _BLACK_BOXES.readers and (self.fails_below is None) == (self.fails_above is None):
             raise KeyProblem(("fails_below",), "give exactly one of fails_below and fails_above")
         return self
 

@@ -1,20 +1,39 @@
-"""Which of a study's numbers its solver reads."""
+"""Which of a study's keys its solver reads, by what the schema declares of them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from ...solvers.gradient import Key
+from ...solvers.section.material import HYDRAULIC_PROPERTIES
 from ..expressions.expression import Expression
-from .model_schema import FLOW_OUTPUTS, SECTION_SOLVERS, SLOPE_SOLVERS, SOLVER_KEYS
+from .fields import numbers_in
+from .keys import FLOW, SLOPE, ReadBy, marks_on, tables_along
+from .model_schema import SECTION_SOLVERS, SOLVERS, ModelTable
 from .schema import StudyTable
 from .variable_schema import MeasurementTable
 
-_FLOW_PROPERTIES = ("permeability", "permeability_ratio", "van_genuchten")
 _WEIGHTS = ("unit_weight", "saturated_unit_weight")
 
 
 def has_flow(tables: StudyTable) -> bool:
-    solver = tables.model.solver
-    return solver == "seepage" or (solver in SLOPE_SOLVERS and bool(tables.seepage.boundaries))
+    groups = SOLVERS[tables.model.solver]
+    return FLOW in groups or (SLOPE in groups and bool(tables.seepage.boundaries))
+
+
+def is_read(tables: StudyTable, key: Key) -> bool:
+    """Whether the solver's output depends on the value at a key."""
+    marks = [each for table, name in tables_along(tables, key) if (each := marks_on(table, name, ReadBy))]
+    readers = {tables.model.solver, *SOLVERS[tables.model.solver], *[FLOW] * has_flow(tables)}
+    if key[0] == "materials" and key[2] in HYDRAULIC_PROPERTIES:
+        return has_flow(tables)
+    if key[0] == "stages" and not tables.has_history:
+        return False
+    return any(each.readers & readers and (each.when is None or each.when(tables)) for each in marks[-1])
+
+
+def materials_used(tables: StudyTable) -> set[str]:
+    regions = (tables.regions, *(stage.regions or () for stage in tables.stages))
+    return {region.material for each in regions for region in each}
 
 
 def solvers_of(tables: StudyTable) -> set[str]:
@@ -22,19 +41,23 @@ def solvers_of(tables: StudyTable) -> set[str]:
 
 
 def model_keys(tables: StudyTable) -> tuple[str, ...]:
-    model = tables.model
-    needed, optional = SOLVER_KEYS[model.solver]
-    if model.solver == "seepage":
-        optional = ("limit", *FLOW_OUTPUTS[model.flow_output])
-    return ("solver", *needed, *optional)
+    """The keys of [model] that its solver reads, with the needed ones first."""
+    read = (key for key in ModelTable.model_fields if is_read(tables, ("model", key)))
+    return tuple(dict.fromkeys(("solver", *tables.model.needed_keys, *read)))
 
 
 def numbers_read(tables: StudyTable) -> Iterator[tuple[Key, Expression]]:
     """The numbers that the solver's output depends on."""
-    used = {region.material for region in tables.regions}
-    for key, expression in tables.numbers():
-        if _is_read(tables, key) and (key[0] != "materials" or key[1] in used):
-            yield key, expression
+    for key, node in parts_read(tables):
+        yield from numbers_in(node, key)
+
+
+def parts_read(tables: StudyTable) -> Iterator[tuple[Key, Any]]:
+    """The value of each key that is given and is read. A line or a table of numbers is one value."""
+    used = materials_used(tables)
+    for key, node in tables.given():
+        if (key[0] != "materials" or key[1] in used) and is_read(tables, key):
+            yield key, node
 
 
 def names_read(tables: StudyTable) -> set[str]:
@@ -46,11 +69,13 @@ def names_measured(tables: StudyTable, measurement: MeasurementTable) -> set[str
     if measurement.of is not None:
         return set(measurement.of.names)
     weighs = tables.water.drawdown or any(material.ru for material in tables.materials.values())
-    properties = (*_FLOW_PROPERTIES * bool(tables.seepage.boundaries), "ru", "b_bar", *_WEIGHTS * bool(weighs))
+    properties = (*HYDRAULIC_PROPERTIES * bool(tables.seepage.boundaries), "ru", "b_bar", *_WEIGHTS * bool(weighs))
     return {
         name
         for key, expression in tables.numbers()
-        if key[0] in ("regions", "water", "seepage") or (key[0] == "materials" and key[2] in properties)
+        if key[0] in ("regions", "water", "seepage")
+        or (key[0] == "materials" and key[2] in properties)
+        or (key[0] == "loads" and tables.loads[int(key[1])].consolidation is not None)
         for name in expression.names
     }
 
@@ -63,23 +88,3 @@ def idle_variables(tables: StudyTable, as_measured: StudyTable) -> list[str]:
     partners = {name for each in tables.correlations if measured & set(each.between) for name in each.between}
     used = names_read(tables) | measured | partners
     return [name for name in tables.variables if name not in used]
-
-
-def _is_read(tables: StudyTable, key: Key) -> bool:
-    solver = tables.model.solver
-    match key:
-        case ("model", name, *_):
-            return name in model_keys(tables)
-        case ("regions", *_):
-            return solver in SECTION_SOLVERS
-        case ("seepage", *_):
-            return has_flow(tables)
-        case ("materials", _, name, *_) if name in _FLOW_PROPERTIES:
-            return has_flow(tables)
-        case ("materials", _, "dilation_angle"):
-            return solver == "srm"
-        case ("materials", _, "b_bar"):
-            return solver in SLOPE_SOLVERS and tables.water.drawdown is not None
-        case ("materials" | "water" | "loads" | "seismic", *_):
-            return solver in SLOPE_SOLVERS
-    return False

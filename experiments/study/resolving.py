@@ -8,11 +8,8 @@ from ...solvers.gradient import Key
 from ..expressions.expression import Expression, ExpressionError
 from ..spelling import suggestion
 from .fields import KeyProblem
+from .keys import FIELD, SCALAR, declared
 from .schema import StudyTable
-
-# These numbers define the analysis, so they cannot differ from one sample to the next.
-_FIXED_TABLES = ("variables", "correlations", "measurements", "crest", "target", "fragility", "sweep")
-_FIXED_MODEL_KEYS = ("timeout", "fails_below", "fails_above")
 
 
 def resolve(tables: StudyTable, free: Collection[str] = ()) -> StudyTable:
@@ -26,27 +23,15 @@ def resolve(tables: StudyTable, free: Collection[str] = ()) -> StudyTable:
             raise KeyProblem(key, f"{unknown[0]!r} is neither a variable nor a parameter{hint}")
         whole = _substituted(key, expression, definitions)
         random = sorted(whole.names & tables.variables.keys())
-        if random and _is_fixed(key):
+        varies = declared(tables, key, SCALAR) if random else FIELD
+        if not varies.by_sample:
             raise KeyProblem(key, f"it must be a constant, and {random[0]!r} is a random variable")
         fields = [name for name in random if tables.variables[name].field]
-        if (
-            fields
-            and key[0] != "parameters"
-            and (key[0] != "materials" or key[2] in ("datum", "van_genuchten", "b_bar"))
-        ):
+        if fields and not varies.by_place:
             raise KeyProblem(key, f"{fields[0]!r} is a random field, which can only stand for a property of a soil")
         return whole
 
     return tables.with_numbers(written_out)
-
-
-def _is_fixed(key: Key) -> bool:
-    match key:
-        case ("measurements", _, "of"):
-            return False
-        case ("model", name, *_) | ("modes", _, name, *_):
-            return name in _FIXED_MODEL_KEYS
-    return key[0] in _FIXED_TABLES
 
 
 def _check_names(tables: StudyTable) -> None:

@@ -1,117 +1,36 @@
 """The tables of a study file. The text under each key reaches editors through the JSON Schema."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field, StrictBool, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from .fields import ByName, KeyProblem, Keyword, Line, Name, Number, Pair, Points, Table, keyword
+from .fields import ByName, KeyProblem, Keyword, Number, Table, keyword
+from .keys import CONSTANT, EXACT, FIELD, FLOW, SECTION, SLOPE, ReadBy
+from .load_schema import MOST_MEMBERS, LoadTable, ReinforcementTable, SeismicTable
+from .material_schema import MaterialTable, Regions
 from .model_schema import SECTION_SOLVERS, ModelTable, SurrogateTable
 from .variable_schema import CorrelationTable, MeasurementTable, VariableTable
+from .water_schema import SeepageTable, WaterLinesTable, WaterTable
 from .workflow_schema import BatchTable, Covs, CrestTable, FragilityTable, TargetTable
 
 FORMAT = 1
 MOST_VARIABLES = 1_000
-MOST_REGIONS = 500
+MOST_STAGES = 20
 MOST_SCENARIOS = 200
 MOST_MODES = 20
 
-
-class VanGenuchtenTable(Table):
-    alpha: Number
-    """In 1/length."""
-    n: Number
+# No solver reads such a table. It says how the model is run, or is written into the numbers of others.
+_UNREAD = ReadBy()
 
 
-class MaterialTable(Table):
-    unit_weight: Number | None = None
-    saturated_unit_weight: Number | None = None
-    cohesion: Number | None = None
-    cohesion_gradient: Number | None = None
-    """Added to the cohesion for each unit of depth below the elevation `datum`."""
-    datum: Number | None = None
-    friction_angle: Number | None = None
-    """In degrees."""
-    dilation_angle: Number | None = None
-    """In degrees; by default the friction angle."""
-    suction_angle: Number | None = None
-    """φb in degrees: suction times its tangent adds to the cohesion."""
-    ru: Number | None = None
-    """Pore pressure as a share of the weight of the soil above."""
-    b_bar: Number | None = None
-    """In a drawdown, the fall in pore pressure over the weight taken from above. Without it the soil drains freely."""
-    impenetrable: StrictBool = False
-    permeability: Number | None = None
-    """Horizontal."""
-    permeability_ratio: Number | None = None
-    """Vertical over horizontal."""
-    van_genuchten: VanGenuchtenTable | None = None
-
-    @model_validator(mode="after")
-    def _gradient_has_datum(self) -> Self:
-        if self.cohesion_gradient is not None and self.datum is None:
-            raise KeyProblem(("datum",), "cohesion_gradient needs the elevation from which depth is measured")
-        return self
-
-
-class RegionTable(Table):
-    material: Name
-    polygon: Points
-
-
-class WaterTable(Table):
-    unit_weight: Number | None = None
-    """By default 9.81."""
-    table: Line | None = None
-    depth: Number | None = None
-    """A water table this far below the ground, in place of `table`."""
-    drawdown: Number | None = None
-    """The level to which standing water has just fallen, from where the table or the seepage boundaries put it."""
-
-    @model_validator(mode="after")
-    def _one_table(self) -> Self:
-        if self.table is not None and self.depth is not None:
-            raise KeyProblem(("depth",), "give either a table or a depth, not both")
-        return self
-
-    @property
-    def has_table(self) -> bool:
-        return self.table is not None or self.depth is not None
-
-
-class LoadTable(Table):
-    x: Pair
-    pressure: Number
-
-
-class SeismicTable(Table):
-    kh: Number
-
-
-class BoundaryTable(Table):
-    kind: Keyword[Literal["head", "flux", "exit"]]
-    line: Line
-    head: Number | None = None
-    """Total head."""
-    flux: Number | None = None
-    """Inflow for each unit of length."""
-
-    @model_validator(mode="after")
-    def _value_fits_kind(self) -> Self:
-        for key in ("head", "flux"):
-            if self.kind == key and getattr(self, key) is None:
-                raise KeyProblem((key,), f"a {key} boundary needs it")
-            if self.kind != key and getattr(self, key) is not None:
-                raise KeyProblem((key,), f'only a boundary with kind = "{key}" takes it')
-        return self
-
-
-class CutoffTable(Table):
-    line: Line
-
-
-class SeepageTable(Table):
-    boundaries: tuple[BoundaryTable, ...] = ()
-    cutoffs: tuple[CutoffTable, ...] = ()
+class StageTable(Table):
+    name: Annotated[str, _UNREAD] = ""
+    regions: Regions | None = None
+    """The ground then; by default the study's own."""
+    water: WaterLinesTable = WaterLinesTable.model_construct()
+    """The keys of [water] that were different then. Lines are replaced by name."""
+    loads: tuple[LoadTable, ...] = ()
+    """The pressures on the ground then, each with its `consolidation`."""
 
 
 def _model_or_modes(schema: dict[str, Any]) -> None:
@@ -123,32 +42,45 @@ class StudyTable(Table):
 
     model_config = ConfigDict(json_schema_extra=_model_or_modes)
 
-    format: Keyword[int] = FORMAT
-    title: str = ""
-    parameters: ByName[Number] = Field(default_factory=dict)
-    variables: Annotated[ByName[VariableTable], Field(max_length=MOST_VARIABLES)] = Field(default_factory=dict)
-    correlations: tuple[CorrelationTable, ...] = ()
-    measurements: tuple[MeasurementTable, ...] = ()
-    materials: ByName[MaterialTable] = Field(default_factory=dict)
-    regions: Annotated[tuple[RegionTable, ...], Field(max_length=MOST_REGIONS)] = ()
-    water: WaterTable = WaterTable.model_construct()
-    loads: tuple[LoadTable, ...] = ()
-    seismic: SeismicTable | None = None
-    seepage: SeepageTable = SeepageTable.model_construct()
-    modes: Annotated[ByName[ModelTable], Field(max_length=MOST_MODES)] = Field(default_factory=dict)
+    format: Annotated[Keyword[int], _UNREAD] = FORMAT
+    title: Annotated[str, _UNREAD] = ""
+    parameters: Annotated[ByName[Number], _UNREAD, FIELD] = Field(default_factory=dict)
+    variables: Annotated[ByName[VariableTable], Field(max_length=MOST_VARIABLES), _UNREAD, CONSTANT] = Field(
+        default_factory=dict
+    )
+    correlations: Annotated[tuple[CorrelationTable, ...], _UNREAD, CONSTANT] = ()
+    measurements: Annotated[tuple[MeasurementTable, ...], _UNREAD, CONSTANT] = ()
+    materials: Annotated[ByName[MaterialTable], ReadBy(SLOPE), FIELD, EXACT] = Field(default_factory=dict)
+    regions: Annotated[Regions, ReadBy(SECTION)] = ()
+    water: Annotated[WaterTable, ReadBy(SLOPE)] = WaterTable.model_construct()
+    loads: Annotated[tuple[LoadTable, ...], ReadBy(SLOPE)] = ()
+    seismic: Annotated[SeismicTable | None, ReadBy(SLOPE), EXACT] = None
+    reinforcement: Annotated[tuple[ReinforcementTable, ...], Field(max_length=MOST_MEMBERS), ReadBy(SLOPE), EXACT] = ()
+    stages: Annotated[tuple[StageTable, ...], Field(max_length=MOST_STAGES), ReadBy(SLOPE)] = ()
+    """Earlier states of the ground, from the oldest, which set and raise its yield stress."""
+    seepage: Annotated[SeepageTable, ReadBy(FLOW)] = SeepageTable.model_construct()
+    modes: Annotated[ByName[ModelTable], Field(max_length=MOST_MODES), _UNREAD] = Field(default_factory=dict)
     """Named ways to fail, each with the keys of [model], which they stand in place of."""
-    model: ModelTable
-    system: Keyword[Literal["series", "parallel"]] = "series"
+    model: Annotated[ModelTable, _UNREAD]
+    system: Annotated[Keyword[Literal["series", "parallel"]], _UNREAD] = "series"
     """A series system fails if any mode does, and a parallel one if all do."""
-    surrogate: SurrogateTable | None = None
-    scenarios: Annotated[ByName[dict[str, Any]], Field(max_length=MOST_SCENARIOS)] = Field(default_factory=dict)
+    surrogate: Annotated[SurrogateTable | None, _UNREAD] = None
+    scenarios: Annotated[ByName[dict[str, Any]], Field(max_length=MOST_SCENARIOS), _UNREAD] = Field(
+        default_factory=dict
+    )
     """Named cases, each with the keys of the study that it overrides."""
-    crest: CrestTable | None = None
-    target: TargetTable | None = None
-    fragility: FragilityTable | None = None
-    batch: BatchTable | None = None
-    sweep: ByName[Covs] = Field(default_factory=dict)
+    crest: Annotated[CrestTable | None, _UNREAD, CONSTANT] = None
+    target: Annotated[TargetTable | None, _UNREAD, CONSTANT] = None
+    fragility: Annotated[FragilityTable | None, _UNREAD, CONSTANT] = None
+    batch: Annotated[BatchTable | None, _UNREAD] = None
+    sweep: Annotated[ByName[Covs], _UNREAD, CONSTANT] = Field(default_factory=dict)
     """For each variable named, the COVs at which `geobeta sweep` finds Pf."""
+
+    @property
+    def has_history(self) -> bool:
+        """Whether the strength of any of its regions depends on a yield stress."""
+        used = (self.materials[each.material] for each in self.regions if each.material in self.materials)
+        return any(model.has_history for material in used for model in material.models.values())
 
     @model_validator(mode="before")
     @classmethod

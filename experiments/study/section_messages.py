@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...solvers.section.drawdown import water_table
-from ...solvers.section.section import Section
+from ...solvers.section.section import Section, water_table
 from ...solvers.section.soil import Soil
+from ...solvers.section.strength import ShearStrength
 from .model_schema import ModelTable
 
 # A seam is thinner than this share of the soil above it, and has less than this share of the strength on each side.
@@ -67,7 +67,8 @@ def _weak_seam(section: Section) -> str | None:
         soil = Soil.at(section, points, materials[station, of_layer], np.ones(len(points)))
         ru = soil.given("ru", np.nan)
         stress = np.maximum(overburden - np.where(np.isnan(ru), np.maximum(soil.water_pressure, 0), ru * overburden), 0)
-        return np.where(rigid[soil.material], np.inf, soil.cohesion() + soil.tan_friction() * stress)
+        cohesion, friction = ShearStrength(soil).tangent(stress)
+        return np.where(rigid[soil.material], np.inf, cohesion + friction * stress)
 
     sides = np.minimum(strength(layer + 1), np.where(layer > 0, strength(np.maximum(layer - 1, 0)), np.inf))
     counts = np.bincount(materials[station, layer][strength(layer) < _WEAK * sides], minlength=1)

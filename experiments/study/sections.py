@@ -1,74 +1,31 @@
 """Build the section that a study describes, for one value of each variable."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import dist
 from typing import Any
 
-import numpy as np
-
-from ...solvers.arrays import Floats, Point
-from ...solvers.section.drawdown import Drawdown, drawn_down
+from ...solvers.arrays import Point
+from ...solvers.errors import SectionError
+from ...solvers.gradient import Key
+from ...solvers.section.drawdown import Drawdown
 from ...solvers.section.geometry import Geometry
-from ...solvers.section.material import Material, Property, VanGenuchten
-from ...solvers.section.section import FlowBoundary, Load, Section
-from ...solvers.section.water import PoreWater, WaterTable
+from ...solvers.section.loads import LineLoad, Load
+from ...solvers.section.piezometric import TABLE, PiezometricLine, ReferenceLine
+from ...solvers.section.reinforcement import Reinforcement
+from ...solvers.section.section import FlowBoundary, Section, Stage, drawn_down
+from ...solvers.section.water import WaterTable
 from ..expressions.expression import Expression
-from .fields import KeyProblem, Pair, Points
-from .schema import BoundaryTable, MaterialTable, StudyTable
-
-# A number for each variable, or a function of position for a random field.
-Values = Mapping[str, Any]
+from .evaluating import Values, line, number, point
+from .fields import KeyProblem, Points
+from .load_schema import LoadTable, ReinforcementTable
+from .relevance import is_read
+from .schema import StudyTable
+from .soils import SoilPlan, plan_soils
+from .water_schema import BoundaryTable, WaterLinesTable
 
 WATER_UNIT_WEIGHT = 9.81
-
-
-@dataclass(frozen=True)
-class FieldProperty:
-    """A soil property whose expression holds a random field."""
-
-    expression: Expression
-    values: tuple[tuple[str, Any], ...]
-
-    def values_at(self, points: Floats) -> Values:
-        return {name: value(points) if callable(value) else value for name, value in self.values}
-
-    def __call__(self, points: Floats) -> Floats:
-        return np.asarray(self.expression.value(self.values_at(points)), dtype=float)
-
-
-class UndefinedNumber(ArithmeticError):
-    """An expression has no finite value for this sample."""
-
-
-def number(expression: Expression | None, values: Values, default: float = 0.0) -> float:
-    if expression is None:
-        return default
-    value = float(expression.value(values))
-    if not math.isfinite(value):
-        raise UndefinedNumber(f"{expression.source!r} has no finite value")
-    return value
-
-
-def point(pair: Pair, values: Values) -> Point:
-    return number(pair[0], values), number(pair[1], values)
-
-
-def span(pair: Pair, values: Values) -> Point:
-    """A range, which may be written either way round."""
-    ends = point(pair, values)
-    return min(ends), max(ends)
-
-
-def line(points: Points, values: Values) -> tuple[Point, ...]:
-    return tuple(point(pair, values) for pair in points)
-
-
-def soil_property(expression: Expression, values: Values) -> Property:
-    if any(callable(values[name]) for name in expression.names):
-        return FieldProperty(expression, tuple((name, values[name]) for name in sorted(expression.names)))
-    return number(expression, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,69 +34,139 @@ class SectionPlan:
 
     tables: StudyTable
 
+    @cached_property
+    def soils(self) -> list[SoilPlan]:
+        """One for each of the section's materials."""
+        return self._planned[0]
+
     def build(self, values: Values) -> Section:
-        tables = self.tables
-        geometry = self._fixed_geometry or self._geometry(values)
+        tables, seismic = self.tables, self.tables.seismic
+        geometry = self._geometry(-1, values)
         water_unit_weight = number(tables.water.unit_weight, values, WATER_UNIT_WEIGHT)
+        stages = range(len(tables.stages) if tables.has_history else 0)
         section = Section(
             geometry=geometry,
-            materials=tuple(
-                self._fixed_materials.get(name) or self._material(name, table, values)
-                for name, table in tables.materials.items()
-            ),
-            water=self._water(values, geometry, water_unit_weight),
+            materials=tuple(soil.build(values) for soil in self.soils),
             water_unit_weight=water_unit_weight,
-            loads=tuple(Load(span(load.x, values), number(load.pressure, values)) for load in tables.loads),
-            kh=number(tables.seismic.kh, values) if tables.seismic else 0.0,
+            **_water(tables.water, ("water",), values, geometry, water_unit_weight),
+            loads=self._pressures(tables.loads, values),
+            line_loads=tuple(_line_load(each, values) for each in tables.loads if each.at),
+            kh=number(seismic.kh, values) if seismic else 0.0,
+            kv=number(seismic.kv, values) if seismic else 0.0,
+            reinforcement=tuple(row for each in tables.reinforcement for row in _rows(each, values)),
+            stages=tuple(self._stage(index, values, water_unit_weight) for index in stages),
             boundaries=tuple(_boundary(boundary, values) for boundary in tables.seepage.boundaries),
             cutoffs=tuple(line(cutoff.line, values) for cutoff in tables.seepage.cutoffs),
+            davis_reduction=tables.model.davis_reduction and is_read(tables, ("model", "davis_reduction")),
+            model_factor=number(tables.model.model_factor, values, 1.0),
         )
         return drawn_down(replace(section, drawdown=self._drawdown(values))) if tables.water.drawdown else section
 
-    @cached_property
-    def _fixed_geometry(self) -> Geometry | None:
-        moves = any(expression.names for region in self.tables.regions for _, expression in region.numbers())
-        return None if moves else self._geometry({})
+    def water_in(self, stage: int) -> WaterLinesTable:
+        """An earlier stage's water: the study's own, with what the stage changes."""
+        own, then = self.tables.water, self.tables.stages[stage].water
+        free = then if then.has_table else own
+        references = then if "reference_lines" in then.model_fields_set else own
+        return WaterLinesTable.model_construct(
+            table=free.table, depth=free.depth, lines=own.lines | then.lines, reference_lines=references.reference_lines
+        )
 
     @cached_property
-    def _fixed_materials(self) -> dict[str, Material]:
-        return {
-            name: self._material(name, table, {})
-            for name, table in self.tables.materials.items()
-            if not any(expression.names for _, expression in table.numbers())
-        }
+    def _planned(self) -> tuple[list[SoilPlan], list[list[int]]]:
+        return plan_soils(self.tables)
 
-    def _geometry(self, values: Values) -> Geometry:
-        names = list(self.tables.materials)
-        return Geometry.of((names.index(each.material), line(each.polygon, values)) for each in self.tables.regions)
+    @cached_property
+    def _fixed_geometries(self) -> dict[int, Geometry]:
+        return {}
 
-    @staticmethod
-    def _material(name: str, table: MaterialTable, values: Values) -> Material:
-        properties: dict[str, Any] = {
-            key: soil_property(given, values)
-            for key, given in vars(table).items()
-            if isinstance(given, Expression) and key != "b_bar"
-        }
-        if curve := table.van_genuchten:
-            properties["van_genuchten"] = VanGenuchten(number(curve.alpha, values), number(curve.n, values))
-        return Material(name, impenetrable=table.impenetrable, **properties)
+    def _geometry(self, stage: int, values: Values) -> Geometry:
+        """Of an earlier stage, or for −1 of the study itself."""
+        if geometry := self._fixed_geometries.get(stage):
+            return geometry
+        regions = self.tables.stages[stage].regions if stage >= 0 else self.tables.regions
+        if regions is None:
+            return self._geometry(-1, values)
+        try:
+            geometry = Geometry.of(
+                zip(self._planned[1][stage], (line(each.polygon, values) for each in regions), strict=True)
+            )
+        except SectionError as error:
+            raise SectionError(("stages", stage, *error.key) if stage >= 0 else error.key, error.cause) from None
+        if not any(each.names for region in regions for pair in region.polygon for each in pair):
+            self._fixed_geometries[stage] = geometry
+        return geometry
+
+    def _stage(self, index: int, values: Values, water_unit_weight: float) -> Stage:
+        geometry = self._geometry(index, values)
+        water = _water(self.water_in(index), ("stages", index, "water"), values, geometry, water_unit_weight)
+        return Stage(geometry, **water, loads=self._pressures(self.tables.stages[index].loads, values))
+
+    def _pressures(self, loads: Sequence[LoadTable], values: Values) -> tuple[Load, ...]:
+        return tuple(_pressure(each, self.soils, values) for each in loads if each.x)
 
     def _drawdown(self, values: Values) -> Drawdown:
-        b_bars = (number(each.b_bar, values) if each.b_bar else None for each in self.tables.materials.values())
+        b_bars = (number(each.table.b_bar, values) if each.table.b_bar else None for each in self.soils)
         return Drawdown(number(self.tables.water.drawdown, values), tuple(b_bars))
 
-    def _water(self, values: Values, geometry: Geometry, unit_weight: float) -> PoreWater | None:
-        if self.tables.water.depth:
-            # A sample above the ground is at the ground: a pond does not follow a slope.
-            depth = max(number(self.tables.water.depth, values), 0.0)
-            return WaterTable.over(geometry, tuple((x, y - depth) for x, y in geometry.ground.tolist()), unit_weight)
-        if self.tables.water.table is None:
-            return None
-        table = line(self.tables.water.table, values)
-        for index in range(1, len(table)):
-            if (table[index][0] - table[index - 1][0]) * (table[-1][0] - table[0][0] or 1.0) < 0:
-                raise KeyProblem(("water", "table", index), "x goes back; list the points in order along the section")
-        return WaterTable.over(geometry, table, unit_weight)
+
+def _water(water: WaterLinesTable, key: Key, values: Values, geometry: Geometry, unit_weight: float) -> dict[str, Any]:
+    table = None if water.table is None else _along_x(water.table, (*key, "table"), values)
+    if water.depth:
+        # A sample above the ground is at the ground: a pond does not follow a slope.
+        depth = max(number(water.depth, values), 0.0)
+        table = tuple((x, y - depth) for x, y in geometry.ground.tolist())
+    named = (PiezometricLine(name, _along_x(each, (*key, "lines", name), values)) for name, each in water.lines.items())
+    references = (
+        ReferenceLine(
+            _along_x(each.line, (*key, "reference_lines", index, "line"), values),
+            *(TABLE if name.lower() == TABLE else name for name in (each.above, each.below or each.above)),
+        )
+        for index, each in enumerate(water.reference_lines)
+    )
+    return {
+        "water": WaterTable.over(geometry, table, unit_weight) if table else None,
+        "piezometric_lines": tuple(named),
+        "reference_lines": tuple(references),
+    }
+
+
+def _along_x(points: Points, key: Key, values: Values) -> tuple[Point, ...]:
+    vertices = line(points, values)
+    for index in range(1, len(vertices)):
+        if (vertices[index][0] - vertices[index - 1][0]) * (vertices[-1][0] - vertices[0][0] or 1.0) < 0:
+            raise KeyProblem((*key, index), "x goes back; list the points in order along the section")
+    return vertices
+
+
+def _pressure(table: LoadTable, soils: Sequence[SoilPlan], values: Values) -> Load:
+    assert table.x
+    start, end = point(table.x, values)
+    first, last = table.pressure if isinstance(table.pressure, tuple) else (table.pressure, None)
+    if start > end:
+        start, end, first, last = end, start, last or first, last and first
+    degrees = table.consolidation
+    by_soil = (degrees.get(each.name) if isinstance(degrees, dict) else degrees for each in soils)
+    consolidation = None if degrees is None else tuple(number(each, values, 1.0) for each in by_soil)
+    end_pressure = number(last, values) if last else None
+    return Load((start, end), number(first, values), end_pressure, table.direction, consolidation)
+
+
+def _line_load(table: LoadTable, values: Values) -> LineLoad:
+    return LineLoad(number(table.at, values), number(table.force, values), number(table.angle, values, -90.0))
+
+
+def _rows(table: ReinforcementTable, values: Values) -> Iterator[Reinforcement]:
+    (x, y), (tip_x, tip_y) = head, tip = line(table.line, values)
+    stretch = number(table.length, values) / (dist(head, tip) or 1.0) if table.length else 1.0
+    run, rise = (tip_x - x) * stretch, (tip_y - y) * stretch
+    step_x, step_y = point(table.step, values) if table.step else (0.0, 0.0)
+    numbers: dict[str, Any] = {
+        key: number(given, values) for key, given in table if isinstance(given, Expression) and key != "length"
+    }
+    for row in range(table.count):
+        start = x + row * step_x, y + row * step_y
+        ends = start, (start[0] + run, start[1] + rise)
+        yield Reinforcement(table.kind, ends, direction=table.direction or "axial", factored=table.factored, **numbers)
 
 
 def _boundary(table: BoundaryTable, values: Values) -> FlowBoundary:

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from ...solvers.model_factor import WithModelFactor
 from ...solvers.solution import SearchLimits, Solver
+from .evaluating import Values, line, number, point, span
 from .model_schema import ModelTable, SurfaceTable
 from .relevance import has_flow
 from .schema import StudyTable
-from .sections import Values, line, number, point, span
 
 if TYPE_CHECKING:
     from ...solvers.limit_equilibrium.solver import LimitEquilibrium
@@ -36,11 +37,11 @@ def build_solver(
         slope = CrossChecked(limit_equilibrium(model, values))
     if slope is None:
         slope = strength_reduction(model, values) if model.solver == "srm" else limit_equilibrium(model, values)
-    if not has_flow(tables):
-        return slope
-    from ...solvers.coupling import WithFlow
+    if has_flow(tables):
+        from ...solvers.coupling import WithFlow
 
-    return WithFlow(slope, flow_solver(model, values, flow))
+        slope = WithFlow(slope, flow_solver(model, values, flow))
+    return WithModelFactor(slope) if model.model_factor else slope
 
 
 def strength_reduction(model: ModelTable, values: Values) -> "StrengthReduction":

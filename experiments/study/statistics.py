@@ -9,9 +9,9 @@ from ...reliability.errors import VariableError
 from ...reliability.updating import Measurements, updated
 from ...solvers.gradient import Key
 from ..expressions.expression import Expression
+from .evaluating import number, point
 from .fields import KeyProblem
 from .schema import StudyTable
-from .sections import number, point
 from .typical import TYPICAL_COVS
 from .variable_schema import MeasurementTable, VariableTable
 from .variables import marginal

@@ -10,22 +10,24 @@ from typing import Any
 from ...reliability.limit_state import Threshold
 from ...reliability.variables import Variables
 from ...solvers.errors import SectionError
-from ...solvers.gradient import Key
 from ...solvers.section.section import Section
 from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..spelling import suggestion
-from .checks import check_loads, check_numbers, check_structure
+from .checks import check_numbers, check_structure
 from .documents import Document, with_constants, with_lists
 from .elevations import elevation_warnings
+from .evaluating import UndefinedNumber, Values, number
 from .fields import KeyProblem
+from .ground_checks import check_ground, check_placing, ground_warnings
 from .ignored import key_notes, key_warnings
 from .model_schema import SECTION_SOLVERS, SLOPE_SOLVERS
+from .places import study_key
 from .relevance import idle_variables
 from .resolving import resolve
 from .schema import StudyTable
 from .section_messages import section_notes, section_warnings
-from .sections import SectionPlan, UndefinedNumber, Values, number
+from .sections import SectionPlan
 from .solvers import build_solver
 from .statistics import settled
 from .units import angle_warnings, spread_warnings, unit_warnings
@@ -65,7 +67,8 @@ class Study:
             check_workflows(self.tables)
             check_numbers(self.tables, self.means)
             if self.plan:
-                check_loads(section := self.section())
+                check_ground(self.plan, self.means)
+                check_placing(section := self.section())
                 build_solver(self.tables, self.means).check(section)
             self.variables  # noqa: B018 - building them checks the correlations
             if self.site is None:
@@ -137,6 +140,7 @@ class Study:
             section = self.section()
             if self.solver in SLOPE_SOLVERS:
                 found += [*unit_warnings(stated, means, section), *elevation_warnings(stated, section)]
+                found += ground_warnings(stated, means)
             found += section_warnings(stated.model, section)
         return (*found, *key_warnings(stated))
 
@@ -243,11 +247,8 @@ class Study:
         except KeyProblem as problem:
             raise InputError(self.source, place(problem.key), str(problem)) from None
         except SectionError as error:
-            raise InputError(self.source, place(self._with_material_name(error.key)), error.cause) from None
+            raise InputError(
+                self.source, place(study_key(self.plan, error.key) if self.plan else error.key), error.cause
+            ) from None
         except UndefinedNumber as error:
             raise InputError(self.source, "", str(error)) from None
-
-    def _with_material_name(self, key: Key) -> Key:
-        if key[:1] == ("materials",) and len(key) > 1 and isinstance(key[1], int):
-            return "materials", list(self.written.materials)[key[1]], *key[2:]
-        return key

@@ -10,9 +10,11 @@ import numpy as np
 from ...solvers.section.section import Section
 from ..expressions.expression import Expression, Step
 from ..expressions.operations import OPERATIONS
+from .evaluating import Values, number
+from .material_schema import MaterialTable
 from .relevance import numbers_read
-from .schema import MaterialTable, StudyTable
-from .sections import WATER_UNIT_WEIGHT, Values, number
+from .schema import StudyTable
+from .sections import WATER_UNIT_WEIGHT
 from .validation import place
 
 # No soil is this many times as heavy as water or as another soil.

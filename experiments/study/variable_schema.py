@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from ..spelling import suggestion
 from .fields import KeyProblem, Keyword, Name, Number, Pair, Table
+from .keys import SCALAR
 from .typical import TYPICAL_COVS
 
 
@@ -69,7 +70,7 @@ class CorrelationTable(Table):
 
 
 class MeasurementTable(Table):
-    of: Number | None = None
+    of: Annotated[Number | None, SCALAR] = None
     """What was measured: a variable, or a formula of variables."""
     at: Pair | None = None
     """Where a piezometer read these pore pressures."""

@@ -6,9 +6,10 @@ from ...reliability.fields import FieldShape
 from ...reliability.variables import Variables
 from ...solvers.gradient import Key
 from ..spelling import suggestion
+from .evaluating import number, point
 from .fields import KeyProblem
 from .schema import StudyTable
-from .sections import SectionPlan, number, point
+from .sections import SectionPlan
 from .variable_schema import DistributionTable
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from ...solvers.gradient import Key
 from ...solvers.section.section import Section
 from ..spelling import suggestion
+from .evaluating import number, point
 from .fields import KeyProblem, Pair
 from .model_schema import SLOPE_SOLVERS
 from .relevance import solvers_of
 from .schema import StudyTable
-from .sections import number, point
 from .variables import marginal
 from .workflow_schema import TargetTable
 

@@ -15,8 +15,8 @@ from ...reliability.sensitivity import NamedPoint
 from ..analysis.intervals import Interval, joined
 from ..analysis.result import Result, evidence_of
 from ..errors import InputError
+from ..study.evaluating import number
 from ..study.relevance import numbers_read
-from ..study.sections import number
 from ..study.solvers import build_solver
 from ..study.statistics import budget_of
 from ..study.study import Study

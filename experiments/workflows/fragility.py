@@ -15,8 +15,8 @@ from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..messages import HasMessages, Messages, gathered, merged
 from ..options import Options
+from ..study.evaluating import point
 from ..study.loading import StudyLike, load_study
-from ..study.sections import point
 from ..study.study import Study
 from ..study.variables import marginal
 from ..study.workflow_schema import MOST_LEVELS

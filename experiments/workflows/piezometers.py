@@ -16,9 +16,10 @@ from ...solvers.arrays import Floats, Point
 from ...solvers.errors import SolverError
 from ...solvers.section.soil import Soil
 from ..errors import InputError
+from ..study.evaluating import point
 from ..study.relevance import names_measured
 from ..study.schema import StudyTable
-from ..study.sections import SectionPlan, point
+from ..study.sections import SectionPlan
 from ..study.statistics import readings_of
 from ..study.study import Study
 from .work import Work

@@ -10,8 +10,8 @@ from ..expressions.parsing import normal_name
 from ..messages import Messages, gathered, merged
 from ..options import Options
 from ..study.documents import without_in_scenarios
+from ..study.evaluating import number
 from ..study.loading import StudyLike, load_study
-from ..study.sections import number
 from ..study.statistics import prior_table
 from ..study.study import Study
 from ..study.variables import marginal

@@ -12,8 +12,8 @@ from ..errors import InputError
 from ..expressions.parsing import normal_name
 from ..options import Options
 from ..study.documents import without_in_scenarios
+from ..study.evaluating import point
 from ..study.loading import StudyLike, load_study
-from ..study.sections import point
 from ..study.study import Study
 from .assessing import assess, of_scenarios, spare_beta
 from .commands import carried_out

@@ -7,7 +7,7 @@ from ...reliability.analysis import Analysis
 from ...reliability.methods.form import FormResult
 from ...reliability.normal import beta_of, pf_of
 from ...reliability.partial_factors import partial_factors
-from ..study.sections import number
+from ..study.evaluating import number
 from ..study.study import Study
 from .parts import Part
 

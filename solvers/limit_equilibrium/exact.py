@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..section.section import Section
 from ..section.soil import Soil, column_above
+from ..section.strength import ShearStrength
 from .cutting import ROUNDING
 from .frame import Frame
 from .problem import Slices, copied
@@ -38,7 +39,7 @@ class SlicedSoil:
         filled = copied(slices)
         weight = self.body.unit_weight().reshape(self.thickness.shape) * self.thickness
         filled["stress"], filled["weight_moment"] = weight.sum(axis=1), (weight * self.height).sum(axis=1)
-        filled["cohesion"], filled["friction"] = self.base.cohesion(), self.base.tan_friction()
+        filled["cohesion"], filled["friction"] = ShearStrength(self.base).tangent()
         filled["pressure"] = self.base.pore_pressure()
         if water := self.base.section.water:
             filled["pond"] = water.ponding(self.ground)

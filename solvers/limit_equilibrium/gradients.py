@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..gradient import Gradient, Key, PointValues
+from ..section.strength import ShearStrength
 from .exact import SlicedSoil
 from .frame import Frame
 from .problem import BISHOP, HIGHEST_FACTOR, ORDINARY, SPENCER, Problem, Slices
@@ -67,9 +68,10 @@ def gradient_of(problem: Problem, soil: SlicedSoil, slide: Slide, factor: float)
     by_stress, by_weight_moment = by_surcharge + problem.kh * by_seismic, -by.moment * width
     by_weight = (by_stress[:, None] + problem.kh * by_weight_moment[:, None] * soil.height) * soil.thickness
 
-    nothing = np.zeros(by_weight.size)
-    of_base, water_at_base = soil.base.pull_back(by.cohesion, by.friction, 0 * width, by_pressure * ~lifted)
-    of_body, water_in_body = soil.body.pull_back(nothing, nothing, by_weight.ravel(), nothing)
+    of_base, water_at_base = ShearStrength(soil.base).pull_back(
+        by.cohesion, by.friction, 0 * width, by_pressure * ~lifted
+    )
+    of_body, water_in_body = soil.body.pull_back_weight(by_weight.ravel())
     totals: dict[Key, float] = {
         ("seismic", "kh"): float(by_seismic @ one["stress"] + by_weight_moment @ one["weight_moment"])
     }

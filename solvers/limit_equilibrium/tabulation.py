@@ -9,9 +9,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..section.drawdown import DrawnDown
+from ..section.loads import Load
 from ..section.material import Material
-from ..section.section import Load, Section
-from ..section.soil import STEEPEST_FRICTION, Soil
+from ..section.properties import STEEPEST_FRICTION
+from ..section.section import Section
+from ..section.soil import Soil
+from ..section.strength import ShearStrength
 from ..section.water import PoreWater, WaterTable
 from ..solution import SearchLimits
 from .equilibrium import LEAST_M_ALPHA
@@ -119,7 +122,7 @@ def _by_soil(section: Section, strata: Stratigraphy, pressure: Floats) -> Floats
     y = strata.nodes[..., 1]
     spacing = np.broadcast_to(np.maximum(y[:, :, 1:2] - y[:, :, :1], 1e-9 * strata.size), y.shape)
     soil = Soil(section, strata.nodes.reshape(-1, 2), strata.node_materials.ravel(), spacing.ravel(), pressure.ravel())
-    properties = (soil.cohesion(), soil.tan_friction(), soil.unit_weight(), np.maximum(soil.given("ru", nan), 0.0))
+    properties = (*ShearStrength(soil).tangent(), soil.unit_weight(), np.maximum(soil.given("ru", nan), 0.0))
     return np.column_stack(properties).reshape(*y.shape, 4)
 
 

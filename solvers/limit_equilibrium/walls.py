@@ -9,6 +9,7 @@ import shapely
 from ..arrays import Floats
 from ..section.section import Section
 from ..section.soil import Soil, overburden
+from ..section.strength import ShearStrength
 from .stratigraphy import Stratigraphy
 from .tabulation import is_under
 
@@ -97,10 +98,11 @@ def _earth_moment(
     arms = height * (np.arange(_POINTS) + 0.5) / _POINTS
     points = np.column_stack([np.full(_POINTS, x), base + arms])
     soil, sign = _soil(section, strata, points), 1 if passive else -1
-    pressure, friction = soil.pore_pressure(), soil.tan_friction() / factor
+    cohesion, friction = (part / factor for part in ShearStrength(soil).tangent())
+    pressure = soil.pore_pressure()
     root = np.hypot(1, friction) + sign * friction
     effective = np.maximum(overburden(section, points) + _cover(section, at) - pressure, 0.0)
-    lateral = np.maximum(root**2 * effective + sign * 2 * root * soil.cohesion() / factor, 0.0) + pressure
+    lateral = np.maximum(root**2 * effective + sign * 2 * root * cohesion, 0.0) + pressure
     pond = float(section.water.ponding(np.array([[x, base + height]]))[0]) if section.water else 0.0
     depth = pond / section.water_unit_weight
     # Water that stands above the top of the wall presses on neither side of it.

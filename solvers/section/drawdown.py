@@ -1,7 +1,6 @@
 """Pore pressures just after a rapid drawdown, by Bishop's (1954) B-bar rule."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,11 +8,9 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Integers
 from ..gradient import Gradient, Key, PointValues
 from .geometry import Geometry
-from .material import Material, values_at
-from .water import PoreWater, WaterTable
-
-if TYPE_CHECKING:
-    from .section import Section
+from .material import Material
+from .properties import values_at
+from .water import PoreWater
 
 
 @dataclass(frozen=True)
@@ -22,20 +19,6 @@ class Drawdown:
 
     level: float
     b_bars: tuple[float | None, ...]
-
-
-def drawn_down(section: "Section") -> "Section":
-    """The section after its drawdown, if it has one. Its `water` is the state before."""
-    if section.drawdown is None or section.water is None:
-        return section
-    water = DrawnDown(section.water, section.drawdown, section.geometry, section.materials, section.water_unit_weight)
-    return replace(section, water=water)
-
-
-def water_table(section: "Section") -> WaterTable | None:
-    """The section's water table, before any drawdown."""
-    water = section.water.before if isinstance(section.water, DrawnDown) else section.water
-    return water if isinstance(water, WaterTable) else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,15 @@
 """The properties of one soil."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field, fields
+from typing import Literal
 
-import numpy as np
+from .properties import Property
+from .strength_models import Bedded, StrengthModel
 
-from ..arrays import Floats
-
-# A number, or a field: a function from points (n, 2) to values (n,).
-Property: TypeAlias = float | Callable[[Floats], Floats]
+# As a material's `water`: it has no pore pressure.
+DRY = "none"
+# Marks a property that the flow depends on. The slope solvers read all the others.
+_HYDRAULIC = {"hydraulic": True}
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,26 @@ class VanGenuchten:
 
     alpha: float
     n: float
+
+
+@dataclass(frozen=True)
+class Preconsolidation:
+    """Sets a soil's yield stress σy from its vertical effective stress σv′ in one stage.
+
+    Args:
+        kind: "pop" for σy = σv′ + value, "ocr" for σy = value · σv′, or "yield_stress" for σy = value.
+        value: A stress, or the overconsolidation ratio.
+        stage: The index of the section's earlier stage in which it is set, wherever that stage has this material. By
+            default it holds where the section itself has the material, and is set in the first stage with soil there.
+
+    Example:
+        >>> Preconsolidation("pop", 20).stage is None
+        True
+    """
+
+    kind: Literal["pop", "ocr", "yield_stress"]
+    value: Property
+    stage: int | None = None
 
 
 @dataclass(frozen=True)
@@ -35,10 +55,19 @@ class Material:
     suction_angle: Property = 0.0
     ru: Property | None = None
     impenetrable: bool = False
-    permeability: Property | None = None
-    permeability_ratio: Property = 1.0
-    van_genuchten: VanGenuchten | None = None
+    permeability: Property | None = field(default=None, metadata=_HYDRAULIC)
+    permeability_ratio: Property = field(default=1.0, metadata=_HYDRAULIC)
+    van_genuchten: VanGenuchten | None = field(default=None, metadata=_HYDRAULIC)
+    strength: StrengthModel | None = None
+    strength_above_water: StrengthModel | None = None
+    tensile_strength: Property | None = None
+    preconsolidation: Preconsolidation | None = None
+    water: str | None = None
+
+    @property
+    def has_own_strength(self) -> bool:
+        """Whether `cohesion` and `friction_angle` count. Any model but bedding takes their place."""
+        return self.strength is None or isinstance(self.strength, Bedded)
 
 
-def values_at(quantity: Property, points: Floats) -> Floats:
-    return quantity(points) if callable(quantity) else np.full(len(points), float(quantity))
+HYDRAULIC_PROPERTIES = tuple(each.name for each in fields(Material) if each.metadata == _HYDRAULIC)

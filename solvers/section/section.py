@@ -1,22 +1,17 @@
 """A cross-section with one value for every number: what a solver solves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..arrays import Point
 from ..errors import SectionError
-from .drawdown import Drawdown
+from .drawdown import Drawdown, DrawnDown
 from .geometry import Geometry
+from .loads import LineLoad, Load
 from .material import Material
-from .water import PoreWater
-
-
-@dataclass(frozen=True)
-class Load:
-    """A vertical pressure on the ground between two values of x, for each unit of horizontal length."""
-
-    x: Point
-    pressure: float
+from .piezometric import PiezometricLine, ReferenceLine
+from .reinforcement import Reinforcement
+from .water import PoreWater, WaterTable
 
 
 @dataclass(frozen=True)
@@ -27,6 +22,29 @@ class FlowBoundary:
     line: tuple[Point, ...]
     head: float = 0.0
     flux: float = 0.0
+
+
+@dataclass(frozen=True)
+class Stage:
+    """An earlier state of the ground, which sets or raises its yield stress. It shares the section's materials.
+
+    Args:
+        geometry: The ground then.
+        water: The water table then.
+        piezometric_lines: The named lines then. They must include any that a material names.
+        reference_lines: The reference lines then.
+        loads: The loads then. Only those with a degree of consolidation count.
+
+    Example:
+        >>> Stage(Geometry.of([(0, [(0, 0), (0, 9), (30, 9), (30, 0)])])).water is None
+        True
+    """
+
+    geometry: Geometry
+    water: WaterTable | None = None
+    piezometric_lines: tuple[PiezometricLine, ...] = ()
+    reference_lines: tuple[ReferenceLine, ...] = ()
+    loads: tuple[Load, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,11 +63,39 @@ class Section:
     boundaries: tuple[FlowBoundary, ...] = ()
     cutoffs: tuple[tuple[Point, ...], ...] = ()
     drawdown: Drawdown | None = None
+    kv: float = 0.0
+    line_loads: tuple[LineLoad, ...] = ()
+    reinforcement: tuple[Reinforcement, ...] = ()
+    piezometric_lines: tuple[PiezometricLine, ...] = ()
+    reference_lines: tuple[ReferenceLine, ...] = ()
+    stages: tuple[Stage, ...] = ()
+    davis_reduction: bool = False
+    model_factor: float = 1.0
+
+    def in_stage(self, index: int) -> "Section":
+        """The section as it was in one of its earlier stages, which run from the oldest."""
+        return replace(self, **vars(self.stages[index]), stages=self.stages[:index], drawdown=None)
 
     def require(self, purpose: str, *properties: str, of_impenetrable: bool = True) -> None:
         """Raise `SectionError` for the first material in use that lacks one of the properties."""
         for index in sorted({region.material for region in self.geometry.regions}):
             material = self.materials[index]
             for name in properties:
+                if name in ("cohesion", "friction_angle") and not material.has_own_strength:
+                    continue
                 if getattr(material, name) is None and (of_impenetrable or not material.impenetrable):
                     raise SectionError(("materials", index, name), f"{purpose} needs it, and it is not given")
+
+
+def drawn_down(section: Section) -> Section:
+    """The section after its drawdown, if it has one. Its `water` is the state before."""
+    if section.drawdown is None or section.water is None:
+        return section
+    water = DrawnDown(section.water, section.drawdown, section.geometry, section.materials, section.water_unit_weight)
+    return replace(section, water=water)
+
+
+def water_table(section: Section) -> WaterTable | None:
+    """The section's water table, before any drawdown."""
+    water = section.water.before if isinstance(section.water, DrawnDown) else section.water
+    return water if isinstance(water, WaterTable) else None

@@ -6,8 +6,11 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..gradient import Gradient, Key, PointValues
-from ..section.section import Load, Section
-from ..section.soil import STEEPEST_FRICTION, Soil
+from ..section.loads import Load
+from ..section.properties import STEEPEST_FRICTION
+from ..section.section import Section
+from ..section.soil import Soil
+from ..section.strength import ShearStrength
 from .elements import Elements
 from .reduction import Limit, Problem
 from .strength import Strength
@@ -43,7 +46,7 @@ class Loading:
         soil = Soil.at(section, elements.points, material, np.clip(2 * elements.depths, 1e-3 * spacing, spacing))
         soft = ~np.array([each.impenetrable for each in section.materials])[material]
         weight, pore = soil.unit_weight(), soil.pore_pressure()
-        cohesion, friction = soil.cohesion() * soft, soil.tan_friction() * soft
+        cohesion, friction = (part * soft for part in ShearStrength(soil).tangent())
         pressure = _likely_pressure(section, elements, weight, pore)
         stress = max(float(pressure.max()), float(elements.weights @ cohesion)) or 1.0
         overburden = float(elements.weights @ weight * elements.depths.max())
@@ -74,7 +77,7 @@ class Loading:
         by_weight += by_floor * _LEAST_STRENGTH * elements.depths.max() * elements.weights
         by_pore = elements.weights * elements.strain(limit.by_load)[:, 0]
         by_cohesion, by_friction, by_dilation = (part * self.soft for part in limit.by_strength)
-        gradient, by_water = soil.pull_back(by_cohesion, by_friction, by_weight, by_pore)
+        gradient, by_water = ShearStrength(soil).pull_back(by_cohesion, by_friction, by_weight, by_pore)
         by_degree = (1 + self.strength.dilation**2) * np.pi / 180 * (soil.given("dilation_angle") >= 0)
         gradient += soil.by_material(dilation_angle=by_dilation * by_degree)
         by_ground = limit.by_load[elements.numbers[elements.ground]] / elements.length

@@ -75,7 +75,7 @@ def _cause_of_zero(loading: Loading, collapse: Collapse) -> str:
         name = section.materials[soil.material[most[lifted][0]]].name
         return f"the pore pressure in {name} lifts the soil above it (heave). Check the water and the unit weights."
     name = section.materials[soil.material[most[0]]].name
-    if not soil.tan_friction()[most[0]]:
+    if not loading.strength.friction[most[0]]:
         return f"{name} has next to no strength, and gives way. Check its cohesion and friction angle."
     return (
         f"no friction could hold {name} there, as in a vertical face with no cohesion, under water that flows out of "

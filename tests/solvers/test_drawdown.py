@@ -6,10 +6,10 @@ import pytest
 from geobeta.solvers.gradient import PointValues
 from geobeta.solvers.limit_equilibrium.solver import LimitEquilibrium
 from geobeta.solvers.limit_equilibrium.surfaces import Circle
-from geobeta.solvers.section.drawdown import Drawdown, drawn_down
+from geobeta.solvers.section.drawdown import Drawdown
 from geobeta.solvers.section.geometry import Geometry
 from geobeta.solvers.section.material import Material
-from geobeta.solvers.section.section import Section
+from geobeta.solvers.section.section import Section, drawn_down
 from geobeta.solvers.section.water import WaterTable
 
 # A shell 4 thick on a core, both under a reservoir at 28.

@@ -10,8 +10,9 @@ from geobeta.solvers.coupling import WithFlow
 from geobeta.solvers.errors import SectionError
 from geobeta.solvers.limit_equilibrium.solver import LimitEquilibrium
 from geobeta.solvers.section.geometry import Geometry
+from geobeta.solvers.section.loads import Load
 from geobeta.solvers.section.material import Material
-from geobeta.solvers.section.section import FlowBoundary, Load, Section
+from geobeta.solvers.section.section import FlowBoundary, Section
 from geobeta.solvers.seepage.solver import Seepage
 from geobeta.solvers.strength_reduction.solver import StrengthReduction
 

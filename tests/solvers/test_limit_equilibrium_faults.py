@@ -18,10 +18,11 @@ from geobeta.solvers.limit_equilibrium.solver import LimitEquilibrium
 from geobeta.solvers.limit_equilibrium.surfaces import Circle, Polyline, TensionCrack
 from geobeta.solvers.limit_equilibrium.tabulation import stratigraphy_for
 from geobeta.solvers.limit_equilibrium.walls import eccentricity, walls_in
-from geobeta.solvers.section.drawdown import Drawdown, drawn_down
+from geobeta.solvers.section.drawdown import Drawdown
 from geobeta.solvers.section.geometry import Geometry
+from geobeta.solvers.section.loads import Load
 from geobeta.solvers.section.material import Material
-from geobeta.solvers.section.section import Load, Section
+from geobeta.solvers.section.section import Section, drawn_down
 from geobeta.solvers.section.water import WaterTable
 
 FAULTS = Path(__file__).parents[2] / "experiments" / "cases" / "faults"

@@ -10,6 +10,7 @@ from geobeta.solvers.section.geometry import Geometry
 from geobeta.solvers.section.material import Material
 from geobeta.solvers.section.section import Section
 from geobeta.solvers.section.soil import Soil, overburden
+from geobeta.solvers.section.strength import ShearStrength
 from geobeta.solvers.section.water import WaterTable
 
 UPPER = [[0, 10], [20, 10], [28, 6], [0, 6]]
@@ -102,7 +103,7 @@ def test_soil_follows_the_definitions(section):
     assert overburden(section, points)[2] == pytest.approx(above)
     assert soil.unit_weight() == pytest.approx([18, 21, 19])
     assert soil.pore_pressure() == pytest.approx([0, 9.81, 0.3 * above])
-    assert soil.cohesion() == pytest.approx([10 + 9.81 * np.tan(np.radians(12)), 10, 26])
+    assert ShearStrength(soil).tangent()[0] == pytest.approx([10 + 9.81 * np.tan(np.radians(12)), 10, 26])
 
 
 def test_a_water_table_runs_on_level_and_may_be_listed_from_the_right():
@@ -123,7 +124,7 @@ def test_pull_back_matches_differences_for_every_key(section):
 
     def output(section):
         soil = soil_of(section)
-        parts = soil.cohesion(), soil.tan_friction(), soil.unit_weight(), soil.pore_pressure()
+        parts = *ShearStrength(soil).tangent(), soil.unit_weight(), soil.pore_pressure()
         return np.sum(weights * [*parts, section.water.ponding(ground)])
 
     def changed(key, step):
@@ -140,7 +141,7 @@ def test_pull_back_matches_differences_for_every_key(section):
         line = tuple((x, y + step * (index == key[2])) for index, (x, y) in enumerate(section.water.line))
         return replace(section, water=WaterTable(line))
 
-    gradient, by_water = soil_of(section).pull_back(*weights[:4])
+    gradient, by_water = ShearStrength(soil_of(section)).pull_back(*weights[:4])
     gradient += section.water.pull_back(by_water, PointValues(ground, weights[4]))
     compared = {key: total for key, total in gradient.totals.items() if changed(key, 0)}
     assert len(compared) > 15

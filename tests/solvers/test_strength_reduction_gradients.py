@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from geobeta.solvers.section.geometry import Geometry
+from geobeta.solvers.section.loads import Load
 from geobeta.solvers.section.material import Material
-from geobeta.solvers.section.section import Load, Section
+from geobeta.solvers.section.section import Section
 from geobeta.solvers.section.water import WaterTable
 from geobeta.solvers.solution import SearchLimits
 from geobeta.solvers.strength_reduction.solver import StrengthReduction

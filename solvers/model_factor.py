@@ -1,0 +1,31 @@
+"""A slope solver whose F is divided by the section's model factor."""
+
+from dataclasses import dataclass, replace
+from typing import Generic
+
+from .errors import SectionError
+from .gradient import Gradient, PointValues
+from .section.section import Section
+from .solution import Mechanism, Solution, Solver
+
+
+@dataclass(frozen=True)
+class WithModelFactor(Generic[Mechanism]):
+    """The factor stands for the error of the method itself, so it changes no mechanism."""
+
+    slope: Solver[Mechanism]
+
+    def check(self, section: Section) -> None:
+        self.slope.check(section)
+
+    def solve(self, section: Section, *, gradients: bool = True) -> Solution[Mechanism]:
+        if (factor := section.model_factor) <= 0:
+            raise SectionError(("model", "model_factor"), "it must be above zero")
+        solution = self.slope.solve(section, gradients=gradients)
+        own, value = solution.gradient, solution.value / factor
+        gradient = Gradient(
+            {**{key: total / factor for key, total in own.totals.items()}, ("model_factor",): -value / factor},
+            {key: PointValues(each.points, each.values / factor) for key, each in own.pointwise.items()},
+        )
+        diagnostics = {**solution.diagnostics, "before_model_factor": solution.value}
+        return replace(solution, value=value, gradient=gradient, diagnostics=diagnostics)

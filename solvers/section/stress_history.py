@@ -1,0 +1,159 @@
+"""The vertical effective stress σv′ at points, and the yield stress σy that earlier stages have left there."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers
+from ..gradient import Gradient, Key, PointValues
+from .properties import values_at
+from .section import Section
+from .soil import Soil
+from .water import WaterTable
+
+# Midpoints in each layer above a point, where its weight is not piecewise constant. Otherwise one is exact.
+_CELLS_IN_A_LAYER = 6
+
+
+class Pulled(NamedTuple):
+    """Derivatives by the section's numbers, by its water's pressure, and by the pore pressure at the soil's points."""
+
+    gradient: Gradient
+    by_water: PointValues
+    by_pore_pressure: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class VerticalStress:
+    """σv′ is the weight of the soil and the pond above a point, less its pore pressure, and never negative.
+
+    Only a load with a degree of consolidation adds to it. Each point of `column` stands for a `thickness` above the
+    point `owner`.
+    """
+
+    soil: Soil
+    column: Soil
+    thickness: Floats
+    owner: Integers
+    value: Floats
+
+    @classmethod
+    def of(cls, soil: Soil) -> "VerticalStress":
+        section, x = soil.section, soil.points[:, 0]
+        column, thickness, owner = _cells_above(section, soil.points)
+        total = np.bincount(owner, column.unit_weight() * thickness, len(x)).astype(float)
+        if section.water:
+            total += section.water.ponding(_ground_above(soil))
+        total += sum(load.pressure_at(x) for load in section.loads if load.consolidation is not None)
+        return cls(soil, column, thickness, owner, np.maximum(total - soil.pore_pressure(), 0.0))
+
+    def pull_back(self, by_stress: Floats) -> Pulled:
+        section, by_total = self.soil.section, by_stress * (self.value > 0)
+        gradient, by_water = self.column.pull_back_weight(by_total[self.owner] * self.thickness)
+        for index, load in enumerate(section.loads):
+            if load.consolidation is not None:
+                gradient += Gradient(load.pull_back(index, self.soil.points[:, 0], by_total))
+        if section.water and (ponded := section.water.ponding(ground := _ground_above(self.soil)) > 0).any():
+            gradient += section.water.pull_back(PointValues.none(), PointValues(ground[ponded], by_total[ponded]))
+        return Pulled(gradient, by_water, -by_total)
+
+    def gradient(self, by_stress: Floats) -> Gradient:
+        """The whole chain, for a stress that is all that its soil's points serve for."""
+        gradient, by_water, by_pore_pressure = self.pull_back(by_stress)
+        of_soil, of_water = self.soil.pull_back(np.zeros_like(by_stress), by_pore_pressure)
+        water = self.soil.section.water
+        return gradient + of_soil + (water.pull_back(by_water + of_water, PointValues.none()) if water else Gradient())
+
+
+@dataclass(frozen=True, eq=False)
+class YieldStress:
+    """σy is set by a material's `preconsolidation`, and then rises to any greater σv′ of a later stage.
+
+    `stages` ends with the section's own σv′. At each point σy follows σv′ of the stage `source` at the rate
+    `by_vertical`, and the preconsolidation of the material `setter` (or −1) at the rate `by_setting`.
+    """
+
+    stages: tuple[VerticalStress, ...]
+    value: Floats
+    source: Integers
+    by_vertical: Floats
+    setter: Integers
+    by_setting: Floats
+
+    @classmethod
+    def of(cls, now: VerticalStress) -> "YieldStress":
+        soil, count = now.soil, len(now.value)
+        earlier = [_in_stage(soil, index) for index in range(len(soil.section.stages))]
+        stages = [*earlier, (now, np.ones(count, dtype=bool))]
+        value, by_vertical, by_setting = np.zeros((3, count))
+        source, setter = np.full((2, count), -1)
+        was_soil = np.zeros(count, dtype=bool)
+        settings = [(index, each.preconsolidation) for index, each in enumerate(soil.section.materials)]
+        for stage, (stress, is_soil) in enumerate(stages):
+            value *= was_soil & is_soil
+            # What a stage sets itself comes last, and so prevails.
+            for applies, material in ((None, np.where(was_soil, -1, soil.material)), (stage, stress.soil.material)):
+                for index, setting in settings:
+                    if setting and setting.stage == applies and (here := is_soil & (material == index)).any():
+                        given, vertical = values_at(setting.value, soil.points[here]), stress.value[here]
+                        by_vertical[here] = given if setting.kind == "ocr" else float(setting.kind == "pop")
+                        by_setting[here] = vertical if setting.kind == "ocr" else 1.0
+                        value[here] = given * by_setting[here] + vertical * (setting.kind == "pop")
+                        source[here], setter[here] = stage, index
+            yields = is_soil & (value < stress.value)
+            value[yields], source[yields], by_vertical[yields], setter[yields] = stress.value[yields], stage, 1.0, -1
+            was_soil = is_soil
+        return cls(tuple(stress for stress, _ in stages), value, source, by_vertical, setter, by_setting)
+
+    def pull_back(self, by_yield_stress: Floats) -> tuple[Gradient, Floats]:
+        """Derivatives by the settings and the earlier stages, and by the section's own σv′."""
+        soil, by_setting = self.stages[-1].soil, by_yield_stress * self.by_setting
+        gradient = Gradient.of_points(
+            {
+                ("materials", index, "preconsolidation"): PointValues(soil.points[here], by_setting[here])
+                for index, here in enumerate(self.setter == each for each in range(len(soil.section.materials)))
+            }
+        )
+        by_stage = [by_yield_stress * self.by_vertical * (self.source == index) for index in range(len(self.stages))]
+        for index, stage in enumerate(self.stages[:-1]):
+            own = stage.gradient(by_stage[index])
+            gradient += Gradient({_in_stage_key(index, key): each for key, each in own.totals.items()}, own.pointwise)
+        return gradient, by_stage[-1]
+
+
+def _in_stage_key(stage: int, key: Key) -> Key:
+    """All stages share the materials and the water's weight."""
+    return key if key[0] == "materials" or key == ("water", "unit_weight") else ("stages", stage, *key)
+
+
+def _in_stage(soil: Soil, index: int) -> tuple[VerticalStress, Flags]:
+    """σv′ at the same places in an earlier stage, and whether each was in the ground then."""
+    section, points = soil.section.in_stage(index), soil.inner_points
+    geometry, x = section.geometry, points[:, 0]
+    # A point on the ground itself may have been moved out of it.
+    lowest = np.minimum(points[:, 1], 2 * soil.points[:, 1] - points[:, 1])
+    is_soil = (x >= geometry.bounds[0]) & (x <= geometry.bounds[2]) & (lowest <= geometry.ground_level(x))
+    return VerticalStress.of(Soil.at(section, soil.points, geometry.material_at(points), soil.band)), is_soil
+
+
+def _ground_above(soil: Soil) -> Floats:
+    return np.column_stack([soil.points[:, 0], soil.section.geometry.ground_level(soil.points[:, 0])])
+
+
+def _cells_above(section: Section, points: Floats) -> tuple[Soil, Floats, Integers]:
+    hydrostatic = section.water is None or isinstance(section.water, WaterTable)
+    is_stepwise = all(
+        not (callable(each.unit_weight) or callable(each.saturated_unit_weight))
+        and (hydrostatic or each.saturated_unit_weight in (None, each.unit_weight))
+        for each in section.materials
+    )
+    cells, columns = 1 if is_stepwise else _CELLS_IN_A_LAYER, section.geometry.columns
+    levels = np.maximum(columns.levels_at(points[:, 0]), points[:, 1:])
+    owner, layer = np.nonzero(np.diff(levels, axis=1) > 0)
+    floor = levels[owner, layer]
+    thickness = (levels[owner, layer + 1] - floor) / cells
+    y = (floor[:, None] + thickness[:, None] * (np.arange(cells) + 0.5)).ravel()
+    material = columns.materials[columns.strip_at(points[:, 0])[owner], layer].repeat(cells)
+    owner, thickness = owner.repeat(cells), thickness.repeat(cells)
+    return Soil.at(section, np.column_stack([points[owner, 0], y]), material, thickness), thickness, owner
