@@ -10,9 +10,14 @@ from numpy.typing import ArrayLike
 from .designs import require_scalars
 from .errors import VariableError
 from .estimate import MAX_CALLS
+from .families import Distribution
 from .limit_state import Evaluation, Floats, Threshold
+from .normal import FARTHEST_Z
 from .search import EXACT_STEP
 from .variables import Variables
+
+# A value on a bound takes the first of these z that gives it, to this share of a standard deviation.
+REMOTE, ROUNDING = (8.5, 20.0, FARTHEST_Z), 1e-9
 
 # A DataFrame, a mapping from each name to its values, or an array (n, variables) in the variables' order.
 PhysicalPoints: TypeAlias = Mapping[str, ArrayLike] | ArrayLike
@@ -122,10 +127,22 @@ def physical_matrix(variables: Variables, points: Any) -> Floats:
 
 
 def standard_points(variables: Variables, physical: Floats) -> Floats:
-    """A value at or beyond a bound of its variable has no place in standard normal space, and is refused."""
-    for name, column in zip(variables.scalar_names, physical.T, strict=True):
-        marginal = variables.marginals[name]
-        if len(outside := column[~np.isfinite(marginal.to_standard(column))]):
-            lower, upper = marginal.support
-            raise VariableError(f"{outside[0]:g} is not inside its range, {lower:g} to {upper:g}", None, [name])
-    return variables.to_standard(physical)
+    """As `Variables.to_standard`, but always finite. A value outside its variable's range is refused."""
+    columns = zip(variables.scalar_names, physical.T, strict=True)
+    return variables.decorrelated(
+        np.column_stack([_normals(name, variables.marginals[name], x) for name, x in columns])
+    )
+
+
+def _normals(name: str, marginal: Distribution, values: Floats) -> Floats:
+    """A bound is infinitely far in standard normal space, but a remote z rounds onto it: take such a z."""
+    normals = np.array(marginal.to_standard(values), dtype=float)
+    for distance in REMOTE:
+        rows = np.flatnonzero(np.isinf(normals))
+        remote = np.copysign(distance, normals[rows])
+        is_reached = np.abs(marginal.from_standard(remote) - values[rows]) <= ROUNDING * marginal.std
+        normals[rows[is_reached]] = remote[is_reached]
+    if len(outside := values[~np.isfinite(normals)]):
+        lower, upper = marginal.support
+        raise VariableError(f"{outside[0]:g} is not inside its range, {lower:g} to {upper:g}", None, [name])
+    return normals

@@ -61,7 +61,10 @@ class CustomSurrogate(Surrogate):
         return np.asarray(self.members(solves.points)[rows % MEMBERS, rows])
 
     def _margins(self, model: Any, points: Floats, gradients: bool) -> Evaluation:
-        found = predictions(model, self.with_level(points), gradients)
+        try:
+            found = predictions(model, self.with_level(points), gradients)
+        except ValueError as error:
+            raise AnalysisError(f"the surrogate {self.label} cannot predict: {error}") from error
         if not np.isfinite(found.values).all():
             raise AnalysisError(f"the surrogate {self.label} predicts values that are not finite")
         slopes = None if found.gradients is None else self.spread * found.gradients[:, : self.dimension]

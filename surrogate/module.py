@@ -73,6 +73,9 @@ class NetworkModule(torch.nn.Module):
         """z(x) of each variable, as its Taylor series about x itself: z' = 1/x'(z), and z'' = −x''(z) z'³."""
         normals = self.variables.underlying_normals(standard_points(self.variables, physical.detach().cpu().numpy()))
         below, slope, above = (self.variables.slopes_at(normals + step) for step in (-STEP, 0.0, STEP))
-        z, first, second = map(physical.new_tensor, (normals, 1 / slope, (below - above) / (2 * STEP * slope**3)))
+        with np.errstate(all="ignore"):
+            terms = normals, 1 / slope, (below - above) / (2 * STEP * slope**3)
+        # On a bound, x no longer moves with z.
+        z, first, second = (physical.new_tensor(term).nan_to_num(posinf=0.0, neginf=0.0) for term in terms)
         change = physical - physical.detach()
         return z + first * change + second / 2 * change.square()

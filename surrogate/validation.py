@@ -20,7 +20,7 @@ from .conclusion import Validation
 from .correction import student
 from .metamodel_importance import BATCH, metamodel_importance_sampling
 from .pool import Pool
-from .surrogate import Surrogate
+from .surrogate import NetworkSurrogate, Surrogate
 from .tail import Tail
 
 # Training on this many solves means that the network leaves something out.
@@ -107,9 +107,10 @@ def final_validation(
     error = checks.rmse if checks.rmse > 0 else surrogate.scale
     if budget.left >= BATCH // 2 and tail.rare:
         sampled = metamodel_importance_sampling(budget, surrogate, pool, tail, error, tolerance, rng)
+        kind = "network" if isinstance(surrogate, NetworkSurrogate) else "surrogate"
         converged = sampled.correction.error <= tolerance
         warnings = (
-            f"The network does not fit this limit state: fresh solves differ from it by {error:.2g} in g. Pf was "
+            f"The {kind} does not fit this limit state: fresh solves differ from it by {error:.2g} in g. Pf was "
             f"corrected by importance sampling with {len(sampled.solves)} more solves. Do not rely on FORM or SORM.",
             *(() if converged else (spent_warning(budget),)),
         )

@@ -51,6 +51,12 @@ def test_scripts_run_on_the_public_interface(script, folder):
     assert assert_runs([sys.executable, str(script)]).count("Pf = ") == 3
 
 
+def test_the_methods_pictures_can_be_drawn(folder):
+    assert_runs([sys.executable, str(ROOT / "docs/images/draw_methods.py"), str(folder)])
+    drawn = {each.name for each in folder.glob("*.png")}
+    assert len(drawn) == 3 and drawn <= {each.name for each in (ROOT / "docs/images").iterdir()}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):

@@ -51,11 +51,11 @@ class ScipyDistribution(Distribution):
     def _reach(self, quantile: str, sign: float) -> float:
         reach, last = 0.0, -math.inf
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+            warnings.simplefilter("error")
             while reach < FARTHEST_Z:
                 try:
                     value = sign * float(_call(self.source, quantile, lesser_tail(np.array(reach + 1))))
-                except (ArithmeticError, RuntimeError, ValueError):
+                except (ArithmeticError, RuntimeError, ValueError, Warning):
                     break
                 if not last < value < math.inf:
                     break

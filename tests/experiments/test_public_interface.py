@@ -38,6 +38,59 @@ METHODS = {
     "Study.mode": "(self, name)",
     "SavedSurrogate.predict": "(self, columns)",
 }
+# Each public name, with its arguments if a script calls it.
+TOOLKIT = {
+    "reliability": {
+        "AnalysisError": None,
+        "Checkpoint": None,
+        "DesignPoint": None,
+        "Distribution": None,
+        "Estimate": None,
+        "Evaluation": "(values, gradients=None)",
+        "FormResult": None,
+        "FunctionLimitState": (
+            "(function, variables, threshold=Threshold(limit=0.0, fails_below=True, logarithmic=False), *, "
+            "vectorised=False, gradient=None)"
+        ),
+        "LimitState": None,
+        "PhysicalLimitState": None,
+        "SamplingResult": None,
+        "SormResult": None,
+        "Threshold": "(limit=0.0, fails_below=True, logarithmic=False)",
+        "VariableError": None,
+        "Variables": "(marginals, correlations=<factory>, fields=<factory>, box=None)",
+        "distribution": "(kind, *, mean=None, std=None, cov=None, lower=None, upper=None)",
+        "form": "(limit_state, variables=None, *, seed=0, max_calls=None, step=None)",
+        "importance_sampling": (
+            "(limit_state, variables=None, *, seed=0, max_calls=None, target_cov=0.02, samples=None, step=None)"
+        ),
+        "monte_carlo": (
+            "(limit_state, variables=None, *, seed=0, max_calls=None, target_cov=0.02, samples=None, latin=False)"
+        ),
+        "sample": "(variables, count, *, seed=0, latin=False, standard=False)",
+        "sorm": "(limit_state, variables=None, *, seed=0, max_calls=None, step=None)",
+        "subset_simulation": "(limit_state, variables=None, *, seed=0, max_calls=None, target_cov=0.02, samples=None)",
+        "uniform_design": "(variables, count, *, seed=0, standard=False)",
+    },
+    "surrogate": {
+        "Architecture": "(hidden=(6,), activations=('silu',), regularisation=0.0001, heads=5, skip=True, gain=1.5)",
+        "LearningResult": None,
+        "NetworkModule": None,
+        "NetworkRegressor": (
+            "(*, architecture=None, tune=None, sampler=None, search_space=None, variables=None, limit=None, "
+            "random_state=0)"
+        ),
+        "ScoreResult": None,
+        "SurrogateLimitState": (
+            "(model, variables, threshold=Threshold(limit=0.0, fails_below=True, logarithmic=False))"
+        ),
+        "active_learning": (
+            "(limit_state, variables=None, *, model=None, seed=0, max_calls=None, tolerance=0.11, gradients=True, "
+            "architecture=None, tune=None, sampler=None, search_space=None)"
+        ),
+        "score": "(surrogate, model, variables=None, *, samples=1000, seed=0)",
+    },
+}
 ERRORS = {"InputError": ValueError, "AnalysisError": RuntimeError, "SolverError": RuntimeError}
 OPTIONS = {
     "seed": 0,
@@ -139,7 +192,15 @@ def test_the_public_names():
     assert set(api.__all__) == {*SIGNATURES, *ERRORS, "Study", "Solved", "Result", "SavedSurrogate", "Prediction"}
     assert all(issubclass(getattr(api, name), base) for name, base in ERRORS.items())
     assert vars(api.InputError("f", "p", "c")) == {"file": "f", "place": "p", "cause": "c"}
-    assert not any(import_module(f"geobeta.{name}").__all__ for name in ("solvers", "reliability", "surrogate"))
+    assert not import_module("geobeta.solvers").__all__
+
+
+@pytest.mark.parametrize("package", TOOLKIT)
+def test_the_toolkit(package):
+    module = import_module(f"geobeta.{package}")
+    assert set(module.__all__) == set(TOOLKIT[package])
+    called = {name: signature for name, signature in TOOLKIT[package].items() if signature}
+    assert {name: plain_signature(getattr(module, name)) for name in called} == called
 
 
 def test_the_arguments():
