@@ -20,8 +20,10 @@ _SPEED = (
     "retraining",
     "workflows",
     "cluster",
+    "large-sections",
 )
 _PAGES = {**dict.fromkeys(_SPEED, "performance.md"), "surrogate": "performance.md", "paper": "core-paper.md"}
+_PAGES["generated-sections"] = "verification.md"
 _GROUPS = {"speed": _SPEED, "verification": tuple(verification.SUITES)}
 
 
@@ -29,7 +31,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m geobeta.experiments.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="+", choices=[*_GROUPS, *_PAGES, *verification.SUITES])
     parser.add_argument("--docs", type=Path, default=Path("docs"), help="the folder of the pages to write")
+    parser.add_argument("--count", type=int, default=1000, help="how many sections generated-sections solves")
+    parser.add_argument("--first-seed", type=int, default=0, help="the seed of the first of them")
     arguments = parser.parse_args()
+    if arguments.count < 1 or arguments.first_seed < 0:
+        parser.error("--count must be at least 1, and --first-seed at least 0")
     misses = 0
     for name in (each for given in arguments.names for each in _GROUPS.get(given, (given,))):
         if name in verification.SUITES:
@@ -39,7 +45,8 @@ def main() -> int:
             body, missed = paper.compare(arguments.docs), 0
             print(body, flush=True)
         else:
-            figures = list(_shown(import_module(f"{__package__}.{name}").measure()))
+            options = (arguments.count, arguments.first_seed) if name == "generated-sections" else ()
+            figures = list(_shown(import_module(f"{__package__}.{name.replace('-', '_')}").measure(*options)))
             body = f"{figure_table(figures)}\n\nMeasured on {machine()}."
             missed = sum(each.holds is not None and not each.holds for each in figures)
         write_section(arguments.docs / _PAGES.get(name, "verification.md"), name, body)

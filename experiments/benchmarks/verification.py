@@ -1,5 +1,6 @@
 """Run every bundled case with default settings, and set our answer beside its reference."""
 
+import re
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -12,8 +13,6 @@ from ..analysis.single import solve
 from ..solving.workers import Workers
 from .cases import CASES, QUIET, references
 from .pages import table, verdict
-
-# These doubt a figure that stands beside the answer, and not the answer.
 
 
 class Suite(NamedTuple):
@@ -28,6 +27,7 @@ SUITES = {
     "srm-cases": Suite("srm"),
     "lem-cases": Suite("lem"),
     "seepage-cases": Suite("seepage"),
+    "fault-cases": Suite("faults"),
     "formula-cases": Suite("formulas", {"surrogate": False}),
     "formula-surrogate-cases": Suite("formulas", {}),
     "slope-cases": Suite("slope-reliability", {}),
@@ -71,7 +71,7 @@ def verify(name: str) -> tuple[str, int]:
     )
     of_runs = [] if suite.options is None else ["our 95% interval", "solves", "warned"]
     columns = ["case", "published", "reference", "accepted", "ours", "difference", *of_runs, "holds"]
-    sources = {case.path.stem: (case.source, case.expected["basis"]) for case in cases}
+    sources = {case.path.stem: (case.source, case.expected.get("basis", "")) for case in cases}
     listed = table(["case", "source", "basis of the reference"], [(case, *both) for case, both in sources.items()])
     parts = [f"{summary}.", table(columns, [row for _, row in rows])]
     # The formulas are run twice, and their sources are given the first time.
@@ -79,6 +79,24 @@ def verify(name: str) -> tuple[str, int]:
 
 
 def _row(case: _Case) -> tuple[bool, list[str]]:
+    return _warning_row(case) if "warning" in case.expected else _value_row(case)
+
+
+def _warning_row(case: _Case) -> tuple[bool, list[str]]:
+    """A case that must give a warning which matches its pattern, unless its value is in an accepted range."""
+    pattern = case.expected["warning"]
+    try:
+        solved = solve(case.path)
+    except (AnalysisError, SolverError) as error:
+        return False, [case.name, "", "", f"a warning: `{pattern}`", f"no answer: {error}", "", verdict(False)]
+    warned = any(re.search(pattern, warning, re.IGNORECASE) for warning in solved.warnings)
+    if not warned and "range" in case.expected:
+        return _value_row(case)
+    ours = f"{solved.value:.5g}, {'with' if warned else 'without'} the warning"
+    return warned, [case.name, "", "", f"a warning: `{pattern}`", ours, "", verdict(warned)]
+
+
+def _value_row(case: _Case) -> tuple[bool, list[str]]:
     reference, (low, high) = case.expected["value"], case.expected["range"]
     is_published = case.expected["basis"].startswith(("published", "the source"))
     published = case.expected.get("published", reference if is_published else None)
