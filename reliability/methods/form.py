@@ -7,29 +7,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..batching import run_together
 from ..design_point import DesignPoint
 from ..estimate import MAX_CALLS, Estimate
 from ..half_spaces import union_pf
 from ..limit_state import Floats, LimitState
 from ..normal import pf_of
-from ..search import EXACT_STEP, SAME_POINT, Outcome, Termination, search
+from ..search import EXACT_STEP, SAME_POINT, Outcome, Termination
 from ..sensitivity import NamedPoint
+from .multi_start import ROUNDS, STARTS, MultiStart, next_starts, scatter_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-# Searches that share a batch, and the most rounds of them, each from failures that no design point yet explains.
-STARTS, ROUNDS = 6, 8
 FEW_TRIAL_POINTS, MOST_TRIAL_POINTS = 10, 1024
 # Trial points take this share of the calls, so that an expensive model spends most of them on searching.
 TRIAL_SHARE = 0.1
 # The first start is this far off the origin, where symmetry often gives no gradient, or leads to a saddle.
 START_OFFSET = 0.1
-# A design point that is less likely than this, beside the nearest, is dropped.
-NEGLIGIBLE = 1e-3
 # The user is told when the other design points add this share to Pf.
 NOTABLE = 0.1
 # Ends each warning that also bears on sampling about the design points.
@@ -120,13 +116,13 @@ def form(
     """
     rng = np.random.default_rng(seed)
     at_origin = float(g.evaluate(np.zeros((1, g.dimension))).values[0])
-    state = _MultiStart(g, step, max_calls, at_origin)
+    state = MultiStart(g, step, max_calls, at_origin)
     if g.dimension == 0:
         return _without_design_point(replace(state, outcomes=(Outcome(Termination.SHORT),)), np.empty(0))
     offset = rng.standard_normal(g.dimension)
     state = state.searching([START_OFFSET * offset / np.linalg.norm(offset), *hints])
     count = min(MOST_TRIAL_POINTS, int(TRIAL_SHARE * (max_calls - state.calls))) if starts > 1 else 0
-    trial_points = _trial_points(rng, g.dimension, count, state.found)
+    trial_points = scatter_points(rng, g.dimension, count, state.found)
     values = g.evaluate(trial_points).values if count else np.empty(0)
     state = replace(state, calls=state.calls + count)
     untried = across = trial_points[values > 0] if at_origin <= 0 else trial_points[values <= 0]
@@ -135,7 +131,7 @@ def form(
         state = state.searching([trial_points[row] for row in np.argsort(np.abs(values))[: starts - 1]])
     for _ in range(ROUNDS):
         known = state.found
-        chosen, untried = _next_starts(untried, known, starts)
+        chosen, untried = next_starts(untried, known, starts)
         state = state.searching(chosen)
         if all(point in known for point in state.found):
             break
@@ -150,78 +146,6 @@ def form(
     return FormResult(
         pf, (pf, pf), state.calls, warnings, design_points=state.found, unconverged_points=state.unconverged_points
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _MultiStart:
-    """The searches made so far."""
-
-    g: LimitState
-    step: float
-    max_calls: int
-    at_origin: float
-    outcomes: tuple[Outcome, ...] = ()
-    found: tuple[DesignPoint, ...] = ()
-    calls: int = 1
-
-    def searching(self, starts: Sequence[Floats]) -> "_MultiStart":
-        searches = [search(start, self.step, self.found) for start in starts]
-        outcomes, calls = run_together(self.g, searches, self.max_calls - self.calls, Outcome(Termination.CALLS))
-        found = _distinct([*self.found, *(outcome.design for outcome in outcomes if outcome.design)], self.at_origin)
-        return replace(self, outcomes=(*self.outcomes, *outcomes), found=found, calls=self.calls + calls)
-
-    @property
-    def unconverged_points(self) -> tuple[Floats, ...]:
-        unconverged_point = [
-            outcome.unconverged_point for outcome in self.outcomes if outcome.unconverged_point is not None
-        ]
-        return (
-            ()
-            if self.at_origin <= 0
-            else tuple(sorted(unconverged_point, key=lambda point: float(point @ point))[:STARTS])
-        )
-
-
-def _trial_points(rng: np.random.Generator, dimension: int, count: int, found: Sequence[DesignPoint]) -> Floats:
-    """Normal points, widened until any plane about as far as the design point has a few per cent of them beyond it."""
-    trial_points = rng.standard_normal((count, dimension))
-    if not found or not count:
-        return trial_points * rng.uniform(1.0, 4.0, (count, 1))
-    reach = abs(found[0].beta) + 1
-    trial_points *= max(reach / 2, 1.0)
-    # In a few dimensions most would still fall short, so three in four are pushed out. The first looks behind.
-    pushed = np.arange(count) % 4 < 3
-    trial_points[pushed] *= np.maximum(reach / np.linalg.norm(trial_points[pushed], axis=1, keepdims=True), 1.0)
-    trial_points[0] = -math.copysign(reach, found[0].beta) * found[0].alpha
-    return trial_points
-
-
-def _distinct(points: Sequence[DesignPoint], at_origin: float) -> tuple[DesignPoint, ...]:
-    """The nearest first, without repeats, remote ones, or the far side of a region, which faces the wrong way."""
-    kept: list[DesignPoint] = []
-    facing = [point for point in points if not point.beta * np.sign(at_origin) < -1e-3]
-    for point in sorted(facing, key=lambda point: round(abs(point.beta), 4)):
-        remote = bool(kept) and pf_of(abs(point.beta)) < NEGLIGIBLE * pf_of(abs(kept[0].beta))
-        if not remote and all(np.linalg.norm(point.point - other.point) > SAME_POINT for other in kept):
-            kept.append(point)
-    return tuple(kept)
-
-
-def _next_starts(across: Floats, found: Sequence[DesignPoint], count: int) -> tuple[list[Floats], Floats]:
-    """Of the points beyond no known tangent plane: by turns the nearest, and the one in the newest direction."""
-    for known in found:
-        across = across[np.sign(known.beta) * (across @ known.alpha - known.beta) < -1e-3]
-    radii = np.linalg.norm(across, axis=1)
-    directions = across / radii[:, None]
-    cosines = np.full(len(across), -1.0)
-    for known in found:
-        cosines = np.maximum(cosines, np.sign(known.beta) * directions @ known.alpha)
-    rows = []
-    for turn in range(min(count, len(across))):
-        rows.append(int(np.argmin(cosines if turn % 2 else radii)))
-        cosines = np.maximum(cosines, directions @ directions[rows[-1]])
-        radii[rows[-1]] = cosines[rows[-1]] = np.inf
-    return list(across[rows]), np.delete(across, rows, axis=0)
 
 
 def _pf_of_all(points: Sequence[DesignPoint]) -> float:
@@ -251,7 +175,7 @@ def _warnings(found: Sequence[DesignPoint], across: Floats) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-def _without_design_point(state: _MultiStart, at_trial_points: Floats) -> FormResult:
+def _without_design_point(state: MultiStart, at_trial_points: Floats) -> FormResult:
     termination, values = state.outcomes[0].termination, np.append(at_trial_points, state.at_origin)
     one_sided = (np.all(values > 0) and not state.unconverged_points) or np.all(values <= 0)
     # An output that is level at the start but not elsewhere is stepped, and says nothing about what lies beyond.
