@@ -1,6 +1,6 @@
 """Divide the borders of many thin layers at shared abscissae, so that long, flat elements can fill the layers.
 
-An element of a thin layer interpolates well, however flat, if none of its angles is near 180° (Babuška and Aziz 1976).
+A triangle interpolates well, however flat, if none of its angles is near 180° (the maximum angle condition).
 That needs the vertices on its two borders to face each other, so every border is cut on one grid of repeated halves.
 """
 

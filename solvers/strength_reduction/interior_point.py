@@ -26,7 +26,7 @@ _LONG_ENOUGH, _FURTHER = 0.8, 0.25
 class Program:
     """Stresses are scaled so that `estimate`, d, is about one. `intercept` is c·cos φ, and `sine` is sin φ.
 
-    The unknowns in `propped` may move only towards `facing`, ±1: a support there can push that way, and not pull.
+    The unknowns in `restrained` may move only towards `direction`, ±1: a support there can push that way, and not pull.
     """
 
     elements: Elements
@@ -34,24 +34,24 @@ class Program:
     intercept: Floats
     sine: Floats
     estimate: Floats
-    propped: Integers
-    facing: float
+    restrained: Integers
+    direction: float
 
 
 class State(NamedTuple):
     """An iterate, or a step: four parts for the stresses, and then four for the motion.
 
-    `push` is each support's force, and `play` how far its node has moved clear of it.
+    `reaction` is each support's force, and `clearance` how far its node has moved clear of it.
     """
 
     reserve: float
     pressure: Floats
     z: Floats
-    push: Floats
+    reaction: Floats
     velocity: Floats
     rate: Floats
     s: Floats
-    play: Floats
+    clearance: Floats
 
 
 class Residuals(NamedTuple):
@@ -61,7 +61,7 @@ class Residuals(NamedTuple):
     strength: Floats
     flow: Floats
     normal: float
-    play: Floats
+    clearance: Floats
     gap: float
     error: float
 
@@ -69,8 +69,8 @@ class Residuals(NamedTuple):
 def cold_start(program: Program, pressure: Floats) -> State:
     z, s = np.zeros((len(pressure), 3)), np.zeros((len(pressure), 3))
     z[:, 0], s[:, 0] = program.estimate, 1 / (len(pressure) * program.elements.weights * program.estimate)
-    play = np.ones(len(program.propped))
-    return State(0.0, pressure, z, play / len(pressure), np.zeros(program.elements.count + 1), s[:, 0].copy(), s, play)
+    clearance = np.ones(len(program.restrained))
+    return State(0.0, pressure, z, clearance / len(pressure), np.zeros(program.elements.count + 1), s[:, 0].copy(), s, clearance)
 
 
 def residuals(program: Program, state: State) -> Residuals:
@@ -78,18 +78,18 @@ def residuals(program: Program, state: State) -> Residuals:
     stress = state.z.copy()
     stress[:, 0] = -state.pressure
     force = program.load - elements.force(stress)
-    force[program.propped] += program.facing * state.push
+    force[program.restrained] += program.direction * state.reaction
     strength = program.intercept + program.sine * state.pressure - state.z[:, 0] - state.reserve * program.estimate
     # Associated flow: the soil dilates by λ sin φ, and s = (λ, −shear strain).
     flow = elements.strain(state.velocity) + state.s
     flow[:, 0] -= (1 + program.sine) * state.rate
     normal = 1 - float(weights @ (state.rate * program.estimate))
-    play = program.facing * state.velocity[program.propped] - state.play
-    gap = _gap(weights, state.z, state.s, state.push, state.play)
+    clearance = program.direction * state.velocity[program.restrained] - state.clearance
+    gap = _gap(weights, state.z, state.s, state.reaction, state.clearance)
     work = (
         abs(force @ state.velocity) + weights @ np.abs(strength * state.rate) + abs((weights @ (flow * stress)).sum())
     )
-    return Residuals(force, strength, flow, normal, play, gap, gap + float(work))
+    return Residuals(force, strength, flow, normal, clearance, gap, gap + float(work))
 
 
 class Stepper:
@@ -105,24 +105,24 @@ class Stepper:
         elements = program.elements
         linear = cones.linearise(state.z, state.s, program.sine, program.estimate)
         diagonal = np.zeros(elements.count)
-        diagonal[program.propped] = state.push / state.play
+        diagonal[program.restrained] = state.reaction / state.clearance
         factorise(elements.fronts, elements.matrices(linear.tangent), diagonal, self._factor, self._waiting, self._work)
         newton = _Newton(program, state, gaps, linear, self._factor)
 
-        guess = newton.direction(-state.z, -state.push)
+        predictor = newton.direction(-state.z, -state.reaction)
         # Along the predictor the gap falls in proportion to the step. It is shared evenly by point, not by area.
-        each = max((1 - _shares(state, guess, 1.0).min()) ** 3, 1e-4) * gaps.gap / (len(state.z) + len(state.push))
-        target, push_aim = each / elements.weights, (each - guess.push * guess.play) / state.play - state.push
-        aim = cones.corrected_aim(linear, state.z, state.s, guess.z, guess.s, target)
-        step = newton.direction(aim, push_aim)
-        shares = _shares(state, step, self._step_fraction)
+        each = max((1 - _step_lengths(state, predictor, 1.0).min()) ** 3, 1e-4) * gaps.gap / (len(state.z) + len(state.reaction))
+        target, reaction_aim = each / elements.weights, (each - predictor.reaction * predictor.clearance) / state.clearance - state.reaction
+        aim = cones.corrected_aim(linear, state.z, state.s, predictor.z, predictor.s, target)
+        step = newton.direction(aim, reaction_aim)
+        shares = _step_lengths(state, step, self._step_fraction)
         if shares.min() < _LONG_ENOUGH:
             far = np.minimum(shares + _FURTHER, 1.0)
             far_z, far_s = state.z + far[0] * step.z, state.s + far[1] * step.s
             centred = newton.direction(
-                aim + cones.centring_aim(linear, state.z, state.s, far_z, far_s, target), push_aim
+                aim + cones.centring_aim(linear, state.z, state.s, far_z, far_s, target), reaction_aim
             )
-            if (longer := _shares(state, centred, self._step_fraction)).sum() > shares.sum():
+            if (longer := _step_lengths(state, centred, self._step_fraction)).sum() > shares.sum():
                 step, shares = centred, longer
         parts: Iterable[Any] = zip(state, shares.repeat(len(state) // 2), step, strict=True)
         return State._make(now + share * change for now, share, change in parts), float(shares.min())
@@ -145,12 +145,12 @@ class _Newton:
         response = substitute(elements.fronts, self.factor, border)
         return border, response, float(border @ response + elements.weights @ (estimate**2 * self.linear.softness))
 
-    def direction(self, aim: Floats, push_aim: Floats) -> State:
+    def direction(self, aim: Floats, reaction_aim: Floats) -> State:
         program, gaps, elements = self.program, self.gaps, self.program.elements
-        stiffness = self.state.push / self.state.play
+        stiffness = self.state.reaction / self.state.clearance
         stress, rate = cones.unstrained_step(self.linear, aim, gaps.flow, gaps.strength)
         unbalanced = gaps.force - elements.force(stress)
-        unbalanced[program.propped] += program.facing * (push_aim - stiffness * gaps.play)
+        unbalanced[program.restrained] += program.direction * (reaction_aim - stiffness * gaps.clearance)
         velocity = substitute(elements.fronts, self.factor, unbalanced)
         border, response, pivot = self._border
         reserve = float(gaps.normal - elements.weights @ (rate * program.estimate) - border @ velocity) / pivot
@@ -160,16 +160,16 @@ class _Newton:
         pressure, s = -stress[:, 0], -strain - gaps.flow
         stress[:, 0] = gaps.strength + program.sine * pressure - reserve * program.estimate
         s[:, 0] = rate
-        play = program.facing * velocity[program.propped] + gaps.play
-        return State(reserve, pressure, stress, push_aim - stiffness * play, velocity, rate, s, play)
+        clearance = program.direction * velocity[program.restrained] + gaps.clearance
+        return State(reserve, pressure, stress, reaction_aim - stiffness * clearance, velocity, rate, s, clearance)
 
 
-def _gap(weights: Floats, z: Floats, s: Floats, push: Floats, play: Floats) -> float:
-    return float((weights @ (z * s)).sum() + push @ play)
+def _gap(weights: Floats, z: Floats, s: Floats, reaction: Floats, clearance: Floats) -> float:
+    return float((weights @ (z * s)).sum() + reaction @ clearance)
 
 
-def _shares(state: State, step: State, step_fraction: float) -> Floats:
+def _step_lengths(state: State, step: State, step_fraction: float) -> Floats:
     """How much of the step the stresses can take, and how much the motion."""
-    primal = max(cones.nearness(state.z, step.z), -(step.push / state.push).min(initial=0.0))
-    dual = max(cones.nearness(state.s, step.s), -(step.play / state.play).min(initial=0.0))
+    primal = max(cones.nearness(state.z, step.z), -(step.reaction / state.reaction).min(initial=0.0))
+    dual = max(cones.nearness(state.s, step.s), -(step.clearance / state.clearance).min(initial=0.0))
     return np.asarray(step_fraction / np.maximum([primal, dual], step_fraction))

@@ -64,9 +64,9 @@ class Loading:
         sideways = elements.from_points(self.weight[:, None] * [direction * self.section.kh, 0.0])
         load = self.still_load + elements.length * sideways
         load[-1] = 0.0
-        propped = elements.numbers[one_way & (elements.numbers[:, 0] < elements.count), 0]
+        restrained = elements.numbers[one_way & (elements.numbers[:, 0] < elements.count), 0]
         strength = self.strength._replace(cohesion=self.strength.cohesion + added_cohesion)
-        return Problem(elements, strength, load, self.pressure, self.soft, propped, float(direction))
+        return Problem(elements, strength, load, self.pressure, self.soft, restrained, float(direction))
 
     def gradient(self, limit: Limit, direction: int, by_weight: Floats | float = 0.0) -> Gradient:
         """`by_weight` is what reaches the unit weight other than through the load."""

@@ -48,7 +48,7 @@ _STEP_CONTROLS = (StepControl(0.95, 4.0, 0.7, 8), StepControl(0.85, 0.05, 0.002,
 class Problem:
     """`load` is Σ forces over the elements' length, and `pressure` a guess at the effective mean pressure.
 
-    `soft` marks the points that are soil. See `Program` for `propped` and `facing`.
+    `soft` marks the points that are soil. See `Program` for `restrained` and `direction`.
     """
 
     elements: Elements
@@ -56,8 +56,8 @@ class Problem:
     load: Floats
     pressure: Floats
     soft: Flags
-    propped: Integers
-    facing: float
+    restrained: Integers
+    direction: float
 
 
 class Limit(NamedTuple):
@@ -130,7 +130,7 @@ def _started(problem: Problem, reduced: Reduced) -> tuple[Program, State, float]
     scale = float(np.average(estimate, weights=problem.elements.weights * (problem.soft + 1e-12)))
     estimate = np.maximum(estimate / scale, _LEAST_ESTIMATE)
     parts = problem.load / scale, reduced.intercept / scale, reduced.sine, estimate
-    program = Program(problem.elements, *parts, problem.propped, problem.facing)
+    program = Program(problem.elements, *parts, problem.restrained, problem.direction)
     return program, cold_start(program, problem.pressure / scale), scale
 
 

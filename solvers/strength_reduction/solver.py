@@ -91,7 +91,8 @@ class StrengthReduction:
         solves, change = 1, 0.0
         for elements in (*ADAPTED_ELEMENTS, *_FURTHER_ELEMENTS):
             # Thin layers can make a mesh far larger than was asked, and a further one would then take too long.
-            is_done = abs(change) <= _UNSETTLED or solution.diagnostics["elements"] > 2 * elements
+            # A skin or a step, which have their own warnings, would only shrink with the elements.
+            is_done = abs(change) <= _UNSETTLED or solution.diagnostics["elements"] > 2 * elements or solution.warnings
             if self._is_too_shallow(solution) or (elements in _FURTHER_ELEMENTS and is_done):
                 break
             earlier, collapse, may_be_last = solution.value, solution.mechanism, elements >= ADAPTED_ELEMENTS[-1]
