@@ -70,7 +70,9 @@ def cold_start(program: Program, pressure: Floats) -> State:
     z, s = np.zeros((len(pressure), 3)), np.zeros((len(pressure), 3))
     z[:, 0], s[:, 0] = program.estimate, 1 / (len(pressure) * program.elements.weights * program.estimate)
     clearance = np.ones(len(program.restrained))
-    return State(0.0, pressure, z, clearance / len(pressure), np.zeros(program.elements.count + 1), s[:, 0].copy(), s, clearance)
+    return State(
+        0.0, pressure, z, clearance / len(pressure), np.zeros(program.elements.count + 1), s[:, 0].copy(), s, clearance
+    )
 
 
 def residuals(program: Program, state: State) -> Residuals:
@@ -111,8 +113,15 @@ class Stepper:
 
         predictor = newton.direction(-state.z, -state.reaction)
         # Along the predictor the gap falls in proportion to the step. It is shared evenly by point, not by area.
-        each = max((1 - _step_lengths(state, predictor, 1.0).min()) ** 3, 1e-4) * gaps.gap / (len(state.z) + len(state.reaction))
-        target, reaction_aim = each / elements.weights, (each - predictor.reaction * predictor.clearance) / state.clearance - state.reaction
+        each = (
+            max((1 - _step_lengths(state, predictor, 1.0).min()) ** 3, 1e-4)
+            * gaps.gap
+            / (len(state.z) + len(state.reaction))
+        )
+        target, reaction_aim = (
+            each / elements.weights,
+            (each - predictor.reaction * predictor.clearance) / state.clearance - state.reaction,
+        )
         aim = cones.corrected_aim(linear, state.z, state.s, predictor.z, predictor.s, target)
         step = newton.direction(aim, reaction_aim)
         shares = _step_lengths(state, step, self._step_fraction)
