@@ -22,6 +22,8 @@ _LEAST_ANGLE = np.radians(26.0)
 # By default, angles are mended only down to edges of this share of the length of all lines.
 _LEAST_EDGE_SHARE = 1 / 6000
 _MOST_PASSES = 60
+# An ordinary section's borders are cut into fewer pieces than this share of its elements.
+_FEW_PIECES = 0.3
 # Among thin layers, the borders are cut into about this many pieces for each element that was asked for.
 _LAYERED_PIECES = 2.5
 # There a triangle is flat if its height is under this share of the size, and it may then be as long as the pieces.
@@ -85,7 +87,8 @@ def triangulate(
     def local_size(places: Floats) -> Floats:
         return size(frame.outward(places)) / unit
 
-    if elements and (pieces := layering.pieces_wanted(vertices, segments, local_size)) > elements:
+    pieces = layering.pieces_wanted(vertices, segments, local_size) if elements else 0.0
+    if elements and _is_layered(vertices, segments, least, pieces, elements):
         stretch = max(pieces / (_LAYERED_PIECES * elements), 1.0)
         vertices, segments = layering.divided(vertices, segments, lambda places: stretch * local_size(places))
         refined = _remeshings(vertices, segments, local_size, None, 2 * stretch)
@@ -101,6 +104,13 @@ def triangulate(
     centroids = frame.outward(vertices[triangles].mean(axis=1))
     materials = np.concatenate([*map(geometry.material_at, np.array_split(centroids, len(centroids) // _BATCH + 1))])
     return Mesh(geometry, frame.outward(vertices), anticlockwise, materials)
+
+
+def _is_layered(vertices: Floats, segments: Integers, least_edge: float, pieces: float, elements: int) -> bool:
+    """Whether dividing the borders into their `pieces`, or mending the angles between them, takes too many elements."""
+    if pieces < _FEW_PIECES * elements:
+        return False
+    return pieces > elements or len(_delaunay(vertices, segments, least_edge)[1]) > 2 * elements
 
 
 def _remeshings(

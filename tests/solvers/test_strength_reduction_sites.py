@@ -13,6 +13,8 @@ from geobeta.solvers.section.material import Material
 from geobeta.solvers.section.section import Load, Section
 from geobeta.solvers.section.water import WaterTable
 from geobeta.solvers.solution import SearchLimits
+from geobeta.solvers.strength_reduction.adaptivity import first_mesh
+from geobeta.solvers.strength_reduction.slides import solve_on
 from geobeta.solvers.strength_reduction.solver import StrengthReduction
 
 SLOPE = [(0, 0), (50, 0), (50, 5), (35, 5), (15, 15), (0, 15)]
@@ -49,7 +51,7 @@ def test_an_impenetrable_wall_acts_as_a_very_strong_one(width, foot):
 
 def test_a_wall_that_is_too_thin_to_be_rigid_is_reported():
     section = walled(0.03, -6)
-    (warning,) = StrengthReduction().on_first_mesh(section).solve(section, gradients=False).warnings
+    (warning,) = solve_on(first_mesh(section, 150), section, SearchLimits(), 1.0, 1e-3, False).warnings
     assert "breaks through impenetrable" in warning
 
 
@@ -124,7 +126,7 @@ def test_one_weak_layer_among_many_thin_ones_counts_on_a_mesh_of_flat_elements()
     levels = np.linspace(0, 15, 121)
     many, few = solved(layered(levels, 36)), solved(layered(levels[[0, 36, 37, -1]], 1))
     assert many.value == pytest.approx(few.value, rel=0.01)
-    assert many.diagnostics["elements"] < 30_000
+    assert many.diagnostics["elements"] < 15_000
 
 
 @pytest.mark.parametrize("mirror", [1, -1])
