@@ -51,14 +51,11 @@ def solve_on(
     The least depth is enforced about each group of `trials` in turn, and the lowest F counts. With none, it is not.
     """
     loading = Loading.of(section, elements_of(mesh))
-    penalties = [(Penalty.of(loading, limits.least_depth, group), group) for group in trials]
-    slides = [
-        _held_down(penalty, group, way, limits, guess, tolerance)
-        if penalty
-        else _converged(loading, way, limits, np.zeros_like(loading.weight), guess, tolerance)
-        for penalty, group in penalties or [(None, ())]
-        for way in _directions(section, limits)
-    ]
+    ways = _directions(section, limits)
+    if trials:
+        slides = [_held_down(loading, group, way, limits, guess, tolerance) for group in trials for way in ways]
+    else:
+        slides = [_converged(loading, way, limits, np.zeros_like(loading.weight), guess, tolerance) for way in ways]
     critical = min(slides, key=lambda each: each.limit.factor)
     limit, collapse, notes = critical.limit, critical.collapse, critical.notes
     if limit.by_strength.cohesion @ loading.floor > limit.factor / 2:
@@ -99,11 +96,12 @@ def _converged(
 
 
 def _held_down(
-    penalty: Penalty, trials: Trials, direction: int, limits: SearchLimits, guess: float, tolerance: float
+    loading: Loading, trials: Trials, direction: int, limits: SearchLimits, guess: float, tolerance: float
 ) -> _Slide:
+    penalty = Penalty.of(loading, limits.least_depth, trials)
     for scale in _PENALTY_SCALES:
         scaled = replace(penalty, share=scale * penalty.share)
-        slide = _converged(penalty.loading, direction, limits, scaled.cohesion, guess, tolerance)
+        slide = _converged(loading, direction, limits, scaled.cohesion, guess, tolerance)
         if slide.collapse.depth >= _TOO_SHALLOW * limits.least_depth or slide.limit.factor >= HIGHEST_FACTOR:
             by_strength, by_weight = scaled.pull_back(slide.limit.by_strength)
             collapse = replace(slide.collapse, trial_surface=_followed(trials, slide.collapse))
