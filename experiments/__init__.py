@@ -10,18 +10,16 @@ if TYPE_CHECKING:
     from ..reliability.errors import AnalysisError
     from ..solvers.errors import SolverError
     from .analysis.result import Result
-    from .analysis.running import run
-    from .analysis.single import Solved, solve
-    from .errors import InputError
-    from .retraining.made_elsewhere import design
-    from .retraining.saved import Prediction, SavedSurrogate, load_surrogate
-    from .retraining.training import train
+    from .analysis.saved_surrogate import Prediction, SavedSurrogate, load_surrogate
+    from .analysis.single import Solved
+    from .commands.design import design
+    from .commands.run import run
+    from .commands.solve import solve
+    from .commands.train import train
+    from .commands.workflows import batch, fragility, sweep, target
+    from .common.errors import InputError
     from .study.loading import function_study, load_study
     from .study.study import Study
-    from .workflows.batch import batch
-    from .workflows.fragility import fragility
-    from .workflows.sweep import sweep
-    from .workflows.target import target
 
 __all__ = [
     "AnalysisError",
@@ -49,18 +47,16 @@ _HOMES = {
     "..reliability.errors": ("AnalysisError",),
     "..solvers.errors": ("SolverError",),
     ".analysis.result": ("Result",),
-    ".analysis.running": ("run",),
-    ".analysis.single": ("Solved", "solve"),
-    ".errors": ("InputError",),
-    ".retraining.made_elsewhere": ("design",),
-    ".retraining.saved": ("Prediction", "SavedSurrogate", "load_surrogate"),
-    ".retraining.training": ("train",),
+    ".analysis.saved_surrogate": ("Prediction", "SavedSurrogate", "load_surrogate"),
+    ".analysis.single": ("Solved",),
+    ".commands.design": ("design",),
+    ".commands.run": ("run",),
+    ".commands.solve": ("solve",),
+    ".commands.train": ("train",),
+    ".commands.workflows": ("batch", "fragility", "sweep", "target"),
+    ".common.errors": ("InputError",),
     ".study.loading": ("function_study", "load_study"),
     ".study.study": ("Study",),
-    ".workflows.batch": ("batch",),
-    ".workflows.fragility": ("fragility",),
-    ".workflows.sweep": ("sweep",),
-    ".workflows.target": ("target",),
 }
 
 

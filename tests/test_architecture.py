@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -15,6 +16,10 @@ MAY_IMPORT = {
     "surrogate": {"reliability"},
     "experiments": {"solvers", "reliability", "surrogate"},
 }
+
+# From the ground up. Each floor of `experiments` imports only those before it.
+FLOORS = ("common", "files", "examples", "study", "execution", "analysis", "output", "commands", "retraining")
+FLOORS += ("cli", "benchmarks")
 
 
 def imports(path):
@@ -33,6 +38,41 @@ def test_the_import_rule(package):
     for path in (ROOT / package).rglob("*.py"):
         ours = {name for name, is_ours in imports(path) if is_ours}
         assert ours <= MAY_IMPORT[package] | {package}, path
+
+
+def own_imports():
+    """Pairs of one of our modules and another that it imports, inside a function or for its types too."""
+    for path in (path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.py")):
+        module = path.relative_to(ROOT).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                source = (*module[: len(module) - node.level], *filter(None, (node.module or "").split(".")))
+                is_package = ROOT.joinpath(*source).is_dir()
+                yield from ((module, (*source, each.name) if is_package else source) for each in node.names)
+
+
+def test_each_floor_imports_only_those_below_it():
+    parts = {path.stem for path in (ROOT / "experiments").iterdir() if path.suffix == ".py" or any(path.glob("*.py"))}
+    assert parts == {*FLOORS, "__init__"}
+    for module, imported in own_imports():
+        if module[0] == imported[0] == "experiments" and module[1] != "__init__":
+            assert FLOORS.index(imported[1]) <= FLOORS.index(module[1]), (module, imported)
+
+
+@pytest.mark.parametrize("between", ["files", "folders", "neighbours"])
+def test_there_is_no_import_cycle(between):
+    """Neighbours are the files and whole subpackages of one folder."""
+    graph = graphlib.TopologicalSorter()
+    for module, imported in own_imports():
+        if between == "folders":
+            module, imported = module[:-1], imported[:-1]
+        elif between == "neighbours":
+            shared = next(depth for depth in range(9) if module[: depth + 1] != imported[: depth + 1])
+            module, imported = module[: shared + 1], imported[: shared + 1]
+        # Outside `experiments`, a package's own files may build on its subpackages and serve them too.
+        if module != imported and (between != "folders" or module[0] == "experiments" != module[-1]):
+            graph.add(module, imported)
+    graph.prepare()
 
 
 def test_every_import_is_a_declared_dependency():

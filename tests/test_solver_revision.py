@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from geobeta.experiments import load_study
-from geobeta.experiments.models.binding import bind
-from geobeta.experiments.models.fingerprints import SOLVER_REVISION
-from geobeta.experiments.models.inputs import Inputs
-from geobeta.experiments.models.session import open_session
-from geobeta.experiments.options import Options
+from geobeta.experiments.common.options import Options
+from geobeta.experiments.execution.models.binding import bind
+from geobeta.experiments.execution.models.fingerprints import SOLVER_REVISION
+from geobeta.experiments.execution.models.inputs import Inputs
+from geobeta.experiments.execution.models.session import open_session
 
 PINS = Path(__file__).parent / "fixtures" / "solver-results" / f"revision-{SOLVER_REVISION}.json"
 ADVICE = "raise SOLVER_REVISION in fingerprints.py if results changed, then run: python tests/test_solver_revision.py"

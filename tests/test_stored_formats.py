@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from geobeta.experiments import load_study, load_surrogate, run
-from geobeta.experiments.models.binding import black_box_task
-from geobeta.experiments.models.fingerprints import SOLVER_REVISION, model_fingerprint
-from geobeta.experiments.models.inputs import Inputs
-from geobeta.experiments.options import Options
-from geobeta.experiments.solving.store import SolveStore
+from geobeta.experiments.common.options import Options
+from geobeta.experiments.execution.models.binding import black_box_task
+from geobeta.experiments.execution.models.fingerprints import SOLVER_REVISION, model_fingerprint
+from geobeta.experiments.execution.models.inputs import Inputs
+from geobeta.experiments.execution.solving.store import SolveStore
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
 

@@ -1,1 +1,1 @@
-"""From a study to its result."""
+"""A study in; a frozen result out. Nothing here writes a file."""

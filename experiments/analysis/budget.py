@@ -1,8 +1,8 @@
 """Keep a run within --max-calls."""
 
-from ..errors import InputError
-from ..models.binding import Bound
-from ..options import Options
+from ..common.errors import InputError
+from ..common.options import Options
+from ..execution.models.binding import Bound
 
 # The fewest that can both train a network and check it.
 _LEAST_POINTS = 8

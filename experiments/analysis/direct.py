@@ -9,15 +9,15 @@ from ...reliability.estimate import Estimate
 from ...reliability.limit_state import LimitState
 from ...solvers.arrays import Floats
 from ...surrogate.scoring import Score, direct_estimate, direct_samples
-from ..errors import InputError
-from ..messages import Messages
-from ..models.binding import Bound, outputs_of
-from ..models.fingerprints import digest, model_fingerprint, statistics_fingerprint
-from ..models.ledger import Ledger
-from ..models.model import Outputs, formula_outputs
-from ..models.session import STORED_SOLVERS
-from ..options import Options
-from ..solving.store import SolveStore
+from ..common.errors import InputError
+from ..common.messages import Messages
+from ..common.options import Options
+from ..execution.models.binding import Bound, outputs_of
+from ..execution.models.fingerprints import digest, model_fingerprint, statistics_fingerprint
+from ..execution.models.ledger import Ledger
+from ..execution.models.model import Outputs, formula_outputs
+from ..execution.models.session import STORED_SOLVERS
+from ..execution.solving.store import SolveStore
 from ..study.solvers import limit_equilibrium
 from ..study.study import Study
 

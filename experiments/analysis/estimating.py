@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from ...reliability.limit_state import LimitState
 from ...reliability.methods.moments import MOST_PEM_VARIABLES
-from ..errors import InputError
-from ..messages import Messages, merged
-from ..models.binding import Bound, bind, black_box_task, input_messages
-from ..models.ledger import Ledger
-from ..models.session import Session
-from ..options import Options
+from ..common.errors import InputError
+from ..common.messages import Messages, merged
+from ..common.options import Options
+from ..execution.models.binding import Bound, bind, black_box_task, input_messages
+from ..execution.models.ledger import Ledger
+from ..execution.models.session import Session
 from ..study.study import Study
 from . import findings
 from .answer import Answer
@@ -61,7 +61,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
 
 
 def _from_table(study: Study, options: Options, start: float) -> Result:
-    from ..retraining.made_elsewhere import answer_on_table
+    from .on_table import answer_on_table
 
     answer, value, wanted = answer_on_table(study, options)
     evidence = Evidence(study, options, answer.analysis, answer.learned, next_points=wanted)
@@ -108,9 +108,9 @@ def _answered(study: Study, options: Options, session: Session) -> tuple[Bound, 
         with bound.ledger.explaining():
             return bound, answer_on_model(bound, options)
     # These import torch, which takes seconds.
-    from ..retraining.saved import starting_network
     from .on_surrogate import answer_on_surrogate
     from .reuse import earlier_run
+    from .saved_surrogate import starting_network
 
     start = starting_network(options.start_from, study)
     earlier = earlier_run(study, options, session)

@@ -15,7 +15,7 @@ from ...reliability.sampled import SamplingResult
 from ...reliability.sensitivity import NamedPoint, beta_slopes
 from ...reliability.sobol import sobol_indices
 from ...surrogate.scoring import Score
-from ..models.inputs import Inputs
+from ..execution.models.inputs import Inputs
 from ..study.relevance import numbers_read
 from ..study.study import Study
 from .answer import Answer

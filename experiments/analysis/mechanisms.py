@@ -5,12 +5,12 @@ import math
 from ...reliability.methods.form import FormResult
 from ...solvers.arrays import Floats
 from ...solvers.errors import SolverError
-from ..models.binding import Bound
-from ..models.freezing import FROZEN_ELEMENTS, with_mesh_for
-from ..models.ledger import listed
-from ..models.physics import PhysicsTask
-from ..models.probes import Probe, probe
-from ..solving.task import Outcome
+from ..execution.models.binding import Bound
+from ..execution.models.freezing import FROZEN_ELEMENTS, with_mesh_for
+from ..execution.models.ledger import listed
+from ..execution.models.physics import PhysicsTask
+from ..execution.models.probes import Probe, probe
+from ..execution.solving.task import Outcome
 from .answer import Answer
 from .single import Shown
 

@@ -9,11 +9,11 @@ from scipy.special import stdtrit
 from ...reliability.errors import AnalysisError
 from ...reliability.limit_state import Threshold
 from ...solvers.arrays import Floats
-from ..models.binding import Bound
-from ..models.freezing import FROZEN_ELEMENTS, Basis, distinct_flows, freeze, with_frozen_flow, with_mesh_for
-from ..models.model import task_outputs
-from ..models.physics import PhysicsTask
-from ..models.probes import Probe, probe
+from ..execution.models.binding import Bound
+from ..execution.models.freezing import FROZEN_ELEMENTS, Basis, distinct_flows, freeze, with_frozen_flow, with_mesh_for
+from ..execution.models.model import task_outputs
+from ..execution.models.physics import PhysicsTask
+from ..execution.models.probes import Probe, probe
 from ..study.relevance import has_flow
 
 # Each mesh has this many times the elements of the one before.

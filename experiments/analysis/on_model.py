@@ -11,9 +11,9 @@ from ...reliability.analysis import analyse
 from ...reliability.errors import AnalysisError
 from ...reliability.methods.form import form
 from ...reliability.sampled import SamplingResult
-from ..errors import InputError
-from ..models.binding import Bound
-from ..options import Options
+from ..common.errors import InputError
+from ..common.options import Options
+from ..execution.models.binding import Bound
 from ..study.relevance import has_flow
 from ..study.study import Study
 from .answer import Answer

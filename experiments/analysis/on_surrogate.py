@@ -14,11 +14,11 @@ from ...surrogate.results import Learned, Probability, Step
 from ...surrogate.settings import Recipe, Settings
 from ...surrogate.surrogate import Surrogate
 from ...surrogate.threads import one_thread
-from ..errors import InputError
-from ..messages import Messages, merged
-from ..models.binding import Bound
-from ..options import Options
-from ..progress import Progress
+from ..common.errors import InputError
+from ..common.messages import Messages, merged
+from ..common.options import Options
+from ..common.progress import Progress
+from ..execution.models.binding import Bound
 from ..study.study import Study
 from .answer import Answer
 from .budget import points_left

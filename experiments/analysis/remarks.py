@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from ..messages import Messages, merged
-from ..models.ledger import Ledger, RestsOn
+from ..common.messages import Messages, merged
+from ..execution.models.ledger import Ledger, RestsOn
 from ..study.study import Study
 from .answer import Answer
 from .direct import Direct

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from ...reliability.analysis import Analysis
 from ...reliability.normal import beta_of
 from ...surrogate.scoring import Score
-from ..options import Options
-from ..plain_data import plain_data
+from ..common.options import Options
+from ..common.plain_data import plain_data
 from ..study.study import Study
 from .direct import Direct
 from .intervals import Interval

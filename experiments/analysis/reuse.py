@@ -10,15 +10,15 @@ from ...reliability.variables import Variables
 from ...solvers.arrays import Floats
 from ...surrogate.results import Learned
 from ...surrogate.solves import Solves
-from ..models.binding import Bound, black_box_task, physics_task
-from ..models.fingerprints import digest, statistics_fingerprint
-from ..models.freezing import Basis
-from ..models.inputs import Inputs
-from ..models.model import Model
-from ..models.physics import PhysicsTask
-from ..models.probes import recall_probe
-from ..models.session import STORED_SOLVERS, Session
-from ..options import Options
+from ..common.options import Options
+from ..execution.models.binding import Bound, black_box_task, physics_task
+from ..execution.models.fingerprints import digest, statistics_fingerprint
+from ..execution.models.freezing import Basis
+from ..execution.models.inputs import Inputs
+from ..execution.models.model import Model
+from ..execution.models.physics import PhysicsTask
+from ..execution.models.probes import recall_probe
+from ..execution.models.session import STORED_SOLVERS, Session
 from ..study.study import Study
 from .mesh_bias import MeshBias
 

@@ -1,24 +1,21 @@
 """One solve, at the means."""
 
 import math
-import os
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from typing import Any
 
 from ...reliability.errors import AnalysisError
 from ...solvers.section.section import Section
 from ...solvers.solution import SlideGeometry
-from ..messages import merged
-from ..models.binding import black_box_task, input_messages
-from ..models.inputs import Inputs
-from ..options import Options
-from ..plain_data import plain_data
-from ..progress import Notices
-from ..solving.task import Outcome
-from ..study.loading import StudyLike, load_study
+from ..common.messages import merged
+from ..common.options import Options
+from ..common.plain_data import plain_data
+from ..common.progress import Notices
+from ..execution.models.binding import black_box_task, input_messages
+from ..execution.models.inputs import Inputs
+from ..execution.solving.task import Outcome
 from ..study.relevance import has_flow
 from ..study.solvers import build_solver
 from ..study.study import Study
@@ -54,23 +51,9 @@ class Shown:
     value: float
 
 
-def solve(study: StudyLike, *, plot: str | os.PathLike[str] | None = None, allow_command: bool = False) -> Solved:
-    """Solve once with every variable at its mean, and draw the mechanism or the flow net in the file `plot`."""
-    study = load_study(study)
-    if plot is None:
-        return _solve_section(study)[0] if study.plan else _solve_black_box(study, allow_command)
-    from ..pictures.files import check_picture_name, save_figure, section_figure
-
-    check_picture_name(Path(plot))
-    solved, mechanism = _solve_section(study)
-    title = f"{study.title}: {solved.output} = {solved.value:.4g}"
-    save_figure(section_figure(_with_its_water(study), mechanism, title), Path(plot))
-    return solved
-
-
-def _solve_section(study: Study) -> tuple[Solved, Any]:
+def solve_section(study: Study) -> tuple[Solved, Any]:
     """With the mechanism."""
-    from ..compiling import watching_compilation
+    from ..execution.compiling import watching_compilation
 
     section, solver = study.section(), build_solver(study.tables, study.means, cross_checked=True)
     with watching_compilation(Notices()) as compiling, study.blamed():
@@ -89,7 +72,7 @@ def _solve_section(study: Study) -> tuple[Solved, Any]:
     return solved, solution.mechanism
 
 
-def _with_its_water(study: Study) -> Section:
+def with_its_water(study: Study) -> Section:
     """A slope's mechanism does not hold the flow that gave its pore pressures."""
     if not has_flow(study.tables) or study.solver == "seepage":
         return study.section()
@@ -99,7 +82,7 @@ def _with_its_water(study: Study) -> Section:
     return wetted(Seepage(), study.section())
 
 
-def _solve_black_box(study: Study, allow_command: bool) -> Solved:
+def solve_black_box(study: Study, allow_command: bool) -> Solved:
     start = time.perf_counter()
     if study.solver == "expression" and (expression := study.tables.model.expression):
         outcome = Outcome(float(expression.value(study.means)))

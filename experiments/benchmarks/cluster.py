@@ -8,14 +8,14 @@ from importlib.util import find_spec
 import numpy as np
 
 from ...solvers.arrays import Floats
-from ..models.binding import bind
-from ..models.physics import PhysicsTask
-from ..models.session import open_session
-from ..options import Options
-from ..solving.batch import solve_all
-from ..solving.store import SolveStore
-from ..solving.task import Outcome, Task
-from ..solving.workers import Workers
+from ..common.options import Options
+from ..execution.models.binding import bind
+from ..execution.models.physics import PhysicsTask
+from ..execution.models.session import open_session
+from ..execution.solving.batch import solve_all
+from ..execution.solving.store import SolveStore
+from ..execution.solving.task import Outcome, Task
+from ..execution.solving.workers import Workers
 from ..study.loading import load_study
 from ..study.solvers import strength_reduction
 from .figure import Figure

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...solvers.arrays import Floats
-from ..analysis.running import run
-from ..pictures.style import BLUE, RED, WIDE, house_style, legend_below
-from ..solving.workers import Workers
+from ..commands.run import run
+from ..execution.solving.workers import Workers
+from ..output.pictures.style import BLUE, RED, WIDE, house_style, legend_below
+from ..output.tracking.provenance import study_tags
+from ..output.tracking.recorder import find_runs
 from ..study.loading import load_study
-from ..tracking.provenance import study_tags
-from ..tracking.recorder import find_runs
 from .cases import references
 from .pages import table
 

@@ -6,9 +6,9 @@ from contextlib import chdir
 from statistics import mean
 from typing import Any
 
-from ..analysis.running import run
-from ..retraining.training import train
-from ..solving.workers import Workers, usable_cores
+from ..commands.run import run
+from ..commands.train import train
+from ..execution.solving.workers import Workers, usable_cores
 from ..study.loading import load_study
 from .figure import Figure
 

@@ -18,7 +18,7 @@ from ...solvers.strength_reduction.collapse import Collapse
 from ...solvers.strength_reduction.elements import elements_of
 from ...solvers.strength_reduction.frontal import factorise, scratch_for
 from ...solvers.strength_reduction.solver import StrengthReduction
-from ..solving.workers import Workers
+from ..execution.solving.workers import Workers
 from ..study.loading import load_study
 from .cases import CASES
 from .figure import Figure

@@ -13,10 +13,10 @@ from ...reliability.methods.monte_carlo import monte_carlo
 from ...surrogate.learning import learn
 from ...surrogate.settings import Settings
 from ...surrogate.threads import one_thread
-from ..models.binding import bind
-from ..models.session import open_session
-from ..options import Options
-from ..solving.workers import Workers
+from ..common.options import Options
+from ..execution.models.binding import bind
+from ..execution.models.session import open_session
+from ..execution.solving.workers import Workers
 from ..study.loading import load_study
 from .ak_mcs_peer import ak_mcs
 from .cases import CASES, references

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from ...reliability.errors import AnalysisError
 from ...solvers.errors import SolverError
-from ..analysis.running import run
-from ..analysis.single import solve
-from ..solving.workers import Workers
+from ..commands.run import run
+from ..commands.solve import solve
+from ..execution.solving.workers import Workers
 from .cases import CASES, QUIET, references
 from .pages import table, verdict
 

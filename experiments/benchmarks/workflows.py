@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..analysis.running import run
+from ..analysis.workflows.results import Batch, Fragility
+from ..commands.run import run
+from ..commands.workflows import batch, fragility
+from ..files.reading import read_table
+from ..files.writing import write_table
 from ..study.loading import load_study
 from ..study.study import Study
-from ..tables.reading import read_table
-from ..tables.writing import write_table
-from ..workflows.batch import batch
-from ..workflows.fragility import fragility
-from ..workflows.results import Batch, Fragility
 from .cases import CASES, QUIET
 from .commands import timed
 from .figure import Figure

@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError
-from ..processes import collect_seldom
-from . import running, sites, studies, workflows
+from ..common.errors import InputError
+from ..common.processes import collect_seldom
+from . import run_command, sites, studies, workflows
 from .arguments import Command
 
 app = typer.Typer(
@@ -25,7 +25,7 @@ COMMANDS: tuple[Command, ...] = (
     studies.examples,
     studies.check,
     studies.solve,
-    running.run,
+    run_command.run,
     workflows.fragility,
     workflows.batch,
     workflows.sweep,
@@ -77,7 +77,7 @@ def main() -> None:
 
         from ...reliability.errors import AnalysisError
         from ...solvers.errors import SolverError
-        from ..tracking.recorder import TrackingError
+        from ..output.tracking.recorder import TrackingError
 
         if not isinstance(error, AnalysisError | SolverError | BrokenExecutor | TrackingError):
             raise

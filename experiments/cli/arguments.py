@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from ..errors import InputError
-from ..options import METHODS
+from ..common.errors import InputError
+from ..common.options import METHODS
 
 if TYPE_CHECKING:
     from ..study.study import Study

@@ -19,7 +19,7 @@ def finish(result: Any, as_json: bool, show: Callable[[Any], None]) -> None:
 def print_json(data: Any) -> None:
     import json
 
-    from ..plain_data import plain_data
+    from ..common.plain_data import plain_data
 
     print(json.dumps(plain_data(data), allow_nan=False))
 

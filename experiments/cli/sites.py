@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .arguments import AsJson, with_run_flags, with_study
 from .printing import finish, print_json, print_warnings
 
@@ -22,9 +22,9 @@ def design(
     as_json: AsJson = False,
 ) -> None:
     """Write the points to solve in another program."""
-    from ..retraining import made_elsewhere
+    from ..commands import design as command
 
-    path = made_elsewhere.design(study, out, count=count, seed=seed)
+    path = command.design(study, out, count=count, seed=seed)
     if as_json:
         print_json({"file": path})
     else:
@@ -40,11 +40,11 @@ def train(
     as_json: AsJson = False,
 ) -> None:
     """Run a study, and save its surrogate."""
-    from ..retraining import training
+    from ..commands import train as command
     from .summary import show_result
 
     folder = save or Path(f"{study.name}.surrogate")
-    result = training.train(study, folder, **options)
+    result = command.train(study, folder, **options)
     if as_json:
         print_json({**result.to_json(), "saved": folder})
         return
@@ -60,7 +60,7 @@ def predict(
     as_json: AsJson = False,
 ) -> None:
     """Evaluate a saved surrogate on each row of a table."""
-    from ..retraining.predicting import predict_table
+    from ..commands.predict import predict_table
 
     done = predict_table(surrogate, table, out)
     finish(done, as_json, lambda _: print(f"Wrote {done.file}, with {len(done.prediction.values):,} predictions."))
@@ -73,7 +73,7 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Score a study's surrogates against direct Monte Carlo."""
-    from ..retraining.comparing import compare_surrogates
+    from ..commands.compare import compare_surrogates
     from .summary import show_comparison
 
     finish(compare_surrogates(study, plot), as_json, show_comparison)
@@ -86,9 +86,9 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Turn laboratory results into a [variables] block."""
-    from ..pictures.files import check_picture_name
-    from ..site.fitting import fit_table
-    from ..site.plot import save_fit_figure
+    from ..output.pictures.files import check_picture_name
+    from ..output.pictures.fits import save_fit_figure
+    from ..study.site.fitting import fit_table
 
     check_picture_name(plot := plot or Path(f"{table.stem}-fit.png"))
     fitted = fit_table(table, columns or ())
@@ -108,8 +108,8 @@ def import_dxf(
     as_json: AsJson = False,
 ) -> None:
     """Start a study from a drawing of its section."""
-    from ..site import dxf
-    from ..tables.writing import write_atomically
+    from ..files.writing import write_atomically
+    from ..study.site import dxf
 
     if (out := out or Path(f"{drawing.stem}.toml")).exists():
         raise InputError(out, "", "it exists already; name another file with --out")

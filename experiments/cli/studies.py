@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .arguments import AllowCommand, AsJson, with_study
 from .printing import finish, print_json, print_notes, print_warnings
 
@@ -48,7 +48,7 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check a study without solving it, and draw its section."""
-    from ..analysis.checking import check_study
+    from ..commands.check import check_study
 
     said, picture = check_study(study, plot)
     variables, regions = list(study.variables.names), len(study.tables.regions)
@@ -76,9 +76,9 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Solve once, with every variable at its mean."""
-    from ..analysis import single
+    from ..commands import solve as command
 
-    solved = single.solve(study, plot=plot, allow_command=allow_command)
+    solved = command.solve(study, plot=plot, allow_command=allow_command)
     finish(solved, as_json, _show_solved)
 
 

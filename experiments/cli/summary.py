@@ -11,8 +11,8 @@ from ...reliability.analysis import METHODS
 from ..analysis.result import Result
 
 if TYPE_CHECKING:
-    from ..retraining.comparing import Comparison
-    from ..workflows.results import Finished
+    from ..analysis.workflows.results import Finished
+    from ..commands.compare import Comparison
 
 
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ..analysis.result import Result
-from ..tables.numerals import as_text
-from ..workflows.results import Assessment, Batch, Finished, Fragility, Sweep, Target
+from ..analysis.workflows.results import Assessment, Batch, Finished, Fragility, Sweep, Target
+from ..files.numerals import as_text
 from .summary import cell, interval_text, show_cost, show_result, show_table
 
 _MOST_ROWS, _MOST_COLUMNS = 120, 4

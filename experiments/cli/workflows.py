@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .arguments import AsJson, by_name, with_run_flags, with_study
 from .printing import finish
 
@@ -32,8 +32,8 @@ def fragility(
     as_json: AsJson = False,
 ) -> None:
     """Find Pf along a parameter, such as a river's level."""
-    from ..workflows.fragility import fragility
-    from ..workflows.ranges import parse_range
+    from ..analysis.workflows.ranges import parse_range
+    from ..commands.workflows import fragility
     from .workflow_summaries import show_fragility
 
     name, levels = (None, None) if over is None else parse_range("--over", over)
@@ -57,7 +57,7 @@ def batch(
     as_json: AsJson = False,
 ) -> None:
     """Run a study for each row of a table."""
-    from ..workflows.batch import batch
+    from ..commands.workflows import batch
     from .workflow_summaries import show_batch
 
     finish(batch(study, rows, along=along, group=group or (), **options), as_json, show_batch)
@@ -75,8 +75,8 @@ def sweep(
     as_json: AsJson = False,
 ) -> None:
     """Find Pf against a variable's COV, reusing the solves."""
-    from ..workflows.ranges import parse_range
-    from ..workflows.sweep import sweep
+    from ..analysis.workflows.ranges import parse_range
+    from ..commands.workflows import sweep
     from .workflow_summaries import show_sweep
 
     asked = by_name("--cov", (parse_range("--cov", each) for each in covs)) if covs else None
@@ -96,8 +96,8 @@ def target(
     as_json: AsJson = False,
 ) -> None:
     """Find the value of a parameter that just meets a target."""
-    from ..workflows.ranges import parse_range
-    from ..workflows.target import target
+    from ..analysis.workflows.ranges import parse_range
+    from ..commands.workflows import target
     from .workflow_summaries import show_target
 
     name, ends = (None, None) if over is None else parse_range("--over", over, counted=False)

@@ -4,8 +4,8 @@ import shutil
 import tomllib
 from pathlib import Path
 
-from ..errors import InputError
-from ..spelling import suggestion
+from ..common.errors import InputError
+from ..common.spelling import suggestion
 
 _FOLDER = Path(__file__).parent
 

@@ -1,1 +1,1 @@
-"""Surrogates that outlast a run: saved, compared, and trained on runs made elsewhere."""
+"""Kept for the MLflow models that name `mlflow_model`."""

@@ -1,6 +1,6 @@
 """Faults that only show when a study is read as a whole."""
 
-from ..spelling import suggestion
+from ..common.spelling import suggestion
 from .evaluating import UndefinedNumber, Values, number
 from .fields import MOST_VERTICES, KeyProblem
 from .keys import ANY, declared

@@ -5,8 +5,8 @@ from copy import deepcopy
 from typing import Any, TypeAlias
 
 from ...solvers.gradient import Key
-from ..expressions.parsing import normal_name
-from ..spelling import suggestion
+from ..common.spelling import suggestion
+from .expressions.parsing import normal_name
 from .fields import KeyProblem, keyword
 from .material_schema import PRECONSOLIDATION_KEYS
 from .model_schema import SLOPE_SOLVERS

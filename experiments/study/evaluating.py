@@ -9,7 +9,7 @@ import numpy as np
 
 from ...solvers.arrays import Floats, Point
 from ...solvers.section.properties import Property
-from ..expressions.expression import Expression
+from .expressions.expression import Expression
 from .fields import Pair, Points
 
 # A number for each variable, or a function of position for a random field.

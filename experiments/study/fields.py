@@ -17,8 +17,8 @@ from pydantic import (
 )
 
 from ...solvers.gradient import Key
-from ..expressions.expression import Expression
-from ..expressions.parsing import normal_name, parse
+from .expressions.expression import Expression
+from .expressions.parsing import normal_name, parse
 from .synonyms import meant
 
 # Well above real use, and low enough that a mistake is refused at once.

@@ -10,7 +10,7 @@ from ...solvers.gradient import Key
 from ...solvers.section.material import DRY
 from ...solvers.section.piezometric import TABLE
 from ...solvers.section.section import Section
-from ..spelling import suggestion
+from ..common.spelling import suggestion
 from .evaluating import Values, line, number
 from .fields import KeyProblem
 from .load_schema import MOST_MEMBERS

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ..errors import InputError
+from ..common.errors import InputError
+from ..common.spelling import suggestion
 from ..examples.catalogue import example_paths
-from ..spelling import suggestion
-from ..tables.text import read_text
+from ..files.text import read_text
 from .study import Study
 
 StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study

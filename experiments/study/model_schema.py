@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, PositiveInt, StrictBool, WithJsonSchema, field_serializer, model_validator
 
-from ..spelling import suggestion
+from ..common.spelling import suggestion
 from .fields import KeyProblem, Keyword, Line, Number, Pair, Table, described, keyword
 from .keys import CONSTANT, EXACT, FLOW, NOT_NEGATIVE, POSITIVE, SECTION, SHARE, SLOPE, ReadBy, marks_on
 

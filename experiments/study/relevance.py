@@ -5,7 +5,7 @@ from typing import Any
 
 from ...solvers.gradient import Key
 from ...solvers.section.material import HYDRAULIC_PROPERTIES
-from ..expressions.expression import Expression
+from .expressions.expression import Expression
 from .fields import numbers_in
 from .keys import FLOW, SLOPE, ReadBy, marks_on, tables_along
 from .model_schema import SECTION_SOLVERS, SOLVERS, ModelTable

@@ -5,8 +5,8 @@ import math
 from collections.abc import Collection
 
 from ...solvers.gradient import Key
-from ..expressions.expression import Expression, ExpressionError
-from ..spelling import suggestion
+from ..common.spelling import suggestion
+from .expressions.expression import Expression, ExpressionError
 from .fields import KeyProblem
 from .keys import FIELD, SCALAR, declared
 from .schema import StudyTable

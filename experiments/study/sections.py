@@ -16,8 +16,8 @@ from ...solvers.section.piezometric import TABLE, PiezometricLine, ReferenceLine
 from ...solvers.section.reinforcement import Reinforcement
 from ...solvers.section.section import FlowBoundary, Section, Stage, drawn_down
 from ...solvers.section.water import WaterTable
-from ..expressions.expression import Expression
 from .evaluating import Values, line, number, point
+from .expressions.expression import Expression
 from .fields import KeyProblem, Points
 from .load_schema import LoadTable, ReinforcementTable
 from .relevance import is_read

@@ -8,8 +8,8 @@ from typing import Any
 from ...solvers.gradient import Key
 from ...solvers.section.material import DRY, Material, Preconsolidation, VanGenuchten
 from ...solvers.section.strength_models import StrengthModel
-from ..expressions.expression import Expression
 from .evaluating import Values, number, soil_property
+from .expressions.expression import Expression
 from .material_schema import STRENGTH_MODELS, MaterialTable, PreconsolidationTable, RegionTable, StrengthTable
 from .schema import StudyTable
 

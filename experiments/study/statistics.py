@@ -8,8 +8,8 @@ from ...reliability.distributions import Distribution
 from ...reliability.errors import VariableError
 from ...reliability.updating import Measurements, updated
 from ...solvers.gradient import Key
-from ..expressions.expression import Expression
 from .evaluating import number, point
+from .expressions.expression import Expression
 from .fields import KeyProblem
 from .schema import StudyTable
 from .typical import TYPICAL_COVS

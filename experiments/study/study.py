@@ -11,13 +11,13 @@ from ...reliability.limit_state import Threshold
 from ...reliability.variables import Variables
 from ...solvers.errors import SectionError
 from ...solvers.section.section import Section
-from ..errors import InputError
-from ..expressions.parsing import normal_name
-from ..spelling import suggestion
+from ..common.errors import InputError
+from ..common.spelling import suggestion
 from .checks import check_numbers, check_structure
-from .documents import Document, with_constants, with_lists
+from .documents import Document, folded, in_mode, in_scenario, with_constants, with_lists
 from .elevations import elevation_warnings
 from .evaluating import UndefinedNumber, Values, number
+from .expressions.parsing import normal_name
 from .fields import KeyProblem
 from .ground_checks import check_ground, check_placing, ground_warnings
 from .ignored import key_notes, key_warnings
@@ -33,7 +33,7 @@ from .statistics import settled
 from .units import angle_warnings, spread_warnings, unit_warnings
 from .validation import place, validate
 from .variables import build_variables, marginals
-from .variants import chosen, mode_of, scenario_of, variant_warnings, without_effect
+from .variants import chosen, variant_tables, within, without_effect
 from .workflow_checks import check_piezometers, check_workflows
 
 _PUBLIC = ("document", "means", "mode", "parameters", "scenario", "title", "with_values")
@@ -131,7 +131,7 @@ class Study:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         if self.scenarios or self.modes:
-            return variant_warnings(self)
+            return self._warnings_of_variants()
         idle = idle_variables(self.stated, self.as_measured.stated)
         unused = [f'Nothing that solver = "{self.solver}" reads uses {without_effect(idle)}']
         stated, means = self.stated, self.means
@@ -207,19 +207,19 @@ class Study:
 
     def scenario(self, name: str) -> "Study":
         """One of the study's scenarios, as a study of its own."""
-        return chosen(self, "scenario", name, self.scenarios)
+        return chosen(self.source, "scenario", name, self.scenarios)
 
     def mode(self, name: str) -> "Study":
         """One of the study's failure modes, as a study of its own."""
-        return chosen(self, "mode", name, self.modes)
+        return chosen(self.source, "mode", name, self.modes)
 
     @cached_property
     def scenarios(self) -> dict[str, "Study"]:
-        return {name: scenario_of(self, name) for name in self.written.scenarios}
+        return {name: self._scenario(name) for name in self.written.scenarios}
 
     @cached_property
     def modes(self) -> dict[str, "Study"]:
-        return {name: mode_of(self, name) for name in self.written.modes}
+        return {name: self._mode(name) for name in self.written.modes}
 
     @property
     def is_compound(self) -> bool:
@@ -252,3 +252,26 @@ class Study:
             ) from None
         except UndefinedNumber as error:
             raise InputError(self.source, "", str(error)) from None
+
+    def _scenario(self, name: str) -> "Study":
+        with within(f"scenarios.{name}"), self.blamed():
+            document = in_scenario(self.document, name)
+            # A scenario's own measurements were made in that scenario.
+            has_own = "measurements" in folded(self.written.scenarios[name])
+            site = self.site and self.site.scenarios.get(name) if has_own else self.as_measured
+            return self._variant(document, name, site)
+
+    def _mode(self, name: str) -> "Study":
+        with within(f"modes.{name}", instead_of="model"), self.blamed():
+            return self._variant(in_mode(self.document, name), name, self.as_measured)
+
+    def _variant(self, document: Document, name: str, site: "Study | None") -> "Study":
+        written = variant_tables({**document, "title": f"{self.title}: {name}"}, site.stated if site else None)
+        return replace(self, written=written, site=site)
+
+    def _warnings_of_variants(self) -> tuple[str, ...]:
+        variants = (self.scenarios or self.modes).values()
+        used = {name for each in variants for leaf in each.modes.values() or [each] for name in leaf.written.variables}
+        idle = [name for name in self.written.variables if name not in used]
+        unused = [f"No {'scenario' if self.scenarios else 'mode'} uses {without_effect(idle)}"]
+        return tuple(dict.fromkeys([*unused * bool(idle), *(said for each in variants for said in each.warnings)]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ..spelling import suggestion
+from ..common.spelling import suggestion
 
 _OURS = {
     **dict.fromkeys(("fem", "fe", "ssr", "ssrm"), "srm"),

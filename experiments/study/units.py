@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...solvers.section.section import Section
-from ..expressions.expression import Expression, Step
-from ..expressions.operations import OPERATIONS
 from .evaluating import Values, number
+from .expressions.expression import Expression, Step
+from .expressions.operations import OPERATIONS
 from .material_schema import MaterialTable
 from .relevance import numbers_read
 from .schema import StudyTable

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..spelling import suggestion
+from ..common.spelling import suggestion
 from .fields import KeyProblem, Keyword, Name, Number, Pair, Table
 from .keys import SCALAR
 from .typical import TYPICAL_COVS

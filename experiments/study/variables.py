@@ -5,7 +5,7 @@ from ...reliability.errors import VariableError
 from ...reliability.fields import FieldShape
 from ...reliability.variables import Variables
 from ...solvers.gradient import Key
-from ..spelling import suggestion
+from ..common.spelling import suggestion
 from .evaluating import number, point
 from .fields import KeyProblem
 from .schema import StudyTable

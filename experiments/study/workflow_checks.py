@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solvers.gradient import Key
 from ...solvers.section.section import Section
-from ..spelling import suggestion
+from ..common.spelling import suggestion
 from .evaluating import number, point
 from .fields import KeyProblem, Pair
 from .model_schema import SLOPE_SOLVERS

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geobeta.experiments.expressions.expression import ExpressionError
-from geobeta.experiments.expressions.parsing import parse
+from geobeta.experiments.study.expressions.expression import ExpressionError
+from geobeta.experiments.study.expressions.parsing import parse
 
 VALUES = {"a": 1.3, "b": 0.7, "φ": 2.0, "점착력": 5.0, "lambda": 3.0}
 

@@ -68,8 +68,8 @@ def test_the_example_runs_from_a_copy(geobeta):
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_the_same_command_goes_on_after_a_signal(name, geobeta, launch, log, folder, wait_for, is_running):
-    from geobeta.experiments.outside.preparing import command_task
-    from geobeta.experiments.solving.store import SolveStore
+    from geobeta.experiments.execution.outside.preparing import command_task
+    from geobeta.experiments.execution.solving.store import SolveStore
     from geobeta.experiments.study.loading import load_study
 
     (folder / "hold").touch()

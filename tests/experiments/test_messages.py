@@ -5,9 +5,9 @@ import math
 import pytest
 
 from geobeta.experiments import function_study, run
-from geobeta.experiments.messages import Messages, gathered, merged
-from geobeta.experiments.models.ledger import NOTE, Ledger
-from geobeta.experiments.solving.task import Outcome
+from geobeta.experiments.common.messages import Messages, gathered, merged
+from geobeta.experiments.execution.models.ledger import NOTE, Ledger
+from geobeta.experiments.execution.solving.task import Outcome
 from geobeta.reliability.limit_state import Threshold
 
 SLOPE = Threshold(1.0, logarithmic=True)

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from geobeta.experiments import run
-from geobeta.experiments.tracking.record import Record
-from geobeta.experiments.tracking.recorder import TrackingError, find_runs, log_record
+from geobeta.experiments.output.tracking.record import Record
+from geobeta.experiments.output.tracking.recorder import TrackingError, find_runs, log_record
 
 DATABASE = Path("mlflow.db")
 

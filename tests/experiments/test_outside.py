@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from geobeta.experiments.errors import InputError
-from geobeta.experiments.outside.preparing import command_task
-from geobeta.experiments.outside.templates import Template
-from geobeta.experiments.solving.batch import solve_all
-from geobeta.experiments.solving.workers import Workers
+from geobeta.experiments.common.errors import InputError
+from geobeta.experiments.execution.outside.preparing import command_task
+from geobeta.experiments.execution.outside.templates import Template
+from geobeta.experiments.execution.solving.batch import solve_all
+from geobeta.experiments.execution.solving.workers import Workers
 from geobeta.experiments.study.loading import load_study
 
 POINT = np.array([0.1 + 0.2])

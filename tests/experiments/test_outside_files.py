@@ -7,10 +7,10 @@ import tomllib
 import numpy as np
 import pytest
 
-from geobeta.experiments.outside.preparing import command_task
-from geobeta.experiments.solving.batch import solve_all
-from geobeta.experiments.solving.store import SolveStore
-from geobeta.experiments.solving.workers import Workers
+from geobeta.experiments.execution.outside.preparing import command_task
+from geobeta.experiments.execution.solving.batch import solve_all
+from geobeta.experiments.execution.solving.store import SolveStore
+from geobeta.experiments.execution.solving.workers import Workers
 from geobeta.experiments.study.loading import load_study
 from geobeta.experiments.study.writing import study_text
 

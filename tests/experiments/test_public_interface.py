@@ -12,8 +12,8 @@ from typer.main import get_command
 
 import geobeta.experiments as api
 from geobeta.experiments.cli.app import app
-from geobeta.experiments.options import Options
-from geobeta.experiments.retraining.comparing import Compared, Comparison, Reference
+from geobeta.experiments.commands.compare import Compared, Comparison, Reference
+from geobeta.experiments.common.options import Options
 
 ROOT = Path(__file__).parents[2]
 

@@ -6,11 +6,11 @@ import os
 import pytest
 from matplotlib.font_manager import fontManager
 
-from geobeta.experiments.analysis.publishing import publish
-from geobeta.experiments.analysis.running import run
-from geobeta.experiments.errors import InputError
-from geobeta.experiments.options import Options
-from geobeta.experiments.pictures.files import save_figure, section_figure
+from geobeta.experiments.commands.publishing import publish
+from geobeta.experiments.commands.run import run
+from geobeta.experiments.common.errors import InputError
+from geobeta.experiments.common.options import Options
+from geobeta.experiments.output.pictures.files import save_figure, section_figure
 from geobeta.experiments.study.loading import function_study, load_study
 
 QUICK = {"surrogate": False, "methods": ["form"], "track": False}
@@ -102,6 +102,6 @@ def test_results_from_a_release_without_manifests_are_set_aside(folder):
 @pytest.mark.parametrize("report", [False, True], ids=["no report", "failed report"])
 def test_an_earlier_report_never_stays_beside_new_results(folder, monkeypatch, report):
     published(folder)
-    monkeypatch.setattr("geobeta.experiments.report.page.write_page", lambda *_: 1 / 0)
+    monkeypatch.setattr("geobeta.experiments.output.report.page.write_page", lambda *_: 1 / 0)
     assert run(function_study(lambda x: x, X), out="out", report=report, **QUICK).report is None
     assert [path.name for path in (folder / "out").iterdir()] == ["result.json"]

@@ -14,12 +14,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geobeta.experiments.analysis.running import run
-from geobeta.experiments.analysis.single import solve
-from geobeta.experiments.pictures.charts import histogram
-from geobeta.experiments.pictures.style import WIDE, chart, log_scale
-from geobeta.experiments.report.answer import answer_sentence, headline
-from geobeta.experiments.report.wording import number, one_in, probability
+from geobeta.experiments.commands.run import run
+from geobeta.experiments.commands.solve import solve
+from geobeta.experiments.output.pictures.charts import histogram
+from geobeta.experiments.output.pictures.style import WIDE, chart, log_scale
+from geobeta.experiments.output.report.answer import answer_sentence, headline
+from geobeta.experiments.output.report.wording import number, one_in, probability
 from geobeta.experiments.study.loading import load_study
 from geobeta.experiments.study.writing import study_text
 from geobeta.reliability.limit_state import Threshold

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from geobeta.experiments.analysis.running import run
+from geobeta.experiments.commands.run import run
 
 MARKUP = '</title><script>document.title = "ran"</script><img src="x.png" onerror="alert(1)"> & 제방\x07'
 

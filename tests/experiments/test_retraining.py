@@ -12,8 +12,8 @@ import pytest
 from scipy.special import ndtr
 
 from geobeta.experiments import InputError, design, load_study, load_surrogate, run, train
-from geobeta.experiments.retraining.runs_table import read_runs
-from geobeta.experiments.tables.reading import read_table
+from geobeta.experiments.analysis.runs_table import read_runs
+from geobeta.experiments.files.reading import read_table
 
 QUIET = {"report": False, "track": False, "progress": False, "workers": 1, "tune": 0}
 VARIABLES = {
@@ -122,7 +122,7 @@ def test_new_statistics_reuse_the_stored_solves(case, folder):
 def test_stored_direct_samples_score_a_surrogate_on_another_mesh(case, folder, monkeypatch):
     study = case("slope-reliability/griffiths-fenton-undrained") | {"model": {"solver": "srm"}}
     with monkeypatch.context() as patch:
-        patch.setattr("geobeta.experiments.models.freezing.FROZEN_ELEMENTS", 300)
+        patch.setattr("geobeta.experiments.execution.models.freezing.FROZEN_ELEMENTS", 300)
         coarse = run(study, **QUIET, direct=30)
     fine = run(study, **QUIET)
     assert coarse.mesh["shift"] < 2 * fine.mesh["shift"] < 0

@@ -10,10 +10,10 @@ from geobeta.experiments import InputError, function_study, load_study, run, sol
 from geobeta.experiments.analysis.intervals import joined
 from geobeta.experiments.analysis.mesh_bias import measure_bias
 from geobeta.experiments.analysis.on_model import usual_effort
-from geobeta.experiments.models.binding import bind
-from geobeta.experiments.models.physics import PhysicsTask
-from geobeta.experiments.models.session import open_session
-from geobeta.experiments.options import Options
+from geobeta.experiments.common.options import Options
+from geobeta.experiments.execution.models.binding import bind
+from geobeta.experiments.execution.models.physics import PhysicsTask
+from geobeta.experiments.execution.models.session import open_session
 from geobeta.reliability.errors import AnalysisError
 from geobeta.solvers.errors import SolverError
 

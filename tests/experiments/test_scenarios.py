@@ -6,7 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from geobeta.experiments.errors import InputError
+from geobeta.experiments.common.errors import InputError
 from geobeta.experiments.study.loading import load_study
 from geobeta.experiments.study.writing import study_text
 
@@ -84,7 +84,7 @@ def test_a_water_depth_follows_the_ground():
 
 
 def test_a_drawdown_follows_a_flow_as_it_does_a_table():
-    from geobeta.experiments.analysis.single import solve
+    from geobeta.experiments.commands.solve import solve
 
     slope = {
         "materials": {"clay": {"unit_weight": 20, "cohesion": 15, "friction_angle": 30, "permeability": 1, "b_bar": 1}},

@@ -8,13 +8,13 @@ import pytest
 import shapely
 from scipy import stats
 
-from geobeta.experiments.errors import InputError
-from geobeta.experiments.site import marginals
-from geobeta.experiments.site.dxf import import_dxf
-from geobeta.experiments.site.fitting import fit_table
-from geobeta.experiments.site.plot import save_fit_figure
+from geobeta.experiments.common.errors import InputError
+from geobeta.experiments.files.writing import write_table
+from geobeta.experiments.output.pictures.fits import save_fit_figure
 from geobeta.experiments.study.loading import load_study
-from geobeta.experiments.tables.writing import write_table
+from geobeta.experiments.study.site import marginals
+from geobeta.experiments.study.site.dxf import import_dxf
+from geobeta.experiments.study.site.fitting import fit_table
 
 
 @pytest.fixture

@@ -9,11 +9,11 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from geobeta.experiments.errors import InputError
-from geobeta.experiments.solving.batch import solve_all
-from geobeta.experiments.solving.store import FILE_NAME, SolveStore
-from geobeta.experiments.solving.task import Outcome
-from geobeta.experiments.solving.workers import Workers
+from geobeta.experiments.common.errors import InputError
+from geobeta.experiments.execution.solving.batch import solve_all
+from geobeta.experiments.execution.solving.store import FILE_NAME, SolveStore
+from geobeta.experiments.execution.solving.task import Outcome
+from geobeta.experiments.execution.solving.workers import Workers
 
 POINTS = np.random.default_rng(0).normal(size=(30, 2))
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from geobeta.experiments.errors import InputError
+from geobeta.experiments.common.errors import InputError
 from geobeta.experiments.examples.catalogue import example_paths
 from geobeta.experiments.study.loading import load_study
 from geobeta.experiments.study.schema import StudyTable

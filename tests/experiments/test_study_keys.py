@@ -6,8 +6,8 @@ from typing import get_args
 import pytest
 
 from geobeta.experiments import load_study
-from geobeta.experiments.models.fingerprints import model_fingerprint
-from geobeta.experiments.models.inputs import Inputs
+from geobeta.experiments.execution.models.fingerprints import model_fingerprint
+from geobeta.experiments.execution.models.inputs import Inputs
 from geobeta.experiments.study.fields import Table
 from geobeta.experiments.study.keys import ReadBy, marks_on
 from geobeta.experiments.study.model_schema import ModelTable

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from geobeta.experiments.errors import InputError
-from geobeta.experiments.tables import header
-from geobeta.experiments.tables.reading import read_table
-from geobeta.experiments.tables.text import decode, read_text
-from geobeta.experiments.tables.writing import write_table
+from geobeta.experiments.common.errors import InputError
+from geobeta.experiments.files import header
+from geobeta.experiments.files.reading import read_table
+from geobeta.experiments.files.text import decode, read_text
+from geobeta.experiments.files.writing import write_table
 
 CLEAN = "site,c,load\nNo. 1,23.125,1200\nNo. 2,-4.5,15000.5\n"
 quick = settings(

@@ -17,13 +17,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geobeta.experiments.analysis.running import run
+from geobeta.experiments.commands.run import run
+from geobeta.experiments.files.reading import read_table
+from geobeta.experiments.output.tracking.packing import legal_names
+from geobeta.experiments.output.tracking.provenance import study_tags
+from geobeta.experiments.output.tracking.record import Record
+from geobeta.experiments.output.tracking.recorder import TrackingError, find_runs, log_record, open_recorder
 from geobeta.experiments.study.loading import load_study
-from geobeta.experiments.tables.reading import read_table
-from geobeta.experiments.tracking.packing import legal_names
-from geobeta.experiments.tracking.provenance import study_tags
-from geobeta.experiments.tracking.record import Record
-from geobeta.experiments.tracking.recorder import TrackingError, find_runs, log_record, open_recorder
 
 AWKWARD = '제방 "A", <b>it\'s</b> [2]: 50%'
 

@@ -10,12 +10,12 @@ from multiprocessing import get_context
 import numpy as np
 import pytest
 
-from geobeta.experiments.errors import InputError
-from geobeta.experiments.solving import cluster
-from geobeta.experiments.solving.batch import solve_all
-from geobeta.experiments.solving.pool import WorkerDiedError
-from geobeta.experiments.solving.task import Outcome
-from geobeta.experiments.solving.workers import Workers
+from geobeta.experiments.common.errors import InputError
+from geobeta.experiments.execution.solving import cluster
+from geobeta.experiments.execution.solving.batch import solve_all
+from geobeta.experiments.execution.solving.pool import WorkerDiedError
+from geobeta.experiments.execution.solving.task import Outcome
+from geobeta.experiments.execution.solving.workers import Workers
 
 POINTS = np.random.default_rng(0).normal(size=(40, 3))
 
@@ -63,7 +63,7 @@ def test_a_first_solve_that_only_warms_up_starts_no_process(as_task):
 
 @pytest.mark.skipif(Workers().count < 2, reason="needs two cores")
 def test_other_cores_start_during_a_slow_first_solve(as_task, tmp_path, wait_for, monkeypatch):
-    monkeypatch.setattr("geobeta.experiments.solving.workers.SLOW_SECONDS", 0.1)
+    monkeypatch.setattr("geobeta.experiments.execution.solving.workers.SLOW_SECONDS", 0.1)
 
     def meet(point, _):
         (tmp_path / str(point[0])).touch()
@@ -106,7 +106,7 @@ def test_a_big_task_is_loaded_once_in_each_worker(as_task):
 
 
 def test_a_mesh_is_not_sent_with_every_solve(as_task, monkeypatch):
-    monkeypatch.setattr("geobeta.experiments.solving.dispatch.CHUNK_SECONDS", 0)
+    monkeypatch.setattr("geobeta.experiments.execution.solving.dispatch.CHUNK_SECONDS", 0)
     mesh, enclosed = np.zeros(1000), []
 
     class Watching(ThreadPoolExecutor):

@@ -10,15 +10,12 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from geobeta.experiments.analysis.running import run
 from geobeta.experiments.cli.app import app
 from geobeta.experiments.cli.workflow_summaries import show_run
-from geobeta.experiments.errors import InputError
+from geobeta.experiments.commands.run import run
+from geobeta.experiments.commands.workflows import batch, fragility, sweep, target
+from geobeta.experiments.common.errors import InputError
 from geobeta.experiments.study.loading import function_study, load_study
-from geobeta.experiments.workflows.batch import batch
-from geobeta.experiments.workflows.fragility import fragility
-from geobeta.experiments.workflows.sweep import sweep
-from geobeta.experiments.workflows.target import target
 from geobeta.reliability.errors import AnalysisError
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -176,7 +173,7 @@ def slope_beta(factor):
 
 
 def test_a_slopes_curve_and_its_direct_samples_match_the_closed_form():
-    from geobeta.experiments.analysis.single import solve
+    from geobeta.experiments.commands.solve import solve
 
     levels, factor = np.array([16.0, 24.0, 32.0]), solve(undrained_slope()).value
     curve = fragility(undrained_slope(), "weight", levels, direct=100, keep_surface=True, **QUIET)
@@ -385,8 +382,8 @@ def test_solve_takes_a_scenario(printed):
     ids=lambda value: value.split()[0] if isinstance(value, str) else "",
 )
 def test_each_command_composes_and_makes_one_report_and_one_record(printed, command, keys, file):
+    from geobeta.experiments.output.tracking.recorder import find_runs
     from geobeta.experiments.study.writing import study_text
-    from geobeta.experiments.tracking.recorder import find_runs
 
     study = two_modes(
         scenarios={"usual": {}, "weak": {"variables": {"t": {"mean": 9}}}},
@@ -432,7 +429,7 @@ def test_a_pass_is_clear_only_if_it_is_in_every_scenario():
 
 
 def test_no_warning_is_lost_among_others_of_its_kind():
-    from geobeta.experiments.messages import Messages, gathered
+    from geobeta.experiments.common.messages import Messages, gathered
 
     warnings = ("At (1, 2) it is rough.", "At (3, 4) it is rough.")
     assert gathered({"a": Messages(warnings), "b": Messages(warnings)}).warnings == warnings
@@ -504,7 +501,7 @@ def test_one_that_this_study_or_command_cannot_honour_is_refused():
 
 
 def test_a_formula_beside_a_solver_drops_only_the_options_of_the_surrogate():
-    from geobeta.experiments.options import Options
+    from geobeta.experiments.common.options import Options
 
     for methods, samples in ((["mcs"], 100), (["form"], None)):
         given = Options(tune=3, start_from="old", methods=methods, samples=100)

@@ -12,7 +12,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 from geobeta.experiments.benchmarks.seepage import layered_levee, with_random_permeabilities
-from geobeta.experiments.pictures.flow_net import draw_flow_net
+from geobeta.experiments.output.pictures.flow_net import draw_flow_net
 from geobeta.solvers.errors import SectionError, SolverError
 from geobeta.solvers.mesh.triangulation import triangulate
 from geobeta.solvers.section.geometry import Geometry

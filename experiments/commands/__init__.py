@@ -1,0 +1,1 @@
+"""One function for each public command, which analyses and then publishes."""

@@ -1,0 +1,57 @@
+"""The whole job: a study in; its failure probability, report and record out."""
+
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ..analysis.estimating import check_request, estimate
+from ..analysis.result import Result, evidence_of
+from ..common.options import Options
+from ..execution.models.session import open_session
+from ..output.run_files import run_files
+from ..output.tracking.recorder import Recorder
+from ..output.tracking.run import run_record
+from ..study.loading import StudyLike, load_study
+from .publishing import publish, ready_to_publish
+
+if TYPE_CHECKING:
+    from ..output.report.page import Page
+
+
+def run(study: StudyLike, **options: Any) -> Result:
+    """Find a study's probability of failure, write its report, and record it in MLflow.
+
+    The options are the flags of `geobeta run`, such as `seed=1`, `direct=1000` or `surrogate=False`.
+    Raises `InputError` for bad input, and `AnalysisError` where no answer can be reached.
+    """
+    start = time.perf_counter()
+    study, chosen = load_study(study), Options(**options)
+    if study.is_compound:
+        from ..analysis.workflows.assessing import assess
+        from ..analysis.workflows.work import Workflow
+        from .carrying_out import carried_out
+
+        return carried_out(Workflow(study, chosen, lambda work: assess(study, work, drawn=chosen.report)), "run")
+    check_request(study, chosen)
+    with ready_to_publish(study, chosen, "run") as recorder:
+        with open_session(chosen, study.solver) as session:
+            result = estimate(study, chosen, session, drawn=chosen.report)
+        result = replace(result, warnings=(*result.warnings, *session.warnings), seconds=time.perf_counter() - start)
+        return published_run(result, "run", recorder, start)
+
+
+def published_run(result: Result, kind: str, recorder: Recorder | None, started: float) -> Result:
+    """The result once its report, tables and record are written."""
+    evidence = evidence_of(result)
+    result = replace(result, warnings=(*evidence.options.warnings, *result.warnings))
+    contents = result.to_json(), lambda: _page(result), lambda: run_record(result), run_files(result)
+    done = publish(evidence.study, evidence.options, kind, *contents, recorder=recorder, started=started)
+    warnings = (*result.warnings, *done.warnings)
+    result = replace(result, notes=(*result.notes, *done.notes))
+    return replace(result, report=done.report, mlflow_run=done.mlflow_run, warnings=warnings, seconds=done.seconds)
+
+
+def _page(result: Result) -> "Page":
+    from ..output.report.run import run_page
+
+    return run_page(result)

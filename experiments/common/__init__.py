@@ -1,0 +1,1 @@
+"""What every floor shares: errors, messages, options and progress."""

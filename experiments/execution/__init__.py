@@ -1,0 +1,1 @@
+"""A study as a limit state: its solver, the workers and the store."""

@@ -1,0 +1,155 @@
+"""Fix one mesh or one family of surfaces for all samples, so that the output is smooth and each solve is quick."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....reliability.errors import AnalysisError
+from ....reliability.limit_state import Threshold
+from ....solvers.arrays import Floats
+from ....solvers.section.section import Section
+from ...study.relevance import has_flow
+from ...study.solvers import flow_solver, limit_equilibrium, strength_reduction
+from .fingerprints import digest, model_fingerprint
+from .inputs import Inputs
+from .ledger import Ledger
+from .physics import PhysicsTask
+from .probes import Probe, mesh_arrays, mesh_from, probe
+from .scouting import sections_at, typical_points, weakened
+from .session import Session
+
+if TYPE_CHECKING:
+    from ....solvers.seepage.solver import Seepage
+
+SCOUTING_ELEMENTS = 900
+FROZEN_ELEMENTS = 1600
+# Design points are sought no farther out than this.
+_FARTHEST = 6.0
+# A mechanism whose β is this much above the least holds a few percent of Pf at most.
+_BETA_MARGIN = 1.5
+_MOST_DESIGN_POINTS = 3
+# Every mechanism that was seen gets this much of the mesh, beside 1 for the likeliest.
+_LEAST_WEIGHT = 0.15
+_SLOPE = Threshold(1.0, logarithmic=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What the frozen solvers are fitted to: `typical` points, and for strength reduction, weighted `probes`."""
+
+    typical: Floats
+    probes: tuple[Probe, ...] = ()
+    weights: tuple[float, ...] = ()
+    # A curve asks for the same finer flow meshes at several levels, and may have no store to keep them in.
+    flows: "dict[str, Seepage]" = field(default_factory=dict, repr=False)
+
+
+def find_basis(
+    task: PhysicsTask, settings: Sequence[Inputs], gradients: bool, session: Session, ledger: Ledger
+) -> Basis:
+    """`settings` are the inputs at each value of the free parameters that the mesh must serve."""
+    basis = Basis(typical_points(task, settings))
+    if task.tables.model.solver != "srm":
+        return basis
+    task = with_frozen_flow(task, basis, session, ledger)
+    means = settings[0].at_means
+    solver = strength_reduction(task.tables.model, task.inputs.values(means)).on_first_mesh(task.section(means))
+    coarse = task.with_slope(solver, "first mesh", means)
+    for inputs in dict.fromkeys([settings[0], settings[-1]]):
+        starts = np.vstack([inputs.at_means, inputs.points(weakened(task, inputs))])
+        first = _solved(probe(coarse, starts, gradients, session, ledger))
+        aims, betas = _design_points(first, inputs)
+        scouting = with_mesh_for(task, first, _weights(betas), SCOUTING_ELEMENTS)
+        second = _solved(probe(scouting, inputs.points(_likeliest(aims, betas)), gradients, session, ledger))
+        weights = (*_weights(_design_points(second, inputs)[1]), *[_LEAST_WEIGHT] * len(first))
+        basis = replace(basis, probes=(*basis.probes, *second, *first), weights=(*basis.weights, *weights))
+    return basis
+
+
+def freeze(task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fineness: float = 1.0) -> PhysicsTask:
+    """`fineness` multiplies the number of elements in each mesh."""
+    task = with_frozen_flow(task, basis, session, ledger, fineness)
+    model = task.tables.model
+    if model.solver == "srm":
+        return with_mesh_for(task, basis.probes, basis.weights, round(FROZEN_ELEMENTS * fineness))
+    # Samples with a flow each get the full search.
+    if model.solver == "lem" and not task.solver_varies and not task.flow:
+        sampler = limit_equilibrium(model, {}).for_sampling(sections_at(task, basis.typical))
+        return task.with_slope(sampler, basis.typical)
+    return task
+
+
+def with_mesh_for(task: PhysicsTask, probes: Sequence[Probe], weights: Sequence[float], elements: int) -> PhysicsTask:
+    solver = strength_reduction(task.tables.model, task.inputs.values(probes[0].point))
+    collapses = [each.collapse for each in probes if each.collapse]
+    adapted = solver.adapted_to(task.section(probes[0].point), collapses, elements, weights)
+    return task.with_slope(adapted, [each.key for each in probes], list(weights), elements)
+
+
+def with_frozen_flow(
+    task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fineness: float = 1.0
+) -> PhysicsTask:
+    how = digest(model_fingerprint(task.tables, task.inputs), basis.typical, fineness)
+    if not has_flow(task.tables) or task.frozen_as[1] == digest(how):
+        return task
+    if how not in basis.flows:
+        basis.flows[how] = _frozen_flow(task, basis.typical, fineness, f"flow-mesh/{how}", session, ledger)
+    return task.with_flow(basis.flows[how], how)
+
+
+def distinct_flows(task: PhysicsTask, points: Floats) -> list[Section]:
+    from ....solvers.coupling import hydraulic_part
+    from ....solvers.seepage.checks import check_section
+
+    return list(dict.fromkeys(map(hydraulic_part, sections_at(task, points, check_section))))
+
+
+def _frozen_flow(
+    task: PhysicsTask, typical: Floats, fineness: float, key: str, session: Session, ledger: Ledger
+) -> "Seepage":
+    solver, sections = flow_solver(task.tables.model, task.inputs.values(typical[0])), distinct_flows(task, typical)
+    ledger.points += len(sections)
+    if session.store and (record := session.store.recall(key)):
+        return replace(solver, mesh=mesh_from(record[0], sections[0].geometry))
+    frozen = solver.frozen(sections, fineness)
+    ledger.calls += len(sections)
+    if session.store and frozen.mesh:
+        session.store.keep(key, mesh_arrays(frozen.mesh), {})
+    return frozen
+
+
+def _solved(probes: list[Probe]) -> list[Probe]:
+    if not any(each.collapse for each in probes):
+        raise AnalysisError(f"no sample could be solved to fit a mesh: {probes[0].outcome.failure}")
+    return [each for each in probes if each.collapse]
+
+
+def _design_points(probes: list[Probe], inputs: Inputs) -> tuple[Floats, Floats]:
+    """Where each probe's mechanism would fail if ln F were linear, and the β of that point."""
+    standard = inputs.standard(np.array([each.point for each in probes])).clip(-_FARTHEST, _FARTHEST)
+    outputs = np.array([each.outcome.value for each in probes])
+    margins = _SLOPE.margin(outputs)
+    if probes[0].outcome.gradient is None:
+        return standard, margins / max(float(np.ptp(margins)), 1e-9)
+    slopes = inputs.pull_back(standard, np.array([each.outcome.gradient for each in probes]))
+    slopes = np.nan_to_num(slopes * _SLOPE.slope(outputs)[:, None])
+    steepness = np.linalg.norm(slopes, axis=1).clip(min=1e-12)
+    betas = ((margins - (slopes * standard).sum(axis=1)) / steepness).clip(-_FARTHEST, _FARTHEST)
+    # With no slope, as where F is zero, a probe says nothing about where the limit state lies.
+    return -(betas / steepness)[:, None] * slopes, np.where(steepness > 1e-9, np.abs(betas), _FARTHEST)
+
+
+def _likeliest(aims: Floats, betas: Floats) -> Floats:
+    chosen: list[Floats] = []
+    for index in np.argsort(betas, kind="stable"):
+        distinct = all(np.linalg.norm(aims[index] - other) > 1 for other in chosen)
+        if distinct and betas[index] <= betas.min() + _BETA_MARGIN:
+            chosen.append(aims[index])
+    return np.array(chosen[:_MOST_DESIGN_POINTS])
+
+
+def _weights(betas: Floats) -> list[float]:
+    """Falling with β more gently than Pf does, as these β are rough."""
+    return [round(max(float(np.exp(betas.min() - beta)), _LEAST_WEIGHT), 3) for beta in betas]

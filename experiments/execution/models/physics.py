@@ -1,0 +1,150 @@
+"""A study's section and physics solver, as a task that turns a point into an outcome."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ....solvers.arrays import Floats
+from ....solvers.errors import SectionError, SolverError
+from ....solvers.gradient import Gradient
+from ....solvers.section.section import Section
+from ....solvers.solution import Solution, Solver
+from ...study.evaluating import Values, number
+from ...study.schema import StudyTable
+from ...study.sections import SectionPlan
+from ...study.solvers import build_solver, strength_reduction
+from ...study.validation import place
+from ..solving.task import Outcome
+from .chain_rule import ChainRule
+from .fingerprints import digest, model_fingerprint
+from .inputs import Inputs
+from .ledger import NOTE, listed
+
+if TYPE_CHECKING:
+    from ....solvers.seepage.solver import Seepage
+
+# A difference steps this share of a variable's standard deviation: far above solver noise, and well within curvature.
+_STEP = 0.01
+_LIMIT = ("model", "limit")
+_RETRIED = f"{NOTE}The first try failed, so it was solved again with a mesh or search of its own."
+
+
+@dataclass(frozen=True, eq=False)
+class PhysicsTask:
+    """`slope` and `flow` are solvers frozen for all samples, so that the output is smooth; `frozen_as` says how.
+
+    A random limit is folded into the output, which is then measured against `limit`, the limit at the means.
+    """
+
+    tables: StudyTable
+    inputs: Inputs
+    limit: float
+    slope: Solver[Any] | None = None
+    flow: "Seepage | None" = None
+    frozen_as: tuple[str, str] = ("", "")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(model_fingerprint(self.tables, self.inputs), self.limit, self.frozen_as)
+
+    @cached_property
+    def chain_rule(self) -> ChainRule:
+        return ChainRule.of(self.tables, self.inputs)
+
+    @cached_property
+    def solver_varies(self) -> bool:
+        """Whether a number of [model], such as a crack's depth, differs between samples."""
+        return any(key[0] == "model" and key != _LIMIT for key in self.chain_rule.links)
+
+    @cached_property
+    def solves_for_gradient(self) -> int:
+        """At most: one, and one more for each input that moves a line or changes the solver."""
+        return 1 + len(self.chain_rule.by_differences)
+
+    def with_slope(self, slope: Solver[Any], *how: Any) -> "PhysicsTask":
+        return replace(self, slope=slope, frozen_as=(digest(*how), self.frozen_as[1]))
+
+    def with_flow(self, flow: "Seepage", *how: Any) -> "PhysicsTask":
+        return replace(self, flow=flow, frozen_as=(self.frozen_as[0], digest(*how)))
+
+    def section(self, point: Floats) -> Section:
+        return self._plan.build(self.inputs.values(point))
+
+    def wetted(self, section: Section) -> Section:
+        """The section with its flow as its water, where the flow is frozen for a slope solver."""
+        if self.flow is None or self.tables.model.solver == "seepage":
+            return section
+        from ....solvers.coupling import wetted
+
+        return wetted(self.flow, section)
+
+    def solution(self, values: Values, gradients: bool = False) -> Solution[Any]:
+        solver = self._fixed_solver or self._solver(values)
+        return solver.solve(self._plan.build(values), gradients=gradients)
+
+    def __call__(self, point: Floats, gradients: bool) -> Outcome:
+        return self.traced(point, gradients)[0]
+
+    def traced(self, point: Floats, gradients: bool) -> tuple[Outcome, Any]:
+        """The outcome, with the solver's mechanism where there is one."""
+        try:
+            return self._solved(point, gradients)
+        except SolverError as error:
+            if self.slope is None and self.flow is None:
+                return Outcome(math.nan, failure=str(error)), None
+        except (ValueError, ArithmeticError) as error:
+            cause = f"{place(error.key)}: {error.cause}" if isinstance(error, SectionError) else error
+            return Outcome(math.nan, failure=f"the sample makes no valid section ({cause})"), None
+        outcome, mechanism = replace(self, slope=None, flow=None).traced(point, gradients)
+        warnings = outcome.warnings if outcome.failure else (*outcome.warnings, _RETRIED)
+        return replace(outcome, calls=outcome.calls + 1, warnings=warnings), mechanism
+
+    def _solved(self, point: Floats, gradients: bool) -> tuple[Outcome, Any]:
+        values = self.inputs.values(point)
+        solution = self.solution(values, gradients)
+        output, calls = self._output(solution, values), solves_in(solution)
+        if not gradients:
+            return Outcome(output, None, calls, listed(solution)), solution.mechanism
+        exact = solution.gradient + Gradient({_LIMIT: -1.0})
+        gradient = self.chain_rule.by_point(exact, values)
+        for name in self.chain_rule.unlinked(exact):
+            step = self._step(name, values[name])
+            moved = {**values, name: values[name] + step}
+            beside = self.solution(moved)
+            gradient[self.inputs.columns[name]] = (self._output(beside, moved) - output) / step
+            calls += solves_in(beside)
+        return Outcome(output, gradient, calls, listed(solution)), solution.mechanism
+
+    def _output(self, solution: Solution[Any], values: Values) -> float:
+        limit = self.chain_rule.links.get(_LIMIT)
+        return solution.value if limit is None else solution.value - number(limit, values) + self.limit
+
+    def _step(self, name: str, value: float) -> float:
+        """Towards the mean, so that a bounded variable stays within its bounds."""
+        if marginal := self.inputs.variables.marginals.get(name):
+            return math.copysign(_STEP * marginal.std, marginal.mean - value)
+        # A parameter has no spread. If it is an elevation, its size says nothing of its scale.
+        return _STEP * min(0.1 * abs(value) or 1.0, 1.0)
+
+    @cached_property
+    def _plan(self) -> SectionPlan:
+        return SectionPlan(self.tables)
+
+    @cached_property
+    def _fixed_solver(self) -> Solver[Any] | None:
+        return None if self.solver_varies else self._solver(self.inputs.values(self.inputs.at_means))
+
+    def _solver(self, values: Values) -> Solver[Any]:
+        slope = self.slope
+        if self.solver_varies and slope is not None and self.tables.model.solver == "srm":
+            slope = replace(strength_reduction(self.tables.model, values), mesh=getattr(slope, "mesh", None))
+        return build_solver(self.tables, values, slope, self.flow)
+
+
+def solves_in(solution: Solution[Any]) -> int:
+    """A solver that adapts its own mesh solves on several."""
+    return int(solution.diagnostics.get("solves", 1))

@@ -1,0 +1,43 @@
+"""What the solves of one command share: workers, the store, and the progress display."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...common.options import Options
+from ...common.progress import Progress, shown_progress
+from ...study.model_schema import SECTION_SOLVERS
+from ..solving.store import SolveStore
+from ..solving.workers import Workers
+
+STORE_FOLDER = Path(".geobeta")
+STORED_SOLVERS = (*SECTION_SOLVERS, "command")
+
+
+@dataclass(frozen=True)
+class Session:
+    workers: Workers
+    store: SolveStore | None
+    progress: Progress
+
+    @property
+    def warnings(self) -> list[str]:
+        """Complete once the session is closed."""
+        return [*self.workers.warnings, *(self.store.warnings if self.store else ())]
+
+
+@contextmanager
+def open_session(options: Options, solver: str) -> Iterator[Session]:
+    # A function may hold state that cannot be sent to another process, so it stays here unless workers are asked for.
+    count = options.workers or (1 if solver == "function" else None)
+    with ExitStack() as stack:
+        progress = stack.enter_context(shown_progress()) if options.progress else Progress()
+        if solver in SECTION_SOLVERS:
+            from ..compiling import watching_compilation
+
+            stack.enter_context(watching_compilation(progress))
+        stored = options.store and solver in STORED_SOLVERS
+        store = stack.enter_context(SolveStore(STORE_FOLDER)) if stored else None
+        workers = stack.enter_context(Workers(count, executor=options.executor, scheduler=options.scheduler))
+        yield Session(workers, store, progress)

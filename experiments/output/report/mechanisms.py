@@ -1,0 +1,85 @@
+"""How the section fails: its mechanisms, its flow, and its random fields."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ....reliability.methods.form import FormResult
+from ....solvers.section.drawdown import DrawnDown
+from ...analysis.result import Evidence, Result, evidence_of
+from ...analysis.single import Shown
+from ...study.outputs import random_limit
+from ...study.relevance import has_flow, numbers_read
+from ..pictures.fields import field_figures
+from ..pictures.files import section_figure
+from .page import Block, Picture, Section, Table, Text
+from .wording import given, number, percent
+
+_DRAWN = {"srm": "The collapse mechanism", "lem": "The slip surface and its slices", "seepage": "The flow net"}
+_MOST_FIELDS_DRAWN = 4
+
+
+def mechanism_section(result: Result) -> Section:
+    evidence = evidence_of(result)
+    means, design = evidence.at_means, evidence.at_design_point
+    cases = [(shown, where) for shown, where in ((means, "the means"), (design, "the design point")) if shown]
+    blocks: list[Block] = []
+    if design:
+        text = "The design point is the likeliest combination of values at the limit of failure."
+        blocks.append(
+            Text(text + " Its mechanism need not be that of the means." * (evidence.study.solver != "seepage"))
+        )
+    for shown, where in cases:
+        # A random limit is folded into the solved value, which is then the output only at the means.
+        told = shown is means or not random_limit(evidence.study)
+        value = f", where the {result.output} is {number(shown.value, 4)}" * told
+        caption = f"{_DRAWN[evidence.study.solver]} at {where}{value}."
+        blocks.append(Picture(section_figure(shown.section, shown.mechanism), caption))
+    if evidence.study.solver != "seepage" and has_flow(evidence.study.tables):
+        blocks += _flow_nets(cases)
+    return Section("How it fails", blocks)
+
+
+def field_section(result: Result) -> Section:
+    evidence = evidence_of(result)
+    variables = evidence.study.variables
+    if not variables.fields:
+        return Section("Random fields", [])
+    rows = [
+        (name, shape.correlation, *map(given, shape.lengths), terms.stop - terms.start, percent(kept, 1))
+        for name, kept in variables.variance_kept.items()
+        for shape, terms in [(variables.fields[name], variables.spans[name])]
+    ]
+    columns = ("Field", "Correlation", "Length along x", "Length along y", "Terms", "Variance kept")
+    caption = "Each field is a Karhunen-Loève expansion. The variance that it drops is that of the finest detail."
+    if len(rows) > _MOST_FIELDS_DRAWN:
+        caption += f" The first {_MOST_FIELDS_DRAWN} are drawn."
+    pictures = [each for name in variables.field_names[:_MOST_FIELDS_DRAWN] for each in _field_pictures(evidence, name)]
+    return Section("Random fields", [Table(columns, rows, caption), *pictures])
+
+
+def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
+    from ....solvers.coupling import hydraulic_part
+
+    if len(cases) == 2 and hydraulic_part(cases[0][0].section) == hydraulic_part(cases[1][0].section):
+        cases = [(cases[0][0], "the means and the design point alike")]
+    for shown, where in cases:
+        water = shown.section.water
+        flow, when = (water.before, " before the drawdown,") if isinstance(water, DrawnDown) else (water, "")
+        caption = f"The flow net that gives the pore pressures{when} at {where}."
+        yield Picture(section_figure(replace(shown.section, water=None), flow), caption)
+
+
+def _field_pictures(evidence: Evidence, name: str) -> list[Picture]:
+    study, first_order = evidence.study, evidence.analysis.methods.get("form")
+    soils = {str(key[1]) for key, each in numbers_read(study.tables) if key[0] == "materials" and name in each.names}
+    if not soils:
+        return []
+    typical = np.random.default_rng(evidence.options.seed).standard_normal(study.variables.dimension)
+    points = {f"A typical field of {name}: one random sample.": typical}
+    if isinstance(first_order, FormResult) and first_order.design_points:
+        caption = f"{name} at the design point, on the same scale."
+        points[caption] = first_order.design_points[0].point
+    figures = field_figures(study.section(), soils, name, [study.variables.field(name, u) for u in points.values()])
+    return [Picture(figure, caption) for figure, caption in zip(figures, points, strict=True)]

@@ -1,0 +1,40 @@
+"""The report of one run."""
+
+from ...analysis.result import Result, evidence_of
+from .answer import answer_sentence, certainty_section, headline
+from .checks import mesh_section, next_runs_section, surrogate_section
+from .inputs import closing_sections, input_sections
+from .mechanisms import field_section, mechanism_section
+from .methods import direct_section, methods_section
+from .page import Page, Section
+from .sensitivity import sensitivity_section
+
+
+def run_page(result: Result) -> Page:
+    study, options = evidence_of(result).study, evidence_of(result).options
+    certainty, *findings = result_sections(result)
+    sections = [certainty, *input_sections(study), *findings, *closing_sections(study, options, _cost(result))]
+    return Page(result.title, answer_sentence(result), result.warnings, sections, headline(result), result.notes)
+
+
+def result_sections(result: Result) -> list[Section]:
+    parts = (
+        certainty_section,
+        mechanism_section,
+        field_section,
+        sensitivity_section,
+        methods_section,
+        surrogate_section,
+        direct_section,
+        mesh_section,
+        next_runs_section,
+    )
+    return [part(result) for part in parts]
+
+
+def _cost(result: Result) -> list[tuple[str, object]]:
+    counts = {"new": result.solver_calls, "reused": result.reused_solves}
+    solves = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count or kind == "new")
+    solves += f"; {result.failed_solves:,} failed" if result.failed_solves else "; none failed"
+    solves += ". Those of direct Monte Carlo are not counted." * ("direct" in result.methods)
+    return [("Solves", solves), ("Time", f"{result.seconds:.1f} s, before this report")]
