@@ -53,7 +53,7 @@ def recall_probe(key: str, task: PhysicsTask, session: Session) -> Probe | None:
     outcome = Outcome(facts["value"], arrays.get("gradient"), 0, tuple(facts["warnings"]))
     mesh = mesh_from(arrays, task.section(arrays["point"]).geometry)
     parts: dict[str, Any] = {name: array if array.ndim else array.item() for name, array in arrays.items()}
-    own = {each.name: parts[each.name] for each in fields(Collapse) if each.name != "mesh"}
+    own = {each.name: parts[each.name] for each in fields(Collapse) if each.name in parts}
     return Probe(key, arrays["point"], outcome, Collapse(mesh=mesh, **own))
 
 
