@@ -115,7 +115,7 @@ class _Samples:
         chord = (1 - share) * self.y[knots[left]] + share * self.y[knots[right]]
 
         def gathered(at_left: Floats, at_right: Floats) -> Floats:
-            return np.bincount(left, weight * at_left, len(knots)) + np.bincount(right, weight * at_right, len(knots))
+            return np.bincount(np.r_[left, right], np.r_[weight * at_left, weight * at_right]).astype(float)
 
         free, miss = ~self.is_end[knots], self.y - chord
         beside = np.bincount(left, weight * share * (1 - share), len(knots)) * free * np.roll(free, -1)
