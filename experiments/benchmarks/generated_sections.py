@@ -9,8 +9,8 @@ import numpy as np
 from ...solvers.bounds.bracket import find_bounds
 from ...solvers.coupling import wetted
 from ...solvers.seepage.solver import Seepage
-from ..analysis.single import solve
-from ..solving.workers import Workers
+from ..commands.solve import solve
+from ..execution.solving.workers import Workers
 from ..study.loading import load_study
 from .figure import Figure
 from .generated.studies import generated_study
