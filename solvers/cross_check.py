@@ -7,7 +7,7 @@ some it costs over 10% either way, and no feature of the surface tells them apar
 from dataclasses import dataclass, replace
 
 from .errors import SolverError
-from .limit_equilibrium.messages import NO_FACTOR, SMALL_STEP, is_skin, with_suspicions_as_warnings
+from .limit_equilibrium.messages import NO_FACTOR, SMALL_STEP, TINY, is_skin, with_suspicions_as_warnings
 from .limit_equilibrium.problem import HIGHEST_FACTOR
 from .limit_equilibrium.slide import Slide
 from .limit_equilibrium.solver import LimitEquilibrium
@@ -40,7 +40,7 @@ class CrossChecked:
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Slide]:
         solution = self.slope.solve(section, gradients=gradients)
-        if solution.mechanism.step_height:
+        if solution.mechanism.is_tiny:
             return self._with_larger_slide(section, solution)
         is_rigorous = self.slope.surface == "noncircular" and self.slope.method != "janbu"
         is_due = (is_rigorous or solution.mechanism.suspicions) and NO_FACTOR < solution.value < HIGHEST_FACTOR
@@ -54,9 +54,10 @@ class CrossChecked:
         return _compared(section, solution, reference)
 
     def _with_larger_slide(self, section: Section, solution: Solution[Slide]) -> Solution[Slide]:
-        """Add to the warning about a tiny step the F of a slide that is too deep to be confined to one."""
-        ground = section.geometry.ground[:, 1]
-        depth = float(f"{1.5 * SMALL_STEP * (ground.max() - ground.min()):.1g}")
+        """Add to the warning about a tiny slide the F of one that is deeper than any small step."""
+        ground, (left, bottom, right, top) = section.geometry.ground[:, 1], section.geometry.bounds
+        height = max(ground.max() - ground.min(), min(right - left, top - bottom) / 2)
+        depth = float(f"{1.5 * SMALL_STEP * height:.1g}")
         try:
             deeper = replace(self.slope, limits=replace(self.slope.limits, least_depth=depth))
             larger = deeper.solve(section, gradients=False)
@@ -64,7 +65,7 @@ class CrossChecked:
             # The section is too thin for such a slide, and the warning stands without it.
             return with_suspicions_as_warnings(solution)
         more = f" With least_depth = {depth:g}, F is {larger.value:.3f}, {larger.mechanism.geometry.place}."
-        warnings = tuple(text + more * ("a step in the ground" in text) for text in solution.warnings)
+        warnings = tuple(text + more * text.startswith(TINY) for text in solution.warnings)
         return with_suspicions_as_warnings(replace(solution, warnings=warnings))
 
 
@@ -99,6 +100,8 @@ def _compared(section: Section, solution: Solution[Slide], reference: float) -> 
     """The solution with the verdict in place of its suspicions."""
     slide, factor = solution.mechanism, solution.value
     left, bottom, right, top = section.geometry.bounds
+    # A skin with no cohesion has the exact F of an infinite slope, which a mesh only approaches.
+    is_exact = is_skin(min(right - left, top - bottom), slide) and not slide.records["cohesion"].any()
     both = f"F is {factor:.3f} by slices and {reference:.3f} by strength reduction"
     warnings, notes = solution.warnings, tuple(note for note in solution.notes if note not in slide.suspicions)
     if factor > _TOO_HIGH * reference:
@@ -107,8 +110,7 @@ def _compared(section: Section, solution: Solution[Slide], reference: float) -> 
             'squeezed out or a mass in tension. Use solver = "srm".'
         )
         warnings += (slide.placed(advice),)
-    # A skin has the exact F of an infinite slope, which a mesh only approaches.
-    elif factor < _TOO_LOW * reference and not is_skin(min(right - left, top - bottom), slide):
+    elif factor < _TOO_LOW * reference and not is_exact:
         advice = (
             f"{both}, so it is probably too low. Slices take no account of shear inside the sliding mass, nor of the "
             'soil that confines a small slide. Use solver = "srm", or bracket F with --bounds.'

@@ -114,7 +114,7 @@ def arcs_between(problem: Problem, pairs: Floats) -> tuple[Floats, Integers]:
 
 @compiled
 def evaluate(problem: Problem, trials: Floats, constraints: Integers) -> tuple[Floats, Integers]:
-    """Each trial's F, and its kind: a number made of the soils that it shears and of what it rests on."""
+    """Each trial's F, and its kind: a number made of the soils that it shears and of its constraints."""
     factors, kinds, slices = np.empty(len(trials)), np.empty(len(trials), np.int64), problem.slices
     for index in range(len(trials)):
         factors[index], count = attempt(problem, trials[index], constraints[index])

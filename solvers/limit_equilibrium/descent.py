@@ -111,9 +111,9 @@ def _change_constraints(problem: Problem, state: _Descent, step: float, ends_sta
         if ends_stay and index % last == 0 and state.constraints[_HERE, index] != FREE:
             continue
         for signed in (-step, step):
-            rest, constraint = next_kink(problem, state.trials[_HERE], state.constraints[_HERE], index, signed)
+            kink, constraint = next_kink(problem, state.trials[_HERE], state.constraints[_HERE], index, signed)
             if constraint != FREE or state.constraints[_HERE, index] != FREE:
-                state.trials[_PROBE, index], state.constraints[_PROBE, index] = rest, constraint
+                state.trials[_PROBE, index], state.constraints[_PROBE, index] = kink, constraint
                 if _try_probe(problem, state) == state.lowest[0]:
                     _move_to_best(state)
                     break
@@ -164,7 +164,7 @@ def _try_heading(problem: Problem, state: _Descent, heading: float, distance: fl
 
 @kernel
 def _follow_valley(problem: Problem, state: _Descent, step: float) -> None:
-    """An arc that rests on two interfaces lies in a valley of F, aslant to its ends. Find its heading, both ways."""
+    """An arc that touches two interfaces lies in a valley of F, aslant to its ends. Find its heading, both ways."""
     heading, least = 0.0, np.inf
     for eighth in range(8):
         factor = _try_heading(problem, state, eighth * pi / 4, step)

@@ -30,8 +30,8 @@ _BALANCED = 1e-3
 _LAST_STEP = 1e-5
 _MOST_STEPS = 30
 _NO_STRENGTH = 1e-9
-# A root is believed down to these shares of Janbu's F. A negative λ seldom lowers
-# F. A positive one can by a tenth where the slices are in tension, as on a seam that dips out of a face.
+# A root is believed down to these shares of Janbu's F. A negative λ seldom lowers F. A positive one can, by a tenth,
+# where the slices are in tension, as on a seam that dips out of a face.
 _LEAST_IF_NEGATIVE, _LEAST_IN_TENSION = 0.97, 0.8
 # A circle's F by moments hardly depends on λ, so a root below this share of Bishop's F is false.
 _LEAST_OF_BISHOP = 0.7

@@ -53,4 +53,4 @@ def _inside(section: Section, points: Floats, material: Integers) -> Floats:
     _, bottom, _, top = section.geometry.bounds
     step = np.array([0.0, 4 * ROUNDING * (top - bottom)])
     above = section.geometry.material_at(points + step) == material
-    return np.where(above[:, None], points + step, points - step)
+    return np.asarray(np.where(above[:, None], points + step, points - step))

@@ -81,7 +81,7 @@ def buried_parts(strata: Stratigraphy, surface: Circle | Polyline, crack: float)
 
 
 def _curve(strata: Stratigraphy, surface: Circle | Polyline) -> tuple[_Curve, bool]:
-    """The surface in the layout's frame, and whether it starts with a crack of its own."""
+    """The surface in the kernels' frame, and whether it starts with a crack of its own."""
     if isinstance(surface, Circle):
         if not surface.radius > 0:
             raise SectionError((*KEY, "radius"), "it must be above zero")

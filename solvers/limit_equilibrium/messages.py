@@ -23,6 +23,7 @@ _TOUCHING = 1e-3
 NO_FACTOR = 5e-3
 # A face is a mere step if it, and the slide on it, are lower than this share of the ground's relief.
 SMALL_STEP = 0.04
+TINY = "The critical slide is tiny, so F says nothing of the slope as a whole."
 # The ground beside a slide is part of its face while it falls at this share of the slide's slope.
 _SAME_FACE = 0.7
 
@@ -61,17 +62,13 @@ def with_search_messages(
 ) -> Solution[Slide]:
     """`unsolved` is the least estimate of F among the surfaces that were rejected for having no solution."""
     problem, strata, slide, factor = found.family.problem, found.family.strata, solution.mechanism, solution.value
-    warnings, notes = [], []
+    warnings: list[str] = []
+    notes: list[str] = []
     if factor < HIGHEST_FACTOR:
         warnings += map(slide.placed, _about_ends(found))
-        if step := _step_height(found, slide):
-            solution = replace(solution, mechanism=replace(slide, step_height=step))
-            warnings.append(
-                slide.placed(
-                    f"The critical slide is on a step in the ground only {step:.2g} high, so F says nothing of the "
-                    "slope as a whole. Smooth the ground line there, or set least_depth."
-                )
-            )
+        if where := _where_if_tiny(found, slide):
+            solution = replace(solution, mechanism=replace(slide, is_tiny=True))
+            warnings.append(slide.placed(f"{TINY} {where}"))
         elif problem.least_depth > 0 and slide.depth <= problem.least_depth * (1 + 10 * _TOUCHING):
             notes.append("The critical surface is at the least depth, so a shallower one has a lower F.")
         elif not problem.least_depth and is_skin(problem.size, slide):
@@ -86,8 +83,10 @@ def with_search_messages(
 
 
 def is_skin(size: float, slide: Slide) -> bool:
+    """Whether it is the infinite slope of a soil with no cohesion: very flat or very short, and with no load."""
     length = slide.arc_length
-    return length < 5 * SHORTEST_SLIDE * size or slide.area < FLATTEST_SAG * length**2
+    is_thin = length < 5 * SHORTEST_SLIDE * size or slide.area < FLATTEST_SAG * length**2
+    return is_thin and not slide.records["surcharge"].any()
 
 
 def _adding(solution: Solution[Slide], warnings: list[str], notes: list[str], suspicions: list[str]) -> Solution[Slide]:
@@ -141,6 +140,16 @@ def _about_ends(found: Candidate) -> Iterator[str]:
             yield f"The critical surface is at a limit of the {name} range, so a lower F may lie beyond it. Widen it."
     if (entry <= near and strata.truncated[0]) or (leaving >= length - near and strata.truncated[1]):
         yield "The critical surface reaches the end of the section, so a longer section may give a lower F. Extend it."
+
+
+def _where_if_tiny(found: Candidate, slide: Slide) -> str:
+    if step := _step_height(found, slide):
+        return f"It is on a step in the ground only {step:.2g} high. Smooth the ground line there, or set least_depth."
+    one = slide.records
+    # In frictional soil the bearing capacity rises with the width, so it is least at the very edge of a load.
+    if slide.arc_length < SMALL_STEP * found.family.strata.size and one["surcharge"].any() and one["friction"].all():
+        return f"It is a bearing failure only {slide.depth:.2g} deep, at the edge of a load. Set least_depth."
+    return ""
 
 
 def _step_height(found: Candidate, slide: Slide) -> float:

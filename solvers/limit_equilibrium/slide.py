@@ -42,9 +42,9 @@ class LocalMinimum:
 class Slide:
     """A slip surface with its slices, and its other `local_minima`, the best first.
 
-    `force_ratio` is λ in X = λ f E. `suspicions` are those of its notes that a cross-check should settle. `step_height`
-    is that of the tiny step in the ground that it lies on, or zero. The other fields are in the kernels' frame; read
-    the properties, which are in the section's.
+    `force_ratio` is λ in X = λ f E. `suspicions` are those of its notes that a cross-check should settle. It `is_tiny`
+    if it is confined to a small step in the ground or to the edge of a load. The other fields are in the kernels'
+    frame; read the properties, which are in the section's.
     """
 
     frame: Frame
@@ -54,7 +54,7 @@ class Slide:
     force_ratio: float
     local_minima: tuple[LocalMinimum, ...] = ()
     suspicions: tuple[str, ...] = ()
-    step_height: float = 0.0
+    is_tiny: bool = False
 
     @property
     def geometry(self) -> SlideGeometry:

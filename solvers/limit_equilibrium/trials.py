@@ -1,4 +1,4 @@
-"""Trial surfaces as vectors that a search can move, and the kinks of F on which their numbers can rest.
+"""Trial surfaces as vectors that a search can move, and the kinks of F to which they can be constrained.
 
 A circle is (entry, sag, exit) and a polyline is (entry, x, y, …, x, y, exit). The entry and the exit are distances
 along the ground, and the sag is the arc's depth below its chord. Each number has a constraint: FREE, PINNED at a
@@ -30,7 +30,7 @@ from .problem import (
 )
 from .slicing import IN_THE_AIR, fill_slices, shape_slices, wet_faces
 
-# An arc may also rest on its bounds: the flattest allowed, and the roundest that does not overhang.
+# An arc may also be constrained to a bound: the flattest allowed, and the roundest that does not overhang.
 FREE, PINNED, FLATTEST, ROUNDEST = -1, -2, -3, -4
 # The least sag over half the chord. In dry sand such an arc is within 1e-4 of the infinite slope.
 FLATTEST_SAG = 0.004
@@ -181,7 +181,7 @@ def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int
 def _corner_penalty(problem: Problem, vertices: int) -> float:
     """What a polyline's F is multiplied by in a search, to steer it from corners that no soil could follow.
 
-    A corner's angle is the sum of the bends near a vertex, each weighted by 1 − distance / depth.
+    A corner's angle is the sum of the upward bends near a vertex, each weighted by 1 − distance / depth.
     """
     line, bends, before, penalty = problem.line, problem.cuts, 0.0, 1.0
     for vertex in range(vertices - 1):
@@ -194,7 +194,7 @@ def _corner_penalty(problem: Problem, vertices: int) -> float:
         reach = ground[0] + ground[1] * (x - problem.breaks[strip]) - line[vertex, 1]
         for other in range(1, vertices - 1):
             if other != vertex and abs(line[other, 0] - x) < reach:
-                angle += bends[other] * (1 - abs(line[other, 0] - x) / reach)
+                angle += max(bends[other], 0.0) * (1 - abs(line[other, 0] - x) / reach)
         penalty += (max(angle - _SHARPEST_CORNER, 0.0) / _DOUBLING_EXCESS) ** 2
     return penalty
 
@@ -232,11 +232,11 @@ def next_kink(problem: Problem, trial: Floats, constraints: Integers, index: int
         leaving = on_ground(problem.profile, trial[len(trial) - 1], 0.0)
         for interface in range(ROUNDEST if len(trial) == 3 else 0, len(interfaces)):
             if interface != FREE and interface != PINNED:
-                rest = (
+                kink = (
                     touching_sag(interfaces, interface, entry, leaving)
                     if len(trial) == 3
                     else interface_level(interfaces, interface, trial[index - 1])
                 )
-                if (least if constraints[index] != FREE else -least) < (rest - here) / step <= reach / step:
-                    found, reach = interface, rest - here
+                if (least if constraints[index] != FREE else -least) < (kink - here) / step <= reach / step:
+                    found, reach = interface, kink - here
     return here + reach, found

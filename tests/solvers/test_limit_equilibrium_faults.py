@@ -185,6 +185,13 @@ def test_a_tiny_step_gives_the_factor_of_a_real_slide_and_a_real_face_is_no_step
     assert not BISHOP.solve(section_of((SLOPE, soil(0, 38)))).warnings
 
 
+def test_a_bearing_failure_at_the_very_edge_of_a_load_is_called_tiny():
+    section = section_of((SLOPE, soil(1.5, 36)), loads=(Load((33, 42), 90),))
+    solution = CrossChecked(BISHOP).solve(section, gradients=False)
+    assert solution.slide.depth < 0.1
+    assert any("edge of a load" in text and "With least_depth" in text for text in solution.warnings)
+
+
 def test_the_slide_is_described():
     slide = LimitEquilibrium("janbu", Polyline(((16, 4), (20, 0)))).solve(section_of((QUAY, soil()))).slide
     assert (*slide.entry, *slide.exit, slide.depth, slide.area) == pytest.approx((16, 4, 20, 0, 4, 8))
