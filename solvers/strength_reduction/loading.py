@@ -18,7 +18,7 @@ from .strength import Strength
 # A soil with no strength leaves its cone no interior, so it gets this share of the greatest overburden.
 _LEAST_STRENGTH = 1e-5
 # An impenetrable soil gets this many times the typical stress: it cannot yield, but can be carried along.
-_RIGID_STRENGTH = 1000.0
+RIGID_STRENGTH = 1000.0
 # It also gets this tan φ. With none it would be incompressible, and so stiff that rounding hid the soil beside it.
 _RIGID_FRICTION = 1.0
 # Gauss's rule along an edge. Five points follow the kink where ponded water meets the ground.
@@ -40,7 +40,7 @@ class Loading:
     still_load: Floats
 
     @classmethod
-    def of(cls, section: Section, elements: Elements) -> "Loading":
+    def of(cls, section: Section, elements: Elements, rigid_strength: float = RIGID_STRENGTH) -> "Loading":
         material, spacing = np.repeat(elements.mesh.material, 3), elements.length * np.sqrt(elements.weights)
         # The band stops at the ground, so that soil under the shallowest water is wholly saturated.
         soil = Soil.at(section, elements.points, material, np.clip(2 * elements.depths, 1e-3 * spacing, spacing))
@@ -52,7 +52,7 @@ class Loading:
         overburden = float(elements.weights @ weight * elements.depths.max())
         floor = np.maximum(_LEAST_STRENGTH * (overburden or stress) - cohesion - friction * pressure, 0.0) * soft
         dilation = np.tan(np.radians(soil.given("dilation_angle", STEEPEST_FRICTION).clip(0, STEEPEST_FRICTION)))
-        rigid = Strength(*(np.full(len(soft), part) for part in (_RIGID_STRENGTH * stress, *[_RIGID_FRICTION] * 2)))
+        rigid = Strength(*(np.full(len(soft), part) for part in (rigid_strength * stress, *[_RIGID_FRICTION] * 2)))
         strength = Strength(*np.where(soft, (cohesion + floor, friction, dilation), rigid))
         load = elements.length * elements.from_points(weight[:, None] * [0.0, -1.0])
         load += elements.force(pore[:, None] * [1.0, 0.0, 0.0]) + _ground_load(section, elements) / elements.length
@@ -67,6 +67,10 @@ class Loading:
         restrained = elements.numbers[one_way & (elements.numbers[:, 0] < elements.count), 0]
         strength = self.strength._replace(cohesion=self.strength.cohesion + added_cohesion)
         return Problem(elements, strength, load, self.pressure, self.soft, restrained, float(direction))
+
+    def rigid_part(self, limit: Limit) -> float:
+        """The part of F that is owed to the cohesion of impenetrable material. It is zero unless that yields."""
+        return float((limit.by_strength.cohesion * self.strength.cohesion)[~self.soft].sum())
 
     def gradient(self, limit: Limit, direction: int, by_weight: Floats | float = 0.0) -> Gradient:
         """`by_weight` is what reaches the unit weight other than through the load."""

@@ -41,8 +41,7 @@ def warnings_about(
         yield f"F is 0{place}: {_cause_of_zero(loading, collapse)}"
     elif collapse.depth < _SKIN_DEPTH * height and not least_depth:
         yield f"The mechanism{place} is a thin skin, as in soil with no cohesion. Set least_depth for a deeper one."
-    resisted = limit.by_strength.cohesion * loading.strength.cohesion
-    if resisted[~loading.soft].sum() > _RIGID_SHARE * limit.factor:
+    if loading.rigid_part(limit) > _RIGID_SHARE * limit.factor:
         yield (
             f"The slide{place} breaks through impenetrable material, which is too thin to act as rigid, so F is too "
             "low. Draw it thicker."

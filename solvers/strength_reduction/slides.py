@@ -15,7 +15,7 @@ from ..solution import SearchLimits, Solution
 from .collapse import Collapse
 from .elements import elements_of
 from .least_depth import Penalty, Trials
-from .loading import Loading
+from .loading import RIGID_STRENGTH, Loading
 from .messages import place_of, warnings_about
 from .reduction import HIGHEST_FACTOR, Limit, find_limit
 from .slip_surface import slide_of
@@ -24,6 +24,9 @@ from .strength import Strength
 # The penalty is multiplied by each of these in turn, for as long as the slide is under this share of the least depth.
 # The first nearly always serves; the rest are for heave and for soil with no strength.
 _PENALTY_SCALES, _TOO_SHALLOW = (1.0, 4.0, 16.0, 64.0, 256.0), 0.7
+# Impenetrable material first gets a lower strength, at which rounding costs fewer digits. F is the same
+# unless it yields.
+_RIGID_STRENGTHS = (30.0, RIGID_STRENGTH)
 # The error in F that is settled for, with a note, where the usual one cannot be reached.
 _ACCEPTABLE = 5e-4
 
@@ -50,13 +53,16 @@ def solve_on(
 
     The least depth is enforced about each group of `trials` in turn, and the lowest F counts. With none, it is not.
     """
-    loading = Loading.of(section, elements_of(mesh))
     ways = _directions(section, limits)
-    if trials:
-        slides = [_held_down(loading, group, way, limits, guess, tolerance) for group in trials for way in ways]
-    else:
-        slides = [_converged(loading, way, limits, np.zeros_like(loading.weight), guess, tolerance) for way in ways]
-    critical = min(slides, key=lambda each: each.limit.factor)
+    for rigid_strength in _RIGID_STRENGTHS:
+        loading = Loading.of(section, elements_of(mesh), rigid_strength)
+        if trials:
+            slides = [_held_down(loading, group, way, limits, guess, tolerance) for group in trials for way in ways]
+        else:
+            slides = [_converged(loading, way, limits, np.zeros_like(loading.weight), guess, tolerance) for way in ways]
+        critical = min(slides, key=lambda each: each.limit.factor)
+        if loading.rigid_part(critical.limit) <= 2 * tolerance * critical.limit.factor:
+            break
     limit, collapse, notes = critical.limit, critical.collapse, critical.notes
     if limit.by_strength.cohesion @ loading.floor > limit.factor / 2:
         # Only the token strength of a soil that has none was holding the slope.

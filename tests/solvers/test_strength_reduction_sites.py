@@ -49,6 +49,15 @@ def test_an_impenetrable_wall_acts_as_a_very_strong_one(width, foot):
     assert not rigid.warnings
 
 
+def test_a_buried_block_converges_in_full_on_a_frozen_mesh():
+    block = [(25, 8), (25, 6), (21, 6), (21, 8)]
+    lower, upper = [*SLOPE[:4], (25, 10), *block, (0, 8)], [(0, 8), (25, 8), (25, 10), *SLOPE[4:]]
+    section = section_of([lower, block, upper], soil(10, 20), WALL, soil(10, 20))
+    solution = StrengthReduction().adapted_to(section, [solved(section).mechanism], 1600).solve(section)
+    assert not solution.notes
+    assert solution.diagnostics["iterations"] < 25
+
+
 def test_a_wall_that_is_too_thin_to_be_rigid_is_reported():
     section = walled(0.03, -6)
     (warning,) = solve_on(first_mesh(section, 150), section, SearchLimits(), 1.0, 1e-3, False).warnings
