@@ -1,15 +1,17 @@
 """Bracket the factor of safety between a lower and an upper bound, on a series of meshes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..errors import SolverError
+from ..mesh.mesh import Mesh
 from ..section.section import Section
 from ..slope_checks import check_soils
 from ..solution import SearchLimits
+from ..strength_reduction.adaptivity import fitted_mesh
 from ..strength_reduction.collapse import Collapse
 from ..strength_reduction.reduction import HIGHEST_FACTOR, LEAST_FACTOR
-from .fitting import Pair, next_mesh, solve_pair
+from .fitting import Pair, next_mesh, prepared, solve_pair
 from .scope import is_limited, scope_notes
 
 USUAL_GAP, USUAL_ELEMENTS = 0.005, 5000
@@ -67,8 +69,7 @@ def find_bounds(
     """
     check_soils(section, "limit analysis")
     limits = limits or SearchLimits()
-    directions = (1 if limits.face == "right" else -1,) if limits.face else (1, -1) if section.kh else (1,)
-    series = [_refined(_Series(each), section, limits, gap, elements) for each in directions]
+    series = [_refined(_Series(each), section, limits, gap, elements) for each in _directions(section, limits)]
     while True:
         high = min(each.high for each in series)
         unsettled = [each for each in series if each.elements < elements and not _is_settled(each, high, gap)]
@@ -76,10 +77,25 @@ def find_bounds(
             break
         weakest = min(unsettled, key=lambda each: each.low)
         series[series.index(weakest)] = _refined(weakest, section, limits, gap, elements)
+    return _concluded(series, section, limits, gap)
+
+
+def bounds_near(section: Section, limits: SearchLimits, collapses: Sequence[Collapse], elements: int) -> Bounds:
+    """Both bounds on one mesh, fitted to mechanisms that are known already. kh points the way that the last slides."""
+    direction = _directions(section, limits)[0] if limits.face else collapses[-1].direction
+    mesh = prepared(fitted_mesh(section, collapses, [1.0] * len(collapses), elements), section, elements)
+    return _concluded([_solved_on(mesh, _Series(direction), section, limits, _FINE)], section, limits, 0.0)
+
+
+def _directions(section: Section, limits: SearchLimits) -> tuple[int, ...]:
+    return (1 if limits.face == "right" else -1,) if limits.face else (1, -1) if section.kh else (1,)
+
+
+def _concluded(series: Sequence[_Series], section: Section, limits: SearchLimits, gap: float) -> Bounds:
     critical, weakest = min(series, key=lambda each: each.high), min(series, key=lambda each: each.low)
     if critical.collapse is None or critical.last is None:
         raise SolverError("limit analysis did not converge on any mesh")
-    low = min(weakest.low, high)
+    low, high = min(weakest.low, critical.high), critical.high
     return Bounds(
         low,
         high,
@@ -99,11 +115,15 @@ def _refined(series: _Series, section: Section, limits: SearchLimits, gap: float
     expected = max(_gap(series.low, series.high) / _GROWTH, gap)
     tolerance = min(max(_TOLERANCE_SHARE * expected, _FINE), _ROUGH)
     mesh = next_mesh(section, series.last, elements)
+    return replace(_solved_on(mesh, series, section, limits, tolerance), elements=elements)
+
+
+def _solved_on(mesh: Mesh, series: _Series, section: Section, limits: SearchLimits, tolerance: float) -> _Series:
     pair = solve_pair(mesh, section, series.direction, limits.face is not None, series.high, tolerance)
     if pair.upper and pair.upper.factor <= series.high:
         series = replace(series, high=pair.upper.factor, collapse=pair.upper.collapse)
     low = max(series.low, pair.lower.factor if pair.lower else 0.0)
-    return replace(series, low=low, last=pair, elements=elements, meshes=series.meshes + 1)
+    return replace(series, low=low, last=pair, meshes=series.meshes + 1)
 
 
 def _is_settled(series: _Series, high: float, gap: float) -> bool:

@@ -66,6 +66,11 @@ def next_mesh(section: Section, earlier: Pair | None, elements: int) -> Mesh:
         collapse = earlier.upper.collapse
         others = (replace(collapse, shear_rate=each.reshape(-1, 3)) for each in (earlier.lower.rate, earlier.gap))
         mesh = fitted_mesh(section, [collapse, *others], _SHARES, elements)
+    return prepared(mesh, section, elements)
+
+
+def prepared(mesh: Mesh, section: Section, elements: int) -> Mesh:
+    """A mesh of about that many elements, with the further edges that the lower bound needs."""
     if section.water:
         mesh = along_free_surface(mesh, section.water)
     return with_fans(mesh, section, max(round(_IN_FANS * elements), _LEAST_IN_FANS))

@@ -3,14 +3,14 @@
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..mesh.mesh import Mesh
 from ..section.section import Section
 from ..section.water import PoreWater
 
 # The angle of an element that is in no fan, and the least in a fan.
 _USUAL_ANGLE, _FINEST_ANGLE = np.radians(60.0), np.radians(3.0)
-_MOST_HALVINGS = 5
+_MOST_HALVINGS, _WIDEST_ON_GROUND = 5, 0.49
 # In radians: a turn that is none, and one that is as much trouble as a change of soil or the end of the section.
 _STRAIGHT, _SLIGHT_TURN = 0.01, 0.1
 _ON_LINE = 1e-7
@@ -42,13 +42,16 @@ def with_fans(mesh: Mesh, section: Section, elements: int) -> Mesh:
     vertex, count = mesh.triangles.ravel(), len(mesh.vertices)
     spread = np.bincount(vertex, _corners(mesh, np.arange(len(vertex)))[0], count)
     sizes = np.sqrt(np.bincount(vertex, np.repeat(mesh.areas, 3), count) / np.bincount(vertex, minlength=count))
-    sharpness = _sharpness(mesh, section, spread)
+    on_ground = _on_ground(mesh)
+    sharpness = _sharpness(mesh, section, spread, on_ground)
     claims = np.sqrt(sharpness / sizes)
     # Each further edge of a fan cuts two elements.
     edges = np.minimum(elements / 2 * claims / (claims.sum() or 1.0) + spread / _USUAL_ANGLE, spread / _FINEST_ANGLE)
     # Halving leaves an angle at about two thirds of the widest that is allowed.
     widest = np.where(sharpness > 0, 1.5 * spread / edges, np.inf)
-    centres = np.flatnonzero(sharpness)
+    # Under three elements, the equations at a vertex of the ground are dependent, and a jump in the load breaks them.
+    widest = np.where(on_ground, np.minimum(widest, _WIDEST_ON_GROUND * spread), widest)
+    centres = np.flatnonzero(np.isfinite(widest))
     for _ in range(_MOST_HALVINGS):
         corner = np.flatnonzero(np.isin(mesh.triangles, centres))
         angles, far, lengths = _corners(mesh, corner)
@@ -58,26 +61,31 @@ def with_fans(mesh: Mesh, section: Section, elements: int) -> Mesh:
     return mesh
 
 
-def _sharpness(mesh: Mesh, section: Section, spread: Floats) -> Floats:
+def _sharpness(mesh: Mesh, section: Section, spread: Floats, on_ground: Flags) -> Floats:
     """In radians: how far the ground turns at each vertex, or the soil about the corner of a rigid body.
 
     `spread` is the angle that the section fills there. The end of a load, and a change of soil, count as turns too.
     """
     vertex, material, count = mesh.triangles.ravel(), np.repeat(mesh.material, 3), len(mesh.vertices)
     x, (left, _, right, _) = mesh.vertices[:, 0], mesh.geometry.bounds
-    reach, line = _ON_LINE * float(np.ptp(mesh.vertices, axis=0).max()), shapely.LineString(mesh.geometry.ground)
-    shapely.prepare(line)
+    reach = _ON_LINE * (right - left)
     one_soil = np.zeros(count, dtype=np.int64)
     one_soil[vertex] = material
     turn = np.where(np.minimum(x - left, right - x) < reach, _SLIGHT_TURN, np.abs(spread - np.pi))
     turn += _SLIGHT_TURN * (np.bincount(vertex, material != one_soil[vertex], count) > 0)
     for end in np.ravel([load.x for load in section.loads]):
         turn += np.pi * (np.abs(x - end) < reach)
-    turn *= shapely.dwithin(line, shapely.points(mesh.vertices), reach)
+    turn *= on_ground
     rigid = np.array([each.impenetrable for each in section.materials])[material]
     of_soil = np.bincount(vertex, _corners(mesh, np.arange(len(vertex)))[0] * ~rigid, count)
     turn += (np.bincount(vertex, rigid, count) > 0) * np.maximum(of_soil - np.pi, 0.0)
     return np.where((turn > _STRAIGHT) & (of_soil > 0), turn, 0.0)
+
+
+def _on_ground(mesh: Mesh) -> Flags:
+    line = shapely.LineString(mesh.geometry.ground)
+    shapely.prepare(line)
+    return np.asarray(shapely.dwithin(line, shapely.points(mesh.vertices), _ON_LINE * line.length))
 
 
 def _corners(mesh: Mesh, corner: Integers) -> tuple[Floats, Integers, Floats]:
