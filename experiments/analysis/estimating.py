@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...reliability.limit_state import LimitState
 from ...reliability.methods.moments import MOST_PEM_VARIABLES
@@ -14,6 +15,7 @@ from ..execution.models.session import Session
 from ..study.study import Study
 from . import findings
 from .answer import Answer
+from .cross_check import checked_by_limit_analysis
 from .direct import Direct, check_direct, direct_monte_carlo, score
 from .mechanisms import at_design_point, at_means
 from .on_model import answer_on_model
@@ -51,6 +53,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
         return _from_table(study, options, start)
     of_inputs = input_messages(study)
     bound, answer = _answered(study, options, session)
+    answer = replace(answer, **merged(answer, checked_by_limit_analysis(bound, answer, options)).keywords)
     value, means = at_means(bound, drawn)
     design = at_design_point(bound, answer) if drawn else None
     shift = answer.bias.shift if answer.bias else 0.0

@@ -58,7 +58,8 @@ def surrogate_figures(learned: "Learned", scores: Mapping[str, Score]) -> dict[s
 
 
 def mesh_figures(bias: MeshBias) -> dict[str, float]:
-    return {"shift": bias.shift, "doubt": bias.doubt}
+    bounds = {"lower_bound": bias.bounds[0], "upper_bound": bias.bounds[1]} if bias.bounds else {}
+    return {"shift": bias.shift, "doubt": bias.doubt, **bounds}
 
 
 def sensitivity_figures(study: Study, answer: Answer, seed: int) -> dict[str, dict[str, float]]:

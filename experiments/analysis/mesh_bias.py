@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 from ...reliability.errors import AnalysisError
 from ...reliability.limit_state import Threshold
 from ...solvers.arrays import Floats
+from ..common.messages import Messages
 from ..execution.models.binding import Bound
 from ..execution.models.freezing import FROZEN_ELEMENTS, Basis, distinct_flows, freeze, with_frozen_flow, with_mesh_for
 from ..execution.models.model import task_outputs
@@ -38,6 +39,8 @@ class MeshBias:
     """`shift` is added to the margin, and is itself unsure by `doubt` at 95%.
 
     `margins` are those at the standard `point`, on the frozen mesh and the two finer ones. `finest` is the last solve.
+    `variation` is the part of `doubt` that is due to the rest of the limit state. With `bounds` on F at the point,
+    `errors` says how far the true margin may lie below and above the shifted one. `unbounded` says why there are none.
     """
 
     shift: float
@@ -45,12 +48,31 @@ class MeshBias:
     point: Floats
     margins: tuple[float, ...]
     finest: Probe | None = field(default=None, repr=False)
+    variation: float = 0.0
+    bounds: tuple[float, float] | None = None
+    errors: tuple[float, float] | None = None
+    unbounded: str = ""
 
-    def warnings(self, threshold: Threshold) -> tuple[str, ...]:
+    @property
+    def extrapolated(self) -> float:
+        """The margin at the point, for very small elements."""
+        return self.margins[2] + _STILL_TO_COME * (self.margins[2] - self.margins[1])
+
+    @property
+    def below_and_above(self) -> tuple[float, float]:
+        return self.errors or (self.doubt, self.doubt)
+
+    def messages(self, threshold: Threshold) -> Messages:
+        if self.bounds:
+            return Messages()
+        notes = (f"The mesh's error is extrapolated and not bounded, as {self.unbounded}.",) * bool(self.unbounded)
         before, last = threshold.output(np.array(self.margins[-2:])).tolist()
         if not threshold.logarithmic or abs(change := last / before - 1) <= _UNSETTLED:
-            return ()
-        return (f"The output changed by {change:.0%} on the finest mesh, so the mesh's error may exceed the interval.",)
+            return Messages(notes=notes)
+        unsettled = (
+            f"The output changed by {change:.0%} on the finest mesh, so the mesh's error may exceed the interval."
+        )
+        return Messages((unsettled,), notes)
 
 
 def is_meshed(bound: Bound) -> bool:
@@ -94,7 +116,7 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
         rest = _STILL_TO_COME_UNFITTED if bound.study.solver == "srm" else _STILL_TO_COME
         shifts = np.append(shifts, (1 + rest) * steps[np.isfinite(steps)])
     shift, variation = _of_fields(shifts[1:]) if has_fields and len(shifts) > 2 else _about_design_point(shifts)
-    return MeshBias(shift, math.hypot(to_come, variation), design, tuple(margins.tolist()), finest)
+    return MeshBias(shift, math.hypot(to_come, variation), design, tuple(margins.tolist()), finest, variation)
 
 
 def _about_design_point(shifts: Floats) -> tuple[float, float]:

@@ -12,14 +12,16 @@ from ...reliability.errors import AnalysisError
 from ...reliability.methods.form import form
 from ...reliability.sampled import SamplingResult
 from ..common.errors import InputError
+from ..common.messages import merged
 from ..common.options import Options
 from ..execution.models.binding import Bound
 from ..study.relevance import has_flow
 from ..study.study import Study
 from .answer import Answer
-from .budget import points_left
+from .budget import points_left, spare_solves
 from .intervals import for_beta_within, joined
 from .mesh_bias import MeshBias, is_meshed, measure_bias, solves_for_bias
+from .mesh_bounds import with_bounds
 
 
 class Effort(NamedTuple):
@@ -72,10 +74,12 @@ def answer_on_model(bound: Bound, options: Options) -> Answer:
         latin=options.sampling == "lhs",
         step=effort.step,
     )
-    best, warnings = analysis.recommended, (*analysis.warnings, *(bias.warnings(study.threshold) if bias else ()))
+    best, said = analysis.recommended, merged(analysis, bias.messages(study.threshold) if bias else ())
+    warnings = said.warnings
     if bias and not slope and 0 < best.pf < 1:
         warnings += (_AT_MEDIANS,)
-    mesh = for_beta_within(best.pf, bias.doubt / slope if bias and slope else 0.0)
+    below, above = (each / slope for each in bias.below_and_above) if bias and slope else (0.0, 0.0)
+    mesh = for_beta_within(best.pf, above)[0], for_beta_within(best.pf, below)[1]
     return Answer(
         best.pf,
         joined(best.pf, [best.interval, mesh]) if bias else best.interval,
@@ -86,7 +90,7 @@ def answer_on_model(bound: Bound, options: Options) -> Answer:
         (best.failures.points, best.failures.weights) if isinstance(best, SamplingResult) else None,
         bias,
         cheap=model if study.solver == "expression" and not methods and not options.max_calls else None,
-        notes=analysis.notes,
+        notes=said.notes,
     )
 
 
@@ -115,4 +119,5 @@ def _bias(bound: Bound, options: Options, effort: Effort) -> tuple[MeshBias, flo
         if found := form(bound.model, options.seed, starts=1, step=effort.step, max_calls=calls).design_points:
             design, slope = found[0].point, abs(found[0].slope)
     point = bound.model.inputs.points(design[None])
-    return measure_bias(bound, design, point[:0], np.empty(0), point[0]), slope
+    bias = measure_bias(bound, design, point[:0], np.empty(0), point[0])
+    return with_bounds(bias, bound, spare_solves(bound, options, before_sampling=True)), slope

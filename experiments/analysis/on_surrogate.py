@@ -21,9 +21,10 @@ from ..common.progress import Progress
 from ..execution.models.binding import Bound
 from ..study.study import Study
 from .answer import Answer
-from .budget import points_left
+from .budget import points_left, spare_solves
 from .intervals import around, joined, rescaled
 from .mesh_bias import OTHER_POINTS, MeshBias, is_meshed, measure_bias, solves_for_bias
+from .mesh_bounds import with_bounds
 from .reuse import Earlier, keep_run
 
 # Samples of a network cost about a microsecond each.
@@ -68,10 +69,10 @@ def answer_on_surrogate(bound: Bound, options: Options, earlier: Earlier | None,
 
 
 def answer_from(learned: Learned, study: Study, options: Options, bias: MeshBias | None = None) -> Answer:
-    shift, doubt = (bias.shift, bias.doubt) if bias else (0.0, 0.0)
+    shift, (below, above) = (bias.shift, bias.below_and_above) if bias else (0.0, (0.0, 0.0))
     network, checked = learned.surrogate.shifted(shift), _shifted(learned, shift, options.seed)
     pf = checked.pf
-    safer, worse = (_shifted(learned, shift + each, options.seed).pf for each in (doubt, -doubt))
+    safer, worse = (_shifted(learned, shift + each, options.seed).pf for each in (above, -below))
     parts = {
         "sampling": around(pf, checked.sampling_error, checked.sampling_error),
         "surrogate": around(pf, *checked.surrogate_error) if 0 < pf < 1 else checked.interval,
@@ -90,7 +91,7 @@ def answer_from(learned: Learned, study: Study, options: Options, bias: MeshBias
     # Unless one was named, the methods on the network only stand beside the answer.
     of_methods = analysis if options.methods else Messages(notes=(*analysis.warnings, *analysis.notes))
     said = merged(
-        checked.warnings, study.variables.warnings, of_methods, bias.warnings(study.threshold) if bias else ()
+        checked.warnings, study.variables.warnings, of_methods, bias.messages(study.threshold) if bias else ()
     )
     return Answer(
         pf, interval, parts, method, analysis, said.warnings, learned.failing, bias, learned, network, said.notes
@@ -137,7 +138,8 @@ def _bias(bound: Bound, learned: Learned, options: Options, earlier: Earlier | N
     design, inputs = _design_point(learned, options.seed), bound.model.inputs
     if earlier and (bias := earlier.bias_near(inputs, design)):
         return bias
-    return measure_bias(bound, design, inputs.points(nearest.points), nearest.values, inputs.points(design[None])[0])
+    bias = measure_bias(bound, design, inputs.points(nearest.points), nearest.values, inputs.points(design[None])[0])
+    return with_bounds(bias, bound, spare_solves(bound, options))
 
 
 def _design_point(learned: Learned, seed: int) -> Floats:

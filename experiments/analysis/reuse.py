@@ -1,6 +1,6 @@
 """Carry the solves of a finished run over to a study that differs only in its statistics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -49,8 +49,11 @@ class Earlier:
         if "bias_point" not in self.arrays:
             return None
         point = inputs.standard(self.arrays["bias_point"][None])[0]
-        near = np.linalg.norm(point - design) <= _SAME_DESIGN_POINT
-        return MeshBias(self.facts["shift"], self.facts["doubt"], point, tuple(self.facts["margins"])) if near else None
+        if not np.linalg.norm(point - design) <= _SAME_DESIGN_POINT:
+            return None
+        bias = MeshBias(self.facts["shift"], self.facts["doubt"], point, tuple(self.facts["margins"]))
+        pairs: dict[str, Any] = {name: tuple(self.facts[name]) for name in ("bounds", "errors") if self.facts.get(name)}
+        return replace(bias, unbounded=self.facts.get("unbounded", ""), **pairs)
 
 
 def explored_range(variables: Variables) -> Floats:
@@ -112,6 +115,7 @@ def keep_run(bound: Bound, options: Options, learned: Learned, bias: MeshBias | 
     if bias:
         arrays["bias_point"] = inputs.points(bias.point[None])[0]
         facts |= {"shift": bias.shift, "doubt": bias.doubt, "margins": bias.margins}
+        facts |= {"bounds": bias.bounds, "errors": bias.errors, "unbounded": bias.unbounded}
     key = f"run/{_family(bound.study, options)}/{statistics_fingerprint(bound.study.tables)}"
     bound.session.store.keep(key, arrays, facts)
 

@@ -19,6 +19,7 @@ from ..execution.solving.task import Outcome
 from ..study.relevance import has_flow
 from ..study.solvers import build_solver
 from ..study.study import Study
+from .bounding import bounds_at_means
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,8 @@ class Solved:
     """The `value` of the model's `output`. `seconds` covers meshing and searching, but not imports or compilation.
 
     `warnings` could change the value, and `notes` could not. A slope's `slide` has its `entry` and `exit` as (x, y),
-    its greatest `depth`, its `area`, and the `points` of its slip surface.
+    its greatest `depth`, its `area`, and the `points` of its slip surface. `bounds`, if they were asked for, are a
+    lower and an upper bound on F by limit analysis.
     """
 
     value: float
@@ -36,6 +38,7 @@ class Solved:
     diagnostics: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     slide: SlideGeometry | None = None
+    bounds: tuple[float, float] | None = None
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = plain_data({**vars(self), "slide": self.slide and asdict(self.slide)})
@@ -51,7 +54,7 @@ class Shown:
     value: float
 
 
-def solve_section(study: Study) -> tuple[Solved, Any]:
+def solve_section(study: Study, bounded: bool = False) -> tuple[Solved, Any]:
     """With the mechanism."""
     from ..execution.compiling import watching_compilation
 
@@ -59,14 +62,16 @@ def solve_section(study: Study) -> tuple[Solved, Any]:
     with watching_compilation(Notices()) as compiling, study.blamed():
         start = time.perf_counter()
         solution = solver.solve(section, gradients=False)
+        bounds, of_bounds = bounds_at_means(study, with_its_water(study), solution.value) if bounded else (None, ())
         seconds = time.perf_counter() - start - compiling()
-    said = merged(study, solution, _which_mode(study))
+    said = merged(study, solution, of_bounds, _which_mode(study))
     solved = Solved(
         solution.value,
         study.output_name,
         seconds,
         diagnostics=solution.diagnostics,
         slide=solution.slide,
+        bounds=bounds,
         **said.keywords,
     )
     return solved, solution.mechanism

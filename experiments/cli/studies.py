@@ -1,5 +1,6 @@
 """The commands that find, check and solve one study."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -73,17 +74,22 @@ def solve(
     study: "Study",
     plot: Plot = None,
     allow_command: AllowCommand = False,
+    bounds: Annotated[bool, Option("--bounds", help="Also bracket a slope's F by limit analysis.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Solve once, with every variable at its mean."""
     from ..commands import solve as command
 
-    solved = command.solve(study, plot=plot, allow_command=allow_command)
+    solved = command.solve(study, plot=plot, allow_command=allow_command, bounds=bounds)
     finish(solved, as_json, _show_solved)
 
 
 def _show_solved(solved: "Solved") -> None:
     print(f"{solved.output} = {solved.value:.5g}  ({solved.seconds:.2f} s)")
+    if solved.bounds:
+        # Each is rounded outwards, so that it stays a bound.
+        low, high = math.floor(1e4 * solved.bounds[0]) / 1e4, math.ceil(1e4 * solved.bounds[1]) / 1e4
+        print(f"bounds = [{low:.4f}, {high:.4f}]")
     if slide := solved.slide:
         print(f"The slide runs {slide.place}, with a depth of {slide.depth:.3g} and an area of {slide.area:.4g}.")
 

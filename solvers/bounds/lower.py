@@ -76,7 +76,7 @@ def _descend(
         unbalanced = _imbalance(program, gaps.force) / imbalance
         stress = scale * np.column_stack([state.pressure, state.z[:, 1:]])
         if unbalanced < _BALANCED and reserves(reduced, stress).min() >= 0:
-            return Lower(factor * (1 - owed) * (owed < _OWED), stress, state.rate)
+            return Lower(float(factor * (1 - owed) * (owed < _OWED)), stress, state.rate)
         by_strength, slope = reduced.pull_back(weights * state.rate / scale, weights * state.rate * state.pressure)
         slope, most = max(slope, 1e-12), state.reserve + gaps.gap
         if gaps.gap < _STALLED * tolerance * slope:

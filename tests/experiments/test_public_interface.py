@@ -22,7 +22,7 @@ SIGNATURES = {
     "function_study": (
         "(function, variables, *, correlations=(), fails_below=None, fails_above=None, title=None, vectorised=False)"
     ),
-    "solve": "(study, *, plot=None, allow_command=False)",
+    "solve": "(study, *, plot=None, allow_command=False, bounds=False)",
     "run": "(study, **options)",
     "train": "(study, save, **options)",
     "load_surrogate": "(path)",
@@ -113,7 +113,7 @@ RUN_FLAGS = (
 FLAGS = {
     "examples": "[NAME] --out --json",
     "check": f"{STUDY_FLAGS} --plot",
-    "solve": f"{STUDY_FLAGS} --plot --allow-command",
+    "solve": f"{STUDY_FLAGS} --plot --allow-command --bounds",
     "run": RUN_FLAGS,
     "fragility": f"{RUN_FLAGS} --over --yearly-highest --compare --at",
     "batch": f"{RUN_FLAGS} --rows --along --group",
@@ -128,7 +128,7 @@ FLAGS = {
     "schema": "",
 }
 
-SOLVE_KEYS = "value output seconds warnings notes diagnostics slide"
+SOLVE_KEYS = "value output seconds warnings notes diagnostics slide bounds"
 COST_KEYS = "title solver_calls reused_solves failed_solves seconds warnings notes report mlflow_run"
 RUN_KEYS = (
     f"{COST_KEYS} pf beta pf_interval interval_parts method methods output value_at_means sensitivity surrogate mesh "

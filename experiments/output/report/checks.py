@@ -70,6 +70,10 @@ def mesh_section(result: Result) -> Section:
         text += f" That moves Pf from {probability(evidence.learned.pf)} to {probability(result.pf)}."
     rows = [(mesh, number(output, 5)) for mesh, output in zip(meshes, outputs, strict=True)]
     caption = "The correction extrapolates to very small elements."
+    if bias.bounds:
+        low, high = (number(each, 5) for each in bias.bounds)
+        text += f" Limit analysis puts F at that point between {low} and {high}, and the interval reaches to both."
+        rows += [("Upper bound", high), ("Lower bound", low)]
     if evidence.study.variables.field_names:
         caption += " It is that of rough fields near the limit, which the mesh suits less well than this smooth one."
     elif evidence.learned:

@@ -1,0 +1,126 @@
+"""Bounds on a study's F: at the means for `solve`, and at one point of a run, through the store."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ...solvers.arrays import Floats
+from ...solvers.errors import SolverError
+from ...solvers.section.section import Section
+from ...solvers.solution import SearchLimits
+from ..common.errors import InputError
+from ..common.messages import Messages, merged
+from ..execution.models.binding import Bound
+from ..execution.models.fingerprints import digest
+from ..execution.models.physics import PhysicsTask
+from ..study.model_schema import ModelTable, SurfaceTable
+from ..study.sections import Values
+from ..study.solvers import limit_equilibrium, strength_reduction
+from ..study.study import Study
+
+if TYPE_CHECKING:
+    from ...solvers.bounds.bracket import Bounds
+
+Finder = Callable[[Section, SearchLimits], "Bounds"]
+
+# `solve` warns of an F that is outside the bounds by more than this share. Methods of slices differ by less.
+_WELL_OUTSIDE = 0.03
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """What a run keeps of the solver's `Bounds`."""
+
+    low: float
+    high: float
+    limited: bool
+    solves: int
+
+    @property
+    def gap(self) -> float:
+        return 2 * (self.high - self.low) / (self.high + self.low)
+
+
+def check_boundable(study: Study) -> None:
+    if study.solver not in ("srm", "lem"):
+        cause = f'it bounds the F of a slope, so it needs solver = "srm" or "lem", and this one is "{study.solver}"'
+        raise InputError(study.source, "--bounds", cause)
+
+
+def bounds_at_means(study: Study, wetted: Section, value: float) -> tuple[tuple[float, float], Messages]:
+    """The bounds on the section, whose flow is its water, and what they say of the F that its solver gave."""
+    from ...solvers.bounds.bracket import find_bounds
+
+    model = study.tables.model
+    found = find_bounds(*_as_solved(wetted, model, study.means))
+    said = Messages()
+    if (excess := outside(value, found.low, found.high)) and abs(excess) > _WELL_OUTSIDE:
+        side = "above the upper" if excess > 0 else "below the lower"
+        text = f"F is {abs(excess):.1%} {side} bound."
+        if reason := excuse(model, found.limited, excess):
+            said = Messages(notes=(f"{text} {reason}",))
+        else:
+            said = Messages((f"{text} {advice(model, excess)}",))
+    unknown = (("tension crack", model.tension_crack), ("given surface", isinstance(model.surface, SurfaceTable)))
+    ignored = tuple(f"The bounds are for the whole section, and ignore the {name}." for name, has in unknown if has)
+    return (found.low, found.high), merged(said, found, Messages(notes=ignored))
+
+
+def bracket_at(bound: Bound, task: PhysicsTask, point: Floats, find: Finder, *how: object) -> Bracket | None:
+    """`how` says all that `find` depends on. Each cone program counts as a solve. None if they did not converge."""
+    store, ledger, key = bound.session.store, bound.ledger, f"bounds/{digest(task.fingerprint, point, how)}"
+    if store and (record := store.recall(key)):
+        bracket = Bracket(**record[1])
+        ledger.reused += bracket.solves
+    else:
+        (found,) = bound.session.workers.call(partial(_bracket, task, find), [point])
+        if found is None:
+            ledger.points += 1
+            ledger.calls += 1
+            return None
+        bracket = found
+        ledger.calls += bracket.solves
+        if store:
+            store.keep(key, {}, asdict(bracket))
+    ledger.points += bracket.solves
+    return bracket
+
+
+def outside(value: float, low: float, high: float) -> float:
+    """The share by which F is above the upper bound, or, as a negative number, below the lower."""
+    return value / high - 1 if value > high else value / low - 1 if value < low else 0.0
+
+
+def excuse(model: ModelTable, limited: bool, excess: float) -> str | None:
+    """Why an F on that side of the bounds is no fault of the solver, if there is a reason."""
+    if excess < 0:
+        return "The tension crack, which the bounds lack, may account for that." if model.tension_crack else None
+    if isinstance(model.surface, SurfaceTable):
+        return "So the given surface is not the critical one."
+    return "The search limits may rule out the bound's slide." if limited else None
+
+
+def advice(model: ModelTable, excess: float) -> str:
+    if model.solver == "srm":
+        return "The mesh of strength reduction has not resolved the slide, so use the bounds."
+    if excess < 0:
+        return 'The method of slices is too conservative on this surface. Use solver = "srm".'
+    better = 'solver = "srm"' if model.surface == "noncircular" else 'surface = "noncircular" or solver = "srm"'
+    return f"A mechanism exists that the slices do not find. Use {better}."
+
+
+def _bracket(task: PhysicsTask, find: Finder, point: Floats) -> Bracket | None:
+    try:
+        found = find(*_as_solved(task.wetted(task.section(point)), task.tables.model, task.inputs.values(point)))
+    except SolverError:
+        return None
+    return Bracket(found.low, found.high, found.limited, found.solves)
+
+
+def _as_solved(section: Section, model: ModelTable, values: Values) -> tuple[Section, SearchLimits]:
+    """Limit equilibrium reads no dilation angle, so neither do its bounds."""
+    if model.solver == "srm":
+        return section, strength_reduction(model, values).limits
+    materials = tuple(replace(each, dilation_angle=None) for each in section.materials)
+    return replace(section, materials=materials), limit_equilibrium(model, values).limits

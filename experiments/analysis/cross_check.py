@@ -1,0 +1,62 @@
+"""Check the design point of a limit-equilibrium run by limit analysis."""
+
+import math
+from functools import partial
+
+from ...reliability.methods.form import FormResult
+from ...reliability.normal import beta_of, pf_of
+from ..common.messages import Messages
+from ..execution.models.binding import Bound
+from ..common.options import Options
+from .answer import Answer
+from .bounding import Bracket, advice, bracket_at, excuse, outside
+from .budget import spare_solves
+
+# Three meshes, which take about a second, usually bring the bounds within 2% of each other.
+_GAP, _ELEMENTS, _MOST_SOLVES = 0.02, 1600, 6
+# A warning is given where F differs by more than this share from the middle of the bounds. Where they are wide, no
+# more than the second share is allowed for the distance from the nearer one to the truth.
+_DIFFERENCE, _MOST_HALF_GAP = 0.05, 0.02
+_UNCHECKED = "The design point was not checked by limit analysis, as"
+
+
+def checked_by_limit_analysis(bound: Bound, answer: Answer, options: Options) -> Messages:
+    """A recipe solves only its own design, and a run with no design point has nothing to check."""
+    task, first_order = bound.physics, answer.analysis.methods.get("form")
+    if task is None or bound.study.solver != "lem" or (bound.study.tables.surrogate and options.surrogate):
+        return Messages()
+    if not (isinstance(first_order, FormResult) and first_order.design_points and 0 < answer.pf < 1):
+        return Messages()
+    from ...solvers.bounds.bracket import find_bounds
+
+    design = first_order.design_points[0]
+    point = bound.model.inputs.points(design.point[None])
+    # Under kh, each direction has its own meshes.
+    if spare_solves(bound, options) < 1 + _MOST_SOLVES * (2 if bound.study.tables.seismic else 1):
+        return Messages(notes=(f"{_UNCHECKED} --max-calls left too few solves.",))
+    bound.session.progress.stage("Checking by limit analysis")
+    value = float(bound.model.outputs(point, False)[0][0])
+    find = partial(find_bounds, gap=_GAP, elements=_ELEMENTS)
+    if not value > 0 or (bracket := bracket_at(bound, task, point[0], find, _GAP, _ELEMENTS)) is None:
+        return Messages(notes=(f"{_UNCHECKED} a solve there failed.",))
+    return _verdict(bound, bracket, value, answer.pf, abs(design.slope))
+
+
+def _verdict(bound: Bound, bracket: Bracket, value: float, pf: float, slope: float) -> Messages:
+    """`slope` is that of ln F in standard normal space, so the ratio r of two F moves β by ln r / slope."""
+    model, excess = bound.study.tables.model, outside(value, bracket.low, bracket.high)
+    text = (
+        f"At the design point, limit analysis puts F between {bracket.low:.3f} and {bracket.high:.3f}, "
+        f"where limit equilibrium gives {value:.3f}."
+    )
+    if reason := excess and excuse(model, bracket.limited, excess):
+        return Messages(notes=(f"{text} {reason}",))
+    least, most = (
+        pf_of(beta_of(pf) + math.log(each / value) / slope) if each else 1.0 for each in (bracket.high, bracket.low)
+    )
+    # The upper bound alone says nothing of the slides within the limits.
+    effect = f"at most {most:.2g}" if bracket.limited else f"{least:.2g} to {most:.2g}"
+    text += f" That would make Pf {effect}, in place of {pf:.2g}."
+    if abs(excess) + min(bracket.gap / 2, _MOST_HALF_GAP) > _DIFFERENCE:
+        return Messages((f"{text} {advice(model, excess)}",))
+    return Messages(notes=(text,))

@@ -1,0 +1,47 @@
+"""Bound F at the design point of a strength-reduction run, so that the mesh's error there is known and not guessed."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..execution.models.binding import Bound
+from ..execution.models.freezing import FROZEN_ELEMENTS, with_frozen_flow
+from .bounding import bracket_at
+from .mesh_bias import REFINEMENT, MeshBias
+
+# A lower and an upper bound, on one mesh with this many times the elements of the frozen one.
+SOLVES_FOR_BOUNDS, _FINENESS = 2, 3.5
+# Bounds that are farther apart than this are set by a singular point, and say little of the slide.
+_WIDEST = 0.1
+
+
+def with_bounds(bias: MeshBias, bound: Bound, spare: float) -> MeshBias:
+    """The bias, extrapolated within the bounds, with an error that reaches each. `spare` limits the solves.
+
+    Where the bounds cannot be had, or do not apply, the extrapolation stands and `unbounded` says why.
+    """
+    task, basis, finest = bound.physics, bound.basis, bias.finest
+    if not (task and basis and finest and finest.collapse):
+        return bias
+    if spare < SOLVES_FOR_BOUNDS:
+        return replace(bias, unbounded="--max-calls left no solves for bounds")
+    if len(finest.collapse.trial_surface):
+        return replace(bias, unbounded="bounds cannot be held to least_depth")
+    from ...solvers.bounds.bracket import bounds_near
+
+    elements = round(_FINENESS * FROZEN_ELEMENTS)
+    wet = with_frozen_flow(task, basis, bound.session, bound.ledger, REFINEMENT**2)
+    find = partial(bounds_near, collapses=[finest.collapse], elements=elements)
+    if (bracket := bracket_at(bound, wet, finest.point, find, finest.key, elements)) is None:
+        return replace(bias, unbounded="the bounds did not converge")
+    if bracket.limited:
+        return replace(bias, unbounded="bounds cannot be held to least_depth")
+    if bracket.gap > _WIDEST:
+        return replace(bias, unbounded=f"the bounds on F, {bracket.low:.3g} and {bracket.high:.3g}, are too far apart")
+    low, high = bound.model.threshold.margin(np.array([bracket.low, bracket.high])).tolist()
+    within = min(max(bias.extrapolated, low), high)
+    errors = math.hypot(within - low, bias.variation), math.hypot(high - within, bias.variation)
+    shift = bias.shift + within - bias.extrapolated
+    return replace(bias, shift=shift, doubt=max(errors), errors=errors, bounds=(bracket.low, bracket.high))
