@@ -53,7 +53,7 @@ def bounds_at_means(study: Study, wetted: Section, value: float) -> tuple[tuple[
     from ...solvers.bounds.bracket import find_bounds
 
     model = study.tables.model
-    found = find_bounds(*_as_solved(wetted, model, study.means))
+    found = _found(find_bounds, wetted, model, study.means)
     said = Messages()
     if (excess := outside(value, found.low, found.high)) and abs(excess) > _WELL_OUTSIDE:
         side = "above the upper" if excess > 0 else "below the lower"
@@ -112,15 +112,17 @@ def advice(model: ModelTable, excess: float) -> str:
 
 def _bracket(task: PhysicsTask, find: Finder, point: Floats) -> Bracket | None:
     try:
-        found = find(*_as_solved(task.wetted(task.section(point)), task.tables.model, task.inputs.values(point)))
+        found = _found(find, task.wetted(task.section(point)), task.tables.model, task.inputs.values(point))
     except SolverError:
         return None
     return Bracket(found.low, found.high, found.limited, found.solves)
 
 
-def _as_solved(section: Section, model: ModelTable, values: Values) -> tuple[Section, SearchLimits]:
-    """Limit equilibrium reads no dilation angle, so neither do its bounds."""
+def _found(find: Finder, section: Section, model: ModelTable, values: Values) -> "Bounds":
+    """On the solver's own terms: over the model factor, and with no dilation angle for limit equilibrium."""
     if model.solver == "srm":
-        return section, strength_reduction(model, values).limits
-    materials = tuple(replace(each, dilation_angle=None) for each in section.materials)
-    return replace(section, materials=materials), limit_equilibrium(model, values).limits
+        found = find(section, strength_reduction(model, values).limits)
+    else:
+        materials = tuple(replace(each, dilation_angle=None) for each in section.materials)
+        found = find(replace(section, materials=materials), limit_equilibrium(model, values).limits)
+    return replace(found, low=found.low / section.model_factor, high=found.high / section.model_factor)

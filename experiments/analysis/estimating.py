@@ -45,15 +45,16 @@ def check_request(study: Study, options: Options) -> None:
         raise InputError(study.source, "variables", "FOSM and PEM cannot take a random field; use form or mcs")
 
 
-def estimate(study: Study, options: Options, session: Session, *, drawn: bool = False) -> Result:
-    """`drawn` also solves for the mechanisms that a report shows."""
+def estimate(study: Study, options: Options, session: Session, *, drawn: bool = False, checked: bool = True) -> Result:
+    """`drawn` also solves for the mechanisms that a report shows. `checked` is by limit analysis, for slices."""
     start = time.perf_counter()
     check_request(study, options)
     if study.solver == "table":
         return _from_table(study, options, start)
     of_inputs = input_messages(study)
     bound, answer = _answered(study, options, session)
-    answer = replace(answer, **merged(answer, checked_by_limit_analysis(bound, answer, options)).keywords)
+    if checked:
+        answer = replace(answer, **merged(answer, checked_by_limit_analysis(bound, answer, options)).keywords)
     value, means = at_means(bound, drawn)
     design = at_design_point(bound, answer) if drawn else None
     shift = answer.bias.shift if answer.bias else 0.0

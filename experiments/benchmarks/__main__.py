@@ -14,6 +14,7 @@ from .pages import figure_table, machine, write_section
 _SPEED = (
     "commands",
     "strength_reduction",
+    "bounds",
     "limit_equilibrium",
     "seepage",
     "reliability",

@@ -20,7 +20,8 @@ def restated(result: Result, study: Study, work: Work) -> Part:
     for each in () if work.options.methods else runs:
         if part := _by_surrogate(each, study, work.options.seed):
             return part
-    runs.append(replace(work, options=replace(work.options, direct=0, keep_surface=False)).estimate(study))
+    options = replace(work.options, direct=0, keep_surface=False)
+    runs.append(replace(work, options=options, checked=False).estimate(study))
     return part_of(runs[-1])
 
 

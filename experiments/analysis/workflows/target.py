@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 from ....reliability.errors import AnalysisError
@@ -54,7 +55,7 @@ def plan_target(
             if (scenario, value) not in runs:
                 with about(f"{name} = {value:g}"), about(scenario):
                     own = study_at(value).scenarios[scenario] if scenario else study_at(value)
-                    runs[scenario, value] = assess(own, work, drawn=options.report)
+                    runs[scenario, value] = assess(own, replace(work, checked=False), drawn=options.report)
             return runs[scenario, value]
 
         scenarios = [key for key, each in study.scenarios.items() if each.tables.target] or [""]

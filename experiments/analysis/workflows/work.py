@@ -23,6 +23,7 @@ class Work:
     """`ledger` sums the cost of every run. `fitted` keeps what several runs would each have to fit.
 
     `only_pf` spares the runs for the whole crest and for Pf before the measurements, where neither is shown.
+    `checked` is false for the many trials of a search or a sweep, which limit analysis does not check.
     """
 
     options: Options
@@ -31,6 +32,7 @@ class Work:
     fitted: dict[Any, Any] = field(default_factory=dict)
     free_formulas: bool = False
     only_pf: bool = False
+    checked: bool = True
 
     def for_modes_of(self, study: Study) -> "Work":
         """A formula beside modes that need a solver is evaluated itself, and its calls are no solves."""
@@ -45,7 +47,7 @@ class Work:
 
     def estimate(self, study: Study, *, drawn: bool = False) -> Result:
         """For a study of one scenario and one mode."""
-        result = estimate(study, self.options_for(study), self.session, drawn=drawn)
+        result = estimate(study, self.options_for(study), self.session, drawn=drawn, checked=self.checked)
         if self.is_free(study):
             return replace(result, solver_calls=0)
         self.count(Ledger(result.solver_calls, result.reused_solves, failed=result.failed_solves))
