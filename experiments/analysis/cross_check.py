@@ -6,8 +6,8 @@ from functools import partial
 from ...reliability.methods.form import FormResult
 from ...reliability.normal import beta_of, pf_of
 from ..common.messages import Messages
-from ..execution.models.binding import Bound
 from ..common.options import Options
+from ..execution.models.binding import Bound
 from .answer import Answer
 from .bounding import Bracket, advice, bracket_at, excuse, outside
 from .budget import spare_solves
