@@ -12,9 +12,9 @@ from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 from geobeta.experiments.benchmarks.seepage import layered_levee, with_random_permeabilities
-from geobeta.experiments.output.pictures.flow_net import draw_flow_net
 from geobeta.solvers.errors import SectionError, SolverError
 from geobeta.solvers.mesh.triangulation import triangulate
+from geobeta.solvers.pictures.flow_net import draw_flow_net
 from geobeta.solvers.section.geometry import Geometry
 from geobeta.solvers.section.material import Material, VanGenuchten
 from geobeta.solvers.section.section import FlowBoundary, Section

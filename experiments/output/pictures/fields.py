@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from ....solvers.arrays import Floats
+from ....solvers.pictures.figure import fitted
+from ....solvers.pictures.section import draw_section
 from ....solvers.section.section import Section
-from .files import fitted
-from .section import draw_section
 from .style import WIDE, chart, plain
 
 _COLUMNS, _ROWS = 220, 90

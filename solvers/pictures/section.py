@@ -10,12 +10,12 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from ....solvers.arrays import Floats
-from ....solvers.section.geometry import Geometry
-from ....solvers.section.piezometric import level_of
-from ....solvers.section.properties import values_at
-from ....solvers.section.section import Section, water_table
-from ....solvers.section.strength_models import Bedded
+from ..arrays import Floats
+from ..section.geometry import Geometry
+from ..section.piezometric import level_of
+from ..section.properties import values_at
+from ..section.section import Section, water_table
+from ..section.strength_models import Bedded
 from .forces import draw_loads, draw_reinforcement
 from .style import plain
 

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ....solvers.arrays import Floats
-from ....solvers.section.loads import Load
-from ....solvers.section.section import Section
+from ..arrays import Floats
+from ..section.loads import Load
+from ..section.section import Section
 
 _LOAD_COLOUR = "#9c2f2f"
 _MEMBER_COLOURS = {"nail": "#333333", "anchor": "#5b3a8c", "geosynthetic": "#1d7a46", "pile": "#555f6b"}

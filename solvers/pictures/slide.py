@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Polygon
 
-from ....solvers.limit_equilibrium.slide import Slide
-from ....solvers.section.section import Section
+from ..limit_equilibrium.slide import Slide
+from ..section.section import Section
 from .style import INK, RED
 
 # More sides than this merge into a grey patch, so every second or third is drawn.

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from ....solvers.arrays import Floats
-from ....solvers.section.section import Section
-from ....solvers.seepage.flow import Flow
-from ....solvers.seepage.outline import noise
-from ....solvers.seepage.stream import stream_function
+from ..arrays import Floats
+from ..section.section import Section
+from ..seepage.flow import Flow
+from ..seepage.outline import noise
+from ..seepage.stream import stream_function
 from .section import WATER_COLOUR, stations
 
 _HEAD_COLOUR, _FACE_COLOUR = "#8a3b12", "#d1791b"

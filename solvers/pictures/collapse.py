@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.tri import Triangulation
 
-from ....solvers.arrays import Floats
-from ....solvers.mesh.locating import Locator
-from ....solvers.section.section import Section
-from ....solvers.strength_reduction.collapse import Collapse
+from ..arrays import Floats
+from ..mesh.locating import Locator
+from ..section.section import Section
+from ..strength_reduction.collapse import Collapse
 from .style import INK, RED
 
 # The band is shaded in steps. Each step's outline holds this share of all the shearing, so one hot element or one
