@@ -112,4 +112,7 @@ def test_a_slide_that_least_depth_holds_down(key):
     solver = solver.adapted_to(sand, [solver.solve(sand).mechanism], 800)
     solution = solver.solve(sand)
     assert "least_depth" in solution.notes[0]
-    assert_exact(solver, solution, sand, key)
+    # The weight both drives and resists, so its derivative nearly cancels. Each is therefore judged as ∂ln F/∂ln θ.
+    scale = getattr(sand.materials[0], key[2]) / solution.value
+    expected = scale * difference(solver, lambda by: nudged(sand, key, by), 0.05)
+    assert scale * solution.gradient.totals[key] == pytest.approx(expected, rel=0.005, abs=2e-4)
