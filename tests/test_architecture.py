@@ -18,8 +18,8 @@ MAY_IMPORT = {
 }
 
 # From the ground up. Each floor of `experiments` imports only those before it.
-FLOORS = ("common", "files", "examples", "study", "execution", "analysis", "output", "commands", "retraining")
-FLOORS += ("cli", "benchmarks")
+FLOORS = ("common", "files", "examples", "importing", "study", "execution", "analysis", "output", "commands")
+FLOORS += ("retraining", "cli", "benchmarks")
 
 
 def imports(path):

@@ -10,7 +10,7 @@ import typer
 
 from ..common.errors import InputError
 from ..common.processes import collect_seldom
-from . import run_command, sites, studies, workflows
+from . import importing, run_command, sites, studies, workflows
 from .arguments import Command
 
 app = typer.Typer(
@@ -35,11 +35,12 @@ COMMANDS: tuple[Command, ...] = (
     sites.predict,
     sites.compare,
     sites.fit,
+    importing.import_,
     sites.import_dxf,
     studies.schema,
 )
 for command in COMMANDS:
-    app.command(command.__name__.replace("_", "-"))(command)
+    app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -21,6 +21,9 @@ Flags = dict[str, tuple[Any, Any]]
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 AllowCommand = Annotated[bool, Option("--allow-command", help="Let the study run its outside program.")]
+AnalysisName = Annotated[
+    str | None, Option("--analysis", metavar="N", help="The number or name of an analysis in another program's file.")
+]
 
 
 def _flag(kind: Any, names: str, help: str, metavar: str | None = None) -> Any:
@@ -29,12 +32,13 @@ def _flag(kind: Any, names: str, help: str, metavar: str | None = None) -> Any:
 
 _STUDY_FLAGS: Flags = {
     "name": (
-        Annotated[str, Argument(metavar="STUDY", help="A study file, or the name of a bundled example.")],
+        Annotated[str, Argument(metavar="STUDY", help="A study, a .stix or .gsz file, or a bundled example.")],
         inspect.Parameter.empty,
     ),
     "settings": (_flag(list[str], "--set", "Change a parameter, or fix a variable. Repeatable.", "NAME=VALUE"), []),
     "scenario": (_flag(str | None, "--scenario", "Take only this scenario.", "NAME"), None),
     "mode": (_flag(str | None, "--mode", "Take only this failure mode.", "NAME"), None),
+    "analysis": (AnalysisName, None),
 }
 # Each has the name of the field of Options that it sets.
 _RUN_FLAGS: Flags = {
@@ -93,9 +97,14 @@ def _keywords(**flags: Any) -> dict[str, Any]:
     return flags | {name: not flags[name] for name in _TURNED_OFF}
 
 
-def _opened(name: str, settings: list[str], scenario: str | None, mode: str | None) -> "Study":
+def _opened(name: str, settings: list[str], scenario: str | None, mode: str | None, analysis: str | None) -> "Study":
+    from ..importing.formats import is_importable, split_analysis
     from ..study.loading import load_study
 
+    if analysis is not None:
+        if not is_importable(name):
+            raise InputError(name, "--analysis", "only the file of another program has analyses to choose from")
+        name = f"{split_analysis(name)[0]}#{analysis}"
     study = load_study(name).with_values(by_name("--set", map(_setting, settings)))
     study = study if scenario is None else study.scenario(scenario)
     return study if mode is None else study.mode(mode)

@@ -11,6 +11,8 @@ from ..common.errors import InputError
 from ..common.spelling import suggestion
 from ..examples.catalogue import example_paths
 from ..files.text import read_text
+from ..importing.draft import Request
+from ..importing.formats import import_file, is_importable, split_analysis
 from .study import Study
 
 StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study
@@ -27,6 +29,8 @@ _KEY_OR_TEXT = re.compile(
 def load_study(study: StudyLike) -> Study:
     """Read and check a study: a path, the name of a bundled example, or a dictionary shaped like the file.
 
+    The path may be of another program's file, such as `levee.stix`. `levee.stix#2` chooses its second analysis.
+
     Raises `InputError` with the file, the key and the cause.
     """
     if isinstance(study, Study):
@@ -34,9 +38,15 @@ def load_study(study: StudyLike) -> Study:
     if isinstance(study, Mapping):
         return Study.of(study, "study", Path.cwd())
     source = os.fspath(study)
+    if is_importable(source):
+        file, analysis = split_analysis(source)
+        return study_of_text(import_file(file, Request(analysis)).text, file, Path(file).resolve().parent)
     path = _locate(source)
-    text = read_text(path, most_bytes=MOST_BYTES)
-    return Study.of(parsed_document(text, source), source, path.resolve().parent, text=text)
+    return study_of_text(read_text(path, most_bytes=MOST_BYTES), source, path.resolve().parent)
+
+
+def study_of_text(text: str, source: str, folder: Path) -> Study:
+    return Study.of(parsed_document(text, source), source, folder, text=text)
 
 
 def function_study(

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field, model_validator
 
 from .fields import ByName, KeyProblem, Keyword, Number, Table, keyword
+from .import_schema import ImportedTable
 from .keys import CONSTANT, EXACT, FIELD, FLOW, SECTION, SLOPE, ReadBy
 from .load_schema import MOST_MEMBERS, LoadTable, ReinforcementTable, SeismicTable
 from .material_schema import MaterialTable, Regions
@@ -44,6 +45,8 @@ class StudyTable(Table):
 
     format: Annotated[Keyword[int], _UNREAD] = FORMAT
     title: Annotated[str, _UNREAD] = ""
+    imported: Annotated[ImportedTable | None, _UNREAD] = None
+    """The file that the study was made from, with the results stored there and what was left out."""
     parameters: Annotated[ByName[Number], _UNREAD, FIELD] = Field(default_factory=dict)
     variables: Annotated[ByName[VariableTable], Field(max_length=MOST_VARIABLES), _UNREAD, CONSTANT] = Field(
         default_factory=dict

@@ -12,7 +12,9 @@ from ...reliability.variables import Variables
 from ...solvers.errors import SectionError
 from ...solvers.section.section import Section
 from ..common.errors import InputError
+from ..common.messages import Messages
 from ..common.spelling import suggestion
+from ..files.toml_text import printable
 from .checks import check_numbers, check_structure
 from .documents import Document, folded, in_mode, in_scenario, with_constants, with_lists
 from .elevations import elevation_warnings
@@ -142,13 +144,20 @@ class Study:
                 found += [*unit_warnings(stated, means, section), *elevation_warnings(stated, section)]
                 found += ground_warnings(stated, means)
             found += section_warnings(stated.model, section)
-        return (*found, *key_warnings(stated))
+        return (*self._imported.warnings, *found, *key_warnings(stated))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         if variants := self.scenarios or self.modes:
             return tuple(dict.fromkeys(note for each in variants.values() for note in each.notes))
-        return (*key_notes(self.stated), *(section_notes(self.section()) if self.plan else ()))
+        return (*self._imported.notes, *key_notes(self.stated), *(section_notes(self.section()) if self.plan else ()))
+
+    @property
+    def _imported(self) -> Messages:
+        table = self.written.imported
+        return (
+            Messages(*(tuple(map(printable, each)) for each in (table.warnings, table.notes))) if table else Messages()
+        )
 
     @property
     def output_name(self) -> str:

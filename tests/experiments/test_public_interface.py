@@ -104,7 +104,7 @@ OPTIONS = {
     **dict.fromkeys(["out", "workers", "scheduler", "executor"]),
 }
 
-STUDY_FLAGS = "STUDY --set --scenario --mode --json"
+STUDY_FLAGS = "STUDY --set --scenario --mode --analysis --json"
 RUN_FLAGS = (
     f"{STUDY_FLAGS} --out --seed --direct --keep-surface --no-surrogate --method --no-gradients --tune --max-calls "
     "--target-cov --samples --sampling --start-from --no-reuse --no-store --no-report --no-track --allow-command "
@@ -124,6 +124,7 @@ FLAGS = {
     "predict": "SURROGATE TABLE --out --json",
     "compare": f"{STUDY_FLAGS} --plot",
     "fit": "TABLE --column --plot --json",
+    "import": "FILE --list --analysis --surface --out --json",
     "import-dxf": "DRAWING --out --layer --scale --json",
     "schema": "",
 }

@@ -14,8 +14,8 @@ from ....solvers.arrays import Floats
 from ....solvers.errors import SectionError
 from ....solvers.section.geometry import Geometry
 from ...common.errors import InputError
+from ...files.toml_text import key, quoted, variable_names
 from ..material_schema import MOST_REGIONS
-from ..toml_text import key, quoted, variable_names
 from .drawing import Outline, read_drawing
 
 _WATER_LAYER = re.compile(r"water|phreatic|piezo|\bgw[lt]?\b|수위", re.IGNORECASE)

@@ -15,7 +15,7 @@ from ...files.names import folded, without_unit
 from ...files.numerals import as_text, readings
 from ...files.reading import read_table
 from ...files.table import Row, Table
-from ..toml_text import key, printable, quoted, variable_names
+from ...files.toml_text import key, printable, quoted, variable_names
 from .correlations import Correlation, correlations
 from .marginals import Candidate, candidates
 

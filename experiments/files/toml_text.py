@@ -1,11 +1,11 @@
 """Names and text as a study file spells them."""
 
+import unicodedata
 from collections.abc import Iterable
 
 import tomlkit
 
-from ..files.names import without_unit
-from .expressions.parsing import normal_name
+from .names import without_unit
 
 
 def quoted(text: str) -> str:
@@ -28,7 +28,8 @@ def variable_names(headings: Iterable[str]) -> list[str]:
         letters = "".join(letter if f"x{letter}".isidentifier() else " " for letter in without_unit(heading))
         stem = "_".join(letters.split()) or "x"
         # PI is the plasticity index to an engineer, and a number to a formula.
-        stem = normal_name(f"{stem}_" if stem.lower() == "pi" else stem if stem.isidentifier() else f"x_{stem}")
+        stem = f"{stem}_" if stem.lower() == "pi" else stem if stem.isidentifier() else f"x_{stem}"
+        stem = unicodedata.normalize("NFKC", stem)
         candidates = (stem, *(f"{stem}_{number}" for number in range(2, len(names) + 2)))
         names.append(next(name for name in candidates if name not in names))
     return names
