@@ -14,8 +14,8 @@ from ..common.messages import Messages, merged
 from ..execution.models.binding import Bound
 from ..execution.models.fingerprints import digest
 from ..execution.models.physics import PhysicsTask
+from ..study.evaluating import Values
 from ..study.model_schema import ModelTable, SurfaceTable
-from ..study.sections import Values
 from ..study.solvers import limit_equilibrium, strength_reduction
 from ..study.study import Study
 

@@ -17,7 +17,8 @@ _MOST_GAP, _MOST_SECONDS = 0.01, 5.0
 
 def measure(cases: int | None = None) -> Iterator[Figure]:
     """`cases` takes only the first few."""
-    gaps, times = [], []
+    gaps: list[float] = []
+    times: list[float] = []
     for name, reference in list(references("srm").items())[:cases]:
         study, value = load_study(CASES / "srm" / f"{name}.toml"), reference["value"]
         section, limits = study.section(), strength_reduction(study.tables.model, study.means).limits

@@ -40,7 +40,7 @@ def with_fans(mesh: Mesh, section: Section, elements: int) -> Mesh:
     The fans add about `elements`. They go first to sharp corners where the mesh is already fine.
     """
     vertex, count = mesh.triangles.ravel(), len(mesh.vertices)
-    spread = np.bincount(vertex, _corners(mesh, np.arange(len(vertex)))[0], count)
+    spread = np.bincount(vertex, _corners(mesh, np.arange(len(vertex)))[0], count).astype(float)
     sizes = np.sqrt(np.bincount(vertex, np.repeat(mesh.areas, 3), count) / np.bincount(vertex, minlength=count))
     on_ground = _on_ground(mesh)
     sharpness = _sharpness(mesh, section, spread, on_ground)
