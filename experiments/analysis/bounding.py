@@ -16,7 +16,7 @@ from ..execution.models.fingerprints import digest
 from ..execution.models.physics import PhysicsTask
 from ..study.evaluating import Values
 from ..study.model_schema import ModelTable, SurfaceTable
-from ..study.solvers import limit_equilibrium, strength_reduction
+from ..study.solvers import slope_adapter
 from ..study.study import Study
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Bracket:
 
 
 def check_boundable(study: Study) -> None:
-    if study.solver not in ("srm", "lem"):
+    if not study.tables.model.is_slope:
         cause = f'it bounds the F of a slope, so it needs solver = "srm" or "lem", and this one is "{study.solver}"'
         raise InputError(study.source, "--bounds", cause)
 
@@ -61,7 +61,7 @@ def bounds_at_means(study: Study, wetted: Section, value: float) -> tuple[tuple[
         if reason := excuse(model, found.limited, excess):
             said = Messages(notes=(f"{text} {reason}",))
         else:
-            said = Messages((f"{text} {advice(model, excess)}",))
+            said = Messages((f"{text} {slope_adapter(model).advice(model, excess)}",))
     unknown = (("tension crack", model.tension_crack), ("given surface", isinstance(model.surface, SurfaceTable)))
     ignored = tuple(f"The bounds are for the whole section, and ignore the {name}." for name, has in unknown if has)
     return (found.low, found.high), merged(said, found, Messages(notes=ignored))
@@ -101,15 +101,6 @@ def excuse(model: ModelTable, limited: bool, excess: float) -> str | None:
     return "The search limits may rule out the bound's slide." if limited else None
 
 
-def advice(model: ModelTable, excess: float) -> str:
-    if model.solver == "srm":
-        return "The mesh of strength reduction has not resolved the slide, so use the bounds."
-    if excess < 0:
-        return 'The method of slices is too conservative on this surface. Use solver = "srm".'
-    better = 'solver = "srm"' if model.surface == "noncircular" else 'surface = "noncircular" or solver = "srm"'
-    return f"A mechanism exists that the slices do not find. Use {better}."
-
-
 def _bracket(task: PhysicsTask, find: Finder, point: Floats) -> Bracket | None:
     try:
         found = _found(find, task.wetted(task.section(point)), task.tables.model, task.inputs.values(point))
@@ -119,10 +110,7 @@ def _bracket(task: PhysicsTask, find: Finder, point: Floats) -> Bracket | None:
 
 
 def _found(find: Finder, section: Section, model: ModelTable, values: Values) -> "Bounds":
-    """On the solver's own terms: over the model factor, and with no dilation angle for limit equilibrium."""
-    if model.solver == "srm":
-        found = find(section, strength_reduction(model, values).limits)
-    else:
-        materials = tuple(replace(each, dilation_angle=None) for each in section.materials)
-        found = find(replace(section, materials=materials), limit_equilibrium(model, values).limits)
+    """On the solver's own terms: with the soil that it reads, within its limits, and over the model factor."""
+    adapter = slope_adapter(model)
+    found = find(adapter.as_read(model, section), adapter.limits(model, values))
     return replace(found, low=found.low / section.model_factor, high=found.high / section.model_factor)

@@ -8,8 +8,9 @@ from ...reliability.normal import beta_of, pf_of
 from ..common.messages import Messages
 from ..common.options import Options
 from ..execution.models.binding import Bound
+from ..study.solvers import SlopeAdapter, slope_adapter
 from .answer import Answer
-from .bounding import Bracket, advice, bracket_at, excuse, outside
+from .bounding import Bracket, bracket_at, excuse, outside
 from .budget import spare_solves
 
 # Three meshes, which take about a second, usually bring the bounds within 2% of each other.
@@ -23,7 +24,8 @@ _UNCHECKED = "The design point was not checked by limit analysis, as"
 def checked_by_limit_analysis(bound: Bound, answer: Answer, options: Options) -> Messages:
     """A recipe solves only its own design, and a run with no design point has nothing to check."""
     task, first_order = bound.physics, answer.analysis.methods.get("form")
-    if task is None or bound.study.solver != "lem" or (bound.study.tables.surrogate and options.surrogate):
+    is_due = isinstance(adapter := bound.study.adapter, SlopeAdapter) and adapter.needs_cross_check
+    if task is None or not is_due or (bound.study.tables.surrogate and options.surrogate):
         return Messages()
     if not (isinstance(first_order, FormResult) and first_order.design_points and 0 < answer.pf < 1):
         return Messages()
@@ -47,7 +49,7 @@ def _verdict(bound: Bound, bracket: Bracket, value: float, pf: float, slope: flo
     model, excess = bound.study.tables.model, outside(value, bracket.low, bracket.high)
     text = (
         f"At the design point, limit analysis puts F between {bracket.low:.3f} and {bracket.high:.3f}, "
-        f"where limit equilibrium gives {value:.3f}."
+        f"where {bound.study.adapter.title.lower()} gives {value:.3f}."
     )
     if reason := excess and excuse(model, bracket.limited, excess):
         return Messages(notes=(f"{text} {reason}",))
@@ -58,5 +60,5 @@ def _verdict(bound: Bound, bracket: Bracket, value: float, pf: float, slope: flo
     effect = f"at most {most:.2g}" if bracket.limited else f"{least:.2g} to {most:.2g}"
     text += f" That would make Pf {effect}, in place of {pf:.2g}."
     if abs(excess) + min(bracket.gap / 2, _MOST_HALF_GAP) > _DIFFERENCE:
-        return Messages((f"{text} {advice(model, excess)}",))
+        return Messages((f"{text} {slope_adapter(model).advice(model, excess)}",))
     return Messages(notes=(text,))

@@ -16,9 +16,8 @@ from ..execution.models.binding import Bound, outputs_of
 from ..execution.models.fingerprints import digest, model_fingerprint, statistics_fingerprint
 from ..execution.models.ledger import Ledger
 from ..execution.models.model import Outputs, formula_outputs
-from ..execution.models.session import STORED_SOLVERS
 from ..execution.solving.store import SolveStore
-from ..study.solvers import limit_equilibrium
+from ..study.solvers import SurfaceAdapter
 from ..study.study import Study
 
 
@@ -42,16 +41,21 @@ class Direct:
         return direct_samples(self.seed, len(self.margins), self.dimension)
 
 
+def keeps_surface(study: Study) -> bool:
+    """Whether --keep-surface applies to it."""
+    return isinstance(study.adapter, SurfaceAdapter)
+
+
 def check_direct(study: Study, options: Options) -> None:
-    if options.keep_surface and study.solver != "lem":
+    if options.keep_surface and not keeps_surface(study):
         raise InputError(study.source, "model.solver", '--keep-surface needs solver = "lem"')
-    if options.direct and study.solver == "table":
+    if options.direct and not study.adapter.solves_new_points:
         raise InputError(study.source, "model.solver", "--direct needs a solver to run, and a table has none")
 
 
 def direct_monte_carlo(bound: Bound, options: Options, shift: float) -> Direct | None:
     """The samples that were asked for, or else the largest stored set for this model and these statistics."""
-    store = bound.session.store if bound.study.solver in STORED_SOLVERS else None
+    store = bound.session.store if bound.study.adapter.is_stored else None
     if not options.direct:
         return _largest_stored(bound, store, shift) if store else None
     dimension = bound.model.dimension
@@ -103,10 +107,10 @@ def _own_outputs(bound: Bound, keep_surface: bool, ledger: Ledger) -> Outputs:
     task, model = bound.task, bound.study.tables.model
     if task is None and model.expression:
         return formula_outputs(model.expression, bound.model.inputs, ledger)
-    if keep_surface and (physics := bound.physics):
+    if keep_surface and (physics := bound.physics) and isinstance(adapter := bound.study.adapter, SurfaceAdapter):
         point = bound.model.inputs.at_means
         means = bound.model.inputs.values(point)
-        kept = limit_equilibrium(model, means).keeping(physics.solution(means).mechanism)
+        kept = adapter.keeping(model, means, physics.solution(means).mechanism)
         task = physics.with_slope(kept, physics.fingerprint, "surface of", point)
     assert task is not None
     return outputs_of(task, bound.study, bound.session, ledger)

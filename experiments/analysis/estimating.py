@@ -30,13 +30,13 @@ def check_request(study: Study, options: Options) -> None:
         raise InputError(study.source, "variables", "a probability needs a random variable; for one solve, use `solve`")
     study.threshold  # noqa: B018 - it refuses a flow study with no limit
     check_direct(study, options)
-    if study.solver == "command":
+    if study.adapter.runs_program:
         black_box_task(study, options)
-    if study.solver == "table" and not options.surrogate:
+    if not study.adapter.solves_new_points and not options.surrogate:
         raise InputError(
             study.source, "model.solver", "a table cannot be solved at new points, so it needs a surrogate"
         )
-    if options.tune and study.tables.surrogate and study.solver != "table":
+    if options.tune and study.tables.surrogate and study.adapter.solves_new_points:
         raise InputError("", "--tune", "it has no use, as the study's [surrogate] recipe fixes the network")
     if "pem" in options.methods and len(variables.names) > MOST_PEM_VARIABLES:
         cause = f"PEM takes at most {MOST_PEM_VARIABLES} variables, as it needs 2ⁿ solves; use fosm, form or mcs"
@@ -49,7 +49,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     """`drawn` also solves for the mechanisms that a report shows. `checked` is by limit analysis, for slices."""
     start = time.perf_counter()
     check_request(study, options)
-    if study.solver == "table":
+    if not study.adapter.solves_new_points:
         return _from_table(study, options, start)
     of_inputs = input_messages(study)
     bound, answer = _answered(study, options, session)

@@ -23,7 +23,7 @@ def at_means(bound: Bound, drawn: bool) -> tuple[float, Shown | None]:
         nearest = basis.probes[distances.index(min(distances))]
         task = with_mesh_for(task, [nearest], [1.0], 2 * FROZEN_ELEMENTS)
     has_fields = bool(bound.study.variables.field_names)
-    if not task or not (drawn or has_fields or bound.study.solver == "srm"):
+    if not task or not (drawn or has_fields or task.fits_mesh):
         return float(bound.model.outputs(point[None], False)[0][0]), None
     shown = _with_even_fields(bound, task) if has_fields else _solved(bound, task, point)
     return (shown.value if shown else math.nan), shown
@@ -52,7 +52,7 @@ def _with_even_fields(bound: Bound, task: PhysicsTask) -> Shown | None:
 
 
 def _solved(bound: Bound, task: PhysicsTask, point: Floats) -> Shown | None:
-    if bound.study.solver == "srm":
+    if task.fits_mesh:
         return _shown(task, probe(task, point[None], False, bound.session, bound.ledger)[0])
     outcome, mechanism = task.traced(point, False)
     bound.ledger.record([outcome])

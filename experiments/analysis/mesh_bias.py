@@ -76,7 +76,7 @@ class MeshBias:
 
 
 def is_meshed(bound: Bound) -> bool:
-    return bound.study.solver == "srm" or has_flow(bound.study.tables)
+    return bool(bound.physics and bound.physics.fits_mesh) or has_flow(bound.study.tables)
 
 
 def solves_for_bias(bound: Bound) -> int:
@@ -96,7 +96,7 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
     task, basis = bound.physics, bound.basis
     assert task is not None and basis is not None
     bound.session.progress.stage("Checking the mesh")
-    if bound.study.solver == "srm":
+    if task.fits_mesh:
         probes = _refined_collapses(bound, task, basis, point)
         outputs, finest = np.array([each.outcome.value for each in probes]), probes[-1]
     else:
@@ -113,7 +113,7 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
     if len(others):
         finer_task = freeze(task, basis, bound.session, bound.ledger, REFINEMENT)
         steps = bound.model.threshold.margin(_outputs(bound, finer_task, others)) - their_margins
-        rest = _STILL_TO_COME_UNFITTED if bound.study.solver == "srm" else _STILL_TO_COME
+        rest = _STILL_TO_COME_UNFITTED if task.fits_mesh else _STILL_TO_COME
         shifts = np.append(shifts, (1 + rest) * steps[np.isfinite(steps)])
     shift, variation = _of_fields(shifts[1:]) if has_fields and len(shifts) > 2 else _about_design_point(shifts)
     return MeshBias(shift, math.hypot(to_come, variation), design, tuple(margins.tolist()), finest, variation)

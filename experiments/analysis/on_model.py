@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ..common.errors import InputError
 from ..common.messages import merged
 from ..common.options import Options
 from ..execution.models.binding import Bound
-from ..study.relevance import has_flow
+from ..study.adapter import Effort
 from ..study.study import Study
 from .answer import Answer
 from .budget import points_left, spare_solves
@@ -23,21 +22,6 @@ from .intervals import for_beta_within, joined
 from .mesh_bias import MeshBias, is_meshed, measure_bias, solves_for_bias
 from .mesh_bounds import with_bounds
 
-
-class Effort(NamedTuple):
-    """`step` is that of differences in standard normal space, which must stand clear of the output's noise."""
-
-    max_calls: int
-    target_cov: float
-    step: float
-
-
-_FORMULA = Effort(10_000_000, 0.02, 1e-5)
-_FUNCTION = Effort(500_000, 0.025, 1e-4)
-_CIRCLES = Effort(40_000, 0.025, 1e-3)
-_MESH = Effort(2_000, 0.05, 1e-3)
-# An outside program may print only two decimals, so a difference must span several of its steps.
-_PROGRAM = Effort(1_000, 0.1, 0.5)
 # Enough for one search for a design point, on which the mesh is then checked.
 _SCOUTING_CALLS = 60
 _AT_MEDIANS = (
@@ -47,13 +31,7 @@ _AT_MEDIANS = (
 
 
 def usual_effort(study: Study) -> Effort:
-    # After a drawdown, as with a flow, each sample needs the full search.
-    searches_in_full = has_flow(study.tables) or study.tables.water.drawdown is not None
-    if study.solver == "lem" and study.tables.model.surface != "noncircular" and not searches_in_full:
-        return _CIRCLES
-    if study.solver == "function":
-        return _FUNCTION._replace(max_calls=_FORMULA.max_calls) if study.vectorised else _FUNCTION
-    return {"expression": _FORMULA, "command": _PROGRAM}.get(study.solver, _MESH)
+    return study.adapter.effort(study.tables, study.vectorised)
 
 
 def answer_on_model(bound: Bound, options: Options) -> Answer:
@@ -89,7 +67,7 @@ def answer_on_model(bound: Bound, options: Options) -> Answer:
         warnings,
         (best.failures.points, best.failures.weights) if isinstance(best, SamplingResult) else None,
         bias,
-        cheap=model if study.solver == "expression" and not methods and not options.max_calls else None,
+        cheap=model if study.formula and not methods and not options.max_calls else None,
         notes=said.notes,
     )
 

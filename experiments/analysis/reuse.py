@@ -18,7 +18,7 @@ from ..execution.models.inputs import Inputs
 from ..execution.models.model import Model
 from ..execution.models.physics import PhysicsTask
 from ..execution.models.probes import recall_probe
-from ..execution.models.session import STORED_SOLVERS, Session
+from ..execution.models.session import Session
 from ..study.study import Study
 from .mesh_bias import MeshBias
 
@@ -122,7 +122,7 @@ def keep_run(bound: Bound, options: Options, learned: Learned, bias: MeshBias | 
 
 def _is_reusable(study: Study) -> bool:
     """A recipe solves its own design, and a field's statistics are part of its model."""
-    return study.solver in STORED_SOLVERS and not study.tables.surrogate and not study.variables.field_names
+    return study.adapter.is_stored and not study.tables.surrogate and not study.variables.field_names
 
 
 def _unfrozen(study: Study) -> PhysicsTask:

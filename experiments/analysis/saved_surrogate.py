@@ -98,7 +98,7 @@ def starting_network(path: str | os.PathLike[str] | None, study: "Study") -> Sur
     """An earlier site's network, whose inputs must be this study's."""
     if path is None:
         return None
-    if study.tables.surrogate and study.solver != "table":
+    if study.tables.surrogate and study.adapter.solves_new_points:
         raise InputError("", "--start-from", "it has no use, as the study's [surrogate] recipe trains a new network")
     saved = load_surrogate(path)
     if saved.names != study.variables.names or saved._network.dimension != study.variables.dimension:

@@ -16,7 +16,7 @@ from ..common.progress import Notices
 from ..execution.models.binding import black_box_task, input_messages
 from ..execution.models.inputs import Inputs
 from ..execution.solving.task import Outcome
-from ..study.relevance import has_flow
+from ..study.relevance import is_coupled
 from ..study.solvers import build_solver
 from ..study.study import Study
 from .bounding import bounds_at_means
@@ -79,7 +79,7 @@ def solve_section(study: Study, bounded: bool = False) -> tuple[Solved, Any]:
 
 def with_its_water(study: Study) -> Section:
     """A slope's mechanism does not hold the flow that gave its pore pressures."""
-    if not has_flow(study.tables) or study.solver == "seepage":
+    if not is_coupled(study.tables):
         return study.section()
     from ...solvers.coupling import wetted
     from ...solvers.seepage.solver import Seepage
@@ -89,7 +89,7 @@ def with_its_water(study: Study) -> Section:
 
 def solve_black_box(study: Study, allow_command: bool) -> Solved:
     start = time.perf_counter()
-    if study.solver == "expression" and (expression := study.tables.model.expression):
+    if expression := study.formula:
         outcome = Outcome(float(expression.value(study.means)))
     else:
         outcome = black_box_task(study, Options(allow_command=allow_command))(Inputs(study.variables).at_means, False)

@@ -5,8 +5,8 @@ from statistics import median
 from time import process_time
 
 from ...solvers.bounds.bracket import find_bounds
+from ..study.adapters.srm import ADAPTER as STRENGTH_REDUCTION
 from ..study.loading import load_study
-from ..study.solvers import strength_reduction
 from .cases import CASES, references
 from .figure import Figure
 
@@ -21,7 +21,7 @@ def measure(cases: int | None = None) -> Iterator[Figure]:
     times: list[float] = []
     for name, reference in list(references("srm").items())[:cases]:
         study, value = load_study(CASES / "srm" / f"{name}.toml"), reference["value"]
-        section, limits = study.section(), strength_reduction(study.tables.model, study.means).limits
+        section, limits = study.section(), STRENGTH_REDUCTION.slope_solver(study.tables.model, study.means).limits
         if not times:
             find_bounds(section, limits, gap=0.0, elements=600)  # Compiling is not timed.
         start = process_time()

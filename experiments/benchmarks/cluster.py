@@ -16,8 +16,8 @@ from ..execution.solving.batch import solve_all
 from ..execution.solving.store import SolveStore
 from ..execution.solving.task import Outcome, Task
 from ..execution.solving.workers import Workers
+from ..study.adapters.srm import ADAPTER as STRENGTH_REDUCTION
 from ..study.loading import load_study
-from ..study.solvers import strength_reduction
 from .figure import Figure
 from .loopback import loopback_cluster
 
@@ -40,7 +40,7 @@ def measure(timed_samples: int = 100, many_samples: int = 10_000) -> Iterator[Fi
     assert task is not None
     yield from _scaling(task, _samples(task, timed_samples))
     # The mesh's size does not bear on whether memory grows, and a coarse one keeps the benchmark short.
-    coarse = strength_reduction(study.tables.model, study.means).on_first_mesh(study.section())
+    coarse = STRENGTH_REDUCTION.slope_solver(study.tables.model, study.means).on_first_mesh(study.section())
     yield _memory(task.with_slope(coarse, "first mesh"), many_samples)
 
 

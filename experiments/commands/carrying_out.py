@@ -11,7 +11,6 @@ from ..common.messages import merged
 from ..execution.models.session import open_session
 from ..output.tracking.record import Record
 from ..output.workflow_records import files_of, record_of
-from ..study.model_schema import SECTION_SOLVERS
 from .publishing import publish, ready_to_publish
 
 if TYPE_CHECKING:
@@ -27,9 +26,8 @@ def carried_out(workflow: Workflow[Found], kind: str) -> Found:
     check_leaves(checked or study, options)
     for leaf in leaves(checked or study):
         check_weighing(leaf, options)
-    solvers = [leaf.solver for leaf in leaves(study)]
     # The session suits the solver that asks most of it.
-    solver = next((each for each in (*SECTION_SOLVERS, "command") if each in solvers), solvers[0])
+    solver = max(leaves(study), key=lambda leaf: (leaf.plan is not None, leaf.adapter.is_stored)).solver
     with ready_to_publish(study, options, kind) as recorder:
         with open_session(options, solver) as session:
             found = workflow.compute(Work(options, session))

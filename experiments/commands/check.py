@@ -11,7 +11,7 @@ from ..study.study import Study
 def check_study(study: Study, plot: Path | None) -> tuple[Messages, Path | None]:
     """The study's warnings and notes, and where its section was drawn."""
     said = input_messages(study)
-    if study.solver == "table" and table_path(study).exists():
+    if not study.adapter.solves_new_points and table_path(study).exists():
         said = merged(said, read_runs(study)[1])
     if study.plan is None and plot is None:
         return said, None

@@ -28,11 +28,11 @@ def design(
         raise InputError(study.source, "variables", "a table of points needs variables, and cannot hold a random field")
     if count is not None and not 1 <= count <= MOST_POINTS:
         raise InputError("", "--count", f"it must be from 1 to {MOST_POINTS:,}")
-    own = table_path(study) if study.solver == "table" else Path(f"{study.name}-points.csv")
+    own = Path(f"{study.name}-points.csv") if study.adapter.solves_new_points else table_path(study)
     path = own if out is None else Path(out)
     if path.exists():
         raise InputError(path, "", "it exists already, and may hold results; name another file with --out")
-    if study.solver == "table" and own.exists() and len(read_runs(study)[0]):
+    if not study.adapter.solves_new_points and own.exists() and len(read_runs(study)[0]):
         points = next_points(learned_from_table(study, options), count or NEXT_POINTS, seed=seed)
     else:
         points = first_design(study.variables.dimension, count or _first_count(study), seed=seed)

@@ -4,13 +4,12 @@ from ..common.spelling import suggestion
 from .evaluating import UndefinedNumber, Values, number
 from .fields import MOST_VERTICES, KeyProblem
 from .keys import ANY, declared
-from .model_schema import SECTION_SOLVERS
 from .relevance import numbers_read
 from .schema import StudyTable
 
 
 def check_structure(tables: StudyTable) -> None:
-    if tables.model.solver not in SECTION_SOLVERS:
+    if not tables.model.has_section:
         return
     if not tables.regions:
         raise KeyProblem(("regions",), f'solver = "{tables.model.solver}" needs at least one [[regions]] table')

@@ -8,8 +8,9 @@ from ...solvers.gradient import Key
 from ..common.spelling import suggestion
 from .expressions.parsing import normal_name
 from .fields import KeyProblem, keyword
+from .keys import SLOPE
 from .material_schema import PRECONSOLIDATION_KEYS
-from .model_schema import SLOPE_SOLVERS
+from .model_schema import is_in_group
 
 Document: TypeAlias = dict[str, Any]
 
@@ -75,7 +76,7 @@ def in_scenario(document: Mapping[str, Any], name: str) -> Document:
 
 def in_mode(document: Mapping[str, Any], name: str) -> Document:
     """The mode's keys become the [model], in the study and in each of its scenarios."""
-    left_out = {"modes", "system"} | (set() if document["modes"][name]["solver"] in SLOPE_SOLVERS else {"crest"})
+    left_out = {"modes", "system"} | (set() if is_in_group(document["modes"][name]["solver"], SLOPE) else {"crest"})
 
     def narrowed(table: Mapping[str, Any]) -> Document:
         own = (table.get("modes") or {}).get(name)

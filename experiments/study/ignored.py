@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .model_schema import SLOPE_SOLVERS
+from .adapter import adapter_of
 from .relevance import model_keys
 from .schema import StudyTable
 from .validation import place
@@ -15,11 +15,8 @@ _SLIDE_KEYS = ("surface", "tension_crack", "entry", "exit")
 def key_warnings(tables: StudyTable) -> Iterator[str]:
     """Those that would have changed the answer, and those that are missing from a pair."""
     model, matters, materials = tables.model, list(_FAILURE_KEYS), tables.materials
-    if model.solver == "seepage" and tables.water.drawdown:
-        yield 'water.drawdown is ignored by solver = "seepage", which gives the steady flow before it.'
-    if model.solver == "lem" and not model.davis_reduction and any(each.dilation_angle for each in materials.values()):
-        yield 'dilation_angle is ignored by solver = "lem", unless model.davis_reduction = true.'
-    if model.solver in SLOPE_SOLVERS:
+    yield from adapter_of(model.solver).key_warnings(tables)
+    if model.is_slope:
         matters += [key for key in _SLIDE_KEYS if not isinstance(getattr(model, key), str)]
         if tables.water.drawdown and not any(each.b_bar or each.ru for each in materials.values()):
             yield "No material has a b_bar, so every one drains at once in the drawdown, which may be unsafe."
@@ -32,7 +29,6 @@ def key_warnings(tables: StudyTable) -> Iterator[str]:
 
 
 def key_notes(tables: StudyTable) -> Iterator[str]:
-    if tables.model.solver == "table" and tables.surrogate:
-        yield 'The [surrogate] recipe is ignored by solver = "table", whose network is tuned on the rows that it has.'
-    if tables.model.solver in SLOPE_SOLVERS and tables.seepage.cutoffs and not tables.seepage.boundaries:
+    yield from adapter_of(tables.model.solver).key_notes(tables)
+    if tables.model.is_slope and tables.seepage.cutoffs and not tables.seepage.boundaries:
         yield "seepage.cutoffs is ignored, as there are no seepage boundaries."

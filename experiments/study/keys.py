@@ -12,8 +12,10 @@ from .fields import Table
 
 Mark = TypeVar("Mark")
 
-# Readers that are no one solver: any solver with a section, either slope solver, and a solve of the flow.
+# Readers that are no one solver: any solver with a section, any slope solver, and a solve of the flow.
 SECTION, SLOPE, FLOW = "section", "slope", "flow"
+# A solver that geobeta cannot see into, so that any variable may matter to it.
+BLACK_BOX = "black box"
 
 
 class ReadBy:

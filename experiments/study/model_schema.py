@@ -6,29 +6,44 @@ from pydantic import Field, PlainValidator, PositiveInt, StrictBool, WithJsonSch
 
 from ..common.spelling import suggestion
 from .fields import KeyProblem, Keyword, Line, Number, Pair, Table, described, keyword
-from .keys import CONSTANT, EXACT, FLOW, NOT_NEGATIVE, POSITIVE, SECTION, SHARE, SLOPE, ReadBy, marks_on
+from .keys import BLACK_BOX, CONSTANT, EXACT, FLOW, NOT_NEGATIVE, POSITIVE, SECTION, SHARE, SLOPE, ReadBy, marks_on
+from .synonyms import meant
 
 SEARCHES = ("circular", "noncircular")
 # The groups of readers that each solver belongs to. A slope solver's study may also have a flow.
+# All else about a solver is in the module of its name in `adapters/`.
 SOLVERS: dict[str, tuple[str, ...]] = {
     "srm": (SECTION, SLOPE),
     "lem": (SECTION, SLOPE),
     "seepage": (SECTION, FLOW),
     "expression": (),
-    "command": (),
-    "table": (),
-    "function": (),
+    "command": (BLACK_BOX,),
+    "table": (BLACK_BOX,),
+    "function": (BLACK_BOX,),
 }
-SLOPE_SOLVERS = tuple(name for name, groups in SOLVERS.items() if SLOPE in groups)
-SECTION_SOLVERS = tuple(name for name, groups in SOLVERS.items() if SECTION in groups)
 # For each output of a flow solve, the keys that it needs.
 FLOW_OUTPUTS = {"discharge": (), "head": ("at",), "exit_height": (), "exit_gradient": ("at", "depth")}
 
-_LEM, _COMMAND, _BLACK_BOXES = ReadBy("lem"), ReadBy("command"), ReadBy("command", "table", "function")
+_LEM, _COMMAND, _BLACK_BOXES = ReadBy("lem"), ReadBy("command"), ReadBy(BLACK_BOX)
+_EVERY_SOLVER = ReadBy(SECTION, BLACK_BOX, "expression")
 
 
 class NeededBy(ReadBy):
     """These solvers read the key, and cannot do without it."""
+
+
+def is_in_group(solver: Any, group: str) -> bool:
+    """For a solver's name as a document gives it."""
+    return group in SOLVERS.get(keyword(solver), ())
+
+
+def _as_solver(value: Any) -> str:
+    if not isinstance(value, str) or keyword(value) not in SOLVERS:
+        given = keyword(value) if isinstance(value, str) else value
+        # No file can give a function.
+        choices = [name for name in SOLVERS if name != "function"]
+        raise ValueError(f"{described(given)} is not known{meant(str(given), choices)}")
+    return keyword(value)
 
 
 def _for_output(key: str) -> ReadBy:
@@ -71,7 +86,7 @@ Surface = Annotated[
 
 class ModelTable(Table):
     solver: Annotated[
-        Keyword[Literal["srm", "lem", "seepage", "expression", "command", "table", "function"]], ReadBy(*SOLVERS)
+        str, PlainValidator(_as_solver), WithJsonSchema({"enum": list(SOLVERS), "type": "string"}), _EVERY_SOLVER
     ]
     method: Annotated[Keyword[Literal["ordinary", "bishop", "janbu", "spencer", "morgenstern-price"]] | None, _LEM] = (
         None
@@ -114,6 +129,22 @@ class ModelTable(Table):
     fails_above: Annotated[Number | None, CONSTANT, _BLACK_BOXES] = None
 
     @property
+    def groups(self) -> tuple[str, ...]:
+        return SOLVERS[self.solver]
+
+    @property
+    def has_section(self) -> bool:
+        return SECTION in self.groups
+
+    @property
+    def is_slope(self) -> bool:
+        return SLOPE in self.groups
+
+    @property
+    def is_black_box(self) -> bool:
+        return BLACK_BOX in self.groups
+
+    @property
     def flow_output(self) -> str:
         return keyword(self.output or "")
 
@@ -134,7 +165,7 @@ class ModelTable(Table):
                 hint = suggestion(self.flow_output, FLOW_OUTPUTS)
                 raise KeyProblem(("output",), f"{self.output!r} is not an output of seepage{hint}")
             self._require(FLOW_OUTPUTS[self.flow_output], f'output = "{self.flow_output}"')
-        if self.solver in _BLACK_BOXES.readers and (self.fails_below is None) == (self.fails_above is None):
+        if self.is_black_box and (self.fails_below is None) == (self.fails_above is None):
             raise KeyProblem(("fails_below",), "give exactly one of fails_below and fails_above")
         return self
 

@@ -6,8 +6,8 @@ from .study import Study
 
 def random_limit(study: Study) -> str | None:
     """The limit of a flow study as it was written, if it holds a variable."""
-    limit = study.tables.model.limit
-    return str(limit.source) if study.solver == "seepage" and limit and limit.names else None
+    limit = study.adapter.limit(study.tables.model)
+    return str(limit.source) if limit and limit.names else None
 
 
 def output_scale(study: Study) -> tuple[Threshold, str]:

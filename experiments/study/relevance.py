@@ -8,7 +8,7 @@ from ...solvers.section.material import HYDRAULIC_PROPERTIES
 from .expressions.expression import Expression
 from .fields import numbers_in
 from .keys import FLOW, SLOPE, ReadBy, marks_on, tables_along
-from .model_schema import SECTION_SOLVERS, SOLVERS, ModelTable
+from .model_schema import ModelTable
 from .schema import StudyTable
 from .variable_schema import MeasurementTable
 
@@ -16,14 +16,19 @@ _WEIGHTS = ("unit_weight", "saturated_unit_weight")
 
 
 def has_flow(tables: StudyTable) -> bool:
-    groups = SOLVERS[tables.model.solver]
+    groups = tables.model.groups
     return FLOW in groups or (SLOPE in groups and bool(tables.seepage.boundaries))
+
+
+def is_coupled(tables: StudyTable) -> bool:
+    """Whether a flow gives the pore pressures of a slope."""
+    return tables.model.is_slope and has_flow(tables)
 
 
 def is_read(tables: StudyTable, key: Key) -> bool:
     """Whether the solver's output depends on the value at a key."""
     marks = [each for table, name in tables_along(tables, key) if (each := marks_on(table, name, ReadBy))]
-    readers = {tables.model.solver, *SOLVERS[tables.model.solver], *[FLOW] * has_flow(tables)}
+    readers = {tables.model.solver, *tables.model.groups, *[FLOW] * has_flow(tables)}
     if key[0] == "materials" and key[2] in HYDRAULIC_PROPERTIES:
         return has_flow(tables)
     if key[0] == "stages" and not tables.has_history:
@@ -34,10 +39,6 @@ def is_read(tables: StudyTable, key: Key) -> bool:
 def materials_used(tables: StudyTable) -> set[str]:
     regions = (tables.regions, *(stage.regions or () for stage in tables.stages))
     return {region.material for each in regions for region in each}
-
-
-def solvers_of(tables: StudyTable) -> set[str]:
-    return {model.solver for model in (tables.model, *tables.modes.values())}
 
 
 def model_keys(tables: StudyTable) -> tuple[str, ...]:
@@ -82,7 +83,7 @@ def names_measured(tables: StudyTable, measurement: MeasurementTable) -> set[str
 
 def idle_variables(tables: StudyTable, as_measured: StudyTable) -> list[str]:
     """The variables that can change nothing. What an outside program, a table or a function reads is unknown."""
-    if tables.model.solver not in (*SECTION_SOLVERS, "expression"):
+    if tables.model.is_black_box:
         return []
     measured = {name for each in as_measured.measurements for name in names_measured(as_measured, each)}
     partners = {name for each in tables.correlations if measured & set(each.between) for name in each.between}

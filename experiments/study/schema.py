@@ -9,7 +9,7 @@ from .import_schema import ImportedTable
 from .keys import CONSTANT, EXACT, FIELD, FLOW, SECTION, SLOPE, ReadBy
 from .load_schema import MOST_MEMBERS, LoadTable, ReinforcementTable, SeismicTable
 from .material_schema import MaterialTable, Regions
-from .model_schema import SECTION_SOLVERS, ModelTable, SurrogateTable
+from .model_schema import ModelTable, SurrogateTable, is_in_group
 from .variable_schema import CorrelationTable, MeasurementTable, VariableTable
 from .water_schema import SeepageTable, WaterLinesTable, WaterTable
 from .workflow_schema import BatchTable, Covs, CrestTable, FragilityTable, TargetTable
@@ -100,4 +100,4 @@ class StudyTable(Table):
 
 def _has_section(mode: Any) -> bool:
     keys = mode.items() if isinstance(mode, dict) else ()
-    return any(keyword(key) == "solver" and keyword(name) in SECTION_SOLVERS for key, name in keys)
+    return any(keyword(key) == "solver" and is_in_group(name, SECTION) for key, name in keys)

@@ -7,7 +7,6 @@ import numpy as np
 from ...solvers.section.section import Section, water_table
 from ...solvers.section.soil import Soil
 from ...solvers.section.strength import ShearStrength
-from .model_schema import ModelTable
 
 # A seam is thinner than this share of the soil above it, and has less than this share of the strength on each side.
 _THIN, _WEAK = 0.25, 0.7
@@ -16,13 +15,8 @@ _LONG = 0.1
 _STATIONS = 40
 
 
-def section_warnings(model: ModelTable, section: Section) -> Iterator[str]:
-    if model.solver == "lem" and model.surface in (None, "circular") and (seam := _weak_seam(section)):
-        yield (
-            f"{seam} is a thin weak layer, which a circle cannot follow, so F may be too high. "
-            'Check with surface = "noncircular" or solver = "srm".'
-        )
-    if model.solver == "seepage" or not section.boundaries:
+def boundary_warnings(section: Section) -> Iterator[str]:
+    if not section.boundaries:
         return
     heads = {each.head for each in section.boundaries if each.kind == "head"}
     kinds = {each.kind for each in section.boundaries}
@@ -47,7 +41,8 @@ def section_notes(section: Section) -> Iterator[str]:
             )
 
 
-def _weak_seam(section: Section) -> str | None:
+def weak_seam(section: Section) -> str | None:
+    """The name of a soil that forms one."""
     geometry = section.geometry
     left, _, right, _ = geometry.bounds
     x = left + (np.arange(_STATIONS) + 0.5) * (right - left) / _STATIONS

@@ -1,19 +1,164 @@
-"""Build the physics solver that a study's [model] table asks for. Each is imported only when it is needed."""
+"""The adapters of solvers that take a section. Each imports its solver only when it builds it."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
 
+from ...reliability.limit_state import Threshold
 from ...solvers.model_factor import WithModelFactor
+from ...solvers.section.section import Section
 from ...solvers.solution import SearchLimits, Solver
-from .evaluating import Values, line, number, point, span
-from .model_schema import ModelTable, SurfaceTable
+from .adapter import Adapter, Effort, adapter_of
+from .elevations import elevation_warnings
+from .evaluating import Values, number
+from .ground_checks import ground_warnings
+from .model_schema import ModelTable
 from .relevance import has_flow
 from .schema import StudyTable
+from .section_messages import boundary_warnings
+from .units import unit_warnings
 
 if TYPE_CHECKING:
-    from ...solvers.limit_equilibrium.solver import LimitEquilibrium
     from ...solvers.seepage.solver import Seepage
-    from ...solvers.strength_reduction.solver import StrengthReduction
+    from ...solvers.strength_reduction.collapse import Collapse
+
+SLOPE_THRESHOLD = Threshold(1.0, logarithmic=True)
+_EFFORT = Effort(2_000, 0.05, 1e-3)
+
+
+class SectionAdapter(Adapter):
+    """For a solver in the schema's group `SECTION`."""
+
+    picture = "The section"
+    """What the picture of its mechanism shows, to begin a caption."""
+    fits_mesh = False
+    """Whether its slope solver is a `MeshSolver`. A run then fits one mesh for all samples, and corrects its bias."""
+
+    @abstractmethod
+    def build(
+        self,
+        tables: StudyTable,
+        values: Values,
+        slope: Solver[Any] | None = None,
+        flow: "Seepage | None" = None,
+        *,
+        cross_checked: bool = False,
+    ) -> Solver[Any]:
+        """As `build_solver`."""
+
+    def effort(self, tables: StudyTable, vectorised: bool) -> Effort:
+        return _EFFORT
+
+    def flow_solver(self, model: ModelTable, values: Values, frozen: "Seepage | None" = None) -> "Seepage":
+        """For a study that has a flow."""
+        from ...solvers.seepage.solver import Seepage
+
+        return frozen or Seepage()
+
+    def section_warnings(self, tables: StudyTable, means: Values, section: Section) -> Iterable[str]:
+        return ()
+
+
+class SlopeAdapter(SectionAdapter):
+    """For a solver in the group `SLOPE`, whose output is F. The flow and the model factor are applied here."""
+
+    needs_cross_check = False
+    """Whether its F has no bound on its error, so that a run checks the design point by limit analysis."""
+
+    @abstractmethod
+    def slope_solver(self, model: ModelTable, values: Values) -> Solver[Any]:
+        """One that meshes or searches afresh for each section."""
+
+    def single_solver(self, model: ModelTable, values: Values) -> Solver[Any]:
+        """With any check that is too slow for every sample of a run."""
+        return self.slope_solver(model, values)
+
+    def sampling_solver(self, model: ModelTable, sections: Sequence[Section]) -> Solver[Any] | None:
+        """A quicker one, prepared on these typical samples. It is asked for only where [model] holds no variable."""
+        return None
+
+    def with_values(self, frozen: Solver[Any], model: ModelTable, values: Values) -> Solver[Any]:
+        """A solver that was frozen for all samples, with one sample's numbers of [model]."""
+        return frozen
+
+    def limits(self, model: ModelTable, values: Values) -> SearchLimits:
+        return SearchLimits(model.face, number(model.least_depth, values))
+
+    def as_read(self, model: ModelTable, section: Section) -> Section:
+        """Without what this method ignores, so that limit analysis bounds the same problem."""
+        return section
+
+    def advice(self, model: ModelTable, excess: float) -> str:
+        """What to do where F is above its upper bound by this share, or below its lower one if that is negative."""
+        return "Use the bounds."
+
+    def build(
+        self,
+        tables: StudyTable,
+        values: Values,
+        slope: Solver[Any] | None = None,
+        flow: "Seepage | None" = None,
+        *,
+        cross_checked: bool = False,
+    ) -> Solver[Any]:
+        model = tables.model
+        if slope is None:
+            slope = self.single_solver(model, values) if cross_checked else self.slope_solver(model, values)
+        if has_flow(tables):
+            from ...solvers.coupling import WithFlow
+
+            slope = WithFlow(slope, self.flow_solver(model, values, flow))
+        return WithModelFactor(slope) if model.model_factor else slope
+
+    def output_name(self, model: ModelTable) -> str:
+        return "factor of safety"
+
+    def threshold(self, model: ModelTable, means: Values) -> Threshold:
+        return SLOPE_THRESHOLD
+
+    def describe(self, tables: StudyTable) -> str:
+        return self.title + ", with pore pressures from steady seepage" * has_flow(tables)
+
+    def section_warnings(self, tables: StudyTable, means: Values, section: Section) -> Iterator[str]:
+        yield from unit_warnings(tables, means, section)
+        yield from elevation_warnings(tables, section)
+        yield from ground_warnings(tables, means)
+        yield from self.method_warnings(tables.model, section)
+        yield from boundary_warnings(section)
+
+    def method_warnings(self, model: ModelTable, section: Section) -> Iterable[str]:
+        """Of a section that this method may misjudge."""
+        return ()
+
+
+class SurfaceAdapter(SlopeAdapter):
+    """For a slope solver that can also solve one given slip surface, as --keep-surface asks."""
+
+    @abstractmethod
+    def keeping(self, model: ModelTable, values: Values, mechanism: Any) -> Solver[Any]:
+        """A solver of this mechanism's surface alone."""
+
+
+class MeshSolver(Solver["Collapse"], Protocol):
+    """A slope solver whose mesh can be fixed."""
+
+    def on_first_mesh(self, section: Section) -> "MeshSolver": ...
+
+    def adapted_to(
+        self, section: Section, collapses: Sequence["Collapse"], elements: int, weights: Sequence[float]
+    ) -> "MeshSolver": ...
+
+
+def section_adapter(model: ModelTable) -> SectionAdapter:
+    adapter = adapter_of(model.solver)
+    assert isinstance(adapter, SectionAdapter)
+    return adapter
+
+
+def slope_adapter(model: ModelTable) -> SlopeAdapter:
+    adapter = adapter_of(model.solver)
+    assert isinstance(adapter, SlopeAdapter)
+    return adapter
 
 
 def build_solver(
@@ -26,56 +171,6 @@ def build_solver(
 ) -> Solver[Any]:
     """`slope` and `flow` stand in for solvers that would mesh or search afresh.
 
-    `cross_checked` has limit equilibrium checked by strength reduction, which is too slow for every sample of a run.
+    `cross_checked` adds the checks that are too slow for every sample of a run.
     """
-    model = tables.model
-    if model.solver == "seepage":
-        return flow_solver(model, values, flow)
-    if slope is None and cross_checked and model.solver == "lem":
-        from ...solvers.cross_check import CrossChecked
-
-        slope = CrossChecked(limit_equilibrium(model, values))
-    if slope is None:
-        slope = strength_reduction(model, values) if model.solver == "srm" else limit_equilibrium(model, values)
-    if has_flow(tables):
-        from ...solvers.coupling import WithFlow
-
-        slope = WithFlow(slope, flow_solver(model, values, flow))
-    return WithModelFactor(slope) if model.model_factor else slope
-
-
-def strength_reduction(model: ModelTable, values: Values) -> "StrengthReduction":
-    from ...solvers.strength_reduction.solver import StrengthReduction
-
-    return StrengthReduction(limits=SearchLimits(model.face, number(model.least_depth, values)))
-
-
-def limit_equilibrium(model: ModelTable, values: Values) -> "LimitEquilibrium":
-    from ...solvers.limit_equilibrium.solver import LimitEquilibrium
-    from ...solvers.limit_equilibrium.surfaces import Circle, Polyline, TensionCrack
-
-    surface: Any = model.surface or "circular"
-    if isinstance(surface, SurfaceTable):
-        if surface.center:
-            surface = Circle(point(surface.center, values), number(surface.radius, values))
-        else:
-            surface = Polyline(line(surface.points or (), values))
-    crack = model.tension_crack
-    entry, leaving = (span(pair, values) if pair else None for pair in (model.entry, model.exit))
-    return LimitEquilibrium(
-        method=model.method or ("bishop" if surface == "circular" or isinstance(surface, Circle) else "spencer"),
-        surface=surface,
-        tension_crack=TensionCrack(number(crack.depth, values), number(crack.water, values)) if crack else None,
-        limits=SearchLimits(model.face, number(model.least_depth, values), entry, leaving),
-    )
-
-
-def flow_solver(model: ModelTable, values: Values, frozen: "Seepage | None" = None) -> "Seepage":
-    from ...solvers.seepage.solver import Seepage
-
-    if model.solver != "seepage":
-        return frozen or Seepage()
-    output: Any = model.flow_output
-    at = point(model.at, values) if model.at else None
-    depth = number(model.depth, values) if model.depth else None
-    return replace(frozen, at=at, depth=depth) if frozen else Seepage(output=output, at=at, depth=depth)
+    return section_adapter(tables.model).build(tables, values, slope, flow, cross_checked=cross_checked)

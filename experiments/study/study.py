@@ -15,31 +15,30 @@ from ..common.errors import InputError
 from ..common.messages import Messages
 from ..common.spelling import suggestion
 from ..files.toml_text import printable
+from .adapter import Adapter, adapter_of
 from .checks import check_numbers, check_structure
 from .documents import Document, folded, in_mode, in_scenario, with_constants, with_lists
-from .elevations import elevation_warnings
 from .evaluating import UndefinedNumber, Values, number
+from .expressions.expression import Expression
 from .expressions.parsing import normal_name
 from .fields import KeyProblem
-from .ground_checks import check_ground, check_placing, ground_warnings
+from .ground_checks import check_ground, check_placing
 from .ignored import key_notes, key_warnings
-from .model_schema import SECTION_SOLVERS, SLOPE_SOLVERS
 from .places import study_key
 from .relevance import idle_variables
 from .resolving import resolve
 from .schema import StudyTable
-from .section_messages import section_notes, section_warnings
+from .section_messages import section_notes
 from .sections import SectionPlan
-from .solvers import build_solver
+from .solvers import build_solver, section_adapter
 from .statistics import settled
-from .units import angle_warnings, spread_warnings, unit_warnings
+from .units import angle_warnings, spread_warnings
 from .validation import place, validate
 from .variables import build_variables, marginals
 from .variants import chosen, variant_tables, within, without_effect
 from .workflow_checks import check_piezometers, check_workflows
 
 _PUBLIC = ("document", "means", "mode", "parameters", "scenario", "title", "with_values")
-_OUTPUT_NAMES = {"srm": "factor of safety", "lem": "factor of safety", "expression": "margin"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +62,7 @@ class Study:
 
     def __post_init__(self) -> None:
         with self.blamed():
-            if (self.solver == "function") != (self.function is not None):
+            if self.adapter.calls_function != (self.function is not None):
                 raise KeyProblem(("model", "solver"), '"function" is for studies made in Python, by function_study')
             check_structure(self.tables)
             check_workflows(self.tables)
@@ -100,6 +99,14 @@ class Study:
     def solver(self) -> str:
         return self.written.model.solver
 
+    @property
+    def adapter(self) -> Adapter:
+        return adapter_of(self.solver)
+
+    @property
+    def formula(self) -> Expression | None:
+        return self.adapter.formula(self.tables.model)
+
     @cached_property
     def stated(self) -> StudyTable:
         return resolve(self.written)
@@ -110,7 +117,7 @@ class Study:
 
     @cached_property
     def plan(self) -> SectionPlan | None:
-        return SectionPlan(self.tables) if self.solver in SECTION_SOLVERS else None
+        return SectionPlan(self.tables) if self.written.model.has_section else None
 
     @property
     def means(self) -> dict[str, float]:
@@ -139,11 +146,7 @@ class Study:
         stated, means = self.stated, self.means
         found = [*unused * bool(idle), *spread_warnings(stated), *angle_warnings(self.written, stated, means)]
         if self.plan:
-            section = self.section()
-            if self.solver in SLOPE_SOLVERS:
-                found += [*unit_warnings(stated, means, section), *elevation_warnings(stated, section)]
-                found += ground_warnings(stated, means)
-            found += section_warnings(stated.model, section)
+            found += section_adapter(stated.model).section_warnings(stated, means, self.section())
         return (*self._imported.warnings, *found, *key_warnings(stated))
 
     @cached_property
@@ -161,25 +164,12 @@ class Study:
 
     @property
     def output_name(self) -> str:
-        model = self.tables.model
-        if self.solver in ("seepage", "table"):
-            return str(model.output) if self.solver == "table" else model.flow_output.replace("_", " ")
-        return _OUTPUT_NAMES.get(self.solver, "output")
+        return self.adapter.output_name(self.tables.model)
 
     @cached_property
     def threshold(self) -> Threshold:
-        model = self.tables.model
-        if self.solver in SLOPE_SOLVERS:
-            return Threshold(1.0, logarithmic=True)
-        if self.solver == "expression":
-            return Threshold()
-        if self.solver != "seepage":
-            return Threshold(number(model.fails_below or model.fails_above, {}), model.fails_below is not None)
-        if model.limit is None:
-            raise InputError(self.source, "model.limit", "a failure probability needs the output's limit")
-        limit = number(model.limit, self.means)
-        # Discharge is proportional to permeability, which spans decades.
-        return Threshold(limit, False, model.flow_output == "discharge" and limit > 0 and not model.limit.names)
+        with self.blamed():
+            return self.adapter.threshold(self.tables.model, self.means)
 
     def section(self, values: Values | None = None) -> Section:
         """The section at the means, or at the given value of each variable."""
@@ -196,7 +186,7 @@ class Study:
             if name not in self.written.parameters and name not in self.written.variables:
                 hint = suggestion(name, [*self.written.parameters, *self.written.variables])
                 raise InputError(self.source, f"parameters.{name}", f"the study has no such parameter to set{hint}")
-            if self.solver == "table" and name in self.written.variables:
+            if not self.adapter.solves_new_points and name in self.written.variables:
                 raise InputError(self.source, f"variables.{name}", "it is a column of the table, and cannot be fixed")
         changed = self.rewritten(with_constants(self.document, named))
         if self.function is None:

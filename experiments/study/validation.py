@@ -48,7 +48,7 @@ def _problem(fault: Mapping[str, Any]) -> KeyProblem:
     if kind == "missing":
         return KeyProblem(key, "it is needed, and it is not given")
     if kind == "literal_error":
-        choices = [each for each in re.findall(r"'([^']*)'", context["expected"]) if each != "function"]
+        choices = re.findall(r"'([^']*)'", context["expected"])
         return KeyProblem(key, f"{described(given)} is not known{meant(str(given), choices)}")
     if kind == "too_long":
         return KeyProblem(key, f"it has too many entries; the limit is {context['max_length']:,}")

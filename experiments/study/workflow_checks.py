@@ -9,8 +9,6 @@ from ...solvers.section.section import Section
 from ..common.spelling import suggestion
 from .evaluating import number, point
 from .fields import KeyProblem, Pair
-from .model_schema import SLOPE_SOLVERS
-from .relevance import solvers_of
 from .schema import StudyTable
 from .variables import marginal
 from .workflow_schema import TargetTable
@@ -29,7 +27,8 @@ def check_workflows(tables: StudyTable) -> None:
     if crest := tables.crest:
         _require(("crest", "length"), number(crest.length, {}) > 0, "it must be above zero")
         _require(("crest", "scale"), number(crest.scale, {}) > 0, "it must be above zero")
-        _require(("crest",), bool(solvers_of(tables) & set(SLOPE_SOLVERS)), 'it needs solver = "lem" or "srm"')
+        has_slope = any(model.is_slope for model in (tables.model, *tables.modes.values()))
+        _require(("crest",), has_slope, 'it needs solver = "lem" or "srm"')
     for name, covs in tables.sweep.items():
         cause = f"{name!r} is not a variable{suggestion(name, tables.variables)}"
         _require(("sweep", name), name in tables.variables, cause)

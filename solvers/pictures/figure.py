@@ -22,7 +22,10 @@ def section_figure(section: Section, mechanism: Any = None, title: str = "") -> 
     figure, axes = chart(WIDE)
     draw_section(axes, section, faint=mechanism is not None)
     if mechanism is not None:
-        _draw_mechanism(axes, section, mechanism)
+        # It imports every solver, which a section alone does not need.
+        from .mechanisms import draw_mechanism
+
+        draw_mechanism(axes, section, mechanism)
     axes.set_title(plain(title), loc="left", wrap=True)
     return fitted(figure, axes)
 
@@ -39,20 +42,3 @@ def fitted(figure: Figure, axes: Axes) -> Figure:
         legend.remove()
     legend_below(axes, columns)
     return figure
-
-
-def _draw_mechanism(axes: Axes, section: Section, mechanism: Any) -> None:
-    # By name, so that drawing one solver's result does not load the other two.
-    match type(mechanism).__name__:
-        case "Collapse":
-            from .collapse import draw_collapse
-
-            draw_collapse(axes, section, mechanism)
-        case "Slide":
-            from .slide import draw_slide
-
-            draw_slide(axes, section, mechanism)
-        case _:
-            from .flow_net import draw_flow_net
-
-            draw_flow_net(axes, section, mechanism)

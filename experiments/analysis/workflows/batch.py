@@ -37,7 +37,7 @@ class _Rows:
 def plan_batch(
     study: Study, options: Options, rows: str | os.PathLike[str] | None, along: str | None, group: Sequence[str]
 ) -> Workflow[Batch]:
-    if all(leaf.solver == "expression" for leaf in leaves(study)):
+    if all(leaf.formula for leaf in leaves(study)):
         # A network for each row would take hundreds of times as long as the formula that it stands for.
         with about("in a batch of formulas"):
             options = replace(options, surrogate=False)

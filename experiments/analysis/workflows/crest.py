@@ -13,9 +13,9 @@ from ....reliability.length_effect import pf_along
 from ....reliability.normal import beta_of, pf_of
 from ....reliability.sensitivity import NamedPoint
 from ...common.errors import InputError
+from ...study.adapters.lem import ADAPTER as LIMIT_EQUILIBRIUM
 from ...study.evaluating import number
 from ...study.relevance import numbers_read
-from ...study.solvers import build_solver
 from ...study.statistics import budget_of
 from ...study.study import Study
 from ..intervals import Interval, joined
@@ -130,9 +130,8 @@ def _spatial_share(study: Study, design: NamedPoint) -> float:
 
 
 def _end_length(study: Study, design: NamedPoint, work: Work) -> float:
-    """Of the slide at the design point. Strength reduction has no slip surface, so it takes Bishop's circle."""
+    """Of the slide at the design point. It is always found by slices, as other solvers give no arc."""
     values = study.means | {name: design.values[name] for name in study.variables.scalar_names}
-    tables = study.tables.model_copy(update={"model": study.tables.model.model_copy(update={"solver": "lem"})})
-    slide = build_solver(tables, values).solve(study.section(values), gradients=False).mechanism
+    slide = LIMIT_EQUILIBRIUM.build(study.tables, values).solve(study.section(values), gradients=False).mechanism
     work.ledger.calls += 1
     return end_length(slide.area, slide.arc_length)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from ...common.messages import Messages, merged
 from ...common.options import Options
-from ...study.model_schema import SECTION_SOLVERS
 from ...study.relevance import names_read
 from ...study.resolving import resolve
 from ...study.study import Study
@@ -41,7 +40,7 @@ def mode_levels(
 
 def depends_on(studies: Sequence[Study], over: str) -> bool:
     first = studies[0]
-    if first.solver not in (*SECTION_SOLVERS, "expression") or over in names_read(resolve(first.written, [over])):
+    if first.tables.model.is_black_box or over in names_read(resolve(first.written, [over])):
         return True
     return any(each.variables != first.variables for each in studies)
 
@@ -50,7 +49,7 @@ def _one_surrogate_serves(studies: Sequence[Study], options: Options) -> bool:
     first = studies[0]
     if not options.surrogate or options.methods or options.samples or options.start_from or first.tables.surrogate:
         return False
-    if first.solver in ("function", "table"):
+    if not first.adapter.takes_parameters:
         return False
     return all(each.threshold == first.threshold and same_fields(each.variables, first.variables) for each in studies)
 

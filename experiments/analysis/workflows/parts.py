@@ -78,7 +78,7 @@ def part_of(result: Result) -> Part:
     limit_state: LimitState | None = None
     study, is_linearised = evidence.study, False
     first_order = evidence.analysis.methods.get("form")
-    if study.solver == "expression" and (expression := study.tables.model.expression):
+    if expression := study.formula:
         inputs = Inputs(study.variables)
         limit_state = Model(formula_outputs(expression, inputs, Ledger()), inputs, study.threshold, True)
     elif evidence.learned:

@@ -34,7 +34,7 @@ def to_weigh(study: Study) -> list[int]:
 
 
 def check_weighing(study: Study, options: Options) -> None:
-    if (indices := to_weigh(study)) and not options.surrogate and study.solver != "expression":
+    if (indices := to_weigh(study)) and not options.surrogate and study.formula is None:
         cause = "it has no closed form, and weighs samples of the surrogate; leave out --no-surrogate"
         raise InputError(study.source, f"measurements[{indices[0] + 1}]", cause)
 
@@ -55,7 +55,7 @@ def weighted(study: Study, part: Part, work: Work) -> Part:
         low, high = (part.pf * (end / part.pf) ** (1 + abs(math.log10(factor))) for end in part.interval)
         parts = ((low, high), part.pf), (found.interval, found.pf), (prior.interval, prior.pf)
         interval = joined(pf, [rescaled(each, own, pf) for each, own in parts])
-        if study.solver != "expression" and not 1 / _FAR < factor < _FAR:
+        if study.formula is None and not 1 / _FAR < factor < _FAR:
             warnings += (
                 f"The measurements change Pf {max(factor, 1 / factor):.3g} times, beyond the surrogate's checks. "
                 "Check it by a run with the updated means and spreads in place of the measurements.",

@@ -12,6 +12,7 @@ from ...common.options import Options
 from ...execution.models.ledger import Ledger
 from ...execution.models.session import Session
 from ...study.study import Study
+from ..direct import keeps_surface
 from ..estimating import check_request, estimate
 from ..result import Result
 
@@ -36,14 +37,14 @@ class Work:
 
     def for_modes_of(self, study: Study) -> "Work":
         """A formula beside modes that need a solver is evaluated itself, and its calls are no solves."""
-        return replace(self, free_formulas=any(mode.solver != "expression" for mode in study.modes.values()))
+        return replace(self, free_formulas=any(mode.formula is None for mode in study.modes.values()))
 
     def options_for(self, study: Study) -> Options:
-        options = replace(self.options, keep_surface=self.options.keep_surface and study.solver == "lem")
+        options = replace(self.options, keep_surface=self.options.keep_surface and keeps_surface(study))
         return replace(options.without_surrogate(), max_calls=None) if self.is_free(study) else options
 
     def is_free(self, study: Study) -> bool:
-        return self.free_formulas and study.solver == "expression"
+        return self.free_formulas and study.formula is not None
 
     def estimate(self, study: Study, *, drawn: bool = False) -> Result:
         """For a study of one scenario and one mode."""
@@ -85,11 +86,11 @@ def leaves(study: Study) -> list[Study]:
 
 def check_leaves(study: Study, options: Options) -> None:
     """Refuse, before any solving, what cannot be done for some scenario or mode."""
-    any_lem = any(leaf.solver == "lem" for leaf in leaves(study))
+    any_keeps = any(map(keeps_surface, leaves(study)))
     for scenario, each in study.scenarios.items() or [("", study)]:
         for mode, leaf in each.modes.items() or [("", each)]:
             with about(scenario), about(mode):
-                skips_surface = any_lem and leaf.solver != "lem"
+                skips_surface = any_keeps and not keeps_surface(leaf)
                 check_request(leaf, replace(options, keep_surface=False) if skips_surface else options)
 
 

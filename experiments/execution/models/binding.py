@@ -50,7 +50,7 @@ def bind(
     settings = settings or [Inputs(study.variables)]
     inputs, ledger = settings[0], Ledger()
     tables = resolve(study.written, inputs.free) if inputs.free else study.tables
-    if study.solver == "expression" and (expression := tables.model.expression):
+    if expression := study.adapter.formula(tables.model):
         model = Model(formula_outputs(expression, inputs, ledger), inputs, study.threshold, options.gradients)
         return Bound(study, model, session, ledger)
     task: Task
@@ -77,14 +77,13 @@ def outputs_of(task: Task, study: Study, session: Session, ledger: Ledger) -> Ou
 
 
 def physics_task(study: Study, inputs: Inputs, tables: StudyTable) -> PhysicsTask:
-    limit = study.tables.model.limit
-    return PhysicsTask(tables, inputs, number(limit, study.means) if study.solver == "seepage" else 0.0)
+    return PhysicsTask(tables, inputs, number(study.adapter.limit(study.tables.model), study.means))
 
 
 def black_box_task(study: Study, options: Options, free: tuple[str, ...] = ()) -> Task:
     if study.function:
         return FunctionTask(study.function, study.variables.names, study.vectorised)
-    if study.solver == "table":
+    if not study.adapter.solves_new_points:
         raise InputError(study.source, "model.solver", "a table holds only the runs already made, and solves no others")
     if not options.allow_command:
         program = " ".join(study.tables.model.run or ())
@@ -95,5 +94,5 @@ def black_box_task(study: Study, options: Options, free: tuple[str, ...] = ()) -
 
 def input_messages(study: Study) -> Messages:
     """The warnings and notes about a study and the files that it names. A fault in those files raises `InputError`."""
-    of_files = command_task(study, _FAILED_SOLVES, runs_here=False).warnings if study.solver == "command" else ()
+    of_files = command_task(study, _FAILED_SOLVES, runs_here=False).warnings if study.adapter.runs_program else ()
     return merged(study, study.variables.warnings, of_files)

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from ....reliability.errors import AnalysisError
-from ....reliability.limit_state import Threshold
 from ....solvers.arrays import Floats
 from ....solvers.section.section import Section
 from ...study.relevance import has_flow
-from ...study.solvers import flow_solver, limit_equilibrium, strength_reduction
+from ...study.solvers import SLOPE_THRESHOLD, MeshSolver, section_adapter, slope_adapter
 from .fingerprints import digest, model_fingerprint
 from .inputs import Inputs
 from .ledger import Ledger
@@ -32,7 +31,6 @@ _BETA_MARGIN = 1.5
 _MOST_DESIGN_POINTS = 3
 # Every mechanism that was seen gets this much of the mesh, beside 1 for the likeliest.
 _LEAST_WEIGHT = 0.15
-_SLOPE = Threshold(1.0, logarithmic=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +49,11 @@ def find_basis(
 ) -> Basis:
     """`settings` are the inputs at each value of the free parameters that the mesh must serve."""
     basis = Basis(typical_points(task, settings))
-    if task.tables.model.solver != "srm":
+    if not task.fits_mesh:
         return basis
     task = with_frozen_flow(task, basis, session, ledger)
     means = settings[0].at_means
-    solver = strength_reduction(task.tables.model, task.inputs.values(means)).on_first_mesh(task.section(means))
+    solver = _mesh_solver(task, means).on_first_mesh(task.section(means))
     coarse = task.with_slope(solver, "first mesh", means)
     for inputs in dict.fromkeys([settings[0], settings[-1]]):
         starts = np.vstack([inputs.at_means, inputs.points(weakened(task, inputs))])
@@ -72,17 +70,17 @@ def freeze(task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fi
     """`fineness` multiplies the number of elements in each mesh."""
     task = with_frozen_flow(task, basis, session, ledger, fineness)
     model = task.tables.model
-    if model.solver == "srm":
+    if task.fits_mesh:
         return with_mesh_for(task, basis.probes, basis.weights, round(FROZEN_ELEMENTS * fineness))
     # Samples with a flow each get the full search.
-    if model.solver == "lem" and not task.solver_varies and not task.flow:
-        sampler = limit_equilibrium(model, {}).for_sampling(sections_at(task, basis.typical))
-        return task.with_slope(sampler, basis.typical)
+    if model.is_slope and not task.solver_varies and not task.flow:
+        sampler = slope_adapter(model).sampling_solver(model, sections_at(task, basis.typical))
+        return task.with_slope(sampler, basis.typical) if sampler else task
     return task
 
 
 def with_mesh_for(task: PhysicsTask, probes: Sequence[Probe], weights: Sequence[float], elements: int) -> PhysicsTask:
-    solver = strength_reduction(task.tables.model, task.inputs.values(probes[0].point))
+    solver = _mesh_solver(task, probes[0].point)
     collapses = [each.collapse for each in probes if each.collapse]
     adapted = solver.adapted_to(task.section(probes[0].point), collapses, elements, weights)
     return task.with_slope(adapted, [each.key for each in probes], list(weights), elements)
@@ -106,10 +104,16 @@ def distinct_flows(task: PhysicsTask, points: Floats) -> list[Section]:
     return list(dict.fromkeys(map(hydraulic_part, sections_at(task, points, check_section))))
 
 
+def _mesh_solver(task: PhysicsTask, point: Floats) -> MeshSolver:
+    model = task.tables.model
+    return cast(MeshSolver, slope_adapter(model).slope_solver(model, task.inputs.values(point)))
+
+
 def _frozen_flow(
     task: PhysicsTask, typical: Floats, fineness: float, key: str, session: Session, ledger: Ledger
 ) -> "Seepage":
-    solver, sections = flow_solver(task.tables.model, task.inputs.values(typical[0])), distinct_flows(task, typical)
+    model, sections = task.tables.model, distinct_flows(task, typical)
+    solver = section_adapter(model).flow_solver(model, task.inputs.values(typical[0]))
     ledger.points += len(sections)
     if session.store and (record := session.store.recall(key)):
         return replace(solver, mesh=mesh_from(record[0], sections[0].geometry))
@@ -130,11 +134,11 @@ def _design_points(probes: list[Probe], inputs: Inputs) -> tuple[Floats, Floats]
     """Where each probe's mechanism would fail if ln F were linear, and the β of that point."""
     standard = inputs.standard(np.array([each.point for each in probes])).clip(-_FARTHEST, _FARTHEST)
     outputs = np.array([each.outcome.value for each in probes])
-    margins = _SLOPE.margin(outputs)
+    margins = SLOPE_THRESHOLD.margin(outputs)
     if probes[0].outcome.gradient is None:
         return standard, margins / max(float(np.ptp(margins)), 1e-9)
     slopes = inputs.pull_back(standard, np.array([each.outcome.gradient for each in probes]))
-    slopes = np.nan_to_num(slopes * _SLOPE.slope(outputs)[:, None])
+    slopes = np.nan_to_num(slopes * SLOPE_THRESHOLD.slope(outputs)[:, None])
     steepness = np.linalg.norm(slopes, axis=1).clip(min=1e-12)
     betas = ((margins - (slopes * standard).sum(axis=1)) / steepness).clip(-_FARTHEST, _FARTHEST)
     # With no slope, as where F is zero, a probe says nothing about where the limit state lies.

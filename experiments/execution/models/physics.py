@@ -13,7 +13,7 @@ from ....solvers.solution import Solution, Solver
 from ...study.evaluating import Values, number
 from ...study.schema import StudyTable
 from ...study.sections import SectionPlan
-from ...study.solvers import build_solver, strength_reduction
+from ...study.solvers import build_solver, section_adapter, slope_adapter
 from ...study.validation import place
 from ..solving.task import Outcome
 from .chain_rule import ChainRule
@@ -65,6 +65,10 @@ class PhysicsTask:
         """At most: one, and one more for each input that moves a line or changes the solver."""
         return 1 + len(self.chain_rule.by_differences)
 
+    @property
+    def fits_mesh(self) -> bool:
+        return section_adapter(self.tables.model).fits_mesh
+
     def with_slope(self, slope: Solver[Any], *how: Any) -> "PhysicsTask":
         return replace(self, slope=slope, frozen_as=(digest(*how), self.frozen_as[1]))
 
@@ -76,7 +80,7 @@ class PhysicsTask:
 
     def wetted(self, section: Section) -> Section:
         """The section with its flow as its water, where the flow is frozen for a slope solver."""
-        if self.flow is None or self.tables.model.solver == "seepage":
+        if self.flow is None or not self.tables.model.is_slope:
             return section
         from ....solvers.coupling import wetted
 
@@ -140,8 +144,8 @@ class PhysicsTask:
 
     def _solver(self, values: Values) -> Solver[Any]:
         slope = self.slope
-        if self.solver_varies and slope is not None and self.tables.model.solver == "srm":
-            slope = replace(strength_reduction(self.tables.model, values), mesh=getattr(slope, "mesh", None))
+        if self.solver_varies and slope is not None:
+            slope = slope_adapter(self.tables.model).with_values(slope, self.tables.model, values)
         return build_solver(self.tables, values, slope, self.flow)
 
 

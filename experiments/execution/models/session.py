@@ -7,12 +7,12 @@ from pathlib import Path
 
 from ...common.options import Options
 from ...common.progress import Progress, shown_progress
-from ...study.model_schema import SECTION_SOLVERS
+from ...study.adapter import adapter_of
+from ...study.solvers import SectionAdapter
 from ..solving.store import SolveStore
 from ..solving.workers import Workers
 
 STORE_FOLDER = Path(".geobeta")
-STORED_SOLVERS = (*SECTION_SOLVERS, "command")
 
 
 @dataclass(frozen=True)
@@ -29,15 +29,16 @@ class Session:
 
 @contextmanager
 def open_session(options: Options, solver: str) -> Iterator[Session]:
+    adapter = adapter_of(solver)
     # A function may hold state that cannot be sent to another process, so it stays here unless workers are asked for.
-    count = options.workers or (1 if solver == "function" else None)
+    count = options.workers or (1 if adapter.calls_function else None)
     with ExitStack() as stack:
         progress = stack.enter_context(shown_progress()) if options.progress else Progress()
-        if solver in SECTION_SOLVERS:
+        if isinstance(adapter, SectionAdapter):
             from ..compiling import watching_compilation
 
             stack.enter_context(watching_compilation(progress))
-        stored = options.store and solver in STORED_SOLVERS
+        stored = options.store and adapter.is_stored
         store = stack.enter_context(SolveStore(STORE_FOLDER)) if stored else None
         workers = stack.enter_context(Workers(count, executor=options.executor, scheduler=options.scheduler))
         yield Session(workers, store, progress)

@@ -72,7 +72,7 @@ def certainty_section(result: Result) -> Section:
 
 def learns_actively(study: Study) -> bool:
     """Whether the network chose its own solves, near the limit state."""
-    return study.solver != "table" and study.tables.surrogate is None
+    return study.adapter.solves_new_points and study.tables.surrogate is None
 
 
 def _verdict(result: Result) -> str:

@@ -91,7 +91,7 @@ def next_runs_section(result: Result) -> Section:
 
 
 def _checks_are(study: Study) -> str:
-    if study.solver == "table":
+    if not study.adapter.solves_new_points:
         return "rows of the table, each predicted without it"
     return "separate test solves" if study.tables.surrogate else "fresh solves near the limit, never trained on"
 
@@ -99,7 +99,7 @@ def _checks_are(study: Study) -> str:
 def _story(study: Study, learned: "Learned") -> str:
     text = f"A neural network ({learned.surrogate.label}) is the surrogate of the model. "
     text += f"It was trained on {counted(len(learned.training), 'solve')}"
-    text += "." if study.solver == "table" else f", and checked on {len(learned.checks):,} more."
+    text += f", and checked on {len(learned.checks):,} more." if study.adapter.solves_new_points else "."
     own, corrected = learned.probability.network_pf, learned.pf
     if learned.corrected_by != "nothing" and 0 < corrected < 1:
         means = "The checks move" if learned.corrected_by == "checks" else "Importance sampling of the model moves"

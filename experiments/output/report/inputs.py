@@ -6,8 +6,7 @@ from typing import Any
 
 from ...common.options import Options
 from ...study.outputs import random_limit
-from ...study.relevance import has_flow, model_keys, numbers_read
-from ...study.solvers import limit_equilibrium
+from ...study.relevance import model_keys, numbers_read
 from ...study.study import Study
 from ...study.writing import inline, study_text
 from ..pictures.files import section_figure
@@ -15,15 +14,6 @@ from ..tracking.provenance import settings, versions
 from .page import Block, Listing, Picture, Section, Table
 from .wording import capital, given, number
 
-_SOLVERS = {
-    "srm": "Finite-element strength reduction",
-    "lem": "Limit equilibrium",
-    "seepage": "Finite-element steady seepage",
-    "expression": "A formula",
-    "command": "An outside program",
-    "table": "A table of runs made elsewhere",
-    "function": "A Python function",
-}
 _PROPERTIES = {
     "unit_weight": "Unit weight",
     "saturated_unit_weight": "Saturated unit weight",
@@ -121,21 +111,13 @@ def _merged(rows: Sequence[Sequence[object]]) -> Sequence[Sequence[object]]:
 
 def _model(study: Study) -> Table:
     model, keys = study.written.model.model_dump(exclude_unset=True), model_keys(study.tables)
-    solver = _SOLVERS[study.solver] + ", with pore pressures from steady seepage" * (
-        has_flow(study.tables) and study.solver != "seepage"
-    )
-    if study.solver == "lem":
-        model = {"method": _slice_method(study), "surface": "circular", **model}
+    model = {**study.adapter.defaults(study.tables.model, study.means), **model}
     told = {"solver", "limit", "fails_below", "fails_above"}
-    rows = [("Model", solver)]
+    rows = [("Model", study.adapter.describe(study.tables))]
     rows += [(capital(key.replace("_", " ")), _written(model[key])) for key in keys if key in model.keys() - told]
-    if study.solver != "seepage" or study.tables.model.limit:
+    if study.adapter.has_threshold(study.tables.model):
         rows.append(("Fails when", failure_event(study)))
     return Table(("", ""), rows, "The model.")
-
-
-def _slice_method(study: Study) -> str:
-    return str(limit_equilibrium(study.tables.model, study.means).method)
 
 
 def _written(value: Any) -> str:

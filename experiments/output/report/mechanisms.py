@@ -10,13 +10,13 @@ from ....solvers.section.drawdown import DrawnDown
 from ...analysis.result import Evidence, Result, evidence_of
 from ...analysis.single import Shown
 from ...study.outputs import random_limit
-from ...study.relevance import has_flow, numbers_read
+from ...study.relevance import is_coupled, numbers_read
+from ...study.solvers import section_adapter
 from ..pictures.fields import field_figures
 from ..pictures.files import section_figure
 from .page import Block, Picture, Section, Table, Text
 from .wording import given, number, percent
 
-_DRAWN = {"srm": "The collapse mechanism", "lem": "The slip surface and its slices", "seepage": "The flow net"}
 _MOST_FIELDS_DRAWN = 4
 
 
@@ -28,15 +28,15 @@ def mechanism_section(result: Result) -> Section:
     if design:
         text = "The design point is the likeliest combination of values at the limit of failure."
         blocks.append(
-            Text(text + " Its mechanism need not be that of the means." * (evidence.study.solver != "seepage"))
+            Text(text + " Its mechanism need not be that of the means." * evidence.study.tables.model.is_slope)
         )
     for shown, where in cases:
         # A random limit is folded into the solved value, which is then the output only at the means.
         told = shown is means or not random_limit(evidence.study)
         value = f", where the {result.output} is {number(shown.value, 4)}" * told
-        caption = f"{_DRAWN[evidence.study.solver]} at {where}{value}."
+        caption = f"{section_adapter(evidence.study.tables.model).picture} at {where}{value}."
         blocks.append(Picture(section_figure(shown.section, shown.mechanism), caption))
-    if evidence.study.solver != "seepage" and has_flow(evidence.study.tables):
+    if is_coupled(evidence.study.tables):
         blocks += _flow_nets(cases)
     return Section("How it fails", blocks)
 

@@ -59,7 +59,7 @@ def write_solves(result: Result, path: Path) -> None:
         for index in range(variables.spans[name].stop - variables.spans[name].start)
     ]
     groups = {"training": learned.training.usable, "failed": learned.solves.take(np.flatnonzero(learned.solves.failed))}
-    if study.solver != "table":
+    if study.adapter.solves_new_points:
         groups["check"] = checks.usable
     (threshold, output), rows = output_scale(study), []
     for use, solves in groups.items():

@@ -1,0 +1,93 @@
+"""Limit equilibrium, by the methods of slices."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ....solvers.section.section import Section
+from ....solvers.solution import SearchLimits, Solver
+from ..adapter import Effort
+from ..evaluating import Values, line, number, point, span
+from ..model_schema import ModelTable, SurfaceTable
+from ..relevance import has_flow
+from ..schema import StudyTable
+from ..section_messages import weak_seam
+from ..solvers import SurfaceAdapter
+
+if TYPE_CHECKING:
+    from ....solvers.limit_equilibrium.solver import LimitEquilibrium
+
+_ON_CIRCLES = Effort(40_000, 0.025, 1e-3)
+
+
+class LimitEquilibriumAdapter(SurfaceAdapter):
+    title = "Limit equilibrium"
+    picture = "The slip surface and its slices"
+    needs_cross_check = True
+
+    def slope_solver(self, model: ModelTable, values: Values) -> "LimitEquilibrium":
+        from ....solvers.limit_equilibrium.solver import LimitEquilibrium
+        from ....solvers.limit_equilibrium.surfaces import Circle, Polyline, TensionCrack
+
+        surface: Any = model.surface or "circular"
+        if isinstance(surface, SurfaceTable):
+            if surface.center:
+                surface = Circle(point(surface.center, values), number(surface.radius, values))
+            else:
+                surface = Polyline(line(surface.points or (), values))
+        crack = model.tension_crack
+        return LimitEquilibrium(
+            method=model.method or ("bishop" if surface == "circular" or isinstance(surface, Circle) else "spencer"),
+            surface=surface,
+            tension_crack=TensionCrack(number(crack.depth, values), number(crack.water, values)) if crack else None,
+            limits=self.limits(model, values),
+        )
+
+    def single_solver(self, model: ModelTable, values: Values) -> Solver[Any]:
+        from ....solvers.cross_check import CrossChecked
+
+        return CrossChecked(self.slope_solver(model, values))
+
+    def sampling_solver(self, model: ModelTable, sections: Sequence[Section]) -> Solver[Any]:
+        return self.slope_solver(model, {}).for_sampling(sections)
+
+    def keeping(self, model: ModelTable, values: Values, mechanism: Any) -> Solver[Any]:
+        return self.slope_solver(model, values).keeping(mechanism)
+
+    def limits(self, model: ModelTable, values: Values) -> SearchLimits:
+        entry, leaving = (span(pair, values) if pair else None for pair in (model.entry, model.exit))
+        return replace(super().limits(model, values), entry=entry, exit=leaving)
+
+    def as_read(self, model: ModelTable, section: Section) -> Section:
+        if model.davis_reduction:
+            return section
+        return replace(section, materials=tuple(replace(each, dilation_angle=None) for each in section.materials))
+
+    def advice(self, model: ModelTable, excess: float) -> str:
+        if excess < 0:
+            return 'The method of slices is too conservative on this surface. Use solver = "srm".'
+        better = 'solver = "srm"' if model.surface == "noncircular" else 'surface = "noncircular" or solver = "srm"'
+        return f"A mechanism exists that the slices do not find. Use {better}."
+
+    def effort(self, tables: StudyTable, vectorised: bool) -> Effort:
+        # After a drawdown, as with a flow, each sample needs the full search.
+        if tables.model.surface == "noncircular" or has_flow(tables) or tables.water.drawdown is not None:
+            return super().effort(tables, vectorised)
+        return _ON_CIRCLES
+
+    def defaults(self, model: ModelTable, means: Values) -> dict[str, Any]:
+        return {"method": self.slope_solver(model, means).method, "surface": "circular"}
+
+    def key_warnings(self, tables: StudyTable) -> Iterator[str]:
+        if not tables.model.davis_reduction and any(each.dilation_angle for each in tables.materials.values()):
+            yield 'dilation_angle is ignored by solver = "lem", unless model.davis_reduction = true.'
+
+    def method_warnings(self, model: ModelTable, section: Section) -> Iterator[str]:
+        if model.surface in (None, "circular") and (seam := weak_seam(section)):
+            yield (
+                f"{seam} is a thin weak layer, which a circle cannot follow, so F may be too high. "
+                'Check with surface = "noncircular" or solver = "srm".'
+            )
+
+
+ADAPTER = LimitEquilibriumAdapter()
