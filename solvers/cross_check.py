@@ -6,7 +6,7 @@ some it costs over 10% either way, and no feature of the surface tells them apar
 
 from dataclasses import dataclass, replace
 
-from .errors import SolverError
+from .errors import SectionError, SolverError
 from .limit_equilibrium.messages import NO_FACTOR, SMALL_STEP, TINY, is_skin, with_suspicions_as_warnings
 from .limit_equilibrium.problem import HIGHEST_FACTOR
 from .limit_equilibrium.slide import Slide
@@ -75,7 +75,12 @@ def _by_strength_reduction(section: Section, limits: SearchLimits, factor: float
     from .strength_reduction.adaptivity import first_mesh, fitted_mesh
     from .strength_reduction.collapse import Collapse
     from .strength_reduction.slides import solve_on
+    from .strength_reduction.solver import StrengthReduction
 
+    try:
+        StrengthReduction().check(section)
+    except SectionError as error:
+        raise SolverError(error.cause) from error
     regions = section.geometry.regions
     if len(regions) > _MOST_REGIONS or sum(len(region.polygon) for region in regions) > _MOST_VERTICES:
         raise SolverError("the section is too detailed for a small mesh")

@@ -51,7 +51,7 @@ class Statics:
         buried = ~np.isin(elements.mesh.triangles, inside.elements.ground).ravel()
         pore = pore + buried * _excess(-pore, -inside.soil.pore_pressure())
         weight = inside.weight[:, None] * elements.length
-        load = elements.from_points(weight * [0.0, -1.0]) + elements.from_ground(section)
+        load = elements.from_points(weight * [0.0, -1.0 - section.kv]) + elements.from_ground(section)
         load += elements.force(pore[:, None] * [1.0, 0.0, 0.0])
         least = _TOKEN * _own_stress(inside)
         token = np.maximum(least - cohesion, 0.0)

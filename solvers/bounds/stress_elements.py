@@ -14,6 +14,7 @@ from ..compiled import compiled
 from ..section.section import Section
 from ..strength_reduction.dissection import dissect
 from ..strength_reduction.elements import Elements
+from ..strength_reduction.tractions import GroundEdges
 
 # Properties are read this share of an element inside its corners, so that one that jumps there is the element's own.
 _INSET = 1e-6
@@ -99,11 +100,15 @@ class StressElements(Elements):
         inside = (ends + _INSET * (ends[:, ::-1] - ends)).reshape(-1, 2)
         ponding = section.water.ponding(inside) if section.water else np.zeros(len(inside))
         shares = ponding.reshape(-1, 2, 1) * (run[:, ::-1] * [-1.0, 1.0])[:, None] / 2
-        for load in section.loads:
-            shares[..., 1] += load.pressure * np.diff(ends[..., 0].clip(*load.x)) / 2
+        shares += GroundEdges(section, ends[:, 0], ends[:, 1], _end_shapes).forces()
         force = np.zeros(self.count + 1)
         force[self.numbers[self.ground]] = shares
         return force / self.length
+
+
+def _end_shapes(along: Floats) -> Floats:
+    """Against these, a linear traction integrates to half of its value at each end."""
+    return np.stack([2 - 3 * along, 3 * along - 1], axis=-1)
 
 
 def _strain_matrices(corners: Floats, areas: Floats) -> Floats:

@@ -7,6 +7,7 @@ from ..arrays import Flags, Floats, Integers
 from ..mesh.mesh import Mesh
 from ..section.section import Section
 from ..section.water import PoreWater
+from ..strength_reduction.jumps import load_ends
 
 # The angle of an element that is in no fan, and the least in a fan.
 _USUAL_ANGLE, _FINEST_ANGLE = np.radians(60.0), np.radians(3.0)
@@ -73,7 +74,7 @@ def _sharpness(mesh: Mesh, section: Section, spread: Floats, on_ground: Flags) -
     one_soil[vertex] = material
     turn = np.where(np.minimum(x - left, right - x) < reach, _SLIGHT_TURN, np.abs(spread - np.pi))
     turn += _SLIGHT_TURN * (np.bincount(vertex, material != one_soil[vertex], count) > 0)
-    for end in np.ravel([load.x for load in section.loads]):
+    for end in (place[0] for place in load_ends(section)):
         turn += np.pi * (np.abs(x - end) < reach)
     turn *= on_ground
     rigid = np.array([each.impenetrable for each in section.materials])[material]

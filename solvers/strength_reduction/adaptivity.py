@@ -45,8 +45,9 @@ def first_mesh(section: Section, elements: int) -> Mesh:
     sloping = sloping[np.abs(np.diff(ground[:, 1])) >= 0.02 * np.diff(ground[:, 0])]
     sources = [(shapely.multilinestrings(sloping), float(np.ptp(ground[:, 1])))] if len(sloping) else []
     ends = load_ends(section)
-    for left, right in zip(ends[::2], ends[1::2], strict=True):
-        sources.append((shapely.LineString([left, right]), right[0] - left[0]))
+    for index, (left, right) in enumerate(zip(ends[::2], ends[1::2], strict=True)):
+        line = shapely.LineString([left, right])
+        sources.append((line, right[0] - left[0] if index < len(section.loads) else line.length))
 
     densities = [_near(source, _REACH * reach) for source, reach in sources if reach > 0]
     samples, areas = _samples(geometry)

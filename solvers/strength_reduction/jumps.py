@@ -7,16 +7,21 @@ from ..arrays import Point
 from ..section.drawdown import DrawnDown
 from ..section.section import Section
 from ..section.water import WaterTable
+from .tractions import stretch_under
 
 # A stretch of the water table is a step if it is steeper than this, and higher than this share of the section.
 _STEEP, _LEAST_STEP = 10.0, 0.01
 
 
 def load_ends(section: Section) -> list[Point]:
-    """The left and the right end of each surcharge, on the ground."""
+    """The left and the right end of each pressure, and then of each line load, on the ground."""
     left, _, right, _ = section.geometry.bounds
     x = np.array([load.x for load in section.loads], dtype=float).ravel().clip(left, right)
-    return list(zip(x.tolist(), section.geometry.ground_level(x).tolist(), strict=True))
+    ends = list(zip(x.tolist(), section.geometry.ground_level(x).tolist(), strict=True))
+    for each in section.line_loads:
+        points = shapely.LineString(section.geometry.ground).interpolate(stretch_under(section.geometry, each))
+        ends += [(point.x, point.y) for point in points]
+    return ends
 
 
 def pressure_jumps(section: Section) -> list[list[Point]]:

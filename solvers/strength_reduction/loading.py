@@ -1,12 +1,11 @@
 """From a section to the cone program's strengths and loads, and from its derivatives back to the section's numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Flags, Floats
-from ..gradient import Gradient, Key, PointValues
-from ..section.loads import Load
+from ..gradient import Gradient, PointValues
 from ..section.properties import STEEPEST_FRICTION
 from ..section.section import Section
 from ..section.soil import Soil
@@ -14,6 +13,7 @@ from ..section.strength import ShearStrength
 from .elements import Elements
 from .reduction import Limit, Problem
 from .strength import Strength
+from .tractions import GroundEdges, stretch_under
 
 # A soil with no strength leaves its cone no interior, so it gets this share of the greatest overburden.
 _LEAST_STRENGTH = 1e-5
@@ -21,8 +21,6 @@ _LEAST_STRENGTH = 1e-5
 RIGID_STRENGTH = 1000.0
 # It also gets this tan φ. With none it would be incompressible, and so stiff that rounding hid the soil beside it.
 _RIGID_FRICTION = 1.0
-# Gauss's rule along an edge. Five points follow the kink where ponded water meets the ground.
-_ALONG, _SHARES = (np.polynomial.legendre.leggauss(5) + np.array([[1.0], [0.0]])) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +39,8 @@ class Loading:
 
     @classmethod
     def of(cls, section: Section, elements: Elements, rigid_strength: float = RIGID_STRENGTH) -> "Loading":
+        # Davis's factor is applied here at the reduced angles, so the section must not apply its own.
+        section = replace(section, davis_reduction=False) if section.davis_reduction else section
         material, spacing = np.repeat(elements.mesh.material, 3), elements.length * np.sqrt(elements.weights)
         # The band stops at the ground, so that soil under the shallowest water is wholly saturated.
         soil = Soil.at(section, elements.points, material, np.clip(2 * elements.depths, 1e-3 * spacing, spacing))
@@ -54,7 +54,7 @@ class Loading:
         dilation = np.tan(np.radians(soil.given("dilation_angle", STEEPEST_FRICTION).clip(0, STEEPEST_FRICTION)))
         rigid = Strength(*(np.full(len(soft), part) for part in (rigid_strength * stress, *[_RIGID_FRICTION] * 2)))
         strength = Strength(*np.where(soft, (cohesion + floor, friction, dilation), rigid))
-        load = elements.length * elements.from_points(weight[:, None] * [0.0, -1.0])
+        load = elements.length * elements.from_points(weight[:, None] * [0.0, -1.0 - section.kv])
         load += elements.force(pore[:, None] * [1.0, 0.0, 0.0]) + _ground_load(section, elements) / elements.length
         return cls(section, elements, soil, strength, floor, soft, weight, pressure, load)
 
@@ -76,7 +76,7 @@ class Loading:
         """`by_weight` is what reaches the unit weight other than through the load."""
         section, elements, soil = self.section, self.elements, self.soil
         by_body = elements.length * elements.weights[:, None] * elements.at_points(limit.by_load)
-        by_weight = by_weight + by_body @ [direction * section.kh, -1.0]
+        by_weight = by_weight + by_body @ [direction * section.kh, -1.0 - section.kv]
         by_floor = float(limit.by_strength.cohesion @ (self.floor > 0))
         by_weight += by_floor * _LEAST_STRENGTH * elements.depths.max() * elements.weights
         by_pore = elements.weights * elements.strain(limit.by_load)[:, 0]
@@ -85,13 +85,12 @@ class Loading:
         by_degree = (1 + self.strength.dilation**2) * np.pi / 180 * (soil.given("dilation_angle") >= 0)
         gradient += soil.by_material(dilation_angle=by_dilation * by_degree)
         by_ground = limit.by_load[elements.numbers[elements.ground]] / elements.length
-        totals: dict[Key, float] = {("seismic", "kh"): direction * float(self.weight @ by_body[:, 0])}
-        for index, load in enumerate(section.loads):
-            totals["loads", index, "pressure"] = -float((_surcharge_shares(load, elements) * by_ground[..., 1]).sum())
-        gradient += Gradient(totals)
+        by_kh, by_kv = (self.weight @ by_body * [direction, -1.0]).tolist()
+        edges = _ground_edges(section, elements)
+        gradient += Gradient({("seismic", "kh"): by_kh, ("seismic", "kv"): by_kv}) + edges.pull_back(by_ground)
         if section.water is None:
             return gradient + Gradient({("water", "unit_weight"): 0.0})
-        points, shares = _pond_shares(elements)
+        points, shares = edges.pond_shares()
         by_ponding = np.einsum("egnd,end->eg", shares, by_ground).ravel()
         return gradient + section.water.pull_back(by_water, PointValues(points, by_ponding))
 
@@ -100,37 +99,26 @@ def _likely_pressure(section: Section, elements: Elements, weight: Floats, pore:
     """A rough effective stress, which only sets the method's starting point and its scale."""
     total = float(elements.weights @ weight) * elements.depths
     pressure = np.maximum(total - pore, 0.4 * total)
-    for load in section.loads:
-        aside = np.maximum(np.abs(elements.points[:, 0] - np.mean(load.x)) - np.ptp(load.x) / 2, 0.0)
-        pressure = pressure + abs(load.pressure) * np.ptp(load.x) / (np.ptp(load.x) + elements.depths + 2 * aside) / 2
+    strips = [
+        (np.mean(load.x), np.ptp(load.x), np.abs(load.pressure_at(np.array(load.x))).mean()) for load in section.loads
+    ]
+    for each in section.line_loads:
+        width = np.ptp(stretch_under(section.geometry, each))
+        strips.append((each.at, width, abs(each.force) / width))
+    for middle, width, size in strips:
+        aside = np.maximum(np.abs(elements.points[:, 0] - middle) - width / 2, 0.0)
+        pressure = pressure + size * width / (width + elements.depths + 2 * aside) / 2
     return np.asarray(pressure)
 
 
+def _ground_edges(section: Section, elements: Elements) -> GroundEdges:
+    return GroundEdges(section, elements.nodes[elements.ground[:, 0]], elements.nodes[elements.ground[:, 1]])
+
+
 def _ground_load(section: Section, elements: Elements) -> Floats:
-    forces = np.zeros((len(elements.ground), 3, 2))
-    for load in section.loads:
-        forces[..., 1] -= load.pressure * _surcharge_shares(load, elements)
+    edges = _ground_edges(section, elements)
+    forces = edges.forces()
     if section.water is not None:
-        points, shares = _pond_shares(elements)
+        points, shares = edges.pond_shares()
         forces += np.einsum("eg,egnd->end", section.water.ponding(points).reshape(shares.shape[:2]), shares)
     return np.bincount(elements.numbers[elements.ground].ravel(), forces.ravel(), elements.count + 1).astype(float)
-
-
-def _edge_shapes(along: Floats) -> Floats:
-    return np.stack([(1 - along) * (1 - 2 * along), along * (2 * along - 1), 4 * along * (1 - along)], axis=-1)
-
-
-def _pond_shares(elements: Elements) -> tuple[Floats, Floats]:
-    """Points on the ground, and the force on each node of their edge from a unit pressure there."""
-    start, end = elements.nodes[elements.ground[:, 0]], elements.nodes[elements.ground[:, 1]]
-    points = start[:, None] + _ALONG[:, None] * (end - start)[:, None]
-    inward = (end - start)[:, ::-1] * [-1.0, 1.0]
-    return points.reshape(-1, 2), np.einsum("gn,ed->egnd", _SHARES[:, None] * _edge_shapes(_ALONG), inward)
-
-
-def _surcharge_shares(load: Load, elements: Elements) -> Floats:
-    """The downward force on each node of the ground's edges from a unit pressure. The load may end within an edge."""
-    right, left = elements.nodes[elements.ground[:, 0], :1], elements.nodes[elements.ground[:, 1], :1]
-    last, first = right.clip(*load.x), left.clip(*load.x)
-    along = (right - last + _ALONG * (last - first)) / np.where(right > left, right - left, 1.0)
-    return np.asarray((last - first) * np.einsum("g,egn->en", _SHARES, _edge_shapes(along.clip(0, 1))))

@@ -83,7 +83,8 @@ def _directions(section: Section, limits: SearchLimits) -> tuple[int, ...]:
         return (1 if limits.face == "right" else -1,)
     rises = np.diff(section.geometry.ground[:, 1])
     downhill = tuple(way for way in (1, -1) if (way * rises < 0).any())
-    return (downhill if downhill and not section.loads else (1, -1)) if section.kh else (1,)
+    is_loaded = section.loads or section.line_loads or section.reinforcement
+    return (downhill if downhill and not is_loaded else (1, -1)) if section.kh else (1,)
 
 
 def _converged(
