@@ -14,6 +14,7 @@ from .gradients import gradient_of
 from .messages import with_search_messages, with_surface_messages, with_suspicions_as_warnings
 from .problem import FINAL_SLICES, HIGHEST_FACTOR, LEAST_UNSOLVED, REJECTED, TRIED, Arc, copied
 from .search import LAST_STEP, ROUGH_STEP, Candidate, Family
+from .slicing import MANY_LAYERS
 from .slide import LocalMinimum, Slide
 from .trials import assess
 
@@ -29,14 +30,15 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
     if count < 0:
         return None
     slide, gradient = Slide(frame, line, arc, copied(problem.slices[:count]), force_ratio), Gradient()
-    if gradients or family.strata.fine:
+    is_rough = family.strata.fine or (problem.kh != 0 and problem.materials.shape[1] > MANY_LAYERS)
+    if gradients or is_rough:
         soil = SlicedSoil.of(section, frame, slide.records)
         slices = soil.filled(slide.records)
         exact_factor, force_ratio, _ = balance(
             slices, count, arc, problem.method, problem.kh, problem.water_weight, 0.0
         )
         exact = replace(slide, records=slices, force_ratio=force_ratio)
-        if family.strata.fine:
+        if is_rough:
             factor, slide = exact_factor, exact
         if gradients and factor < inf:
             gradient = gradient_of(problem, soil, exact, factor)

@@ -12,6 +12,8 @@ from .problem import IMPENETRABLE, POND_LEFT, POND_RIGHT, SURCHARGE, Arc, Proble
 
 # What `fill_slices` returns in place of a count.
 IN_THE_AIR, BELOW_THE_BASE, IN_IMPENETRABLE = -1, -2, -3
+# Only kh needs the centroid of a slice. With more layers than this, a search takes it at mid-height of those above.
+MANY_LAYERS = 64
 
 
 @inlined
@@ -63,10 +65,12 @@ def _fill(
     """Give a slice the soil at its base, and say whether there is any. Along a boundary, the weaker one counts."""
     weakest, weight_moment, above, floor = np.inf, 0.0, 0.0, one.top
     highest = len(materials)
-    if highest > FEW_LAYERS and kh == 0:
-        # Only an earthquake needs the moment of the layers above.
+    if highest > (FEW_LAYERS if kh == 0 else MANY_LAYERS):
         highest = min(boundaries_below(levels, highest, run, run, one.floor + 2 * rounding, True), highest)
         floor = levels[highest, 0] + levels[highest, 1] * run
+        roof_nodes = stacks[max(highest - 1, 0), -1]
+        above = roof_nodes[0].stress * (1 - across) + roof_nodes[1].stress * across
+        weight_moment = above * ((one.top + floor) / 2 - one.y)
     for layer in range(highest - 1, -1, -1):
         roof, floor = floor, levels[layer, 0] + levels[layer, 1] * run
         if one.floor > floor - rounding and materials[layer] != IMPENETRABLE:
