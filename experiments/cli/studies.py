@@ -52,7 +52,7 @@ def check(
     from ..commands.check import check_study
 
     said, picture = check_study(study, plot)
-    variables, regions = list(study.variables.names), len(study.tables.regions)
+    variables, regions = list(study.variables.names), len(study.tables.zones)
     if as_json:
         facts = {"title": study.title, "solver": study.solver, "variables": variables, "regions": regions}
         facts |= {"scenarios": list(study.scenarios), "modes": list(study.modes)}

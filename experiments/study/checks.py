@@ -4,6 +4,7 @@ from ..common.spelling import suggestion
 from .evaluating import UndefinedNumber, Values, number
 from .fields import MOST_VERTICES, KeyProblem
 from .keys import ANY, declared
+from .layers import check_layers
 from .relevance import numbers_read
 from .schema import StudyTable
 
@@ -11,12 +12,15 @@ from .schema import StudyTable
 def check_structure(tables: StudyTable) -> None:
     if not tables.model.has_section:
         return
-    if not tables.regions:
-        raise KeyProblem(("regions",), f'solver = "{tables.model.solver}" needs at least one [[regions]] table')
-    for index, region in enumerate(tables.regions):
+    if tables.layers or tables.ground.model_fields_set:
+        check_layers(tables)
+    elif not tables.regions:
+        needs = "needs at least one [[regions]] table, or [ground] with [[layers]]"
+        raise KeyProblem(("regions",), f'solver = "{tables.model.solver}" {needs}')
+    for index, region in enumerate(tables.zones):
         if region.material not in tables.materials:
             hint = suggestion(region.material, tables.materials)
-            raise KeyProblem(("regions", index, "material"), f"{region.material!r} is not a material{hint}")
+            raise KeyProblem((tables.zones_key, index, "material"), f"{region.material!r} is not a material{hint}")
     if (count := sum(len(region.polygon) for region in tables.regions)) > MOST_VERTICES:
         raise KeyProblem(("regions",), f"they have {count:,} vertices, and the limit is {MOST_VERTICES:,}")
     water = tables.water

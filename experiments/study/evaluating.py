@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...solvers.arrays import Floats, Point
+from ...solvers.gradient import Key
 from ...solvers.section.properties import Property
 from .expressions.expression import Expression
-from .fields import Pair, Points
+from .fields import KeyProblem, Pair, Points
 
 # A number for each variable, or a function of position for a random field.
 Values = Mapping[str, Any]
@@ -55,6 +56,14 @@ def span(pair: Pair, values: Values) -> Point:
 
 def line(points: Points, values: Values) -> tuple[Point, ...]:
     return tuple(point(pair, values) for pair in points)
+
+
+def along_x(points: Points, key: Key, values: Values) -> tuple[Point, ...]:
+    vertices = line(points, values)
+    for index in range(1, len(vertices)):
+        if (vertices[index][0] - vertices[index - 1][0]) * (vertices[-1][0] - vertices[0][0] or 1.0) < 0:
+            raise KeyProblem((*key, index), "x goes back; list the points in order along the section")
+    return vertices
 
 
 def soil_property(expression: Expression, values: Values) -> Property:

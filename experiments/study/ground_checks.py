@@ -83,10 +83,11 @@ def ground_warnings(tables: StudyTable, means: Values) -> Iterator[str]:
         yield f'water.lines.{name} is never used. Give a material water = "{name}", or name it in a reference line.'
     if tables.stages and not tables.has_history:
         yield "The stages are ignored, as no soil's strength depends on its yield stress."
-    for index, region in enumerate(tables.regions):
+    for index, region in enumerate(tables.zones):
         key, models = region.preconsolidation_key, used[region.material].models.values()
         if key and not any(each.has_history for each in models):
-            yield f"{place(('regions', index, key))} is ignored, as {region.material} has no strength that it changes."
+            ignored = place((tables.zones_key, index, key))
+            yield f"{ignored} is ignored, as {region.material} has no strength that it changes."
     for name, material in used.items():
         if material.tensile_strength and not is_read(tables, ("materials", name, "tensile_strength")):
             yield f"materials.{name}.tensile_strength is ignored by limit equilibrium. Use model.tension_crack."

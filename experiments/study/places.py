@@ -49,6 +49,8 @@ def study_key(plan: SectionPlan, key: Key) -> Key:
     match key:
         case ("materials", int(index), *rest):
             return "materials", plan.soils[index].name, *rest
+        case ("regions", *_) if tables.layers:
+            return ("layers",)
         case ("loads" | "line_loads" as kind, int(index), *rest):
             places = [at for at, each in enumerate(tables.loads) if (each.x is None) == (kind == "line_loads")]
             return "loads", places[index], *rest

@@ -37,7 +37,7 @@ def is_read(tables: StudyTable, key: Key) -> bool:
 
 
 def materials_used(tables: StudyTable) -> set[str]:
-    regions = (tables.regions, *(stage.regions or () for stage in tables.stages))
+    regions = (tables.zones, *(stage.regions or () for stage in tables.stages))
     return {region.material for each in regions for region in each}
 
 
@@ -74,7 +74,7 @@ def names_measured(tables: StudyTable, measurement: MeasurementTable) -> set[str
     return {
         name
         for key, expression in tables.numbers()
-        if key[0] in ("regions", "water", "seepage")
+        if key[0] in ("regions", "ground", "layers", "water", "seepage")
         or (key[0] == "materials" and key[2] in properties)
         or (key[0] == "loads" and tables.loads[int(key[1])].consolidation is not None)
         for name in expression.names

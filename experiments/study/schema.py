@@ -7,8 +7,9 @@ from pydantic import ConfigDict, Field, model_validator
 from .fields import ByName, KeyProblem, Keyword, Number, Table, keyword
 from .import_schema import ImportedTable
 from .keys import CONSTANT, EXACT, FIELD, FLOW, SECTION, SLOPE, ReadBy
+from .layer_schema import GroundTable, Layers, LayerTable
 from .load_schema import MOST_MEMBERS, LoadTable, ReinforcementTable, SeismicTable
-from .material_schema import MaterialTable, Regions
+from .material_schema import MaterialTable, Regions, RegionTable
 from .model_schema import ModelTable, SurrogateTable, is_in_group
 from .variable_schema import CorrelationTable, MeasurementTable, VariableTable
 from .water_schema import SeepageTable, WaterLinesTable, WaterTable
@@ -55,6 +56,9 @@ class StudyTable(Table):
     measurements: Annotated[tuple[MeasurementTable, ...], _UNREAD, CONSTANT] = ()
     materials: Annotated[ByName[MaterialTable], ReadBy(SLOPE), FIELD, EXACT] = Field(default_factory=dict)
     regions: Annotated[Regions, ReadBy(SECTION)] = ()
+    ground: Annotated[GroundTable, ReadBy(SECTION)] = GroundTable.model_construct()
+    layers: Annotated[Layers, ReadBy(SECTION)] = ()
+    """From the top down, in place of regions. A point is in the last layer whose top is above it."""
     water: Annotated[WaterTable, ReadBy(SLOPE)] = WaterTable.model_construct()
     loads: Annotated[tuple[LoadTable, ...], ReadBy(SLOPE)] = ()
     seismic: Annotated[SeismicTable | None, ReadBy(SLOPE), EXACT] = None
@@ -80,9 +84,18 @@ class StudyTable(Table):
     """For each variable named, the COVs at which `geobeta sweep` finds Pf."""
 
     @property
+    def zones(self) -> tuple[RegionTable | LayerTable, ...]:
+        """The regions or the layers, whichever give the section."""
+        return self.regions or self.layers
+
+    @property
+    def zones_key(self) -> str:
+        return "layers" if self.layers and not self.regions else "regions"
+
+    @property
     def has_history(self) -> bool:
         """Whether the strength of any of its regions depends on a yield stress."""
-        used = (self.materials[each.material] for each in self.regions if each.material in self.materials)
+        used = (self.materials[each.material] for each in self.zones if each.material in self.materials)
         return any(model.has_history for material in used for model in material.models.values())
 
     @model_validator(mode="before")

@@ -26,14 +26,14 @@ def boundary_warnings(section: Section) -> Iterator[str]:
         yield f"A head of {max(heads):g} is above the highest ground. Flow over the crest is not modelled."
 
 
-def section_notes(section: Section) -> Iterator[str]:
+def section_notes(section: Section, zones: str) -> Iterator[str]:
     geometry, table = section.geometry, water_table(section)
     if geometry.hosts:
         (lens, host), more = geometry.hosts[0], len(geometry.hosts) - 1
         others = f" So are {more} more." if more > 1 else " So is one more." * more
         yield f"regions[{lens + 1}] lies wholly inside regions[{host + 1}], and is taken as a lens.{others}"
     of_table = table.thinning if table else None
-    for what, thinning in (("The regions were", geometry.thinning), ("The water table was", of_table)):
+    for what, thinning in ((f"The {zones} were", geometry.thinning), ("The water table was", of_table)):
         if thinning:
             yield (
                 f"{what} thinned from {thinning.before:,} vertices to {thinning.after:,}, by a least-squares fit. "

@@ -6,7 +6,6 @@ from functools import cached_property
 from math import dist
 from typing import Any
 
-from ...solvers.arrays import Point
 from ...solvers.errors import SectionError
 from ...solvers.gradient import Key
 from ...solvers.section.drawdown import Drawdown
@@ -16,9 +15,9 @@ from ...solvers.section.piezometric import TABLE, PiezometricLine, ReferenceLine
 from ...solvers.section.reinforcement import Reinforcement
 from ...solvers.section.section import FlowBoundary, Section, Stage, drawn_down
 from ...solvers.section.water import WaterTable
-from .evaluating import Values, line, number, point
+from .evaluating import Values, along_x, line, number, point
 from .expressions.expression import Expression
-from .fields import KeyProblem, Points
+from .layers import layered_geometry
 from .load_schema import LoadTable, ReinforcementTable
 from .relevance import is_read
 from .schema import StudyTable
@@ -86,6 +85,8 @@ class SectionPlan:
         regions = self.tables.stages[stage].regions if stage >= 0 else self.tables.regions
         if regions is None:
             return self._geometry(-1, values)
+        if not regions:
+            return self._layered(values)
         try:
             geometry = Geometry.of(
                 zip(self._planned[1][stage], (line(each.polygon, values) for each in regions), strict=True)
@@ -94,6 +95,13 @@ class SectionPlan:
             raise SectionError(("stages", stage, *error.key) if stage >= 0 else error.key, error.cause) from None
         if not any(each.names for region in regions for pair in region.polygon for each in pair):
             self._fixed_geometries[stage] = geometry
+        return geometry
+
+    def _layered(self, values: Values) -> Geometry:
+        tables = self.tables
+        geometry = layered_geometry(tables, self._planned[1][-1], values)
+        if not any(each.names for table in (tables.ground, *tables.layers) for _, each in table.numbers()):
+            self._fixed_geometries[-1] = geometry
         return geometry
 
     def _stage(self, index: int, values: Values, water_unit_weight: float) -> Stage:
@@ -110,15 +118,15 @@ class SectionPlan:
 
 
 def _water(water: WaterLinesTable, key: Key, values: Values, geometry: Geometry, unit_weight: float) -> dict[str, Any]:
-    table = None if water.table is None else _along_x(water.table, (*key, "table"), values)
+    table = None if water.table is None else along_x(water.table, (*key, "table"), values)
     if water.depth:
         # A sample above the ground is at the ground: a pond does not follow a slope.
         depth = max(number(water.depth, values), 0.0)
         table = tuple((x, y - depth) for x, y in geometry.ground.tolist())
-    named = (PiezometricLine(name, _along_x(each, (*key, "lines", name), values)) for name, each in water.lines.items())
+    named = (PiezometricLine(name, along_x(each, (*key, "lines", name), values)) for name, each in water.lines.items())
     references = (
         ReferenceLine(
-            _along_x(each.line, (*key, "reference_lines", index, "line"), values),
+            along_x(each.line, (*key, "reference_lines", index, "line"), values),
             *(TABLE if name.lower() == TABLE else name for name in (each.above, each.below or each.above)),
         )
         for index, each in enumerate(water.reference_lines)
@@ -128,14 +136,6 @@ def _water(water: WaterLinesTable, key: Key, values: Values, geometry: Geometry,
         "piezometric_lines": tuple(named),
         "reference_lines": tuple(references),
     }
-
-
-def _along_x(points: Points, key: Key, values: Values) -> tuple[Point, ...]:
-    vertices = line(points, values)
-    for index in range(1, len(vertices)):
-        if (vertices[index][0] - vertices[index - 1][0]) * (vertices[-1][0] - vertices[0][0] or 1.0) < 0:
-            raise KeyProblem((*key, index), "x goes back; list the points in order along the section")
-    return vertices
 
 
 def _pressure(table: LoadTable, soils: Sequence[SoilPlan], values: Values) -> Load:

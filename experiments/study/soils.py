@@ -10,8 +10,11 @@ from ...solvers.section.material import DRY, Material, Preconsolidation, VanGenu
 from ...solvers.section.strength_models import StrengthModel
 from .evaluating import Values, number, soil_property
 from .expressions.expression import Expression
+from .layer_schema import LayerTable
 from .material_schema import STRENGTH_MODELS, MaterialTable, PreconsolidationTable, RegionTable, StrengthTable
 from .schema import StudyTable
+
+_PLACING = ("polygon", "top", "depth", "shift")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class SoilPlan:
     @cached_property
     def _fixed(self) -> Material | None:
         tables = filter(None, (self.table, self.setting))
-        varies = any(each.names for table in tables for key, each in table.numbers() if key[0] != "polygon")
+        varies = any(each.names for table in tables for key, each in table.numbers() if key[0] not in _PLACING)
         return None if varies else self._material({})
 
     def _material(self, values: Values) -> Material:
@@ -59,18 +62,18 @@ def plan_soils(tables: StudyTable) -> tuple[list[SoilPlan], list[list[int]]]:
         soils.append(SoilPlan(name, table, table.models[key] if key else None, ("materials", name, key or "")))
     index = {name: place for place, name in enumerate(tables.materials)}
 
-    def filling(regions: Sequence[RegionTable], key: Key, stage: int | None) -> list[int]:
+    def filling(regions: Sequence[RegionTable | LayerTable], key: Key, stage: int | None) -> list[int]:
         fills = []
         for place, region in enumerate(regions):
             fills.append(len(soils) if region.preconsolidation_key else index[region.material])
             if region.preconsolidation_key:
                 table = tables.materials[region.material]
-                soils.append(SoilPlan(region.material, table, region, (*key, "regions", place), stage))
+                soils.append(SoilPlan(region.material, table, region, (*key, place), stage))
         return fills
 
-    own = filling(tables.regions, (), None)
+    own = filling(tables.zones, (tables.zones_key,), None)
     stages = enumerate(tables.stages)
-    earlier = [own if each.regions is None else filling(each.regions, ("stages", at), at) for at, each in stages]
+    earlier = [filling(each.regions, ("stages", at, "regions"), at) if each.regions else own for at, each in stages]
     return soils, [*earlier, own]
 
 

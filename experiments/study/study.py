@@ -23,7 +23,9 @@ from .expressions.expression import Expression
 from .expressions.parsing import normal_name
 from .fields import KeyProblem
 from .ground_checks import check_ground, check_placing
+from .ground_table import with_ground_table
 from .ignored import key_notes, key_warnings
+from .layers import layer_notes, layer_warnings
 from .places import study_key
 from .relevance import idle_variables
 from .resolving import resolve
@@ -47,8 +49,8 @@ class Study:
 
     Programs may rely on what `dir(study)` lists. The other attributes serve geobeta itself, and may change.
 
-    `written` holds the tables as the user gave them, and `stated` the same with the parameters written out. In
-    `tables`, each variable has also had its typical COV, budget and exact updates applied.
+    `written` holds the tables as the user gave them, and `stated` the same with the parameters and the ground's
+    table written out. In `tables`, each variable has also had its typical COV, budget and exact updates applied.
     `source` names the study in messages, and paths in it are relative to `folder`.
     """
 
@@ -109,7 +111,11 @@ class Study:
 
     @cached_property
     def stated(self) -> StudyTable:
-        return resolve(self.written)
+        return resolve(self._with_ground_table[0])
+
+    @cached_property
+    def _with_ground_table(self) -> tuple[StudyTable, tuple[str, ...]]:
+        return with_ground_table(self.written, self.folder)
 
     @cached_property
     def tables(self) -> StudyTable:
@@ -147,13 +153,14 @@ class Study:
         found = [*unused * bool(idle), *spread_warnings(stated), *angle_warnings(self.written, stated, means)]
         if self.plan:
             found += section_adapter(stated.model).section_warnings(stated, means, self.section())
+            found += [*self._with_ground_table[1], *layer_warnings(stated, means)] if stated.layers else []
         return (*self._imported.warnings, *found, *key_warnings(stated))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         if variants := self.scenarios or self.modes:
             return tuple(dict.fromkeys(note for each in variants.values() for note in each.notes))
-        return (*self._imported.notes, *key_notes(self.stated), *(section_notes(self.section()) if self.plan else ()))
+        return (*self._imported.notes, *key_notes(self.stated), *self._section_notes())
 
     @property
     def _imported(self) -> Messages:
@@ -251,6 +258,11 @@ class Study:
             ) from None
         except UndefinedNumber as error:
             raise InputError(self.source, "", str(error)) from None
+
+    def _section_notes(self) -> Iterator[str]:
+        if self.plan:
+            yield from section_notes(self.section(), self.stated.zones_key)
+            yield from layer_notes(self.stated, self.means) if self.stated.layers else ()
 
     def _scenario(self, name: str) -> "Study":
         with within(f"scenarios.{name}"), self.blamed():

@@ -97,7 +97,7 @@ def unit_warnings(tables: StudyTable, means: Values, section: Section) -> Iterat
         is_unlikely, hint = _UNLIKELY.get(str(key[-1]), (None, ""))
         if is_unlikely and is_unlikely(value := number(expression, means)):
             yield f"{place(key)} is {value:g}. {hint}"
-    used = {region.material for region in tables.regions}
+    used = {region.material for region in tables.zones}
     soils = {name: each for name, each in tables.materials.items() if name in used}
     weights = {name: weight for name, each in soils.items() if (weight := number(each.unit_weight, means)) > 0}
     for name, moist in weights.items():

@@ -1,6 +1,7 @@
 """The shape of a section: regions that tile it, and the lines that bound it."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -8,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, Point
+from ..errors import SectionError
 from .columns import Columns, cut_into_columns
 from .thinning import Thinning
-from .tiling import tile
+from .tiling import Tiling, tile, tile_without_slivers
 
 
 class Region(NamedTuple):
@@ -40,7 +42,17 @@ class Geometry:
     def of(cls, regions: Iterable[tuple[int, Sequence[Sequence[float]]]]) -> "Geometry":
         """Snap and check pairs of a material's index and a polygon, or raise `SectionError`."""
         materials, polygons = zip(*regions, strict=True)
-        pieces, outline, hosts, thinning = tile(polygons)
+        try:
+            return cls._of(materials, tile(polygons))
+        except SectionError:
+            with suppress(SectionError):
+                if mended := tile_without_slivers(polygons):
+                    return cls._of(materials, mended)
+            raise
+
+    @classmethod
+    def _of(cls, materials: Sequence[int], tiling: Tiling) -> "Geometry":
+        pieces, outline, hosts, thinning = tiling
         tiles = tuple(Region(materials[source], ring) for source, ring in pieces)
         geometry = cls(tiles, outline, tuple(source for source, _ in pieces), hosts, thinning)
         geometry.columns  # noqa: B018 - cutting it finds the gaps that open to the outside

@@ -10,6 +10,7 @@ import shapely
 from ..arrays import Flags, Floats, Point
 from ..errors import SectionError
 from .lenses import cut_around_lenses, find_hosts
+from .slivers import without_slivers
 from .thinning import Thinning, thinned
 
 Ring: TypeAlias = tuple[Point, ...]
@@ -18,6 +19,8 @@ Ring: TypeAlias = tuple[Point, ...]
 SNAP_SHARE = 1e-3
 # A vertex moves by well under the thinnest part of any region beside it, so that snapping never closes a thin layer.
 _CLEARANCE_SHARE = 0.25
+# However thin its neighbours, a gap or an overlap of this share is closed: a millimetre in a small levee.
+_SLIVER_SHARE = 5e-5
 # Successive vertices that are within this share of their region's size are one vertex, given twice.
 _REPEAT_SHARE = 1e-4
 # An edge at an end of the section that tilts by less than this, and by no more than rounding, is upright.
@@ -49,6 +52,19 @@ def tile(polygons: Sequence[Sequence[Sequence[float]]]) -> Tiling:
     if hosts:
         outline = _outline(pieces := cut_around_lenses([ring for _, ring in pieces], rounding))
     return Tiling([(index, _as_ring(ring)) for index, ring in pieces], _as_ring(outline), (*hosts.items(),), thinning)
+
+
+def tile_without_slivers(polygons: Sequence[Sequence[Sequence[float]]]) -> Tiling | None:
+    """For polygons that `tile` refuses. None if their faults are more than a hair wide."""
+    rings = [np.array(polygon, dtype=float).reshape(-1, 2) for polygon in polygons]
+    size = float(np.sqrt(np.ptp(np.concatenate(rings), axis=0).prod())) if all(map(len, rings)) else 0.0
+    if not size or not (mended := without_slivers(rings, _SLIVER_SHARE * size)):
+        return None
+    sources, tiling = [source for source, _ in mended], tile([ring.tolist() for _, ring in mended])
+    return tiling._replace(
+        pieces=[(sources[index], ring) for index, ring in tiling.pieces],
+        hosts=tuple((sources[lens], sources[host]) for lens, host in tiling.hosts),
+    )
 
 
 def _as_ring(vertices: Floats) -> Ring:

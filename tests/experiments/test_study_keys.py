@@ -54,6 +54,12 @@ EVERYTHING = {
         "unused": {**SOIL, **MODEL},
     },
     "regions": REGIONS,
+    "ground": {"line": LINE, "base": -1, "file": "dry"},
+    "layers": [
+        {"material": "clay", "depth": 1, "shift": 1},
+        {"material": "sand", "top": LINE},
+        {"material": "sand", "column": "dry"},
+    ],
     "water": {
         "unit_weight": 10,
         "table": LINE,
@@ -103,10 +109,11 @@ EVERYTHING = {
         "timeout": 9,
     },
 }
-NEVER = ("title", "materials.unused.*", "stages.0.name", "model.timeout", "model.depth")
+NEVER = ("title", "materials.unused.*", "stages.0.name", "model.timeout", "model.depth", "ground.file", "*.column")
 NOT_OF_SLOPES = (*NEVER, "model.output", "model.at.*", "model.limit")
 LEM_ONLY = ("method", "surface*", "tension_crack.*", "entry.*", "exit.*", "davis_reduction")
 FLOW = ("regions.*.material", "regions.*.polygon.*", "seepage.*", "materials.*.permeability*", "*.van_genuchten.*")
+FLOW += ("ground.*", "layers.*")
 IGNORES = {
     "srm": (*NOT_OF_SLOPES, *(f"model.{key}" for key in LEM_ONLY), "reinforcement.*.direction"),
     "lem": (*NOT_OF_SLOPES, "*.dilation_angle", "*.tensile_strength", "*.plate_width"),
@@ -180,7 +187,7 @@ def test_the_flow_is_solved_again_only_for_its_own_keys():
     document = unshared({**EVERYTHING, "model": {"solver": "lem"}})
     document["water"], document["stages"] = {"lines": {"deep": LINE}}, []
     document["seepage"] = {"boundaries": [{"kind": "head", "line": [[0, -1], [0, 10]], "head": 5}]}
-    document["materials"].pop("unused")
+    del document["materials"]["unused"], document["ground"], document["layers"]
     flow, tried = hydraulic_part(SectionPlan(validate(document)).build({})), 0
     for place, changed in changes(document):
         try:

@@ -73,7 +73,7 @@ def _section(study: Study) -> Iterator[Block]:
     shown = {
         name: {key: value for key, value in soil.items() if (name, key) in read or key == "impenetrable"}
         for name, soil in soils.items()
-        if any(region.material == name for region in study.written.regions)
+        if any(region.material == name for region in study.written.zones)
     }
     keys = [key for key in _PROPERTIES if any(key in soil for soil in shown.values())]
     rows = [[name, *(_written(soil.get(key)) for key in keys)] for name, soil in shown.items()]
