@@ -1,11 +1,15 @@
 """A result as a DataFrame, and as a table in a notebook."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+# As pandas shows by default.
+_MOST_ROWS = 60
 
 
 class Tabular(ABC):
@@ -27,8 +31,12 @@ class Tabular(ABC):
         return []
 
     def _repr_html_(self) -> str:
-        parts = [frame.to_html(float_format="{:.4g}".format) for frame in (self.to_frame(), *self._details())]
-        for kind, messages in (("Warning", self.warnings), ("Note", self.notes)):
-            parts += [f"<p><b>{kind}:</b> {escape(message)}</p>" for message in messages]
-        # These classes keep a notebook from reading a $ in a name as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        return notebook_html([self.to_frame(), *self._details()], self.warnings, self.notes)
+
+
+def notebook_html(frames: "Iterable[DataFrame]", warnings: Iterable[str], notes: Iterable[str]) -> str:
+    parts = [frame.to_html(float_format="{:.4g}".format, max_rows=_MOST_ROWS) for frame in frames]
+    for kind, messages in (("Warning", warnings), ("Note", notes)):
+        parts += [f"<p><b>{kind}:</b> {escape(message)}</p>" for message in messages]
+    # These classes keep a notebook from reading a $ in a name as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -181,7 +181,7 @@ def _analysed(
     g = as_limit_state(model, variables)
     if step is not None and not step > 0:
         raise ValueError(f"the step of differences must be positive, not {step:g}")
-    return analyse(
+    analysis = analyse(
         g,
         g.variables,
         g.threshold,
@@ -193,6 +193,8 @@ def _analysed(
         latin=latin,
         step=step or g.difference_step,
     )
+    warnings = tuple(dict.fromkeys((*analysis.warnings, *g.warnings)))
+    return replace(analysis, warnings=warnings, notes=(*analysis.notes, *g.notes))
 
 
 def _first_order(analysis: Analysis) -> FormResult:

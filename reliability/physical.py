@@ -65,6 +65,16 @@ class PhysicalLimitState(ABC):
         """What a method may spend unless told otherwise. A costly model should lower it."""
         return MAX_CALLS
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the model has reported so far that could change an answer. A method's result repeats them."""
+        return ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What else it has reported."""
+        return ()
+
     @abstractmethod
     def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
         """g at `points` (n, dimension) of standard normal space, with ∂g/∂u if `gradients` and the model has them."""

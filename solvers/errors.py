@@ -16,4 +16,10 @@ class SectionError(ValueError):
 
 
 class SolverError(RuntimeError):
-    """The input is sound, but the solver reached no answer. The message says why."""
+    """The input is sound, but the solver reached no answer. The message says why.
+
+    Example:
+        >>> from geobeta import SolverError
+        >>> issubclass(SolverError, RuntimeError)
+        True
+    """

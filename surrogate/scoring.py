@@ -147,7 +147,8 @@ def score(
         calls=len(actual),
         predicted=predicted,
         actual=actual,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *g.warnings),
+        notes=g.notes,
     )
 
 

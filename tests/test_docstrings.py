@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-PACKAGES = ["geobeta.reliability", "geobeta.surrogate"]
+PACKAGES = ["geobeta.experiments", "geobeta.solvers", "geobeta.reliability", "geobeta.surrogate"]
 NAMES = [(package, name) for package in PACKAGES for name in import_module(package).__all__ if name != "__version__"]
 MANUAL = "\n".join(page.read_text("utf-8") for page in (Path(__file__).parents[1] / "docs").rglob("*.md"))
 

@@ -38,6 +38,10 @@ def check_request(study: Study, options: Options) -> None:
         )
     if options.tune and study.tables.surrogate and study.adapter.solves_new_points:
         raise InputError("", "--tune", "it has no use, as the study's [surrogate] recipe fixes the network")
+    if options.objects and options.surrogate:
+        from .on_surrogate import settings_for
+
+        settings_for(study, options)
     if "pem" in options.methods and len(variables.names) > MOST_PEM_VARIABLES:
         cause = f"PEM takes at most {MOST_PEM_VARIABLES} variables, as it needs 2ⁿ solves; use fosm, form or mcs"
         raise InputError(study.source, "variables", cause)

@@ -36,7 +36,7 @@ def usual_effort(study: Study) -> Effort:
 
 def answer_on_model(bound: Bound, options: Options) -> Answer:
     study, effort = bound.study, usual_effort(bound.study)
-    bias, slope = _bias(bound, options, effort) if is_meshed(bound) else (None, None)
+    bias, slope = bias_on_model(bound, options, effort) if is_meshed(bound) else (None, None)
     model = replace(bound.model, shift=bias.shift if bias else 0.0)
     methods = options.methods or (("mcs",) if options.samples else ())
     bound.session.progress.stage("Sampling the model", options.samples)
@@ -84,7 +84,7 @@ def _calls_allowed(bound: Bound, options: Options, methods: Sequence[str]) -> in
     return points_left(bound, options, reserved=samples, with_gradients=not by_values_alone)
 
 
-def _bias(bound: Bound, options: Options, effort: Effort) -> tuple[MeshBias, float | None]:
+def bias_on_model(bound: Bound, options: Options, effort: Effort) -> tuple[MeshBias, float | None]:
     """The mesh's bias at a design point, and the margin's slope there in standard normal space.
 
     With no design point it is measured at the origin, as a finer mesh may yet bring the limit state within reach.

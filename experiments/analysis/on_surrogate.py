@@ -48,7 +48,11 @@ def settings_for(study: Study, options: Options, max_calls: int | None = None) -
         if max_calls is not None and max_calls < recipe.calls:
             cause = f"the recipe needs {recipe.calls} solves, and --max-calls leaves it {max_calls}"
             raise InputError(study.source, "surrogate.design", cause)
-    return Settings(max_calls=max_calls, tune=options.tune, gradients=options.gradients, recipe=recipe)
+    settings = Settings(max_calls=max_calls, tune=options.tune, gradients=options.gradients, recipe=recipe)
+    try:
+        return replace(settings, **options.objects)
+    except ValueError as error:
+        raise InputError("", ", ".join(options.objects), str(error)) from None
 
 
 def reporting_to(progress: Progress) -> Callable[[Step], None]:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 from ...reliability.analysis import Analysis
 from ...reliability.normal import beta_of
 from ...surrogate.scoring import Score
+from ..common.display import Displayed
 from ..common.options import Options
 from ..common.plain_data import plain_data
+from ..study.outputs import output_scale
 from ..study.study import Study
 from .direct import Direct
 from .intervals import Interval
@@ -17,6 +19,7 @@ from .mesh_bias import MeshBias
 from .single import Shown
 
 if TYPE_CHECKING:
+    from ...surrogate.module import NetworkModule
     from ...surrogate.results import Learned
 
 
@@ -40,12 +43,36 @@ class Evidence:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Displayed):
     """The recommended `pf`, with all that supports it. Each attribute is also a key of `to_json()`.
 
     `pf_interval` holds Pf with 95% confidence. `interval_parts` gives what it would be from each source of error
     alone. `methods` holds a dictionary for each method that ran. `warnings` could change the answer or the decision,
     and `notes` could not.
+
+    Attributes:
+        beta: The reliability index.
+        title, output, seed: The study's title, the name of the model's output, and the seed.
+        method: The method that gave `pf`.
+        value_at_means: The output with every variable at its mean.
+        sensitivity: Each variable's α², the derivatives of β, and Sobol's indices.
+        surrogate, mesh: The surrogate's accuracy and the mesh's correction, where there are those.
+        next_points: For a table of runs, the points most worth solving next.
+        negative_strength_share: The share of Pf where a sampled strength is below zero.
+        solver_calls, reused_solves, failed_solves, seconds: The cost.
+        report, mlflow_run: The report's path and the run's ID, where there are those.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False}
+        >>> geobeta.run(study, **quick).to_frame()[["beta", "method"]].round(2)
+           beta method
+        0   2.0   form
     """
 
     title: str
@@ -79,6 +106,20 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """Plain data, with None for an infinite β."""
         return public_data(self)
+
+    def to_module(self) -> "NetworkModule":
+        """The trained network, with its mesh's bias corrected, as a torch module of the physical variables.
+
+        Raises `ValueError` if the run trained no network of geobeta's own.
+        """
+        from ...surrogate.module import NetworkModule
+        from ...surrogate.surrogate import NetworkSurrogate
+
+        learned, bias, study = self._evidence.learned, self._evidence.bias, self._evidence.study
+        network = learned.surrogate.shifted(bias.shift if bias else 0.0) if learned else None
+        if not isinstance(network, NetworkSurrogate):
+            raise ValueError(f"this run trained no network: it used {network.label if network else 'the model itself'}")
+        return NetworkModule(network, study.variables, output_scale(study)[0])
 
 
 def public_data(result: Any) -> dict[str, Any]:

@@ -76,7 +76,7 @@ def covers(explored: Floats, variables: Variables) -> bool:
 def earlier_run(study: Study, options: Options, session: Session) -> Earlier | None:
     """The newest run under statistics like these. The choice is stored, so the same command gives the same answer."""
     store = session.store
-    if store is None or not options.reuse or not _is_reusable(study):
+    if store is None or not options.reuse or options.model is not None or not _is_reusable(study):
         return None
     family, own = _family(study, options), statistics_fingerprint(study.tables)
     runs = store.keys(f"run/{family}/")
@@ -97,6 +97,9 @@ def earlier_run(study: Study, options: Options, session: Session) -> Earlier | N
 
 def keep_run(bound: Bound, options: Options, learned: Learned, bias: MeshBias | None, earlier: Earlier | None) -> None:
     """A run that was cut short is not kept, as a later one would take it to have explored."""
+    # A user's model may have asked for no gradients, which a later network would need.
+    if options.model is not None:
+        return
     if bound.session.store is None or not learned.converged or not _is_reusable(bound.study):
         return
     solves = learned.solves

@@ -14,21 +14,38 @@ from ...reliability.limit_state import Threshold
 from ...reliability.variables import Variables
 from ...solvers.arrays import Flags, Floats
 from ...surrogate.saving import load
-from ...surrogate.surrogate import Surrogate
+from ...surrogate.surrogate import NetworkSurrogate, Surrogate
+from ..common.display import Displayed, View, with_view
 from ..common.errors import InputError
 
 if TYPE_CHECKING:
     # A saved model carries every module that this one imports.
+    from ...surrogate.module import NetworkModule
     from ..study.study import Study
 
 WEIGHTS = "surrogate.npz"
 
 
 @dataclass(frozen=True, eq=False)
-class Prediction:
+class Prediction(Displayed):
     """The output at each row, whether it `fails`, and whether the row is `outside` the region that was trained on.
 
     A row that the variables' distributions rule out, such as a negative lognormal value, has NaN and is outside.
+
+    Attributes:
+        values, fails, outside: Arrays, with an entry for each row.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> result = geobeta.train(study, "saved", tune=0, report=False, track=False)
+        >>> geobeta.load_surrogate("saved").predict({"r": 9}).to_frame().round(1)
+           value  fails  outside
+        0    1.0  False    False
     """
 
     values: Floats
@@ -38,7 +55,26 @@ class Prediction:
 
 @dataclass(frozen=True, eq=False)
 class SavedSurrogate:
-    """`accuracy` holds what was measured in training, in terms of the margin: ln F for a slope."""
+    """A trained network, from `load_surrogate`.
+
+    Attributes:
+        title, output: Those of its study.
+        names: The variables that it takes.
+        accuracy: What was measured in training, in terms of the margin: ln F for a slope.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> result = geobeta.train(study, "saved", tune=0, report=False, track=False)
+        >>> import torch
+        >>> module = geobeta.load_surrogate("saved").to_module()
+        >>> print(f"{torch.autograd.functional.jacobian(module, torch.tensor([8.0])).item():.1f}")
+        1.0
+    """
 
     title: str
     output: str
@@ -48,11 +84,11 @@ class SavedSurrogate:
     _network: Surrogate = field(repr=False)
     _variables: Variables = field(repr=False)
     _threshold: Threshold = field(repr=False)
+    _view: View | None = field(default=None, repr=False)
 
     def predict(self, columns: Mapping[str, ArrayLike]) -> Prediction:
         """`columns` holds a number or a sequence for each variable. A pandas table will do."""
-        if self._network.dimension != len(self.names):
-            raise InputError(self._source, "", "it was trained on a random field, which a table cannot hold")
+        self._refuse_fields()
         for name in self.names:
             if name not in columns:
                 raise InputError(self._source, "", f"{name!r} is not given, and it needs {', '.join(self.names)}")
@@ -64,7 +100,20 @@ class SavedSurrogate:
         if possible.any():
             margins[possible] = self._network.evaluate(standard[possible]).values
             inside[possible] = self._network.region.contains(standard[possible])
-        return Prediction(self._threshold.output(margins), margins <= 0, ~inside)
+        prediction = Prediction(self._threshold.output(margins), margins <= 0, ~inside)
+        return with_view(prediction, self._view) if self._view else prediction
+
+    def to_module(self) -> "NetworkModule":
+        """The network as a differentiable torch module, from the physical variables to the output."""
+        from ...surrogate.module import NetworkModule
+
+        self._refuse_fields()
+        assert isinstance(self._network, NetworkSurrogate)
+        return NetworkModule(self._network, self._variables, self._threshold)
+
+    def _refuse_fields(self) -> None:
+        if self._network.dimension != len(self.names):
+            raise InputError(self._source, "", "it was trained on a random field, which a table cannot hold")
 
     def _rows(self, columns: Mapping[str, ArrayLike]) -> Floats:
         try:

@@ -9,6 +9,7 @@ from typing import Any
 from ...reliability.errors import AnalysisError
 from ...solvers.section.section import Section
 from ...solvers.solution import SlideGeometry
+from ..common.display import Displayed
 from ..common.messages import merged
 from ..common.options import Options
 from ..common.plain_data import plain_data
@@ -23,12 +24,25 @@ from .bounding import bounds_at_means
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class Solved(Displayed):
     """The `value` of the model's `output`. `seconds` covers meshing and searching, but not imports or compilation.
 
     `warnings` could change the value, and `notes` could not. A slope's `slide` has its `entry` and `exit` as (x, y),
     its greatest `depth`, its `area`, and the `points` of its slip surface. `bounds`, if they were asked for, are a
     lower and an upper bound on F by limit analysis.
+
+    Its `diagnostics` say what the solve cost and checked.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> geobeta.solve(study).to_frame()
+           title  output  value
+        0  study  margin    2.0
     """
 
     value: float

@@ -4,13 +4,17 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..analysis.workflows.results import Assessment, Finished
+from ..analysis.workflows.results import Assessment, Finished, Target
 from ..analysis.workflows.updating import check_weighing
 from ..analysis.workflows.work import Work, Workflow, check_leaves, leaves
+from ..common.display import with_view
 from ..common.messages import merged
+from ..common.options import Options
 from ..execution.models.session import open_session
 from ..output.tracking.record import Record
+from ..output.views import WorkflowView
 from ..output.workflow_records import files_of, record_of
+from ..study.study import Study
 from .publishing import publish, ready_to_publish
 
 if TYPE_CHECKING:
@@ -52,4 +56,15 @@ def carried_out(workflow: Workflow[Found], kind: str) -> Found:
         "seconds": published.seconds,
         "notes": (*said.notes, *published.notes),
     }
-    return replace(found, warnings=(*said.warnings, *published.warnings), **ending)
+    return _with_views(replace(found, warnings=(*said.warnings, *published.warnings), **ending), study, options)
+
+
+def _with_views(found: Found, study: Study, options: Options) -> Found:
+    """The results within it show themselves too."""
+    if isinstance(found, Target):
+        _with_views(found.result, study.with_values({found.over: found.value}), options)
+    if isinstance(found, Assessment):
+        studies = study.scenarios if found.scenarios else study.modes
+        for name, part in (found.scenarios or found.modes).items():
+            _with_views(part, studies[name], options)
+    return with_view(found, WorkflowView(study, options))

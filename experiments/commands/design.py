@@ -22,6 +22,25 @@ def design(
     """Write points to solve elsewhere, as CSV or xlsx, and never over a file that exists.
 
     They are uniform within ±3σ. Once the study's table holds results, they are the points most worth solving next.
+
+    Args:
+        study: Anything that `load_study` takes.
+        out: The file. By default it is the study's own table, or is named after the study.
+        count: The number of points. By default it suits the number of variables.
+        seed: The same seed gives the same points.
+
+    Returns:
+        The file's path.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> len(geobeta.design(study, "points.csv", count=5).read_text().splitlines())
+        6
     """
     study, options = load_study(study), Options(seed=seed)
     if not study.variables.names or study.variables.field_names:

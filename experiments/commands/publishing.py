@@ -90,6 +90,8 @@ def publish(
                 run, problems = log_record(replace(whole, metrics=metrics, files={**whole.files, **contents}), opened)
             warnings += problems
             notes += opened.notes
+            if options.surrogate and options.model is not None:
+                notes.append("MLflow has your model's scores, but not the model: geobeta saves only its own network.")
     seconds = time.perf_counter() - started
     if folder:
         said = {"warnings": [*data.get("warnings", ()), *warnings], "notes": [*data.get("notes", ()), *notes]}

@@ -2,15 +2,18 @@
 
 import time
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 from ..analysis.estimating import check_request, estimate
 from ..analysis.result import Result, evidence_of
+from ..common.display import with_view
+from ..common.keywords import RunOptions, lists_options
 from ..common.options import Options
 from ..execution.models.session import open_session
 from ..output.run_files import run_files
 from ..output.tracking.recorder import Recorder
 from ..output.tracking.run import run_record
+from ..output.views import RunView
 from ..study.loading import StudyLike, load_study
 from .publishing import publish, ready_to_publish
 
@@ -18,11 +21,31 @@ if TYPE_CHECKING:
     from ..output.report.page import Page
 
 
-def run(study: StudyLike, **options: Any) -> Result:
+@lists_options
+def run(study: StudyLike, **options: Unpack[RunOptions]) -> Result:
     """Find a study's probability of failure, write its report, and record it in MLflow.
 
-    The options are the flags of `geobeta run`, such as `seed=1`, `direct=1000` or `surrogate=False`.
-    Raises `InputError` for bad input, and `AnalysisError` where no answer can be reached.
+    Args:
+        study: Anything that `load_study` takes.
+        **options: Any of `RunOptions`.
+
+    Returns:
+        Pf with its interval. Scenarios, modes, budgets, measurements, a crest or a target make it an `Assessment`.
+
+    Raises:
+        InputError: For bad input.
+        AnalysisError: Where no answer can be reached.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False}
+        >>> print(f"{geobeta.run(study, **quick).beta:.2f}")
+        2.00
     """
     start = time.perf_counter()
     study, chosen = load_study(study), Options(**options)
@@ -48,7 +71,8 @@ def published_run(result: Result, kind: str, recorder: Recorder | None, started:
     done = publish(evidence.study, evidence.options, kind, *contents, recorder=recorder, started=started)
     warnings = (*result.warnings, *done.warnings)
     result = replace(result, notes=(*result.notes, *done.notes))
-    return replace(result, report=done.report, mlflow_run=done.mlflow_run, warnings=warnings, seconds=done.seconds)
+    result = replace(result, report=done.report, mlflow_run=done.mlflow_run, warnings=warnings, seconds=done.seconds)
+    return with_view(result, RunView())
 
 
 def _page(result: Result) -> "Page":

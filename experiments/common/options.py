@@ -1,6 +1,6 @@
-"""How a study is run. Each option is a flag on the command line and a keyword in Python."""
+"""How a study is run. `keywords.py` describes each option, and types it as a keyword."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -12,6 +12,8 @@ from .spelling import suggestion
 
 METHODS = ("fosm", "pem", "form", "sorm", "mcs", "is", "subset")
 SAMPLINGS = ("random", "lhs")
+# These are Python objects, and have no flag.
+OBJECT_OPTIONS = ("model", "sampler", "search_space")
 MOST_DIRECT_SAMPLES = 10_000_000
 _SAMPLING_METHODS = frozenset(["mcs", "is", "subset"])
 _LEAST = {"seed": 0, "direct": 0, "tune": 0, "max_calls": 1, "samples": 1, "workers": 1}
@@ -34,6 +36,9 @@ class Options:
     sampling: str = "random"
     start_from: str | PathLike[str] | None = None
     reuse: bool = True
+    model: Any = None
+    sampler: Any = None
+    search_space: Callable[[Any], Any] | None = None
 
     out: str | PathLike[str] | None = None
     report: bool = True
@@ -46,6 +51,10 @@ class Options:
     executor: Executor | None = None
 
     def __post_init__(self) -> None:
+        if callable(self.surrogate) or hasattr(self.surrogate, "fit"):
+            _require("model", self.model is None, "give your model as surrogate or as model, and not as both")
+            object.__setattr__(self, "model", self.surrogate)
+            object.__setattr__(self, "surrogate", True)
         methods = [self.methods] if isinstance(self.methods, str) else self.methods
         named = [name.strip().lower() for method in methods for name in method.split(",")]
         object.__setattr__(self, "methods", tuple(dict.fromkeys(named)))
@@ -68,8 +77,14 @@ class Options:
         """Of options that the others leave idle. They are not refused, as a script may give the same to many runs."""
         idle = {"target_cov": "--samples fixes the count"} if self.samples else {}
         idle |= {} if self.surrogate else dict(self._idle_without_surrogate())
+        idle = ({} if self.model is None else {"start_from": "your model takes the network's place"}) | idle
         given = [name for name in idle if getattr(self, name) not in (0, getattr(Options, name))]
         return tuple(f"{_flag(name)} had no effect, as {idle[name]}." for name in given)
+
+    @property
+    def objects(self) -> dict[str, Any]:
+        """Those of the user's own model, sampler and search space that are given."""
+        return {name: given for name in OBJECT_OPTIONS if (given := getattr(self, name)) is not None}
 
     def without_surrogate(self) -> "Options":
         """For a part of a study that needs none. The options that then serve only the other parts are dropped."""
@@ -78,7 +93,7 @@ class Options:
 
     def _idle_without_surrogate(self) -> Iterator[tuple[str, str]]:
         """Each option with the reason. A surrogate is always sampled, whatever methods are named."""
-        yield from ((name, "no surrogate is trained") for name in ("tune", "start_from"))
+        yield from ((name, "no surrogate is trained") for name in ("tune", "start_from", *OBJECT_OPTIONS))
         if self.methods and _SAMPLING_METHODS.isdisjoint(self.methods):
             yield from ((name, "none of the methods takes samples") for name in ("samples", "target_cov"))
         if self.methods and "mcs" not in self.methods:
@@ -91,4 +106,4 @@ def _require(option: str, holds: bool, cause: str) -> None:
 
 
 def _flag(option: str) -> str:
-    return f"--{option.replace('_', '-')}"
+    return option if option in OBJECT_OPTIONS else f"--{option.replace('_', '-')}"

@@ -24,7 +24,7 @@ def files_of(found: Assessment | Finished) -> dict[str, Writer]:
         return run_files(found._run)
     return {
         name: partial(write_table, columns=list(columns), rows=list(zip(*columns.values(), strict=True)))
-        for name, columns in _tables(found).items()
+        for name, columns in tables_of(found).items()
     }
 
 
@@ -66,7 +66,7 @@ def _curve_columns(curve: Curve, prefix: str) -> Iterator[tuple[str, Sequence[ob
         yield from _curve_columns(part, f"{prefix}{name}.")
 
 
-def _tables(found: Assessment | Finished) -> dict[str, Columns]:
+def tables_of(found: Assessment | Finished) -> dict[str, Columns]:
     match found:
         case Fragility():
             return {"fragility.csv": curve_columns(found)}

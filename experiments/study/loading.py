@@ -27,11 +27,21 @@ _KEY_OR_TEXT = re.compile(
 
 
 def load_study(study: StudyLike) -> Study:
-    """Read and check a study: a path, the name of a bundled example, or a dictionary shaped like the file.
+    """Read and check a study.
 
-    The path may be of another program's file, such as `levee.stix`. `levee.stix#2` chooses its second analysis.
+    Args:
+        study: A path, the name of a bundled example, a dictionary shaped like the file, or a `Study`.
 
-    Raises `InputError` with the file, the key and the cause.
+    Returns:
+        The checked study.
+
+    Raises:
+        InputError: With the file, the key and the cause.
+
+    Example:
+        >>> import geobeta
+        >>> geobeta.load_study("two-layer-normal").means["c1"]
+        38.31
     """
     if isinstance(study, Study):
         return study
@@ -59,10 +69,23 @@ def function_study(
     title: str | None = None,
     vectorised: bool = False,
 ) -> Study:
-    """A study of any function, which is called with one keyword argument for each variable.
+    """A study of any function.
 
-    `variables` and `correlations` are shaped as in a study file. By default the function fails at zero or below.
-    A `vectorised` function takes an array of samples for each variable, and returns an array, with NaN for no value.
+    Args:
+        function: It is called with one keyword argument for each variable.
+        variables, correlations: Shaped as in a study file.
+        fails_below, fails_above: The limit of its value, as one or the other. By default it fails at zero or below.
+        title: By default, the function's name.
+        vectorised: It takes an array of samples for each variable, and returns an array, with NaN for no value.
+
+    Returns:
+        The checked study.
+
+    Example:
+        >>> import geobeta
+        >>> r = {"distribution": "lognormal", "mean": 300, "cov": 0.15}
+        >>> print(f"{geobeta.solve(geobeta.function_study(lambda r: r / 150, {'r': r}, fails_below=1)).value:.1f}")
+        2.0
     """
     limits = {"fails_below": fails_below, "fails_above": fails_above}
     failure = {key: limit for key, limit in limits.items() if limit is not None} or {"fails_below": 0}

@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ...reliability import designs
 from ...reliability.limit_state import Threshold
 from ...reliability.variables import Variables
 from ...solvers.errors import SectionError
@@ -40,7 +41,10 @@ from .variables import build_variables, marginals
 from .variants import chosen, variant_tables, within, without_effect
 from .workflow_checks import check_piezometers, check_workflows
 
-_PUBLIC = ("document", "means", "mode", "parameters", "scenario", "title", "with_values")
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_PUBLIC = ("document", "means", "mode", "parameters", "sample", "scenario", "title", "uniform_design", "with_values")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,15 @@ class Study:
     `written` holds the tables as the user gave them, and `stated` the same with the parameters and the ground's
     table written out. In `tables`, each variable has also had its typical COV, budget and exact updates applied.
     `source` names the study in messages, and paths in it are relative to `folder`.
+
+    A study made in Python holds its `function`, which may be `vectorised`. `text` is that of its file, and `site` the
+    study as it was measured.
+
+    Example:
+        >>> import geobeta
+        >>> study = geobeta.load_study("two-layer-normal").with_values({"c1": 30})
+        >>> list(study.sample(5))
+        ['c2', 'phi2']
     """
 
     written: StudyTable = field(repr=False)
@@ -183,6 +196,14 @@ class Study:
         if self.plan is None:
             raise InputError(self.source, "model.solver", f'solver = "{self.solver}" has no section')
         return self.plan.build(self.means if values is None else values)
+
+    def sample(self, count: int, *, seed: int = 0, latin: bool = False, standard: bool = False) -> "DataFrame":
+        """Random samples of the variables, as `geobeta.reliability.sample` draws them."""
+        return designs.sample(self.variables, count, seed=seed, latin=latin, standard=standard)
+
+    def uniform_design(self, count: int, *, seed: int = 0, standard: bool = False) -> "DataFrame":
+        """Points spread evenly within ±3σ, as `geobeta.reliability.uniform_design` places them."""
+        return designs.uniform_design(self.variables, count, seed=seed, standard=standard)
 
     def with_values(self, values: Mapping[str, float | str]) -> "Study":
         """A copy with these parameters changed. A variable that is named here becomes a constant."""

@@ -3,13 +3,18 @@
 import inspect
 import json
 import re
+import subprocess
+import sys
+import tomllib
 from dataclasses import MISSING, fields
 from importlib import import_module
 from pathlib import Path
+from typing import Unpack
 
 import pytest
 from typer.main import get_command
 
+import geobeta
 import geobeta.experiments as api
 from geobeta.experiments.cli.app import app
 from geobeta.experiments.commands.compare import Compared, Comparison, Reference
@@ -26,17 +31,29 @@ SIGNATURES = {
     "run": "(study, **options)",
     "train": "(study, save, **options)",
     "load_surrogate": "(path)",
+    "limit_state": (
+        "(study, *, gradients=True, store=True, allow_command=False, workers=None, scheduler=None, executor=None)"
+    ),
     "design": "(study, out=None, *, count=None, seed=0)",
     "fragility": "(study, over=None, levels=None, *, yearly_highest=None, compare=False, at=None, **options)",
     "batch": "(study, rows=None, *, along=None, group=(), **options)",
     "sweep": "(study, covs=None, **options)",
     "target": "(study, over=None, between=None, *, beta=None, pf=None, **options)",
 }
+RESULTS = ("Solved", "Result", "Assessment", "Fragility", "Batch", "Sweep", "Target", "Prediction")
 METHODS = {
     "Study.with_values": "(self, values)",
     "Study.scenario": "(self, name)",
     "Study.mode": "(self, name)",
+    "Study.sample": "(self, count, *, seed=0, latin=False, standard=False)",
+    "Study.uniform_design": "(self, count, *, seed=0, standard=False)",
+    "StudyLimitState.evaluate": "(self, points, *, gradients=False)",
+    "StudyLimitState.evaluate_physical": "(self, points, *, gradients=False)",
+    "StudyLimitState.close": "(self)",
     "SavedSurrogate.predict": "(self, columns)",
+    "SavedSurrogate.to_module": "(self)",
+    "Result.to_module": "(self)",
+    **{f"{kind}.{method}": "(self)" for kind in RESULTS for method in ("to_frame", "figures", "plot")},
 }
 # Each public name, with its arguments if a script calls it.
 TOOLKIT = {
@@ -101,6 +118,7 @@ OPTIONS = {
     "allow_command": False,
     **dict.fromkeys(["surrogate", "gradients", "reuse", "report", "track", "store", "progress"], True),
     **dict.fromkeys(["tune", "max_calls", "target_cov", "samples", "start_from"]),
+    **dict.fromkeys(["model", "sampler", "search_space"]),
     **dict.fromkeys(["out", "workers", "scheduler", "executor"]),
 }
 
@@ -190,7 +208,11 @@ def public_fields(kind):
 
 
 def test_the_public_names():
-    assert set(api.__all__) == {*SIGNATURES, *ERRORS, "Study", "Solved", "Result", "SavedSurrogate", "Prediction"}
+    others = "Study", "StudyLimitState", "SavedSurrogate", "Curve", "RunOptions"
+    assert set(api.__all__) == {*SIGNATURES, *ERRORS, *RESULTS, *others}
+    assert geobeta.__all__ == api.__all__
+    assert all(getattr(geobeta, name) is getattr(api, name) for name in api.__all__)
+    assert geobeta.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert all(issubclass(getattr(api, name), base) for name, base in ERRORS.items())
     assert vars(api.InputError("f", "p", "c")) == {"file": "f", "place": "p", "cause": "c"}
     assert not import_module("geobeta.solvers").__all__
@@ -211,9 +233,33 @@ def test_the_arguments():
     assert {each.name: each.default for each in fields(Options) if each.default is not MISSING} == OPTIONS
 
 
+def test_the_typed_keywords_are_the_options_and_each_command_lists_them():
+    assert list(api.RunOptions.__annotations__) == [each.name for each in fields(Options)]
+    for name in (name for name, signature in SIGNATURES.items() if "**options" in signature):
+        command = getattr(api, name)
+        assert command.__annotations__["options"] == Unpack[api.RunOptions]
+        assert all(f"\n    {option}: " in command.__doc__ for option in OPTIONS)
+
+
+def test_the_packages_are_attributes_of_geobeta():
+    program = "import geobeta as g; print(g.reliability.Variables, g.solvers.__all__, g.surrogate.Architecture)"
+    subprocess.run([sys.executable, "-c", program], check=True, capture_output=True)
+    assert not hasattr(geobeta, "nothing")
+
+
 def test_the_attributes():
     study = api.load_study("cut-slope")
-    assert dir(study) == ["document", "means", "mode", "parameters", "scenario", "title", "with_values"]
+    assert dir(study) == [
+        "document",
+        "means",
+        "mode",
+        "parameters",
+        "sample",
+        "scenario",
+        "title",
+        "uniform_design",
+        "with_values",
+    ]
     assert all(hasattr(study, name) for name in dir(study))
     assert public_fields(api.Result) == set(RUN_KEYS.split())
     assert public_fields(api.Solved) == set(SOLVE_KEYS.split())

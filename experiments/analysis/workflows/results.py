@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ...common.display import Displayed
 from ..intervals import Interval
 from ..result import Result, public_data
+
+if TYPE_CHECKING:
+    from ....surrogate.module import NetworkModule
 
 Figures = Mapping[str, Any]
 
@@ -16,6 +20,29 @@ class Assessment(Result):
     """The result of a study with scenarios, modes, budgets, measurements, a crest or a target.
 
     Its Pf is that of the governing `scenario`, for the system of modes, after the measurements.
+
+    Attributes:
+        scenarios, modes: The result of each, by name.
+        system: How the modes combine.
+        budgets: Each variable's sources of uncertainty.
+        updating: Pf and the variables, before the measurements and after.
+        whole_crest: Pf along the whole crest.
+        target: The target, and whether it is met.
+        title, pf, pf_interval, interval_parts, method, methods, output, value_at_means, sensitivity, surrogate,
+        mesh, next_points, negative_strength_share, solver_calls, reused_solves, failed_solves, seed, seconds,
+        warnings, notes, report, mlflow_run: As in `Result`.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False}
+        >>> study["scenarios"] = {"usual": {}, "flood": {"parameters": {"load": 9}}}
+        >>> geobeta.run(study, **quick).scenario
+        'flood'
     """
 
     scenario: str | None = None
@@ -28,9 +55,16 @@ class Assessment(Result):
     target: Figures | None = None
     _run: Result = field(repr=False)
 
+    def to_module(self) -> "NetworkModule":
+        """As for any `Result`, if it has one scenario and one mode."""
+        for kind, parts in (("scenarios", self.scenarios), ("modes", self.modes)):
+            if parts:
+                raise ValueError(f"each of its {kind} has its own network, as .{kind}[{next(iter(parts))!r}] has")
+        return self._run.to_module()
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Finished:
+class Finished(Displayed):
     """What every command of many runs tells of itself."""
 
     title: str
@@ -52,6 +86,21 @@ class Curve:
     """Pf at each level: the system's of its `modes`, or the highest of its `scenarios`.
 
     `methods` holds those that were compared with it, and `annual` the Pf in a year.
+
+    Each of `pf`, `beta` and `pf_interval` has an entry for each level.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False}
+        >>> study["scenarios"] = {"usual": {}, "strong": {"variables": {"r": {"mean": 11}}}}
+        >>> curve = geobeta.fragility(study, "load", [7, 8], **quick).scenarios["strong"]
+        >>> print(f"{curve.beta[0]:.1f}")
+        4.0
     """
 
     pf: tuple[float, ...]
@@ -66,7 +115,26 @@ class Curve:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fragility(Finished, Curve):
-    """Pf at each of the `levels` of the parameter `over`."""
+    """Pf at each of the `levels` of the parameter `over`.
+
+    Attributes:
+        pf, beta, pf_interval, annual, methods, modes, scenarios: As in `Curve`.
+        title, solver_calls, reused_solves, failed_solves, seconds, warnings, notes, report, mlflow_run: As in `Result`.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False}
+        >>> curve = geobeta.fragility(study, "load", [7, 8], **quick)
+        >>> curve.to_frame()[["load", "beta"]].round(1)
+           load  beta
+        0   7.0   3.0
+        1   8.0   2.0
+    """
 
     over: str
     levels: tuple[float, ...]
@@ -85,7 +153,26 @@ class BatchColumns:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Batch(Finished):
-    """Each of `rows` holds its number, its columns, and what `run` gives or else an `error`."""
+    """Each of `rows` holds its number, its columns, and what `run` gives or else an `error`.
+
+    Attributes:
+        bad_rows: The numbers of the rows with an error.
+        title, solver_calls, reused_solves, failed_solves, seconds, warnings, notes, report, mlflow_run: As in `Result`.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False}
+        >>> from pathlib import Path
+        >>> _ = Path("rows.csv").write_text("load\\n7\\n8\\n")
+        >>> found = geobeta.batch(study, "rows.csv", **quick)
+        >>> found.to_frame()["beta"].round(1).tolist()
+        [3.0, 2.0]
+    """
 
     rows: tuple[Figures, ...]
     bad_rows: tuple[int, ...]
@@ -94,7 +181,24 @@ class Batch(Finished):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sweep(Finished):
-    """`sweeps` holds Pf against the COV of each variable. `pf` and `beta` are those of the study as it stands."""
+    """`sweeps` holds Pf against the COV of each variable. `pf` and `beta` are those of the study as it stands.
+
+    Attributes:
+        scenario: The scenario that was swept, if the study has any.
+        title, solver_calls, reused_solves, failed_solves, seconds, warnings, notes, report, mlflow_run: As in `Result`.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False}
+        >>> found = geobeta.sweep(study, {"r": [0.1, 0.2]}, **quick)
+        >>> found.to_frame()["cov"].tolist()
+        [0.1, 0.2]
+    """
 
     scenario: str | None
     pf: float
@@ -104,7 +208,24 @@ class Sweep(Finished):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Target(Finished):
-    """The `value` of the parameter `over` that just meets the target, the `result` there, and what was `tried`."""
+    """The `value` of the parameter `over` that just meets the target, the `result` there, and what was `tried`.
+
+    Attributes:
+        value_interval: Holds the value with 95% confidence.
+        title, solver_calls, reused_solves, failed_solves, seconds, warnings, notes, report, mlflow_run: As in `Result`.
+
+    Example:
+        >>> import geobeta
+        >>> study = {
+        ...     "parameters": {"load": 8},
+        ...     "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        ...     "model": {"solver": "expression", "expression": "r - load"},
+        ... }
+        >>> quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False}
+        >>> found = geobeta.target(study, "load", (5, 9), beta=3, **quick)
+        >>> print(f"{found.result.beta:.1f}")
+        3.0
+    """
 
     over: str
     value: float

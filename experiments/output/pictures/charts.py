@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from ....reliability.limit_state import Floats, Threshold
 from ...analysis.intervals import Interval
-from .style import BLUE, GREY, INK, RED, chart, legend_below, log_scale, plain
+from .style import BLUE, GREY, INK, RED, chart, house_style, legend_below, log_scale, plain
 
 _MOST_BINS = 45
 # This share of the samples at each end is left off a histogram, or one wild value would squeeze the rest.
@@ -129,5 +130,19 @@ def convergence_chart(
     if max(counts) > 30 * min(counts) > 0:
         log_scale(axes, "x")
     axes.grid()
+    legend_below(axes)
+    return figure
+
+
+@house_style()
+def prediction_chart(values: Floats, outside: NDArray[np.bool_], limit: float, name: str) -> Figure:
+    figure, axes = chart()
+    rows = np.arange(len(values))
+    for chosen, colour, label in ((~outside, BLUE, "within"), (outside, GREY, "outside")):
+        if chosen.any():
+            axes.plot(rows[chosen], values[chosen], ".", color=colour, label=f"{label} the trained region")
+    axes.axhline(limit, color=RED, linewidth=1, label="limit")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="row", ylabel=plain(name))
     legend_below(axes)
     return figure

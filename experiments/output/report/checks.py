@@ -97,7 +97,12 @@ def _checks_are(study: Study) -> str:
 
 
 def _story(study: Study, learned: "Learned") -> str:
-    text = f"A neural network ({learned.surrogate.label}) is the surrogate of the model. "
+    from ....surrogate.surrogate import NetworkSurrogate
+
+    label = learned.surrogate.label
+    text = f"A neural network ({label}) is the surrogate of the model. "
+    if not isinstance(learned.surrogate, NetworkSurrogate):
+        text = f"Your own {label} is the surrogate of the model, and is what this report calls the network. "
     text += f"It was trained on {counted(len(learned.training), 'solve')}"
     text += f", and checked on {len(learned.checks):,} more." if study.adapter.solves_new_points else "."
     own, corrected = learned.probability.network_pf, learned.pf

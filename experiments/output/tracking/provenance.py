@@ -30,7 +30,14 @@ def versions() -> dict[str, str]:
 def settings(options: Options) -> dict[str, object]:
     """The options that bear on the numbers."""
     chosen = {each.name: getattr(options, each.name) for each in fields(options) if each.name not in _HOUSEKEEPING}
+    chosen |= {name: _described(given) for name, given in options.objects.items()}
     return chosen | {"methods": ", ".join(options.methods) or None}
+
+
+def _described(given: object) -> str:
+    """An object's own account of itself, unless that is only its address."""
+    text = " ".join(repr(given).split())
+    return getattr(given, "__name__", type(given).__name__) if " at 0x" in text else text
 
 
 def study_tags(study: Study) -> dict[str, object]:

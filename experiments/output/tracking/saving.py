@@ -25,7 +25,7 @@ _ACCURACY = ("training_solves", "check_solves", "r2", "rmse", "rmse_near", "conv
 def surrogate_files(result: Result) -> dict[str, bytes]:
     """The folder's files by name: arrays and JSON, and what MLflow needs to load them."""
     evidence = evidence_of(result)
-    if evidence.learned is None:
+    if evidence.learned is None or evidence.options.model is not None:
         return {}
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, WEIGHTS)
