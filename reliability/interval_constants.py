@@ -83,3 +83,38 @@ LEAST_CURVE_ERROR = 2 * LEAST_ERROR
 VALIDATED_BIAS, UNVALIDATED_BIAS = 0.5, 2.0
 # Members err alike where there are no solves, so at a level with no checks their spread counts this many times.
 UNCHECKED_SPREAD = 3
+
+# Systems and measurements
+
+# A system's surrogates, and those weighted by measurements, are sampled to these COVs: small beside their own error.
+SYSTEM_COV, POSTERIOR_COV = 0.01, 0.015
+# Modes that could together change Pf by no more than this share are added, and their bounds are the interval.
+NEGLIGIBLE_OVERLAP = 0.005
+# A surrogate serves under other statistics while its interval is no wider than this ratio, from end to end.
+WIDEST_REUSED_INTERVAL = 1.8
+
+# The mesh
+
+# Each mesh has this many times the elements of the one before.
+MESH_REFINEMENT = 3.0
+# On an adapted mesh the error falls about as 1/elements, so this much of the last step is still to come.
+REMAINING_ERROR = 1 / (MESH_REFINEMENT - 1)
+# A slip band that the mesh was not fitted to stays an element wide, so there the error falls only as 1/√elements.
+REMAINING_ERROR_UNFITTED = 1 / (math.sqrt(MESH_REFINEMENT) - 1)
+# A last step above this share of the output is too large for those rates to be relied on.
+MOST_LAST_STEP = 0.03
+# Points of the limit state that are solved beside the design point, to see how the bias varies along it.
+OTHER_MESH_POINTS = 2
+# So few may agree by chance, so the bias is taken to vary by at least this share of itself.
+LEAST_BIAS_VARIATION = 0.15
+# A design point's random field is smooth, and the mesh suits it. Each real sample has weak places and a slide of its
+# own, so the bias is measured on this many rough fields, and its half-width is at least this share of itself.
+ROUGH_FIELDS, LEAST_FIELD_HALF_WIDTH = 8, 0.6
+# The bounds on F are solved on a mesh with this many times the elements of the frozen one.
+BOUNDS_REFINEMENT = 3.5
+# Bounds that are farther apart than this share of F are set by a singular point, and say little of the slide.
+WIDEST_BOUNDS = 0.1
+# An earlier run's bias is taken to hold within this distance of where it was measured, in standard normal space.
+SAME_DESIGN_POINT = 1.0
+# A curve's bias is measured at this many levels. Between them it may stray by this share of its greatest change.
+MESH_LEVELS, BIAS_BETWEEN_LEVELS = 3, 0.5

@@ -11,6 +11,7 @@ from .errors import AnalysisError
 from .estimate import Estimate
 from .interval_constants import LOWER_QUANTILE, UPPER_QUANTILE
 from .limit_state import Floats
+from .phrases import UNDEFINED_SAMPLES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -137,7 +138,7 @@ def sampling_warnings(
         )
     if result.undefined:
         warnings.append(
-            f"The model was undefined or failed to solve at {result.undefined:,} of {result.calls:,} samples. They "
+            f"The model was {UNDEFINED_SAMPLES} {result.undefined:,} of {result.calls:,} samples. They "
             f"count as failures and make up {undefined_pf / result.pf if result.pf else 0:.1%} of Pf; "
             "the interval also allows for their being safe. Bound the variables to where the model is defined."
         )

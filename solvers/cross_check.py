@@ -31,6 +31,7 @@ class CrossChecked:
 
     It checks every non-circular search by Spencer's or Morgenstern-Price's method, and any other search that raises a
     suspicion. Where strength reduction cannot pose the same problem, the suspicions become warnings.
+    Each F that it quotes is over the section's model factor, as the user will see the result.
     """
 
     slope: LimitEquilibrium
@@ -64,7 +65,8 @@ class CrossChecked:
         except (SolverError, ValueError):
             # The section is too thin for such a slide, and the warning stands without it.
             return with_suspicions_as_warnings(solution)
-        more = f" With least_depth = {depth:g}, F is {larger.value:.3f}, {larger.mechanism.geometry.place}."
+        shown = larger.value / section.model_factor
+        more = f" With least_depth = {depth:g}, F is {shown:.3f}, {larger.mechanism.geometry.place}."
         warnings = tuple(text + more * text.startswith(TINY) for text in solution.warnings)
         return with_suspicions_as_warnings(replace(solution, warnings=warnings))
 
@@ -107,7 +109,8 @@ def _compared(section: Section, solution: Solution[Slide], reference: float) -> 
     left, bottom, right, top = section.geometry.bounds
     # A skin with no cohesion has the exact F of an infinite slope, which a mesh only approaches.
     is_exact = is_skin(min(right - left, top - bottom), slide) and not slide.records["cohesion"].any()
-    both = f"F is {factor:.3f} by slices and {reference:.3f} by strength reduction"
+    shown, shown_reference = factor / section.model_factor, reference / section.model_factor
+    both = f"F is {shown:.3f} by slices and {shown_reference:.3f} by strength reduction"
     warnings, notes = solution.warnings, tuple(note for note in solution.notes if note not in slide.suspicions)
     if factor > _TOO_HIGH * reference:
         advice = (
@@ -128,5 +131,5 @@ def _compared(section: Section, solution: Solution[Slide], reference: float) -> 
         mechanism=replace(slide, suspicions=()),
         warnings=warnings,
         notes=notes,
-        diagnostics={**solution.diagnostics, "cross_check": reference},
+        diagnostics={**solution.diagnostics, "cross_check": shown_reference},
     )

@@ -13,6 +13,7 @@ from ..reliability.interval_constants import (
     NO_FAILURE_BOUND,
     ROUNDING_HALF_WIDTH,
 )
+from ..reliability.phrases import FAILED_SOLVES, ROUNDED_OUTPUT
 from .acquisition import nearest_solves
 from .baselines import baselines
 from .budget import CallBudget
@@ -61,7 +62,7 @@ def conclude(
         undefined=undefined_probability(surrogate, pool, solves),
     )
     rounded = (
-        f"The model's output is rounded to steps of about {step:.2g} in g, which widens the interval. "
+        f"The model's {ROUNDED_OUTPUT} to steps of about {step:.2g} in g, which widens the interval. "
         "Have it give more digits.",
     )
     if budget:
@@ -153,7 +154,7 @@ def failure_warning(solves: Solves) -> tuple[str, ...]:
     if not solves.failed.any():
         return ()
     return (
-        f"{solves.failed.sum()} of {len(solves)} solves gave no answer. Pf uses the surrogate's values at those "
+        f"{solves.failed.sum()} of {len(solves)} {FAILED_SOLVES}. Pf uses the surrogate's values at those "
         "points, and the top of its interval counts them as failures. If it is too wide, remove their cause.",
     )
 

@@ -75,6 +75,21 @@ def test_there_is_no_import_cycle(between):
     graph.prepare()
 
 
+@pytest.mark.parametrize(
+    ("floor", "forbidden"),
+    [
+        # What an analysis keeps goes through the store, which is the floor below's.
+        ("analysis", r"open|print|mkdir|unlink|save\w*|write\w*|to_csv"),
+        ("output", r"evaluate|solve|build_solver|default_rng|analyse|form|pf_along"),
+    ],
+)
+def test_analysis_writes_nothing_and_output_computes_nothing(floor, forbidden):
+    for path in (ROOT / "experiments" / floor).rglob("*.py"):
+        for call in (node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)):
+            name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
+            assert not re.fullmatch(forbidden, name), f"{path}:{call.lineno}"
+
+
 def test_every_import_is_a_declared_dependency():
     def normal(name):
         return re.split(r"[^\w.-]", name)[0].lower().replace("_", "-")

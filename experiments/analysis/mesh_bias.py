@@ -7,6 +7,17 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ...reliability.errors import AnalysisError
+from ...reliability.interval_constants import (
+    LEAST_BIAS_VARIATION,
+    LEAST_FIELD_HALF_WIDTH,
+    MESH_REFINEMENT,
+    MOST_LAST_STEP,
+    OTHER_MESH_POINTS,
+    REMAINING_ERROR,
+    REMAINING_ERROR_UNFITTED,
+    ROUGH_FIELDS,
+    UPPER_QUANTILE,
+)
 from ...reliability.limit_state import Threshold
 from ...solvers.arrays import Floats
 from ..common.messages import Messages
@@ -17,34 +28,18 @@ from ..execution.models.physics import PhysicsTask
 from ..execution.models.probes import Probe, probe
 from ..study.relevance import has_flow
 
-# Each mesh has this many times the elements of the one before.
-REFINEMENT = 3.0
-# On an adapted mesh the error falls about as 1/elements, so this much of the last step is still to come.
-_STILL_TO_COME = 1 / (REFINEMENT - 1)
-# A slip band that the mesh was not fitted to stays an element wide, so there the error falls only as 1/√elements.
-_STILL_TO_COME_UNFITTED = 1 / (math.sqrt(REFINEMENT) - 1)
-# The bias varies along the limit state by at least this share of itself.
-_LEAST_VARIATION = 0.15
-# A last step above this share of the output is too large for that rate to be relied on.
-_UNSETTLED = 0.03
-# Points of the limit state that are solved beside the design point.
-OTHER_POINTS = 2
-# A design point's random field is smooth, and the mesh suits it. Each real sample has weak places and a slide of its
-# own, so the bias is measured on this many rough fields, and is taken to be unsure by this share of itself.
-_ROUGH_FIELDS, _LEAST_DOUBT_IN_A_FIELD = 8, 0.6
-
 
 @dataclass(frozen=True, eq=False)
 class MeshBias:
-    """`shift` is added to the margin, and is itself unsure by `doubt` at 95%.
+    """`shift` is added to the margin, and is itself uncertain by `half_width` at 95%.
 
     `margins` are those at the standard `point`, on the frozen mesh and the two finer ones. `finest` is the last solve.
-    `variation` is the part of `doubt` that is due to the rest of the limit state. With `bounds` on F at the point,
+    `variation` is the part of that which is due to the rest of the limit state. With `bounds` on F at the point,
     `errors` says how far the true margin may lie below and above the shifted one. `unbounded` says why there are none.
     """
 
     shift: float
-    doubt: float
+    half_width: float
     point: Floats
     margins: tuple[float, ...]
     finest: Probe | None = field(default=None, repr=False)
@@ -56,18 +51,18 @@ class MeshBias:
     @property
     def extrapolated(self) -> float:
         """The margin at the point, for very small elements."""
-        return self.margins[2] + _STILL_TO_COME * (self.margins[2] - self.margins[1])
+        return self.margins[2] + REMAINING_ERROR * (self.margins[2] - self.margins[1])
 
     @property
     def below_and_above(self) -> tuple[float, float]:
-        return self.errors or (self.doubt, self.doubt)
+        return self.errors or (self.half_width, self.half_width)
 
     def messages(self, threshold: Threshold) -> Messages:
         if self.bounds:
             return Messages()
         notes = (f"The mesh's error is extrapolated and not bounded, as {self.unbounded}.",) * bool(self.unbounded)
         before, last = threshold.output(np.array(self.margins[-2:])).tolist()
-        if not threshold.logarithmic or abs(change := last / before - 1) <= _UNSETTLED:
+        if not threshold.logarithmic or abs(change := last / before - 1) <= MOST_LAST_STEP:
             return Messages(notes=notes)
         unsettled = (
             f"The output changed by {change:.0%} on the finest mesh, so the mesh's error may exceed the interval."
@@ -84,7 +79,7 @@ def solves_for_bias(bound: Bound) -> int:
     task, basis = bound.physics, bound.basis
     if not (task and basis and is_meshed(bound)):
         return 0
-    others = 2 * _ROUGH_FIELDS if bound.study.variables.field_names else OTHER_POINTS
+    others = 2 * ROUGH_FIELDS if bound.study.variables.field_names else OTHER_MESH_POINTS
     return 3 + others + (2 * len(distinct_flows(task, basis.typical)) if task.flow else 0)
 
 
@@ -100,20 +95,20 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
         probes = _refined_collapses(bound, task, basis, point)
         outputs, finest = np.array([each.outcome.value for each in probes]), probes[-1]
     else:
-        finer = [freeze(task, basis, bound.session, bound.ledger, REFINEMENT**step) for step in (1, 2)]
+        finer = [freeze(task, basis, bound.session, bound.ledger, MESH_REFINEMENT**step) for step in (1, 2)]
         outputs, finest = np.concatenate([_outputs(bound, each, point[None]) for each in (task, *finer)]), None
     margins = bound.model.threshold.margin(outputs)
     if np.isnan(margins).any():
         raise AnalysisError("a solve failed at the design point, so the mesh's bias is unknown")
-    to_come = _STILL_TO_COME * float(margins[2] - margins[1])
+    to_come = REMAINING_ERROR * float(margins[2] - margins[1])
     shifts = np.array([margins[2] + to_come - margins[0]])
     if has_fields := bool(bound.study.variables.field_names):
         others = bound.model.inputs.points(_rough_fields(design))
         their_margins = bound.model.threshold.margin(_outputs(bound, task, others))
     if len(others):
-        finer_task = freeze(task, basis, bound.session, bound.ledger, REFINEMENT)
+        finer_task = freeze(task, basis, bound.session, bound.ledger, MESH_REFINEMENT)
         steps = bound.model.threshold.margin(_outputs(bound, finer_task, others)) - their_margins
-        rest = _STILL_TO_COME_UNFITTED if task.fits_mesh else _STILL_TO_COME
+        rest = REMAINING_ERROR_UNFITTED if task.fits_mesh else REMAINING_ERROR
         shifts = np.append(shifts, (1 + rest) * steps[np.isfinite(steps)])
     shift, variation = _of_fields(shifts[1:]) if has_fields and len(shifts) > 2 else _about_design_point(shifts)
     return MeshBias(shift, math.hypot(to_come, variation), design, tuple(margins.tolist()), finest, variation)
@@ -122,17 +117,17 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
 def _about_design_point(shifts: Floats) -> tuple[float, float]:
     """The shift and how much it varies. The design point, which comes first, stands for most of Pf."""
     shift = float(shifts[0] + shifts[1:].mean()) / 2 if len(shifts) > 1 else float(shifts[0])
-    return shift, max(float(np.ptp(shifts)) / 2, _LEAST_VARIATION * abs(shift))
+    return shift, max(float(np.ptp(shifts)) / 2, LEAST_BIAS_VARIATION * abs(shift))
 
 
 def _of_fields(shifts: Floats) -> tuple[float, float]:
     shift, error = float(shifts.mean()), float(shifts.std(ddof=1)) / math.sqrt(len(shifts))
-    return shift, math.hypot(float(stdtrit(len(shifts) - 1, 0.975)) * error, _LEAST_DOUBT_IN_A_FIELD * shift)
+    return shift, math.hypot(float(stdtrit(len(shifts) - 1, UPPER_QUANTILE)) * error, LEAST_FIELD_HALF_WIDTH * shift)
 
 
 def _rough_fields(design: Floats) -> Floats:
     """Standard points of the limit state's tangent plane at the design point, the same for every seed."""
-    scatter = np.random.default_rng(0).standard_normal((_ROUGH_FIELDS, len(design)))
+    scatter = np.random.default_rng(0).standard_normal((ROUGH_FIELDS, len(design)))
     direction = design / max(float(np.linalg.norm(design)), 1e-12)
     return np.asarray(design + scatter - np.outer(scatter @ direction, direction))
 
@@ -143,8 +138,8 @@ def _refined_collapses(bound: Bound, task: PhysicsTask, basis: Basis, point: Flo
     for step in (1, 2):
         if probes[-1].collapse is None:
             break
-        wet = with_frozen_flow(task, basis, bound.session, bound.ledger, REFINEMENT**step)
-        finer = with_mesh_for(wet, probes[-1:], [1.0], round(FROZEN_ELEMENTS * REFINEMENT ** (step - 0.6)))
+        wet = with_frozen_flow(task, basis, bound.session, bound.ledger, MESH_REFINEMENT**step)
+        finer = with_mesh_for(wet, probes[-1:], [1.0], round(FROZEN_ELEMENTS * MESH_REFINEMENT ** (step - 0.6)))
         probes += probe(finer, point[None], False, bound.session, bound.ledger)
     return probes
 

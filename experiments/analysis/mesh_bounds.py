@@ -6,15 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from ...reliability.interval_constants import BOUNDS_REFINEMENT, MESH_REFINEMENT, WIDEST_BOUNDS
 from ..execution.models.binding import Bound
 from ..execution.models.freezing import FROZEN_ELEMENTS, with_frozen_flow
 from .bounding import bracket_at
-from .mesh_bias import REFINEMENT, MeshBias
+from .mesh_bias import MeshBias
 
-# A lower and an upper bound, on one mesh with this many times the elements of the frozen one.
-SOLVES_FOR_BOUNDS, _FINENESS = 2, 3.5
-# Bounds that are farther apart than this are set by a singular point, and say little of the slide.
-_WIDEST = 0.1
+# A lower and an upper one.
+SOLVES_FOR_BOUNDS = 2
 
 
 def with_bounds(bias: MeshBias, bound: Bound, spare: float) -> MeshBias:
@@ -31,17 +30,17 @@ def with_bounds(bias: MeshBias, bound: Bound, spare: float) -> MeshBias:
         return replace(bias, unbounded="bounds cannot be held to least_depth")
     from ...solvers.bounds.bracket import bounds_near
 
-    elements = round(_FINENESS * FROZEN_ELEMENTS)
-    wet = with_frozen_flow(task, basis, bound.session, bound.ledger, REFINEMENT**2)
+    elements = round(BOUNDS_REFINEMENT * FROZEN_ELEMENTS)
+    wet = with_frozen_flow(task, basis, bound.session, bound.ledger, MESH_REFINEMENT**2)
     find = partial(bounds_near, collapses=[finest.collapse], elements=elements)
     if (bracket := bracket_at(bound, wet, finest.point, find, finest.key, elements)) is None:
         return replace(bias, unbounded="the bounds did not converge")
     if bracket.limited:
         return replace(bias, unbounded="bounds cannot be held to least_depth")
-    if bracket.gap > _WIDEST:
+    if bracket.gap > WIDEST_BOUNDS:
         return replace(bias, unbounded=f"the bounds on F, {bracket.low:.3g} and {bracket.high:.3g}, are too far apart")
     low, high = bound.model.threshold.margin(np.array([bracket.low, bracket.high])).tolist()
     within = min(max(bias.extrapolated, low), high)
     errors = math.hypot(within - low, bias.variation), math.hypot(high - within, bias.variation)
     shift = bias.shift + within - bias.extrapolated
-    return replace(bias, shift=shift, doubt=max(errors), errors=errors, bounds=(bracket.low, bracket.high))
+    return replace(bias, shift=shift, half_width=max(errors), errors=errors, bounds=(bracket.low, bracket.high))

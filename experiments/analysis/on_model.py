@@ -23,7 +23,7 @@ from .mesh_bias import MeshBias, is_meshed, measure_bias, solves_for_bias
 from .mesh_bounds import with_bounds
 
 # Enough for one search for a design point, on which the mesh is then checked.
-_SCOUTING_CALLS = 60
+_PILOT_CALLS = 60
 _AT_MEDIANS = (
     "No design point was found, so the mesh was corrected at the medians, and the error of that is not in the "
     "interval. Run it with the surrogate."
@@ -90,7 +90,7 @@ def bias_on_model(bound: Bound, options: Options, effort: Effort) -> tuple[MeshB
     With no design point it is measured at the origin, as a finer mesh may yet bring the limit state within reach.
     """
     bound.session.progress.stage("Seeking a design point")
-    calls = _SCOUTING_CALLS * (1 if bound.model.has_gradients else min(bound.model.dimension + 1, 10))
+    calls = _PILOT_CALLS * (1 if bound.model.has_gradients else min(bound.model.dimension + 1, 10))
     calls = min(calls, (points_left(bound, options, reserved=solves_for_bias(bound)) or 4 * calls) // 4)
     design, slope = np.zeros(bound.model.dimension), None
     with suppress(AnalysisError):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...reliability.analysis import Analysis, analyse
+from ...reliability.interval_constants import OTHER_MESH_POINTS
 from ...reliability.methods.form import form
 from ...solvers.arrays import Floats
 from ...surrogate.conclusion import no_failure_warning
@@ -23,7 +24,7 @@ from ..study.study import Study
 from .answer import Answer
 from .budget import points_left, spare_solves
 from .intervals import around, joined, rescaled
-from .mesh_bias import OTHER_POINTS, MeshBias, is_meshed, measure_bias, solves_for_bias
+from .mesh_bias import MeshBias, is_meshed, measure_bias, solves_for_bias
 from .mesh_bounds import with_bounds
 from .reuse import Earlier, keep_run
 
@@ -138,7 +139,7 @@ def _analyse(network: Surrogate, study: Study, options: Options) -> Analysis:
 def _bias(bound: Bound, learned: Learned, options: Options, earlier: Earlier | None) -> MeshBias:
     # The paper's test points are anywhere in the box, so take the checks that are nearest to failure.
     checks = learned.checks.solves.usable
-    nearest = checks.take(np.argsort(np.abs(checks.values))[:OTHER_POINTS])
+    nearest = checks.take(np.argsort(np.abs(checks.values))[:OTHER_MESH_POINTS])
     design, inputs = _design_point(learned, options.seed), bound.model.inputs
     if earlier and (bias := earlier.bias_near(inputs, design)):
         return bias

@@ -1,8 +1,8 @@
 """The warnings and notes of one run."""
 
-import re
 from collections.abc import Iterator
 
+from ...reliability.phrases import FAILED_SOLVES, ROUNDED_OUTPUT, UNDEFINED_SAMPLES
 from ..common.messages import Messages, merged
 from ..execution.models.ledger import Ledger, RestsOn
 from ..study.study import Study
@@ -12,9 +12,7 @@ from .direct import Direct
 # A share of Pf below this is less than its usual sampling error.
 _NOTABLE_SHARE = 0.02
 # Rounding is counted in the interval, so it matters only if the interval's ends differ by more than this factor.
-_NARROW_INTERVAL, _ROUNDING = 1.5, "output is rounded"
-# Finds what a method says that the failed solves did to Pf.
-_EFFECT_OF_FAILURES = re.compile("undefined or failed to solve at|solves gave no answer")
+_NARROW_INTERVAL = 1.5
 
 
 def run_messages(study: Study, answer: Answer, ledger: Ledger, direct: Direct | None, negative: float) -> Messages:
@@ -35,13 +33,13 @@ def _rests_on(study: Study, answer: Answer) -> RestsOn:
 
 def _of_answer(answer: Answer) -> Messages:
     low, high = answer.interval
-    minor = tuple(each for each in answer.warnings if _ROUNDING in each and high < _NARROW_INTERVAL * low)
+    minor = tuple(each for each in answer.warnings if ROUNDED_OUTPUT in each and high < _NARROW_INTERVAL * low)
     return merged(merged(answer).without(Messages(minor)), Messages(notes=minor))
 
 
 def _with_failures_once(answer: Messages, of_solves: Messages) -> Messages:
     """The ledger's first warning has the commonest cause of the failures. Their effect on Pf is said with it."""
-    effect = next(filter(_EFFECT_OF_FAILURES.search, answer.warnings), None)
+    effect = next((each for each in answer.warnings if UNDEFINED_SAMPLES in each or FAILED_SOLVES in each), None)
     if effect is None:
         return merged(answer, of_solves)
     cause, *rest = of_solves.warnings

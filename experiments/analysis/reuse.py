@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...reliability.designs import HALF_WIDTH
+from ...reliability.interval_constants import SAME_DESIGN_POINT
 from ...reliability.variables import Variables
 from ...solvers.arrays import Floats
 from ...surrogate.results import Learned
@@ -24,8 +25,6 @@ from .mesh_bias import MeshBias
 
 # Under the new statistics, a solve farther out than this in any variable says nothing about the limit state.
 _FARTHEST = 7.0
-# A mesh's bias is taken to hold within this distance of where it was measured, in standard normal space.
-_SAME_DESIGN_POINT = 1.0
 # What was explored must keep this share of its width under the new statistics, on each side and in every direction.
 _LEAST_COVER = 0.6
 
@@ -49,7 +48,7 @@ class Earlier:
         if "bias_point" not in self.arrays:
             return None
         point = inputs.standard(self.arrays["bias_point"][None])[0]
-        if not np.linalg.norm(point - design) <= _SAME_DESIGN_POINT:
+        if not np.linalg.norm(point - design) <= SAME_DESIGN_POINT:
             return None
         bias = MeshBias(self.facts["shift"], self.facts["doubt"], point, tuple(self.facts["margins"]))
         pairs: dict[str, Any] = {name: tuple(self.facts[name]) for name in ("bounds", "errors") if self.facts.get(name)}
@@ -117,7 +116,7 @@ def keep_run(bound: Bound, options: Options, learned: Learned, bias: MeshBias | 
         facts |= {"probes": [each.key for each in basis.probes], "weights": basis.weights}
     if bias:
         arrays["bias_point"] = inputs.points(bias.point[None])[0]
-        facts |= {"shift": bias.shift, "doubt": bias.doubt, "margins": bias.margins}
+        facts |= {"shift": bias.shift, "doubt": bias.half_width, "margins": bias.margins}
         facts |= {"bounds": bias.bounds, "errors": bias.errors, "unbounded": bias.unbounded}
     key = f"run/{_family(bound.study, options)}/{statistics_fingerprint(bound.study.tables)}"
     bound.session.store.keep(key, arrays, facts)

@@ -1,12 +1,36 @@
 """Faults that only show when a study is read as a whole."""
 
+from collections.abc import Iterable
+
+from ...solvers.section.section import Section
 from ..common.spelling import suggestion
+from .adapter import adapter_of
 from .evaluating import UndefinedNumber, Values, number
 from .fields import MOST_VERTICES, KeyProblem
+from .ground_checks import check_ground, check_placing
 from .keys import ANY, declared
 from .layers import check_layers
 from .relevance import numbers_read
 from .schema import StudyTable
+from .sections import SectionPlan
+from .solvers import build_solver
+
+
+def check_section(plan: SectionPlan, means: Values) -> Section:
+    """The section at the means, once the ground and the solver have accepted it."""
+    check_ground(plan, means)
+    check_placing(section := plan.build(means))
+    build_solver(plan.tables, means).check(section)
+    return section
+
+
+def check_settable(tables: StudyTable, names: Iterable[str]) -> None:
+    for name in names:
+        if name not in tables.parameters and name not in tables.variables:
+            hint = suggestion(name, [*tables.parameters, *tables.variables])
+            raise KeyProblem(("parameters", name), f"the study has no such parameter to set{hint}")
+        if name in tables.variables and not adapter_of(tables.model.solver).solves_new_points:
+            raise KeyProblem(("variables", name), "it is a column of the table, and cannot be fixed")
 
 
 def check_structure(tables: StudyTable) -> None:

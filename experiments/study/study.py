@@ -1,7 +1,7 @@
 """A checked study."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -10,35 +10,25 @@ from typing import TYPE_CHECKING, Any
 from ...reliability import designs
 from ...reliability.limit_state import Threshold
 from ...reliability.variables import Variables
-from ...solvers.errors import SectionError
 from ...solvers.section.section import Section
 from ..common.errors import InputError
-from ..common.messages import Messages
-from ..common.spelling import suggestion
-from ..files.toml_text import printable
 from .adapter import Adapter, adapter_of
-from .checks import check_numbers, check_structure
+from .checks import check_numbers, check_section, check_settable, check_structure
 from .documents import Document, folded, in_mode, in_scenario, with_constants, with_lists
-from .evaluating import UndefinedNumber, Values, number
+from .evaluating import Values, number
 from .expressions.expression import Expression
 from .expressions.parsing import normal_name
+from .faults import as_input_errors
 from .fields import KeyProblem
-from .ground_checks import check_ground, check_placing
 from .ground_table import with_ground_table
-from .ignored import key_notes, key_warnings
-from .layers import layer_notes, layer_warnings
-from .places import study_key
-from .relevance import idle_variables
 from .resolving import resolve
 from .schema import StudyTable
-from .section_messages import section_notes
 from .sections import SectionPlan
-from .solvers import build_solver, section_adapter
 from .statistics import settled
-from .units import angle_warnings, spread_warnings
-from .validation import place, validate
+from .study_messages import study_notes, study_warnings, unused_by_variants
+from .validation import validate
 from .variables import build_variables, marginals
-from .variants import chosen, variant_tables, within, without_effect
+from .variants import chosen, variant_tables, within
 from .workflow_checks import check_piezometers, check_workflows
 
 if TYPE_CHECKING:
@@ -82,13 +72,10 @@ class Study:
             check_structure(self.tables)
             check_workflows(self.tables)
             check_numbers(self.tables, self.means)
-            if self.plan:
-                check_ground(self.plan, self.means)
-                check_placing(section := self.section())
-                build_solver(self.tables, self.means).check(section)
+            section = check_section(self.plan, self.means) if self.plan else None
             self.variables  # noqa: B018 - building them checks the correlations
             if self.site is None:
-                check_piezometers(self.tables, self.section() if self.plan else None)
+                check_piezometers(self.tables, section)
         self.scenarios, self.modes  # noqa: B018 - each checks itself
 
     def __dir__(self) -> list[str]:
@@ -96,10 +83,8 @@ class Study:
 
     @classmethod
     def of(cls, document: Mapping[str, Any], source: str, folder: Path, **more: Any) -> "Study":
-        try:
+        with as_input_errors(source):
             written = validate(document)
-        except KeyProblem as problem:
-            raise InputError(source, place(problem.key), str(problem)) from None
         return cls(written, source, folder, **more)
 
     @property
@@ -158,29 +143,19 @@ class Study:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        if self.scenarios or self.modes:
-            return self._warnings_of_variants()
-        idle = idle_variables(self.stated, self.as_measured.stated)
-        unused = [f'Nothing that solver = "{self.solver}" reads uses {without_effect(idle)}']
-        stated, means = self.stated, self.means
-        found = [*unused * bool(idle), *spread_warnings(stated), *angle_warnings(self.written, stated, means)]
-        if self.plan:
-            found += section_adapter(stated.model).section_warnings(stated, means, self.section())
-            found += [*self._with_ground_table[1], *layer_warnings(stated, means)] if stated.layers else []
-        return (*self._imported.warnings, *found, *key_warnings(stated))
+        if variants := (self.scenarios or self.modes).values():
+            leaves = [leaf.written for each in variants for leaf in each.modes.values() or [each]]
+            of_variants = (said for each in variants for said in each.warnings)
+            return tuple(dict.fromkeys([*unused_by_variants(self.written, leaves), *of_variants]))
+        section = self.section() if self.plan else None
+        of_file = self._with_ground_table[1] if section and self.stated.layers else ()
+        return (*of_file, *study_warnings(self.written, self.stated, self.as_measured.stated, self.means, section))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         if variants := self.scenarios or self.modes:
             return tuple(dict.fromkeys(note for each in variants.values() for note in each.notes))
-        return (*self._imported.notes, *key_notes(self.stated), *self._section_notes())
-
-    @property
-    def _imported(self) -> Messages:
-        table = self.written.imported
-        return (
-            Messages(*(tuple(map(printable, each)) for each in (table.warnings, table.notes))) if table else Messages()
-        )
+        return tuple(study_notes(self.written, self.stated, self.means, self.section() if self.plan else None))
 
     @property
     def output_name(self) -> str:
@@ -210,12 +185,8 @@ class Study:
         if not values:
             return self
         named = {normal_name(given): value for given, value in values.items()}
-        for name in named:
-            if name not in self.written.parameters and name not in self.written.variables:
-                hint = suggestion(name, [*self.written.parameters, *self.written.variables])
-                raise InputError(self.source, f"parameters.{name}", f"the study has no such parameter to set{hint}")
-            if not self.adapter.solves_new_points and name in self.written.variables:
-                raise InputError(self.source, f"variables.{name}", "it is a column of the table, and cannot be fixed")
+        with self.blamed():
+            check_settable(self.written, named)
         changed = self.rewritten(with_constants(self.document, named))
         if self.function is None:
             return changed
@@ -266,24 +237,9 @@ class Study:
         """The study as it stood when its measurements were made: as written, whatever has been set since."""
         return self.site or self
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self) -> AbstractContextManager[None]:
         """Report a fault at one of this study's keys as bad input."""
-        try:
-            yield
-        except KeyProblem as problem:
-            raise InputError(self.source, place(problem.key), str(problem)) from None
-        except SectionError as error:
-            raise InputError(
-                self.source, place(study_key(self.plan, error.key) if self.plan else error.key), error.cause
-            ) from None
-        except UndefinedNumber as error:
-            raise InputError(self.source, "", str(error)) from None
-
-    def _section_notes(self) -> Iterator[str]:
-        if self.plan:
-            yield from section_notes(self.section(), self.stated.zones_key)
-            yield from layer_notes(self.stated, self.means) if self.stated.layers else ()
+        return as_input_errors(self.source, lambda: self.plan)
 
     def _scenario(self, name: str) -> "Study":
         with within(f"scenarios.{name}"), self.blamed():
@@ -300,10 +256,3 @@ class Study:
     def _variant(self, document: Document, name: str, site: "Study | None") -> "Study":
         written = variant_tables({**document, "title": f"{self.title}: {name}"}, site.stated if site else None)
         return replace(self, written=written, site=site)
-
-    def _warnings_of_variants(self) -> tuple[str, ...]:
-        variants = (self.scenarios or self.modes).values()
-        used = {name for each in variants for leaf in each.modes.values() or [each] for name in leaf.written.variables}
-        idle = [name for name in self.written.variables if name not in used]
-        unused = [f"No {'scenario' if self.scenarios else 'mode'} uses {without_effect(idle)}"]
-        return tuple(dict.fromkeys([*unused * bool(idle), *(said for each in variants for said in each.warnings)]))

@@ -25,10 +25,6 @@ def chosen(source: str, kind: str, name: str, known: Mapping[str, Variant]) -> V
     return known[normal_name(name)]
 
 
-def without_effect(names: list[str]) -> str:
-    return f"{', '.join(names)}, so {'it has' if len(names) == 1 else 'they have'} no effect."
-
-
 def variant_tables(document: Document, as_measured: StudyTable | None) -> StudyTable:
     """Variables that only other scenarios or modes use become constants, as each one costs solves."""
     stated = resolve(written := validate(document))

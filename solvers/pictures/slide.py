@@ -22,16 +22,16 @@ def draw_slide(axes: Axes, section: Section, slide: Slide) -> None:
     sides = corners[:: -(-len(corners) // _MOST_SIDES), [0, 3]]
     axes.add_collection(LineCollection(list(sides), colors=RED, linewidths=0.4, alpha=0.45))
     axes.plot(*slide.points.T, color=RED, linewidth=2, zorder=4, label="slip surface")
-    _draw_local_minima(axes, slide)
+    _draw_local_minima(axes, slide, section.model_factor)
     left, _, right, _ = section.geometry.bounds
     if slide.arc_length < _TINY * (right - left):
         axes.plot(*slide.points.mean(axis=0), "o", markersize=18, fillstyle="none", color=RED)
 
 
-def _draw_local_minima(axes: Axes, slide: Slide) -> None:
+def _draw_local_minima(axes: Axes, slide: Slide, model_factor: float) -> None:
     if not slide.local_minima:
         return
-    factors = [other.factor for other in slide.local_minima]
+    factors = [other.factor / model_factor for other in slide.local_minima]
     span = " to ".join(dict.fromkeys(f"{factor:.2f}" for factor in (min(factors), max(factors))))
     lines = [other.points for other in slide.local_minima]
     label = f"other slides, F = {span}"

@@ -57,9 +57,9 @@ def test_places_are_one_kind_and_the_one_nearest_to_the_limit_is_named():
     assert said == Messages(("In 3 of 11 solves: The slide ends at x = -3.5.",))
 
 
-def test_scouting_gives_notes_but_a_failed_solve_is_always_a_warning():
+def test_pilot_solves_give_notes_but_a_failed_solve_is_always_a_warning():
     ledger = ledger_with(Outcome(1.0, warnings=(f"{NOTE}It is shallow.",)))
-    with ledger.scouting():
+    with ledger.pilot_solves():
         ledger.record([warned(1.0), Outcome(math.nan, failure="no convergence")])
     said = ledger.messages(SLOPE, "all")
     assert ["no convergence" in each for each in said.warnings] == [True]

@@ -352,4 +352,4 @@ def test_a_fields_mesh_bias_is_that_of_rough_samples(case):
         bias = measure_bias(bound, design, point[:0], np.empty(0), point[0])
     assert bias.shift < 1.5 * (bias.margins[2] - bias.margins[0]) < 0
     # Six samples at the limit state, each on meshes of up to 12,000 elements fitted to it, lie 0.015 lower on average.
-    assert abs(bias.shift + 0.015) < bias.doubt < 0.02
+    assert abs(bias.shift + 0.015) < bias.half_width < 0.02

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....reliability.designs import HALF_WIDTH
+from ....reliability.interval_constants import BIAS_BETWEEN_LEVELS, MESH_LEVELS
 from ....reliability.limit_state import Evaluation
 from ....reliability.methods.form import form
 from ....reliability.normal import pf_of
@@ -27,8 +28,8 @@ from .level import Level
 from .parts import Part
 from .work import Work
 
-# The mesh's bias is measured at this many levels, each with three solves, and is interpolated between them.
-_MESH_LEVELS, _SOLVES_EACH = 3, 3
+# At each of the levels where the mesh's bias is measured.
+_SOLVES_EACH = 3
 # It is measured where Pf is in this range, if it ever is: the rest of a curve matters less.
 _OF_INTEREST = 1e-7, 0.99
 # Of the range of levels, for the derivative of the variables by the level.
@@ -90,7 +91,7 @@ def learned_levels(
     bound = bind(study, options, work.session, settings)
     model = _Along(bound.model, inputs_at, levels[0], levels[-1])
     budget = points_left(
-        bound, options, reserved=solves_for_bias(bound) + (_MESH_LEVELS - 1) * _SOLVES_EACH * is_meshed(bound)
+        bound, options, reserved=solves_for_bias(bound) + (MESH_LEVELS - 1) * _SOLVES_EACH * is_meshed(bound)
     )
     progress = reporting_to(work.session.progress)
     curve = learn_curve(
@@ -136,7 +137,7 @@ def _mesh_corrections(curve: Curve, bounds: Sequence[Bound], seed: int) -> Float
         return None
     wanted = [index for index in designs if _OF_INTEREST[0] < curve.probabilities[index].pf < _OF_INTEREST[1]]
     wanted = wanted or [min(designs, key=lambda index: abs(designs[index].beta))]
-    chosen = sorted({wanted[round(place)] for place in np.linspace(0, len(wanted) - 1, _MESH_LEVELS)})
+    chosen = sorted({wanted[round(place)] for place in np.linspace(0, len(wanted) - 1, MESH_LEVELS)})
     biases = []
     for index in chosen:
         point = bounds[index].model.inputs.points(designs[index].point[None])
@@ -146,8 +147,7 @@ def _mesh_corrections(curve: Curve, bounds: Sequence[Bound], seed: int) -> Float
         return np.asarray(np.interp(curve.levels, [curve.levels[index] for index in indices], values))
 
     shifts = [bias.shift for bias in biases]
-    # Between the levels that were measured, the bias may stray by half of what it changes from one to the next.
-    between = np.abs(np.diff(shifts)).max(initial=0.0) / 2 * ~np.isin(np.arange(len(bounds)), chosen)
-    half_widths = np.hypot(along(chosen, [bias.doubt for bias in biases]), between)
+    between = np.abs(np.diff(shifts)).max(initial=0.0) * BIAS_BETWEEN_LEVELS * ~np.isin(np.arange(len(bounds)), chosen)
+    half_widths = np.hypot(along(chosen, [bias.half_width for bias in biases]), between)
     slopes = along(list(designs), [abs(design.slope) for design in designs.values()])
     return np.column_stack([along(chosen, shifts), half_widths, slopes])

@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
+from ....reliability.interval_constants import WIDEST_REUSED_INTERVAL
 from ...study.study import Study
 from ..intervals import joined, rescaled
 from ..result import Result, evidence_of
 from .parts import Part, Transformed, part_of, same_fields, translation
 from .work import Work
-
-# The surrogate serves while its interval is no wider than this, from end to end.
-_WIDEST = 1.8
 
 
 def restated(result: Result, study: Study, work: Work) -> Part:
@@ -39,7 +37,7 @@ def _by_surrogate(result: Result, study: Study, seed: int) -> Part | None:
     found = replace(evidence.learned, surrogate=surrogate, warnings=()).under(
         translation(new, old), new.dimension, seed
     )
-    if found.warnings or not 0 < found.pf < 1 or found.interval[1] > _WIDEST * found.interval[0]:
+    if found.warnings or not 0 < found.pf < 1 or found.interval[1] > WIDEST_REUSED_INTERVAL * found.interval[0]:
         return None
     interval = joined(found.pf, [found.interval, rescaled(result.interval_parts["mesh"], result.pf, found.pf)])
     return Part(new, found.pf, interval, Transformed(surrogate, old, new), warnings=evidence.learned.warnings)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ....reliability.analysis import Analysis
+from ....reliability.interval_constants import NEGLIGIBLE_OVERLAP, SYSTEM_COV
 from ....reliability.systems import System, SystemAnalysis, analyse_system
 from ...study.study import Study
 from ..intervals import Interval, joined, rescaled
@@ -12,9 +13,7 @@ from .parts import Part, Transformed
 from .updating import weighted
 from .work import Work
 
-# Modes that could together change Pf by no more than this share are added, and not sampled.
-_NEGLIGIBLE = 0.005
-_CALLS, _COV = 1_000_000, 0.01
+_CALLS = 1_000_000
 _LINEARISED = (
     "With no surrogate, the overlap of the modes is known only from FORM, so the system's interval reaches the bounds "
     "that hold for any overlap. A run with the surrogate narrows it."
@@ -58,7 +57,7 @@ def _joint(study: Study, modes: Mapping[str, Part], seed: int) -> Joint:
     is_linearised = any(part.is_linearised for part in modes.values())
     system = System(limit_states, kind) if len(limit_states) == len(modes) else None
     bounded = Joint(Part(variables, bounds[1], (low, high), system, is_linearised), bounds, _plain_shares(kind, modes))
-    if bounds[1] <= bounds[0] * (1 + _NEGLIGIBLE):
+    if bounds[1] <= bounds[0] * (1 + NEGLIGIBLE_OVERLAP):
         return bounded
     live = [name for name, part in modes.items() if _matters(kind, part.pf, bounds, len(modes))]
     if not limit_states.keys() >= set(live):
@@ -68,7 +67,7 @@ def _joint(study: Study, modes: Mapping[str, Part], seed: int) -> Joint:
         variables,
         seed=seed,
         max_calls=_CALLS,
-        target_cov=_COV,
+        target_cov=SYSTEM_COV,
     )
     pf = _calibrated(kind, found, {name: part.pf for name, part in modes.items()})
     least, most = (_calibrated(kind, found, {name: modes[name].interval[end] for name in modes}) for end in (0, 1))
@@ -94,7 +93,7 @@ def _calibrated(kind: str, found: SystemAnalysis, pfs: Mapping[str, float]) -> f
 
 
 def _matters(kind: str, pf: float, bounds: Interval, count: int) -> bool:
-    return pf > _NEGLIGIBLE * bounds[0] / count if kind == "series" else pf < 1
+    return pf > NEGLIGIBLE_OVERLAP * bounds[0] / count if kind == "series" else pf < 1
 
 
 def _bounds(kind: str, pfs: Iterable[float]) -> Interval:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....reliability.interval_constants import POSTERIOR_COV
 from ....reliability.updating import posterior_pf
 from ....solvers.arrays import Floats
 from ...common.errors import InputError
@@ -18,7 +19,7 @@ from .parts import Part
 from .piezometers import gauges_of
 from .work import Work
 
-_CALLS, _COV = 1_000_000, 0.015
+_CALLS = 1_000_000
 # Beyond this factor in Pf, the failures that remain lie far from those that the surrogate was checked on.
 _FAR = 100.0
 
@@ -45,7 +46,9 @@ def weighted(study: Study, part: Part, work: Work) -> Part:
         return part
     work.session.progress.stage("Weighing the measurements")
     log_likelihood, of_piezometers = _likelihood(study, indices, work)
-    found = posterior_pf(part.limit_state, log_likelihood, seed=work.options.seed, max_calls=_CALLS, target_cov=_COV)
+    found = posterior_pf(
+        part.limit_state, log_likelihood, seed=work.options.seed, max_calls=_CALLS, target_cov=POSTERIOR_COV
+    )
     prior, warnings = found.prior, (*part.warnings, *of_piezometers, *found.warnings)
     pf, interval = found.pf, (found.interval[0], max(found.interval[1], part.interval[1] * (not part.pf)))
     if prior.pf and found.pf and part.pf:

@@ -57,7 +57,7 @@ def bind(
     if study.plan:
         session.progress.stage("Fitting the solver to the section")
         loose = physics_task(study, inputs, tables)
-        with ledger.scouting():
+        with ledger.pilot_solves():
             basis = basis or find_basis(loose, settings, options.gradients, session, ledger)
         task = freeze(loose, basis, session, ledger)
     else:

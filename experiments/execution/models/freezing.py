@@ -15,14 +15,14 @@ from .fingerprints import digest, model_fingerprint
 from .inputs import Inputs
 from .ledger import Ledger
 from .physics import PhysicsTask
+from .pilot_samples import sections_at, typical_points, weakened
 from .probes import Probe, mesh_arrays, mesh_from, probe
-from .scouting import sections_at, typical_points, weakened
 from .session import Session
 
 if TYPE_CHECKING:
     from ....solvers.seepage.solver import Seepage
 
-SCOUTING_ELEMENTS = 900
+PILOT_ELEMENTS = 900
 FROZEN_ELEMENTS = 1600
 # Design points are sought no farther out than this.
 _FARTHEST = 6.0
@@ -59,8 +59,8 @@ def find_basis(
         starts = np.vstack([inputs.at_means, inputs.points(weakened(task, inputs))])
         first = _solved(probe(coarse, starts, gradients, session, ledger))
         aims, betas = _design_points(first, inputs)
-        scouting = with_mesh_for(task, first, _weights(betas), SCOUTING_ELEMENTS)
-        second = _solved(probe(scouting, inputs.points(_likeliest(aims, betas)), gradients, session, ledger))
+        pilot = with_mesh_for(task, first, _weights(betas), PILOT_ELEMENTS)
+        second = _solved(probe(pilot, inputs.points(_likeliest(aims, betas)), gradients, session, ledger))
         weights = (*_weights(_design_points(second, inputs)[1]), *[_LEAST_WEIGHT] * len(first))
         basis = replace(basis, probes=(*basis.probes, *second, *first), weights=(*basis.weights, *weights))
     return basis

@@ -35,7 +35,7 @@ def listed(solution: Solution[Any]) -> tuple[str, ...]:
 
 @dataclass
 class _Kind:
-    """`texts` and `outputs` are of each solve that gave this kind of warning, but for the scouting solves."""
+    """`texts` and `outputs` are of each solve that gave this kind of warning, but for the pilot solves."""
 
     example: str
     count: int = 0
@@ -54,14 +54,14 @@ class Ledger(CallCount):
     reused: int = 0
     _kinds: dict[str, _Kind] = field(default_factory=dict)
     _outputs: "array[float]" = field(default_factory=lambda: array("d"))
-    _is_scouting: bool = False
+    _is_pilot: bool = False
 
     def record(self, outcomes: Iterable[Outcome]) -> None:
         for outcome in outcomes:
             self.add(1, gradients=outcome.gradient is not None)
             self.calls += outcome.calls
             self.reused += outcome.calls == 0
-            if is_used := not (self._is_scouting or outcome.failure):
+            if is_used := not (self._is_pilot or outcome.failure):
                 self._outputs.append(outcome.value)
             for text in {kind_of(each): each for each in reversed(outcome.warnings)}.values():
                 kind = self._counted(text, 1)
@@ -77,13 +77,13 @@ class Ledger(CallCount):
         self._record_failures(int(np.isnan(values).sum()), cause_of_nan)
 
     @contextmanager
-    def scouting(self) -> Iterator[None]:
+    def pilot_solves(self) -> Iterator[None]:
         """Solves recorded inside this only guide a mesh."""
-        self._is_scouting = True
+        self._is_pilot = True
         try:
             yield
         finally:
-            self._is_scouting = False
+            self._is_pilot = False
 
     @contextmanager
     def explaining(self) -> Iterator[None]:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....reliability.analysis import METHODS
-from ....reliability.limit_state import Floats
-from ....reliability.sampled import SamplingResult
+from ...analysis.plotted import margin_samples
 from ...analysis.result import Evidence, Result, evidence_of
 from ...study.outputs import output_scale
 from ...study.study import Study
@@ -21,9 +20,6 @@ _PARTS = {
     "surrogate": "The network that stands in for the model",
     "mesh": "The size of the finite elements",
 }
-# Fewer samples than this make a ragged histogram.
-_ENOUGH_SAMPLES = 500
-_NETWORK_SAMPLES = 20_000
 
 
 def answer_sentence(result: Result) -> str:
@@ -106,7 +102,7 @@ def _stated(pf: float) -> str:
 
 
 def _histogram(evidence: Evidence) -> Iterator[Block]:
-    margins, source = _margins(evidence)
+    margins, source = margin_samples(evidence)
     threshold, name = output_scale(evidence.study)
     with np.errstate(over="ignore"):
         outputs = threshold.output(margins)
@@ -118,17 +114,3 @@ def _histogram(evidence: Evidence) -> Iterator[Block]:
     if source == "the network" and learns_actively(evidence.study):
         caption += " The network is trained for the limit, and is rougher far from it."
     yield Picture(histogram(outputs, threshold, name), caption)
-
-
-def _margins(evidence: Evidence) -> tuple[Floats, str]:
-    """Samples of the margin from the variables' own distribution, the real model's if there are enough."""
-    direct, learned = evidence.direct, evidence.learned
-    solved = direct.margins + direct.shift if direct and not direct.one_surface else np.empty(0)
-    if learned and len(solved) < _ENOUGH_SAMPLES:
-        size = (_NETWORK_SAMPLES, learned.surrogate.dimension)
-        values = learned.surrogate.evaluate(np.random.default_rng(evidence.options.seed).standard_normal(size)).values
-        return values + (evidence.bias.shift if evidence.bias else 0.0), "the network"
-    sampled = [
-        each.margins for each in evidence.analysis.methods.values() if isinstance(each, SamplingResult) and not learned
-    ]
-    return max([solved, *sampled], key=len), "the model"

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....reliability.interval_constants import MESH_REFINEMENT
 from ....reliability.limit_state import Floats
-from ...analysis.mesh_bias import REFINEMENT
+from ...analysis.plotted import fitted_margins
 from ...analysis.result import Result, evidence_of
 from ...study.outputs import output_scale
 from ...study.study import Study
@@ -29,7 +30,7 @@ def surrogate_section(result: Result) -> Section:
     if learned is None:
         return Section("The network", [])
     accuracy, checks, training = learned.accuracy, learned.checks, learned.training
-    fitted = learned.surrogate.evaluate(training.points).values
+    fitted = fitted_margins(learned, training)
     checked = _checks_are(study)
     unit = "of the margin"
     if study.threshold.logarithmic:
@@ -57,14 +58,14 @@ def mesh_section(result: Result) -> Section:
     meshes = ("The mesh of all the samples", "A finer mesh", "The finest mesh", "Corrected, as used for Pf")
     change, half_width = (
         "+" * bool(outputs[-1] > outputs[0]) + number(outputs[-1] - outputs[0], 2),
-        number(bias.doubt, 2),
+        number(bias.half_width, 2),
     )
     if threshold.logarithmic:
-        change, half_width = percent(outputs[-1] / outputs[0] - 1, 2, "+"), percent(bias.doubt, 2)
+        change, half_width = percent(outputs[-1] / outputs[0] - 1, 2, "+"), percent(bias.half_width, 2)
     text = (
         f"One mesh serves all the samples, so its error was measured at the design point on two finer ones, the last "
-        f"with about {REFINEMENT:g} times the elements of the other. Each sample's {name} is corrected by {change}, "
-        f"give or take {half_width}."
+        f"with about {MESH_REFINEMENT:g} times the elements of the other. Each sample's {name} is corrected by "
+        f"{change}, give or take {half_width}."
     )
     if evidence.learned and result.method == "surrogate":
         text += f" That moves Pf from {probability(evidence.learned.pf)} to {probability(result.pf)}."

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from ....reliability.methods.form import FormResult
 from ....solvers.section.drawdown import DrawnDown
+from ...analysis.plotted import typical_sample
 from ...analysis.result import Evidence, Result, evidence_of
 from ...analysis.single import Shown
 from ...study.outputs import random_limit
@@ -76,7 +75,7 @@ def _field_pictures(evidence: Evidence, name: str) -> list[Picture]:
     soils = {str(key[1]) for key, each in numbers_read(study.tables) if key[0] == "materials" and name in each.names}
     if not soils:
         return []
-    typical = np.random.default_rng(evidence.options.seed).standard_normal(study.variables.dimension)
+    typical = typical_sample(evidence)
     points = {f"A typical field of {name}: one random sample.": typical}
     if isinstance(first_order, FormResult) and first_order.design_points:
         caption = f"{name} at the design point, on the same scale."

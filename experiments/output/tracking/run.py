@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.plotted import fitted_margins
 from ...analysis.result import Result, evidence_of
 from ...common.messages import HasMessages
 from ...execution.models.inputs import Inputs
@@ -64,7 +65,7 @@ def write_solves(result: Result, path: Path) -> None:
     (threshold, output), rows = output_scale(study), []
     for use, solves in groups.items():
         if len(solves):
-            margins = solves.values, learned.surrogate.evaluate(solves.points).values
+            margins = solves.values, fitted_margins(learned, solves)
             numbers = np.column_stack([Inputs(variables).points(solves.points), *map(threshold.output, margins)])
             rows += [[*row, use] for row in numbers.tolist()]
     write_table(path, [*variables.scalar_names, *terms, output, "the network's", "used for"], rows)

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 from matplotlib.figure import Figure
 
-from ....reliability.length_effect import pf_along
+from ...analysis.plotted import length_effect_curve
 from ...analysis.workflows.results import Assessment, Figures
 from ...study.study import Study
 from ...study.typical import TYPICAL_COVS
@@ -96,8 +95,6 @@ def crest_section(found: Assessment, mode: str) -> Section:
 
 def _against_length(section_pf: float, crest: Figures) -> Figure:
     figure, axes = chart()
-    lengths = crest["length"] * np.linspace(0, 1, 60) ** 2
-    along = [pf_along(section_pf, crest["spatial_share"], scale=crest["scale"], length=each) for each in lengths]
-    axes.plot(lengths, along, label="anywhere in the reach")
+    axes.plot(*length_effect_curve(section_pf, crest), label="anywhere in the reach")
     axes.axhline(section_pf, color=GREY, linestyle="--", label="the section")
     return finish_pf_chart(figure, axes, "Length of the reach", floor=0.0)

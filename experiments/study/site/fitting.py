@@ -112,8 +112,8 @@ def fit_table(path: str | Path, columns: Sequence[str] = ()) -> Fit:
     named = dict(zip(variable_names(headings), measured.values(), strict=True))
     fitted = tuple(_fitted(name, heading, named[name]) for name, heading in zip(named, headings, strict=True))
     pairs = correlations(named, {column.name: column.best.distribution for column in fitted})
-    warnings += [doubt for column in fitted for doubt in _doubts(column)]
-    return Fit(fitted, tuple(pairs), (*warnings, *_doubts_of_pairs(pairs)))
+    warnings += [text for column in fitted for text in _column_warnings(column)]
+    return Fit(fitted, tuple(pairs), (*warnings, *_correlation_warnings(pairs)))
 
 
 def _fitted(name: str, heading: str, column: Floats) -> FittedColumn:
@@ -150,7 +150,7 @@ def _why_unfit(column: Floats) -> str | None:
     return "its values are all the same" if np.ptp(values) <= _LEAST_SPREAD * size else None
 
 
-def _doubts(column: FittedColumn) -> Iterator[str]:
+def _column_warnings(column: FittedColumn) -> Iterator[str]:
     count, best = len(column.values), column.best
     if count < ENOUGH_TESTS:
         # (n − 1) s²/σ² is χ² with n − 1 degrees of freedom, for normal values.
@@ -166,7 +166,7 @@ def _doubts(column: FittedColumn) -> Iterator[str]:
         )
 
 
-def _doubts_of_pairs(pairs: Sequence[Correlation]) -> Iterator[str]:
+def _correlation_warnings(pairs: Sequence[Correlation]) -> Iterator[str]:
     for each in pairs:
         names = " and ".join(each.between)
         if each.interval[0] * each.interval[1] > 0 and abs(each.rho - each.measured) > 1e-3:

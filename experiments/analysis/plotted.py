@@ -1,0 +1,51 @@
+"""Values that only a report or a record shows, so they are computed only when one is written."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...reliability.length_effect import pf_along
+from ...reliability.limit_state import Floats
+from ...reliability.sampled import SamplingResult
+from .result import Evidence
+
+if TYPE_CHECKING:
+    from ...surrogate.results import Learned
+    from ...surrogate.solves import Solves
+
+# Fewer samples than this make a ragged histogram.
+_ENOUGH_SAMPLES = 500
+_NETWORK_SAMPLES = 20_000
+_LENGTHS = 60
+
+
+def margin_samples(evidence: Evidence) -> tuple[Floats, str]:
+    """Samples of the margin from the variables' own distribution, the real model's if there are enough."""
+    direct, learned = evidence.direct, evidence.learned
+    solved = direct.margins + direct.shift if direct and not direct.one_surface else np.empty(0)
+    if learned and len(solved) < _ENOUGH_SAMPLES:
+        size = (_NETWORK_SAMPLES, learned.surrogate.dimension)
+        values = learned.surrogate.evaluate(np.random.default_rng(evidence.options.seed).standard_normal(size)).values
+        return values + (evidence.bias.shift if evidence.bias else 0.0), "the network"
+    sampled = [
+        each.margins for each in evidence.analysis.methods.values() if isinstance(each, SamplingResult) and not learned
+    ]
+    return max([solved, *sampled], key=len), "the model"
+
+
+def fitted_margins(learned: "Learned", solves: "Solves") -> Floats:
+    return learned.surrogate.evaluate(solves.points).values
+
+
+def typical_sample(evidence: Evidence) -> Floats:
+    """One random point of standard normal space."""
+    return np.random.default_rng(evidence.options.seed).standard_normal(evidence.study.variables.dimension)
+
+
+def length_effect_curve(section_pf: float, crest: Mapping[str, Any]) -> tuple[Floats, list[float]]:
+    """Lengths up to the crest's, and Pf anywhere in each."""
+    lengths = crest["length"] * np.linspace(0, 1, _LENGTHS) ** 2
+    return lengths, [
+        pf_along(section_pf, crest["spatial_share"], scale=crest["scale"], length=each) for each in lengths
+    ]
