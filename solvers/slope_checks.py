@@ -40,18 +40,9 @@ def _refuse_unmeshed(section: Section, purpose: str) -> None:
 
 def _refuse_unread(section: Section, purpose: str) -> None:
     """A solver must never pass over a part of the section in silence."""
-    loads = any(
-        load.end_pressure is not None or load.direction != "vertical" or load.consolidation for load in section.loads
-    )
-    soils = any(
-        each.strength or each.strength_above_water or each.water or each.tensile_strength is not None
-        for each in section.materials
-    )
-    given: dict[str, object] = {
-        "materials": soils,
-        "loads": loads or section.line_loads,
-        "reinforcement": section.reinforcement,
-    }
-    given |= {"seismic": section.kv, "water": section.reference_lines, "model": section.davis_reduction}
+    loads = any(load.end_pressure is not None or load.direction != "vertical" for load in section.loads)
+    soils = any(model.is_curved or hasattr(model, "dip") for each in section.materials for model in each.models)
+    given = {"materials": soils, "loads": loads or section.line_loads, "reinforcement": section.reinforcement}
+    given |= {"seismic": section.kv}
     if key := next((key for key in given if given[key]), None):
         raise SectionError((key,), f"{purpose} does not take all that is given there")

@@ -30,11 +30,25 @@ class SlideGeometry:
         return f"from x = {round(self.entry[0], 2) + 0:.10g} to x = {round(self.exit[0], 2) + 0:.10g}"
 
 
+@dataclass(frozen=True)
+class MemberForce:
+    """What the section's row of reinforcement `index` carries `at` the point (x, y) where the slide cuts it.
+
+    `force` is for a unit length out of the plane, before any division by F. `limit` says what sets it.
+    """
+
+    index: int
+    force: float
+    limit: str
+    at: Point
+
+
 @dataclass(frozen=True, eq=False)
 class Solution(Generic[Mechanism]):
     """One converged solve. `diagnostics` holds what it cost and what it checked, such as iterations.
 
-    `warnings` could change the answer, and `notes` could not. A slope solver gives its `slide`.
+    `warnings` could change the answer, and `notes` could not. A slope solver gives its `slide`, and the
+    forces in the `members` that it cuts.
     """
 
     value: float
@@ -44,6 +58,7 @@ class Solution(Generic[Mechanism]):
     diagnostics: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     slide: SlideGeometry | None = None
+    members: tuple[MemberForce, ...] = ()
 
 
 class Solver(Protocol[Mechanism]):

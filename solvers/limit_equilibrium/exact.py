@@ -1,6 +1,6 @@
 """The soil of one surface's slices, read from the section itself and not from the search's table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from ..section.strength import ShearStrength
 from .cutting import ROUNDING
 from .frame import Frame
 from .problem import Slices, copied
+
+# A base along the water table passes from one strength to the other over this share of its length, in depth.
+_LEAST_BAND = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,10 @@ class SlicedSoil:
         height = body.points[:, 1].reshape(thickness.shape) - middle[:, 1:]
         material = slices["material"].astype(np.int64)
         base = Soil.at(section, _inside(section, points, material), material, slices["length"])
+        if any(each.strength_above_water for each in section.materials) or any(
+            load.consolidation is not None for load in section.loads
+        ):
+            base = replace(base, band=_fall_of_head(base, frame, slices))
         return cls(base, body, thickness, height, ground)
 
     def filled(self, slices: Slices) -> Slices:
@@ -44,6 +51,16 @@ class SlicedSoil:
         if water := self.base.section.water:
             filled["pond"] = water.ponding(self.ground)
         return filled
+
+
+def _fall_of_head(base: Soil, frame: Frame, slices: Slices) -> Floats:
+    """How much the pressure head changes along each base. With this band, its saturation is its share under water."""
+    quarter = np.column_stack([frame.direction * slices["cos"], -slices["sin"]]) * slices["length"][:, None] / 4
+    uphill, downhill = (
+        Soil.at(base.section, base.points + step, base.material, base.band).water_pressure
+        for step in (-quarter, quarter)
+    )
+    return np.maximum(2 * np.abs(downhill - uphill) / base.section.water_unit_weight, _LEAST_BAND * slices["length"])
 
 
 def _inside(section: Section, points: Floats, material: Integers) -> Floats:

@@ -16,6 +16,7 @@ from .problem import FINAL_SLICES, HIGHEST_FACTOR, LEAST_UNSOLVED, REJECTED, TRI
 from .search import LAST_STEP, ROUGH_STEP, Candidate, Family
 from .slicing import MANY_LAYERS
 from .slide import LocalMinimum, Slide
+from .tabulation import is_plain
 from .trials import assess
 
 # Other local minima are kept up to this ratio of the critical F.
@@ -30,7 +31,7 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
     if count < 0:
         return None
     slide, gradient = Slide(frame, line, arc, copied(problem.slices[:count]), force_ratio), Gradient()
-    is_rough = family.strata.fine or (problem.kh != 0 and problem.materials.shape[1] > MANY_LAYERS)
+    is_rough = not is_plain(section, family.strata) or (problem.kh != 0 and problem.materials.shape[1] > MANY_LAYERS)
     if gradients or is_rough:
         soil = SlicedSoil.of(section, frame, slide.records)
         slices = soil.filled(slide.records)

@@ -52,7 +52,7 @@ def with_surface_messages(solution: Solution[Slide], section: Section, family: F
                 "No interslice force ratio balances this circle exactly, as is common with tension near the crest. "
                 f"F is that by moments, and the F by forces is within {NEARLY_BALANCED:.0%} of it."
             )
-    if section.water:
+    if section.water or section.piezometric_lines:
         warnings += about_uplift(family)
     return _adding(solution, warnings, notes, suspicions)
 

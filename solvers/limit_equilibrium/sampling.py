@@ -94,9 +94,10 @@ def _fixed_part(section: Section) -> object:
     """What a sample must share with the means for the stored circles to serve it; None if it has a flow or a field."""
     if not (section.water is None or isinstance(section.water, WaterTable)):
         return None
-    if any(any(map(callable, vars(material).values())) for material in section.materials):
+    if any(material.has_field for material in section.materials):
         return None
-    return section.geometry, section.water, [load.x for load in section.loads], section.kh == 0
+    lines = section.piezometric_lines, section.reference_lines, section.stages
+    return section.geometry, section.water, lines, [load.x for load in section.loads], section.kh == 0
 
 
 def _extremes(section: Section) -> Iterator[Section]:
@@ -112,7 +113,13 @@ def _extremes(section: Section) -> Iterator[Section]:
 
 def _scaled(material: Material, cohesion: float, friction: float) -> Material:
     scales = {"cohesion": cohesion, "cohesion_gradient": cohesion, "friction_angle": friction}
-    return replace(material, **{name: getattr(material, name) * scale for name, scale in scales.items()})
+    own = {name: value * scale for name, scale in scales.items() if (value := getattr(material, name)) is not None}
+    models = {
+        name: model.scaled(cohesion, friction)
+        for name in ("strength", "strength_above_water")
+        if (model := getattr(material, name))
+    }
+    return replace(material, **own, **models)
 
 
 def _stores(settings: Settings, sections: list[Section]) -> tuple[StoredCircles, ...]:

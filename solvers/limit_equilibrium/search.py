@@ -31,7 +31,7 @@ class Family:
         return Family(self.strata, self.problem._replace(method=method))
 
     def coarse(self) -> "Family":
-        return self.with_slice_count(_FIELD_SLICES if self.strata.fine else _SCAN_SLICES)
+        return self.with_slice_count(_FIELD_SLICES if self.strata.is_varied else _SCAN_SLICES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ def by_factor(found: list[Candidate]) -> list[Candidate]:
 def mechanisms(family: Family, trials: Floats, constraints: Integers, most: int, within: float) -> list[Candidate]:
     """Evaluate trial circles in place, and return those that are better than all their neighbours."""
     factors, kinds = evaluate(family.problem, trials, constraints)
-    near = _SAME_IN_A_FIELD if family.strata.fine else _SAME_MECHANISM
+    near = _SAME_IN_A_FIELD if family.strata.is_varied else _SAME_MECHANISM
     chosen = best_of_each_mechanism(trials, factors, kinds, factors.argsort(), within, near)[:most].tolist()
     return [Candidate(factors[index], family, trials[index], constraints[index]) for index in chosen]
 

@@ -38,7 +38,8 @@ class Stratigraphy:
     water_vertices: tuple[float, ...]  # the x at which the pore pressure or the pond may bend or jump
     impenetrable: tuple[bool, ...]
     least_depth: float
-    fine: bool
+    fine: bool  # whether the soil's table needs more than the corners of each layer
+    is_varied: bool  # whether a search needs more slices too, to see how the soil varies
 
     @cached_property
     def frame(self) -> Frame:
@@ -125,6 +126,19 @@ class Stratigraphy:
     def node_materials(self) -> Integers:
         materials = self.geometry.columns.materials[self._strips[self._strip_of_column]]
         return np.broadcast_to(materials[:, :, None, None], self.nodes.shape[:-1]).copy()
+
+    @cached_property
+    def used_nodes(self) -> NDArray[np.bool_]:
+        """The nodes of a strip's own layers, and not of those that pad it."""
+        is_own = np.arange(self.materials.shape[1]) < self.layers[self._strip_of_column, None]
+        return np.broadcast_to(is_own[:, :, None, None], self.node_materials.shape)
+
+    @cached_property
+    def soil_points(self) -> tuple[Floats, Integers, Floats]:
+        """The `used_nodes` in a row, with their materials and the spacing of their rows."""
+        y, used = self.nodes[..., 1], self.used_nodes
+        spacing = np.broadcast_to(np.maximum(y[:, :, 1:2] - y[:, :, :1], 1e-9 * self.size), y.shape)
+        return self.nodes[used], self.node_materials[used], spacing[used]
 
     @cached_property
     def profile(self) -> Floats:

@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Point
 from ..section.drawdown import DrawnDown
 from ..section.loads import Load
 from ..section.material import Material
@@ -25,31 +25,62 @@ from .surfaces import TensionCrack
 
 # Room for the vertices of a polyline that a search makes.
 _MOST_VERTICES = 64
+# Slices break at every vertex of a named line that has no more than this many, and otherwise only at its steps.
+_FEW_VERTICES = 12
 # The properties at a node. Its ru is NaN if it has none.
 _COHESION, _FRICTION, _WEIGHT, _RU = range(4)
 
 
-def _is_plain(section: Section) -> bool:
-    """Whether everything is linear within each layer of each strip, so that a table of corners is exact."""
-    wet = section.water is not None
-    return (not wet or isinstance(section.water, WaterTable)) and all(
-        not any(map(callable, (soil.cohesion, soil.friction_angle, soil.unit_weight, soil.ru)))
-        and soil.cohesion_gradient == 0
-        and (not wet or (soil.suction_angle == 0 and soil.saturated_unit_weight in (None, soil.unit_weight)))
+def _is_varied(section: Section) -> bool:
+    """Whether a field, a flow or a change about the water table makes the soil vary within its layers."""
+    wet = section.water is not None or bool(section.piezometric_lines)
+    return not (section.water is None or isinstance(section.water, WaterTable)) or any(
+        any(map(callable, (soil.cohesion, soil.friction_angle, soil.unit_weight, soil.ru)))
+        or soil.cohesion_gradient != 0
+        or (wet and (soil.suction_angle != 0 or soil.saturated_unit_weight not in (None, soil.unit_weight)))
+        or ((bool(soil.models) or section.davis_reduction) and soil.has_field)
         for soil in section.materials
     )
 
 
+def _has_other_water(section: Section) -> bool:
+    """Whether the pore pressure is anywhere not that of the section's own water, or of ru."""
+    return (
+        bool(section.reference_lines)
+        or any(soil.water is not None for soil in section.materials)
+        or any(load.consolidation is not None for load in section.loads)
+    )
+
+
+def _is_linear(section: Section) -> bool:
+    """Whether the strength and the pore pressure of uniform soil are linear within each layer of each strip."""
+    return not _has_other_water(section) and not any(
+        soil.strength_above_water or (soil.strength and soil.strength.has_history) for soil in section.materials
+    )
+
+
+def is_plain(section: Section, strata: Stratigraphy) -> bool:
+    """Whether each soil has one c and one φ, and the table is exact."""
+    return not (strata.fine or section.davis_reduction or any(soil.strength for soil in section.materials))
+
+
 def _water_vertices(section: Section) -> tuple[float, ...]:
-    """Where the water may jump: at the vertices of a table, or at a flow's cut-off walls and the ends of its ponds."""
+    """Where the water may jump: at its lines' vertices, or at a flow's cut-off walls and the ends of its ponds."""
     water = section.water.before if isinstance(section.water, DrawnDown) else section.water
+    lines = [each.line for each in section.piezometric_lines] + [each.line for each in section.reference_lines]
+    steps = tuple(x for line in lines for x in (WaterTable(line).steps if len(line) > _FEW_VERTICES else _x_of(line)))
     if isinstance(water, WaterTable):
-        return tuple(x for x, _ in water.line)
+        return _x_of(water.line) + steps
     ends = (boundary.line[end] for boundary in section.boundaries for end in (0, -1))
-    return tuple(x for line in (*section.cutoffs, ends) for x, _ in line)
+    return tuple(x for line in (*section.cutoffs, ends) for x, _ in line) + steps
+
+
+def _x_of(line: tuple[Point, ...]) -> tuple[float, ...]:
+    return tuple(x for x, _ in line)
 
 
 def stratigraphy_for(section: Section, direction: int, least_depth: float = 0.0) -> Stratigraphy:
+    is_varied = _is_varied(section)
     return stratigraphy_of(
         section.geometry,
         direction,
@@ -57,7 +88,8 @@ def stratigraphy_for(section: Section, direction: int, least_depth: float = 0.0)
         _water_vertices(section),
         tuple(material.impenetrable for material in section.materials),
         least_depth,
-        not _is_plain(section),
+        is_varied or not _is_linear(section),
+        is_varied,
     )
 
 
@@ -71,7 +103,10 @@ def build_problem(
 ) -> Problem:
     """A problem with its own room to work in, for surfaces of up to this many vertices."""
     pressure, pond = _water(strata, cast(Hashable, section.water))
-    properties = _by_soil(section, strata, pressure) if strata.fine else _by_material(section, strata)
+    if is_plain(section, strata):
+        properties = _by_material(section, strata)
+    else:
+        properties, pressure = _by_soil(section, strata, pressure)
     table = np.empty(pressure.shape, NODE)
     _fill_table(table, strata.nodes, properties, pressure)
     strips, layers = strata.materials.shape
@@ -118,12 +153,17 @@ def _constants(material: Material) -> tuple[float, float, float, float]:
     return cohesion, tan(radians(min(angle, STEEPEST_FRICTION))), weight, nan if material.ru is None else ru
 
 
-def _by_soil(section: Section, strata: Stratigraphy, pressure: Floats) -> Floats:
-    y = strata.nodes[..., 1]
-    spacing = np.broadcast_to(np.maximum(y[:, :, 1:2] - y[:, :, :1], 1e-9 * strata.size), y.shape)
-    soil = Soil(section, strata.nodes.reshape(-1, 2), strata.node_materials.ravel(), spacing.ravel(), pressure.ravel())
-    properties = (*ShearStrength(soil).tangent(), soil.unit_weight(), np.maximum(soil.given("ru", nan), 0.0))
-    return np.column_stack(properties).reshape(*y.shape, 4)
+def _by_soil(section: Section, strata: Stratigraphy, pressure: Floats) -> tuple[Floats, Floats]:
+    """The properties at the nodes, and their pore pressure. Layers that only pad a strip are left out."""
+    used, properties = strata.used_nodes, np.zeros((*pressure.shape, 4))
+    soil = Soil(section, *strata.soil_points, pressure[used])
+    ru = np.maximum(soil.given("ru", nan), 0.0)
+    if _has_other_water(section):
+        # Above the water the pressure stays negative, so that it is interpolated to zero at the right level.
+        pressure, ru = np.zeros_like(pressure), np.full_like(ru, nan)
+        pressure[used] = soil.pore_pressure() - soil.suction()
+    properties[used] = np.column_stack([*ShearStrength(soil).tangent(), soil.unit_weight(), ru])
+    return properties, pressure
 
 
 @kernel

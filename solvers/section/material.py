@@ -69,5 +69,15 @@ class Material:
         """Whether `cohesion` and `friction_angle` count. Any model but bedding takes their place."""
         return self.strength is None or isinstance(self.strength, Bedded)
 
+    @property
+    def models(self) -> tuple[StrengthModel, ...]:
+        return tuple(model for model in (self.strength, self.strength_above_water) if model is not None)
+
+    @property
+    def has_field(self) -> bool:
+        """Whether any of its numbers varies from place to place."""
+        numbers = [*vars(self).values(), *(each for model in self.models for each in model.numbers().values())]
+        return any(map(callable, numbers)) or bool(self.preconsolidation and callable(self.preconsolidation.value))
+
 
 HYDRAULIC_PROPERTIES = tuple(each.name for each in fields(Material) if each.metadata == _HYDRAULIC)

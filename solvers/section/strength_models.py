@@ -5,8 +5,8 @@ numbers, so that their derivatives come from a complex step (Squire and Trapp 19
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar, NamedTuple, TypeAlias
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -38,6 +38,9 @@ class StrengthModel:
 
     is_curved: ClassVar[bool] = False
     has_history: ClassVar[bool] = False
+    # The numbers that chiefly set its strength at low stress, and those that set its gain with stress.
+    _cohesive: ClassVar[tuple[str, ...]] = ()
+    _frictional: ClassVar[tuple[str, ...]] = ()
 
     def numbers(self) -> dict[Key, Property]:
         numbers: dict[Key, Property] = {}
@@ -57,6 +60,15 @@ class StrengthModel:
         """The σ below which a curved envelope has no strength."""
         return -np.inf
 
+    def scaled(self, cohesion: float, friction: float) -> Self:
+        """A weaker or stronger model, much as if c and φ were multiplied by these. Its numbers must not be fields."""
+        scales = dict.fromkeys(self._cohesive, cohesion) | dict.fromkeys(self._frictional, friction)
+        changes: dict[str, Any] = {}
+        for name, scale in scales.items():
+            given = getattr(self, name)
+            changes[name] = tuple((x, scale * y) for x, y in given) if isinstance(given, tuple) else scale * given
+        return replace(self, **changes)
+
 
 @dataclass(frozen=True)
 class MohrCoulomb(StrengthModel):
@@ -70,6 +82,8 @@ class MohrCoulomb(StrengthModel):
         >>> MohrCoulomb(cohesion=5, friction_angle=30).friction_angle
         30
     """
+
+    _cohesive, _frictional = ("cohesion",), ("friction_angle",)
 
     cohesion: Property
     friction_angle: Property
@@ -113,6 +127,7 @@ class PowerLaw(StrengthModel):
     """
 
     is_curved = True
+    _cohesive, _frictional = ("c", "d"), ("a",)
 
     a: Property
     b: Property
@@ -148,6 +163,7 @@ class HoekBrown(StrengthModel):
     """
 
     is_curved = True
+    _cohesive, _frictional = ("ucs",), ("mi",)
 
     ucs: Property
     gsi: Property
@@ -195,6 +211,7 @@ class ShearCurve(StrengthModel):
     """
 
     is_curved = True
+    _frictional = ("points",)
 
     points: Table
 
@@ -230,6 +247,7 @@ class Shansep(StrengthModel):
     """
 
     has_history = True
+    _cohesive, _frictional = ("least",), ("ratio",)
 
     ratio: Property
     exponent: Property = 0.8
@@ -254,6 +272,7 @@ class UndrainedTable(StrengthModel):
     """
 
     has_history = True
+    _cohesive = ("points",)
 
     points: Table
     exponent: Property = 0.0

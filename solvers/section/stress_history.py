@@ -28,29 +28,26 @@ class Pulled(NamedTuple):
 class VerticalStress:
     """σv′ is the weight of the soil and the pond above a point, less its pore pressure, and never negative.
 
-    Only a load with a degree of consolidation adds to it. Each point of `column` stands for a `thickness` above the
-    point `owner`.
+    Only a load with a degree of consolidation adds to it.
     """
 
     soil: Soil
-    column: Soil
-    thickness: Floats
-    owner: Integers
+    above: "_Overburden"
     value: Floats
 
     @classmethod
     def of(cls, soil: Soil) -> "VerticalStress":
         section, x = soil.section, soil.points[:, 0]
-        column, thickness, owner = _cells_above(section, soil.points)
-        total = np.bincount(owner, column.unit_weight() * thickness, len(x)).astype(float)
+        above = _Overburden.of(section, soil.points)
+        total = above.weight()
         if section.water:
             total += section.water.ponding(_ground_above(soil))
         total += sum(load.pressure_at(x) for load in section.loads if load.consolidation is not None)
-        return cls(soil, column, thickness, owner, np.maximum(total - soil.pore_pressure(), 0.0))
+        return cls(soil, above, np.maximum(total - soil.pore_pressure(), 0.0))
 
     def pull_back(self, by_stress: Floats) -> Pulled:
         section, by_total = self.soil.section, by_stress * (self.value > 0)
-        gradient, by_water = self.column.pull_back_weight(by_total[self.owner] * self.thickness)
+        gradient, by_water = self.above.pull_back(by_total)
         for index, load in enumerate(section.loads):
             if load.consolidation is not None:
                 gradient += Gradient(load.pull_back(index, self.soil.points[:, 0], by_total))
@@ -141,19 +138,54 @@ def _ground_above(soil: Soil) -> Floats:
     return np.column_stack([soil.points[:, 0], soil.section.geometry.ground_level(soil.points[:, 0])])
 
 
-def _cells_above(section: Section, points: Floats) -> tuple[Soil, Floats, Integers]:
-    hydrostatic = section.water is None or isinstance(section.water, WaterTable)
-    is_stepwise = all(
-        not (callable(each.unit_weight) or callable(each.saturated_unit_weight))
-        and (hydrostatic or each.saturated_unit_weight in (None, each.unit_weight))
-        for each in section.materials
-    )
-    cells, columns = 1 if is_stepwise else _CELLS_IN_A_LAYER, section.geometry.columns
-    levels = np.maximum(columns.levels_at(points[:, 0]), points[:, 1:])
-    owner, layer = np.nonzero(np.diff(levels, axis=1) > 0)
-    floor = levels[owner, layer]
-    thickness = (levels[owner, layer + 1] - floor) / cells
-    y = (floor[:, None] + thickness[:, None] * (np.arange(cells) + 0.5)).ravel()
-    material = columns.materials[columns.strip_at(points[:, 0])[owner], layer].repeat(cells)
-    owner, thickness = owner.repeat(cells), thickness.repeat(cells)
-    return Soil.at(section, np.column_stack([points[owner, 0], y]), material, thickness), thickness, owner
+@dataclass(frozen=True, eq=False)
+class _Overburden:
+    """The soil above some points, in `cells` that each stand for a `thickness`.
+
+    Points on one `vertical` share its whole layers, where they are `stacked`, and these come first among the cells.
+    Then each point has the part of its own `layer` that is above it.
+    """
+
+    cells: Soil
+    thickness: Floats
+    vertical: Integers
+    layer: Integers
+    stacked: Flags
+
+    @classmethod
+    def of(cls, section: Section, points: Floats) -> "_Overburden":
+        hydrostatic = section.water is None or isinstance(section.water, WaterTable)
+        is_stepwise = all(
+            not (callable(each.unit_weight) or callable(each.saturated_unit_weight))
+            and (hydrostatic or each.saturated_unit_weight in (None, each.unit_weight))
+            for each in section.materials
+        )
+        count, columns = 1 if is_stepwise else _CELLS_IN_A_LAYER, section.geometry.columns
+        x, vertical = np.unique(points[:, 0], return_inverse=True)
+        levels, materials = columns.levels_at(x), columns.materials[columns.strip_at(x)]
+        layer = (levels[vertical, 1:-1] <= points[:, 1:]).sum(axis=1)
+        lowest = np.full(len(x), materials.shape[1])
+        np.minimum.at(lowest, vertical, layer)
+        stacked = (np.diff(levels, axis=1) > 0) & (np.arange(materials.shape[1]) > lowest[:, None])
+        on, of = (np.concatenate(pair) for pair in zip(np.nonzero(stacked), (vertical, layer), strict=True))
+        floor = np.maximum(levels[on, of], np.concatenate([np.full(stacked.sum(), -np.inf), points[:, 1]]))
+        thickness = np.maximum(levels[on, of + 1] - floor, 0.0)[:, None].repeat(count, axis=1) / count
+        y = floor[:, None] + thickness * (np.arange(count) + 0.5)
+        band = np.where(thickness > 0, thickness, 1.0).ravel()
+        cells = Soil.at(
+            section, np.column_stack([x[on].repeat(count), y.ravel()]), materials[on, of].repeat(count), band
+        )
+        return cls(cells, thickness, vertical, layer, stacked)
+
+    def weight(self) -> Floats:
+        weights = (self.cells.unit_weight().reshape(self.thickness.shape) * self.thickness).sum(axis=1)
+        whole, shared = np.zeros(self.stacked.shape), int(self.stacked.sum())
+        whole[self.stacked] = weights[:shared]
+        over = whole[:, ::-1].cumsum(axis=1)[:, ::-1] - whole
+        return np.asarray(over[self.vertical, self.layer] + weights[shared:])
+
+    def pull_back(self, by_weight: Floats) -> tuple[Gradient, PointValues]:
+        in_layer = np.zeros(self.stacked.shape)
+        np.add.at(in_layer, (self.vertical, self.layer), by_weight)
+        by_cell = np.concatenate([(in_layer.cumsum(axis=1) - in_layer)[self.stacked], by_weight])
+        return self.cells.pull_back_weight((by_cell[:, None] * self.thickness).ravel())
