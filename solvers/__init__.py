@@ -1,6 +1,86 @@
 """Physics: a section in; a value, its gradient and a mechanism out.
 
-Nothing here is public: programs use `geobeta.experiments`.
+The names in `__all__` are the public interface. Each is imported on first use.
 """
 
-__all__: list[str] = []
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .errors import SectionError, SolverError
+    from .interface.results import Bounds, Solution
+    from .interface.section import Section
+    from .interface.solving import solve_bounds, solve_lem, solve_seepage, solve_srm
+    from .limit_equilibrium.surfaces import Circle
+    from .section.loads import LineLoad, Load
+    from .section.material import Material, Preconsolidation, VanGenuchten
+    from .section.reinforcement import Reinforcement
+    from .section.section import FlowBoundary
+    from .section.strength_models import Bedded, HoekBrown, MohrCoulomb, PowerLaw, Shansep, ShearCurve, UndrainedTable
+    from .solution import SlideGeometry
+
+__all__ = [
+    "Bedded",
+    "Bounds",
+    "Circle",
+    "FlowBoundary",
+    "HoekBrown",
+    "LineLoad",
+    "Load",
+    "Material",
+    "MohrCoulomb",
+    "PowerLaw",
+    "Preconsolidation",
+    "Reinforcement",
+    "Section",
+    "SectionError",
+    "Shansep",
+    "ShearCurve",
+    "SlideGeometry",
+    "Solution",
+    "SolverError",
+    "UndrainedTable",
+    "VanGenuchten",
+    "solve_bounds",
+    "solve_lem",
+    "solve_seepage",
+    "solve_srm",
+]
+
+_HOMES = {
+    "SectionError": ".errors",
+    "SolverError": ".errors",
+    "Bounds": ".interface.results",
+    "Solution": ".interface.results",
+    "Section": ".interface.section",
+    "solve_bounds": ".interface.solving",
+    "solve_lem": ".interface.solving",
+    "solve_seepage": ".interface.solving",
+    "solve_srm": ".interface.solving",
+    "Circle": ".limit_equilibrium.surfaces",
+    "LineLoad": ".section.loads",
+    "Load": ".section.loads",
+    "Material": ".section.material",
+    "Preconsolidation": ".section.material",
+    "VanGenuchten": ".section.material",
+    "Reinforcement": ".section.reinforcement",
+    "FlowBoundary": ".section.section",
+    "Bedded": ".section.strength_models",
+    "HoekBrown": ".section.strength_models",
+    "MohrCoulomb": ".section.strength_models",
+    "PowerLaw": ".section.strength_models",
+    "Shansep": ".section.strength_models",
+    "ShearCurve": ".section.strength_models",
+    "UndrainedTable": ".section.strength_models",
+    "SlideGeometry": ".solution",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -27,7 +27,7 @@ class WithFlow(Generic[Mechanism]):
         self.slope.check(section)
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Mechanism]:
-        flow = _flow_in(self.flow, section)
+        flow = flow_in(self.flow, section)
         solution = self.slope.solve(_under(flow, section), gradients=gradients)
         diagnostics = {f"flow_{name}": value for name, value in flow.diagnostics.items()}
         return replace(
@@ -37,14 +37,14 @@ class WithFlow(Generic[Mechanism]):
 
 def wetted(flow: Seepage, section: Section) -> Section:
     """The section with its flow as its `water`, after any drawdown."""
-    return _under(_flow_in(flow, section), section)
+    return _under(flow_in(flow, section), section)
 
 
 def _under(flow: Solution[Flow], section: Section) -> Section:
     return drawn_down(replace(section, water=flow.mechanism))
 
 
-def _flow_in(flow: Seepage, section: Section) -> Solution[Flow]:
+def flow_in(flow: Seepage, section: Section) -> Solution[Flow]:
     """A kept flow, unless a permeability is a field that cannot be a key. Heads do not depend on the water's weight."""
     hydraulic = hydraulic_part(section)
     fields = [value for soil in hydraulic.materials for value in (soil.permeability, soil.permeability_ratio)]

@@ -4,7 +4,16 @@ from .gradient import Key
 
 
 class SectionError(ValueError):
-    """The input is at fault. `key` is its place, spelled as in a study file, with indices from zero."""
+    """The input is at fault. `key` is its place, as names and as indices from zero, and `cause` says what is wrong.
+
+    Example:
+        >>> from geobeta.solvers import Section, SectionError
+        >>> try:
+        ...     Section([])
+        ... except SectionError as error:
+        ...     print(error.key)
+        ('regions',)
+    """
 
     def __init__(self, key: Key, cause: str) -> None:
         super().__init__(key, cause)
@@ -19,7 +28,7 @@ class SolverError(RuntimeError):
     """The input is sound, but the solver reached no answer. The message says why.
 
     Example:
-        >>> from geobeta import SolverError
+        >>> from geobeta.solvers import SolverError
         >>> issubclass(SolverError, RuntimeError)
         True
     """

@@ -16,6 +16,13 @@ class SlideGeometry:
     """Where a slide lies. `points` follow its slip surface from the `entry` (uphill) to the `exit`, each as (x, y).
 
     `depth` is its greatest vertical thickness, and `area` that of its cross-section.
+
+    Example:
+        >>> from geobeta import solvers
+        >>> clay = solvers.Material("clay", unit_weight=20, cohesion=10, friction_angle=20)
+        >>> slide = solvers.solve_lem(solvers.Section([(clay, [(0, 0), (0, 10), (12, 10), (32, 0)])])).slide
+        >>> print(f"{slide.entry[1]:.0f}")
+        10
     """
 
     entry: Point

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 
+from ...solvers.section.placing import check_placing
 from ...solvers.section.section import Section
 from ..common.spelling import suggestion
 from .adapter import adapter_of
 from .evaluating import UndefinedNumber, Values, number
 from .fields import MOST_VERTICES, KeyProblem
-from .ground_checks import check_ground, check_placing
+from .ground_checks import check_ground
 from .keys import ANY, declared
 from .layers import check_layers
 from .relevance import numbers_read

@@ -7,7 +7,18 @@ from ..arrays import Point
 
 @dataclass(frozen=True)
 class Circle:
-    """A circle may cut the ground more than twice. `near` is then the x of the ends of the arc that is meant."""
+    """A slip circle.
+
+    Args:
+        center: Its (x, y).
+        radius: Its radius.
+        near: If it cuts the ground more than twice, the x of the two ends of the arc that is meant.
+
+    Example:
+        >>> from geobeta.solvers import Circle
+        >>> Circle((25, 30), 27).radius
+        27
+    """
 
     center: Point
     radius: float

@@ -25,8 +25,9 @@ class Load:
             changes neither.
 
     Example:
-        >>> Load(x=(0, 10), pressure=20, end_pressure=40).pressure_at(np.array([5.0, 11.0]))
-        array([30.,  0.])
+        >>> from geobeta.solvers import Load
+        >>> Load(x=(0, 10), pressure=20, end_pressure=40).direction
+        'vertical'
     """
 
     x: Point
@@ -62,8 +63,9 @@ class LineLoad:
         angle: Where it points, in degrees anticlockwise from the x axis.
 
     Example:
-        >>> LineLoad(at=12, force=50, angle=0).components
-        (50.0, 0.0)
+        >>> from geobeta.solvers import LineLoad
+        >>> LineLoad(at=12, force=50, angle=0).force
+        50
     """
 
     at: float

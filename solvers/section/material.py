@@ -14,7 +14,13 @@ _HYDRAULIC = {"hydraulic": True}
 
 @dataclass(frozen=True)
 class VanGenuchten:
-    """Retention parameters: `alpha` in 1/length, and `n` above 1."""
+    """Retention parameters: `alpha` in 1/length, and `n` above 1.
+
+    Example:
+        >>> from geobeta.solvers import VanGenuchten
+        >>> VanGenuchten(alpha=0.8, n=1.4).n
+        1.4
+    """
 
     alpha: float
     n: float
@@ -31,6 +37,7 @@ class Preconsolidation:
             default it holds where the section itself has the material, and is set in the first stage with soil there.
 
     Example:
+        >>> from geobeta.solvers import Preconsolidation
         >>> Preconsolidation("pop", 20).stage is None
         True
     """
@@ -42,7 +49,31 @@ class Preconsolidation:
 
 @dataclass(frozen=True)
 class Material:
-    """A soil, with the names and meanings of `[materials.NAME]` in a study. Angles are in degrees."""
+    """A soil, with the names and meanings of `[materials.NAME]` in a study. Angles are in degrees.
+
+    Give its properties by keyword. Most may also be functions, from points (n, 2) to their values (n,).
+
+    Args:
+        name: Unique within a section.
+        unit_weight, saturated_unit_weight: The second holds below the water, and is by default the first.
+        cohesion, friction_angle: The Mohr-Coulomb strength.
+        cohesion_gradient, datum: The cohesion grows by the first for each unit of depth below the elevation `datum`.
+        dilation_angle: For strength reduction. By default, the friction angle.
+        suction_angle: Suction times its tangent adds to the cohesion.
+        ru: Pore pressure, as a share of the weight of the soil above.
+        impenetrable: No slide passes through it.
+        permeability, permeability_ratio: The horizontal permeability, and the vertical over that.
+        van_genuchten: The retention curve. Without one, the free surface is sharp.
+        strength, strength_above_water: A strength model in place of Mohr-Coulomb's, and another for above the water.
+        tensile_strength: The greatest effective tension, in strength reduction.
+        preconsolidation: What sets the yield stress of an undrained model.
+        water: The name of the piezometric line that sets its pore pressure, or "none".
+
+    Example:
+        >>> from geobeta.solvers import Material
+        >>> Material("clay", unit_weight=19, cohesion=10, friction_angle=20).cohesion
+        10
+    """
 
     name: str
     unit_weight: Property | None = None

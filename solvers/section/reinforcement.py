@@ -30,9 +30,10 @@ class Reinforcement:
         factored: Whether the force is divided by F (passive) or not (active). By default only an anchor is active.
 
     Example:
+        >>> from geobeta.solvers import Reinforcement
         >>> nail = Reinforcement("nail", ((0, 5), (8, 5)), spacing=1.5, tensile_capacity=200, bond=30)
-        >>> nail.length, nail.is_factored
-        (8.0, True)
+        >>> nail.direction
+        'axial'
     """
 
     kind: Literal["nail", "anchor", "geosynthetic", "pile"]

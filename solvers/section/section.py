@@ -16,7 +16,18 @@ from .water import PoreWater, WaterTable
 
 @dataclass(frozen=True)
 class FlowBoundary:
-    """A stretch of the outline with a total head, an inflow per length, or a possible seepage face."""
+    """A stretch of the outline with a total head, an inflow per length, or a possible seepage face.
+
+    Args:
+        kind: "head", "flux" or "exit".
+        line: Its points, along the outline.
+        head, flux: The value, for a boundary of that kind.
+
+    Example:
+        >>> from geobeta.solvers import FlowBoundary
+        >>> FlowBoundary("head", ((0, 0), (0, 8)), head=8).kind
+        'head'
+    """
 
     kind: Literal["head", "flux", "exit"]
     line: tuple[Point, ...]

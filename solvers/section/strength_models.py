@@ -79,6 +79,7 @@ class MohrCoulomb(StrengthModel):
         friction_angle: φ, in degrees.
 
     Example:
+        >>> from geobeta.solvers import MohrCoulomb
         >>> MohrCoulomb(cohesion=5, friction_angle=30).friction_angle
         30
     """
@@ -103,6 +104,7 @@ class Bedded(MohrCoulomb):
         spread: Planes within this many degrees of `dip` have this strength too.
 
     Example:
+        >>> from geobeta.solvers import Bedded
         >>> Bedded(cohesion=20, friction_angle=25, dip=35).spread
         0.0
     """
@@ -122,6 +124,7 @@ class PowerLaw(StrengthModel):
         d: A stress: the tensile strength.
 
     Example:
+        >>> from geobeta.solvers import PowerLaw
         >>> PowerLaw(a=3.4, b=0.6).d
         0.0
     """
@@ -158,6 +161,7 @@ class HoekBrown(StrengthModel):
         disturbance: D, from 0 to 1.
 
     Example:
+        >>> from geobeta.solvers import HoekBrown
         >>> HoekBrown(ucs=30_000, gsi=45, mi=10).disturbance
         0.0
     """
@@ -206,6 +210,7 @@ class ShearCurve(StrengthModel):
         points: Pairs of σ and τ, with σ rising.
 
     Example:
+        >>> from geobeta.solvers import ShearCurve
         >>> len(ShearCurve(points=((0, 0), (50, 35), (200, 90))).points)
         3
     """
@@ -242,6 +247,7 @@ class Shansep(StrengthModel):
         least: The least su.
 
     Example:
+        >>> from geobeta.solvers import Shansep
         >>> Shansep(ratio=0.25).exponent
         0.8
     """
@@ -267,6 +273,7 @@ class UndrainedTable(StrengthModel):
         exponent: m, from 0 to 1.
 
     Example:
+        >>> from geobeta.solvers import UndrainedTable
         >>> UndrainedTable(points=((0, 5), (100, 30))).exponent
         0.0
     """

@@ -57,6 +57,48 @@ METHODS = {
 }
 # Each public name, with its arguments if a script calls it.
 TOOLKIT = {
+    "solvers": {
+        "Bedded": "(cohesion, friction_angle, dip, spread=0.0)",
+        "Bounds": None,
+        "Circle": "(center, radius, near=None)",
+        "FlowBoundary": "(kind, line, head=0.0, flux=0.0)",
+        "HoekBrown": "(ucs, gsi, mi, disturbance=0.0)",
+        "LineLoad": "(at, force, angle=-90.0)",
+        "Load": "(x, pressure, end_pressure=None, direction='vertical', consolidation=None)",
+        "Material": (
+            "(name, unit_weight=None, saturated_unit_weight=None, cohesion=None, cohesion_gradient=0.0, "
+            "datum=0.0, friction_angle=None, dilation_angle=None, suction_angle=0.0, ru=None, impenetrable=False,"
+            " permeability=None, permeability_ratio=1.0, van_genuchten=None, strength=None, "
+            "strength_above_water=None, tensile_strength=None, preconsolidation=None, water=None)"
+        ),
+        "MohrCoulomb": "(cohesion, friction_angle)",
+        "PowerLaw": "(a, b, c=0.0, d=0.0)",
+        "Preconsolidation": "(kind, value, stage=None)",
+        "Reinforcement": (
+            "(kind, line, spacing=1.0, tensile_capacity=None, plate_capacity=None, plate_width=None, bond=None, "
+            "adhesion=0.0, friction_angle=None, bond_length=None, shear_capacity=None, direction='axial', "
+            "factored=None)"
+        ),
+        "Section": (
+            "(regions, *, water_table=None, boundaries=(), cutoffs=(), piezometric_lines=<factory>, "
+            "water_unit_weight=9.81, loads=(), line_loads=(), reinforcement=(), kh=0.0, kv=0.0)"
+        ),
+        "SectionError": None,
+        "Shansep": "(ratio, exponent=0.8, least=0.0)",
+        "ShearCurve": "(points)",
+        "SlideGeometry": None,
+        "Solution": None,
+        "SolverError": None,
+        "UndrainedTable": "(points, exponent=0.0)",
+        "VanGenuchten": "(alpha, n)",
+        "solve_bounds": "(section, *, face=None, gap=0.005)",
+        "solve_lem": (
+            "(section, method=None, *, surface='circular', face=None, least_depth=0.0, entry=None, exit=None, "
+            "crack_depth=0.0, crack_water=0.0, cross_check=True, gradients=True)"
+        ),
+        "solve_seepage": "(section, output='discharge', *, at=None, depth=None, gradients=True)",
+        "solve_srm": "(section, *, face=None, least_depth=0.0, gradients=True)",
+    },
     "reliability": {
         "AnalysisError": None,
         "Checkpoint": None,
@@ -215,7 +257,6 @@ def test_the_public_names():
     assert geobeta.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert all(issubclass(getattr(api, name), base) for name, base in ERRORS.items())
     assert vars(api.InputError("f", "p", "c")) == {"file": "f", "place": "p", "cause": "c"}
-    assert not import_module("geobeta.solvers").__all__
 
 
 @pytest.mark.parametrize("package", TOOLKIT)
@@ -223,7 +264,9 @@ def test_the_toolkit(package):
     module = import_module(f"geobeta.{package}")
     assert set(module.__all__) == set(TOOLKIT[package])
     called = {name: signature for name, signature in TOOLKIT[package].items() if signature}
-    assert {name: plain_signature(getattr(module, name)) for name in called} == called
+    for name, signature in called.items():
+        # Arguments may be added at the end.
+        assert (plain_signature(getattr(module, name))[:-1] + ",").startswith(signature[:-1] + ","), name
 
 
 def test_the_arguments():
@@ -264,6 +307,8 @@ def test_the_attributes():
     assert public_fields(api.Result) == set(RUN_KEYS.split())
     assert public_fields(api.Solved) == set(SOLVE_KEYS.split())
     assert public_fields(api.SavedSurrogate) == {"title", "output", "names", "accuracy"}
+    assert public_fields(geobeta.solvers.Solution) == {"value", "output", "gradient", "slide", "warnings", "notes"}
+    assert public_fields(geobeta.solvers.Bounds) == {"low", "high", "warnings", "notes"}
     assert public_fields(api.Prediction) == {"values", "fails", "outside"}
 
 

@@ -1,0 +1,1 @@
+"""What `geobeta.solvers` promises, over the solvers themselves, which may change."""
