@@ -17,6 +17,7 @@ from . import findings
 from .answer import Answer
 from .cross_check import checked_by_limit_analysis
 from .direct import Direct, check_direct, direct_monte_carlo, score
+from .imported import value_as_stored
 from .mechanisms import at_design_point, at_means
 from .on_model import answer_on_model
 from .remarks import run_messages
@@ -65,6 +66,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     direct = direct_monte_carlo(bound, options, shift)
     scores = {name: score(each, shift, direct) for name, each in _surrogates(answer, direct)} if direct else {}
     evidence = Evidence(study, options, answer.analysis, answer.learned, answer.bias, direct, scores, means, design)
+    evidence = replace(evidence, as_stored=value_as_stored(study, value)) if drawn else evidence
     return _result(evidence, answer, bound.ledger, value, of_inputs, time.perf_counter() - start)
 
 

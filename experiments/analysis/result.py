@@ -40,6 +40,7 @@ class Evidence:
     at_means: Shown | None = None
     at_design_point: Shown | None = None
     next_points: Mapping[str, list[float]] | None = None
+    as_stored: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,7 +29,8 @@ class Solved(Displayed):
 
     `warnings` could change the value, and `notes` could not. A slope's `slide` has its `entry` and `exit` as (x, y),
     its greatest `depth`, its `area`, and the `points` of its slip surface. `bounds`, if they were asked for, are a
-    lower and an upper bound on F by limit analysis.
+    lower and an upper bound on F by limit analysis. `stored_value` is the F in the file that the study was imported
+    from, if there is one.
 
     Its `diagnostics` say what the solve cost and checked.
 
@@ -53,6 +54,7 @@ class Solved(Displayed):
     notes: tuple[str, ...] = ()
     slide: SlideGeometry | None = None
     bounds: tuple[float, float] | None = None
+    stored_value: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = plain_data({**vars(self), "slide": self.slide and asdict(self.slide)})

@@ -86,6 +86,10 @@ def solve(
 
 def _show_solved(solved: "Solved") -> None:
     print(f"{solved.output} = {solved.value:.5g}  ({solved.seconds:.2f} s)")
+    if solved.stored_value:
+        print(
+            f"stored in the imported file = {solved.stored_value:.5g}  ({solved.value / solved.stored_value - 1:+.2%})"
+        )
     if solved.bounds:
         # Each is rounded outwards, so that it stays a bound.
         low, high = math.floor(1e4 * solved.bounds[0]) / 1e4, math.ceil(1e4 * solved.bounds[1]) / 1e4

@@ -1,11 +1,14 @@
 """Solve a study once, and draw it."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from ..analysis.bounding import check_boundable
+from ..analysis.imported import as_stored
 from ..analysis.single import Solved, solve_black_box, solve_section
 from ..common.display import with_view
+from ..common.messages import merged
 from ..output.views import SolvedView
 from ..study.loading import StudyLike, load_study
 
@@ -13,7 +16,7 @@ from ..study.loading import StudyLike, load_study
 def solve(
     study: StudyLike, *, plot: str | os.PathLike[str] | None = None, allow_command: bool = False, bounds: bool = False
 ) -> Solved:
-    """Solve once, with every variable at its mean.
+    """Solve once, with every variable at its mean, or at the value that an imported file solved with.
 
     Args:
         study: Anything that `load_study` takes.
@@ -34,7 +37,7 @@ def solve(
         >>> geobeta.solve(study).value
         2.0
     """
-    study = load_study(study)
+    study, of_values = as_stored(load_study(study))
     if bounds:
         check_boundable(study)
     if plot is None and not study.plan:
@@ -44,6 +47,8 @@ def solve(
 
         check_picture_name(Path(plot))
     solved, mechanism = solve_section(study, bounds)
+    if imported := study.written.imported:
+        solved = replace(solved, stored_value=imported.stored_value, **merged(solved, of_values).keywords)
     solved = with_view(solved, SolvedView(study.title, study, mechanism))
     if plot is not None:
         save_figure(solved.plot(), Path(plot))

@@ -11,7 +11,14 @@ from ..files.toml_text import printable
 from .draft import Analysis, Request, Source
 from .rendering import rendered
 
-READERS: dict[str, Callable[[str], Source]] = {}
+
+def _dstability(path: str) -> Source:
+    from .dstability.source import DStability
+
+    return DStability(path)
+
+
+READERS: dict[str, Callable[[str], Source]] = {".stix": _dstability}
 _MOST_LISTED = 12
 _IMPORTED = "Where this study came from. Its warnings are in every report: delete each one once you have dealt with it."
 _VALUES = "The stored F was computed with these values, so `solve` uses them. Delete them to solve at the means."

@@ -33,6 +33,9 @@ def with_constants(document: Mapping[str, Any], values: Mapping[str, float | str
     """These names are parameters with these values, whatever they were, and in every scenario."""
     changed = _without(document, values)
     changed["parameters"] = {**changed.get("parameters", {}), **values}
+    if stored := changed.get("imported", {}).get("values"):
+        kept = {name: value for name, value in stored.items() if name not in values}
+        changed["imported"] = {**changed["imported"], "values": kept}
     if "scenarios" in changed:
         changed["scenarios"] = {name: _without(folded(each), values) for name, each in changed["scenarios"].items()}
     return changed

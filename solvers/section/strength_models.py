@@ -266,7 +266,9 @@ class Shansep(StrengthModel):
 
 @dataclass(frozen=True)
 class UndrainedTable(StrengthModel):
-    """A table of su against σv′, times OCRᵐ. It is straight between its points and past its ends.
+    """A table of normally consolidated su against σv′. It is straight between its points and past its ends.
+
+    Soil that is unloaded from σy keeps su(σy) OCRᵐ⁻¹. For a straight table through the origin, that is SHANSEP.
 
     Args:
         points: Pairs of σv′ and su, with σv′ rising.
@@ -275,18 +277,21 @@ class UndrainedTable(StrengthModel):
     Example:
         >>> from geobeta.solvers import UndrainedTable
         >>> UndrainedTable(points=((0, 5), (100, 30))).exponent
-        0.0
+        0.8
     """
 
     has_history = True
     _cohesive = ("points",)
 
     points: Table
-    exponent: Property = 0.0
+    exponent: Property = 0.8
 
     def tangent(self, numbers: Numbers, at: Stresses) -> Line:
-        intercept, slope = _chord(numbers, len(self.points), at.vertical)
-        strength = at_least(intercept + slope * at.vertical, 0.0) * _ocr(at) ** within(numbers["exponent",], 0.0, 1.0)
+        intercept, slope = _chord(numbers, len(self.points), at.preconsolidation)
+        exponent = within(numbers["exponent",], 0.0, 1.0)
+        # The OCR of wholly unloaded soil is infinite.
+        keeps_any = (np.real(at.vertical) > 0) | (np.real(at.preconsolidation) <= 0) | (np.real(exponent) == 1)
+        strength = at_least(intercept + slope * at.preconsolidation, 0.0) * _ocr(at) ** (exponent - 1) * keeps_any
         return strength, 0.0 * strength
 
 

@@ -3,6 +3,7 @@
 from ...analysis.result import Result, evidence_of
 from .answer import answer_sentence, certainty_section, headline
 from .checks import mesh_section, next_runs_section, surrogate_section
+from .imported import imported_section
 from .inputs import closing_sections, input_sections
 from .mechanisms import field_section, mechanism_section
 from .methods import direct_section, methods_section
@@ -12,14 +13,16 @@ from .sensitivity import sensitivity_section
 
 def run_page(result: Result) -> Page:
     study, options = evidence_of(result).study, evidence_of(result).options
-    certainty, *findings = result_sections(result)
-    sections = [certainty, *input_sections(study), *findings, *closing_sections(study, options, _cost(result))]
+    certainty, imported, *findings = result_sections(result)
+    sections = [certainty, imported, *input_sections(study), *findings]
+    sections += closing_sections(study, options, _cost(result))
     return Page(result.title, answer_sentence(result), result.warnings, sections, headline(result), result.notes)
 
 
 def result_sections(result: Result) -> list[Section]:
     parts = (
         certainty_section,
+        imported_section,
         mechanism_section,
         field_section,
         sensitivity_section,
