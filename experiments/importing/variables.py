@@ -69,7 +69,8 @@ class Variables:
         random = [name for name in self._stated if name in names and self._stated[name].std]
         leaders = {self._leaders.get(name, name) for name in random}
         group = [name for name in self._stated if self._leaders.get(name, name) in leaders]
-        self._leaders |= dict.fromkeys(group[1:], group[0])
+        if group:
+            self._leaders |= dict.fromkeys(group[1:], group[0])
 
     @property
     def tables(self) -> dict[str, Any]:
