@@ -54,11 +54,15 @@ class SurfaceTable(Table):
     center: Pair | None = None
     radius: Annotated[Number | None, POSITIVE] = None
     points: Line | None = None
+    centers: tuple[Pair, Pair] | None = None
+    """For Uplift-Van, the center of the active arc and then that of the passive one."""
+    tangent: Number | None = None
+    """The level of the bar that joins them."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
-        if self.model_fields_set not in ({"center", "radius"}, {"points"}):
-            raise ValueError("give either center and radius, or points")
+        if self.model_fields_set not in ({"center", "radius"}, {"points"}, {"centers", "tangent"}):
+            raise ValueError("give either center and radius, or points, or centers and tangent")
         return self
 
 
@@ -88,9 +92,9 @@ class ModelTable(Table):
     solver: Annotated[
         str, PlainValidator(_as_solver), WithJsonSchema({"enum": list(SOLVERS), "type": "string"}), _EVERY_SOLVER
     ]
-    method: Annotated[Keyword[Literal["ordinary", "bishop", "janbu", "spencer", "morgenstern-price"]] | None, _LEM] = (
-        None
-    )
+    method: Annotated[
+        Keyword[Literal["ordinary", "bishop", "uplift-van", "janbu", "spencer", "morgenstern-price"]] | None, _LEM
+    ] = None
     surface: Annotated[Surface | None, _LEM] = None
     tension_crack: Annotated[CrackTable | None, _LEM] = None
     face: Annotated[Keyword[Literal["left", "right"]] | None, ReadBy(SLOPE)] = None

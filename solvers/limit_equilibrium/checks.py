@@ -5,7 +5,7 @@ from ..section.section import Section
 from ..slope_checks import check_least_depth, check_soils
 from .problem import METHODS
 from .settings import Settings
-from .surfaces import Polyline
+from .surfaces import Polyline, TwoArcs
 
 
 def check_input(settings: Settings, section: Section) -> None:
@@ -20,7 +20,14 @@ def _check_method(settings: Settings) -> None:
         raise SectionError(("model", "method"), f"it must be one of {', '.join(METHODS)}")
     if isinstance(settings.surface, str) and settings.surface not in ("circular", "noncircular"):
         raise SectionError(("model", "surface"), "it must be circular, noncircular, a circle or a list of points")
-    if settings.method in ("ordinary", "bishop") and (
+    if isinstance(settings.surface, TwoArcs):
+        (active, _), (passive, _) = settings.surface.centers
+        if settings.method != "uplift-van":
+            raise SectionError(("model", "method"), "a surface with two centers needs uplift-van")
+        if settings.limits.face == ("left" if active < passive else "right") and active != passive:
+            cause = "the soil slides from the first center toward the second, which is not the way that face says"
+            raise SectionError(("model", "surface", "centers"), cause)
+    if settings.method in ("ordinary", "bishop", "uplift-van") and (
         settings.surface == "noncircular" or isinstance(settings.surface, Polyline)
     ):
         raise SectionError(

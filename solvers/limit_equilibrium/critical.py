@@ -4,6 +4,7 @@ from math import inf
 
 from ..section.section import Section
 from ..solution import Solution
+from .bar_search import refined_bars, rough_bars
 from .finishing import conclude
 from .polylines import checked_by_janbu, refined_polylines, rough_polylines
 from .search import Candidate, refined_circles, rough_circles
@@ -20,6 +21,8 @@ def solve_critical(section: Section, settings: Settings, gradients: bool) -> Sol
         if settings.method != "janbu":
             polylines, unsolved = checked_by_janbu(families, polylines)
         ranked = _merged(refined_polylines(polylines), ranked)
+    if settings.method == "uplift-van":
+        ranked = _merged(refined_bars(rough_bars(families, circles)), ranked)
     return conclude(section, families, ranked, gradients, settings.is_checkable, unsolved)
 
 

@@ -18,9 +18,10 @@ from math import sqrt
 import numpy as np
 
 from .kernel import kernel
-from .problem import HIGHEST_FACTOR, JANBU, ORDINARY, SPENCER, Arc, Slices
+from .problem import HIGHEST_FACTOR, JANBU, ORDINARY, SPENCER, UPLIFT_VAN, Arc, Slices
 from .rigorous import nearest_balance, root, set_interslice_function
 from .side_water import apply_side_water
+from .uplift_van import uplift_van
 
 # Below this m_α the normal force on a base is not to be trusted (Whitman and Bailey 1967).
 LEAST_M_ALPHA = 0.2
@@ -158,6 +159,9 @@ def balance(
 ) -> tuple[float, float, float]:
     """F, λ, and the F of the simplified method that a rigorous one starts from. F is infinite if there is none."""
     load_slices(slices, count, kh)
+    if method == UPLIFT_VAN:
+        factor = uplift_van(slices, count)
+        return factor, 0.0, factor
     driving = _net_driving(slices, count, arc, arc[2] > 0 and method != JANBU)
     if driving == 0:
         return HIGHEST_FACTOR, 0.0, HIGHEST_FACTOR

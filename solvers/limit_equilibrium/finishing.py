@@ -12,11 +12,12 @@ from .equilibrium import balance
 from .exact import SlicedSoil
 from .gradients import gradient_of
 from .messages import with_search_messages, with_surface_messages, with_suspicions_as_warnings
-from .problem import FINAL_SLICES, HIGHEST_FACTOR, LEAST_UNSOLVED, REJECTED, TRIED, Arc, copied
+from .problem import FINAL_SLICES, HIGHEST_FACTOR, LEAST_UNSOLVED, REJECTED, TRIED, UPLIFT_VAN, Arc, copied
 from .search import LAST_STEP, ROUGH_STEP, Candidate, Family
 from .slicing import MANY_LAYERS
 from .slide import LocalMinimum, Slide
 from .tabulation import is_plain
+from .thrusts import Thrusts
 from .trials import assess
 
 # Other local minima are kept up to this ratio of the critical F.
@@ -32,9 +33,14 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
         return None
     slide, gradient = Slide(frame, line, arc, copied(problem.slices[:count]), force_ratio), Gradient()
     is_rough = not is_plain(section, family.strata) or (problem.kh != 0 and problem.materials.shape[1] > MANY_LAYERS)
+    thrusts = None
+    if problem.method == UPLIFT_VAN and not arc[2]:
+        slide, thrusts, is_rough = replace(slide, has_bar=True), Thrusts.of(section, slide, problem.size), True
     if gradients or is_rough:
         soil = SlicedSoil.of(section, frame, slide.records)
         slices = soil.filled(slide.records)
+        if thrusts:
+            thrusts.fill(slices)
         exact_factor, force_ratio, _ = balance(
             slices, count, arc, problem.method, problem.kh, problem.water_weight, 0.0
         )
@@ -42,7 +48,7 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
         if is_rough:
             factor, slide = exact_factor, exact
         if gradients and factor < inf:
-            gradient = gradient_of(problem, soil, exact, factor)
+            gradient = gradient_of(problem, soil, exact, factor, thrusts)
     return with_surface_messages(Solution(factor, gradient, slide), section, family) if factor < inf else None
 
 

@@ -11,7 +11,8 @@ from ..errors import SectionError
 from .cutting import ROUNDING
 from .problem import Arc
 from .stratigraphy import Stratigraphy
-from .surfaces import Circle, Polyline
+from .surfaces import Circle, Polyline, TwoArcs
+from .uplift_van import MOST_CHORDS, lay_arcs
 
 KEY = ("model", "surface")
 # Coordinates copied from a drawing miss the ground or the base by up to this share of the section's size.
@@ -55,9 +56,50 @@ class _Curve:
         return np.asarray(x[(x > left) & (x < right)])
 
 
+@dataclass(frozen=True, eq=False)
+class _JoinedArcs(_Curve):
+    """A quarter of `arc`, a level bar, and a quarter of `passive`. Its four `points` are the ends of these."""
+
+    passive: Arc = (0.0, 0.0, 0.0)
+
+    def level(self, x: Floats) -> Floats:
+        first = _Curve(self.points, self.arc).level(np.minimum(x, self.arc[0]))
+        return np.where(x <= self.passive[0], first, _Curve(self.points, self.passive).level(x))
+
+    def meets(self, sides: Floats, level: Floats, slope: Floats) -> Floats:
+        parts = (self.points, self.arc), (self.points[1:3], (0.0, 0.0, 0.0)), (self.points, self.passive)
+        return np.concatenate([_Curve(*part).meets(sides, level, slope) for part in parts])
+
+
+def _buried_arcs(strata: Stratigraphy, surface: TwoArcs, crack: float) -> tuple[BuriedPart, ...]:
+    """The part that holds the bar, or none if the soil does not slide this way."""
+    (active, active_y), (passive, passive_y) = strata.frame.inward(np.array(surface.centers, dtype=float)).tolist()
+    tangent = surface.tangent - strata.frame.origin[1]
+    if not tangent < min(active_y, passive_y):
+        raise SectionError((*KEY, "tangent"), "it must be below both centers")
+    if passive < active:
+        return ()
+    first, last = (active, active_y, active_y - tangent), (passive, passive_y, passive_y - tangent)
+    points = [[active - first[2], active_y], [active, tangent], [passive, tangent], [passive + last[2], passive_y]]
+    curve = _JoinedArcs(np.array(points), first, last)
+    spans = _buried(strata, curve, 0.0)
+    span = next((each for each in spans if each[0] < active and passive < each[1]), None)
+    if span is None:
+        fault = "its bar, at the level of tangent from one center to the other, must lie wholly under the ground"
+        return tuple(BuriedPart(np.empty((0, 2)), (0.0, 0.0, 0.0), each, fault) for each in spans[:1])
+    feet = [foot for foot, _ in _buried(strata, curve, crack)] if crack > 0 else []
+    x = np.array([min((foot for foot in feet if span[0] <= foot < active), default=span[0]), span[1]])
+    line = np.empty((2 * MOST_CHORDS + 2, 2))
+    line[:2] = np.column_stack([x, curve.level(x)])
+    fault = _fault(strata, curve, line[0], -1, crack) or _fault(strata, curve, line[1], 1, 0.0)
+    return (BuriedPart(line[: lay_arcs(line, active, tangent, passive, MOST_CHORDS)], (0.0, 0.0, 0.0), span, fault),)
+
+
 @lru_cache(maxsize=8)
-def buried_parts(strata: Stratigraphy, surface: Circle | Polyline, crack: float) -> tuple[BuriedPart, ...]:
+def buried_parts(strata: Stratigraphy, surface: Circle | Polyline | TwoArcs, crack: float) -> tuple[BuriedPart, ...]:
     """Each part under the ground. One that is deep enough for the crack starts at the crack's foot."""
+    if isinstance(surface, TwoArcs):
+        return _buried_arcs(strata, surface, crack)
     curve, upright = _curve(strata, surface)
     near = surface.near if isinstance(surface, Circle) else None
     meant = np.sort(strata.frame.inward_x(np.array(near))) if near else None

@@ -14,12 +14,14 @@ from ..gradient import Gradient, Key, PointValues
 from ..section.strength import ShearStrength
 from .exact import SlicedSoil
 from .frame import Frame
-from .problem import BISHOP, HIGHEST_FACTOR, ORDINARY, SPENCER, Problem, Slices
+from .problem import BISHOP, HIGHEST_FACTOR, ORDINARY, SPENCER, UPLIFT_VAN, Problem, Slices
 from .rigorous import residuals
 from .side_water import pull_back_side_water
 from .slicing import face_at
 from .slide import Slide
 from .tabulation import is_under
+from .thrusts import Thrusts
+from .uplift_van import limited_slope
 
 # Interslice forces below this share of the mass's weight are rounding.
 _ROUNDING = 1e-9
@@ -38,14 +40,16 @@ class _Partials(NamedTuple):
     factor: float
     vertical: Floats
     horizontal: Floats
-    moment: float
+    moment: Floats
     cohesion: Floats
     friction: Floats
     pressure: Floats
     normal: Floats
 
 
-def gradient_of(problem: Problem, soil: SlicedSoil, slide: Slide, factor: float) -> Gradient:
+def gradient_of(
+    problem: Problem, soil: SlicedSoil, slide: Slide, factor: float, thrusts: Thrusts | None = None
+) -> Gradient:
     """The slide's slices hold this soil, balanced at this F. It has no gradient at zero or at its cap."""
     section, one, width = soil.base.section, slide.records, slide.records["width"]
     by = _partials(problem, slide, factor)
@@ -80,6 +84,8 @@ def gradient_of(problem: Problem, soil: SlicedSoil, slide: Slide, factor: float)
         totals["loads", index, "pressure"] = float(by_surcharge @ is_under(load, soil.ground[:, 0]))
     of_faces, by_face_pond = _of_faces(problem, slide.frame, one, by)
     gradient = of_base + of_body + of_faces + Gradient(totals)
+    if thrusts:
+        gradient += thrusts.pull_back(by.moment)
     if section.water:
         gradient += section.water.pull_back(
             water_at_base + water_in_body, PointValues(soil.ground, by_pond) + by_face_pond
@@ -91,9 +97,13 @@ def _partials(problem: Problem, slide: Slide, factor: float) -> _Partials:
     """The derivatives of F itself."""
     if not 0 < factor < HIGHEST_FACTOR:
         zero = np.zeros(len(slide.records))
-        return _Partials(0.0, zero, zero, 0.0, zero, zero, zero, zero)
-    ordinary = problem.method == ORDINARY
-    by = _ordinary(slide.records, factor, problem.kh) if ordinary else _sliced(slide, factor, problem.method)
+        return _Partials(0.0, zero, zero, zero, zero, zero, zero, zero)
+    if problem.method == ORDINARY:
+        by = _ordinary(slide.records, factor, problem.kh)
+    elif problem.method == UPLIFT_VAN:
+        by = _uplift_van(slide.records, factor)
+    else:
+        by = _sliced(slide, factor, problem.method)
     return _Partials._make(-np.asarray(partial) / by.factor for partial in by)
 
 
@@ -108,7 +118,29 @@ def _ordinary(one: Slices, factor: float, kh: float) -> _Partials:
         factor * arm * one["cos"],
         -arm * one["friction"] * (normal > 0),
     )
-    return _Partials(net, vertical, horizontal, factor, -arm * one["length"], -arm * normal, 0 * arm, by_normal)
+    return _Partials(
+        net, vertical, horizontal, factor + 0 * arm, -arm * one["length"], -arm * normal, 0 * arm, by_normal
+    )
+
+
+def _uplift_van(one: Slices, factor: float) -> _Partials:
+    """G = Σ [arm (driving − S) + spin (M + couple)], with S = strength / (cos α (F + t tan α)): see uplift_van.py."""
+    arm, cos, friction, width = one["arm"], one["cos"], one["friction"], one["width"]
+    bases = zip(one["sin"].tolist(), cos.tolist(), friction.tolist(), strict=True)
+    slope, slope_by_friction, slope_by_factor = np.array([limited_slope(*base, factor) for base in bases]).T
+    by_strength = -arm / (cos * (factor + friction * slope))
+    by_divisor = -by_strength * one["strength"] / (factor + friction * slope)
+    return _Partials(
+        factor=float(by_divisor @ (1 + friction * slope_by_factor)),
+        vertical=arm * one["sin"] + by_strength * friction,
+        horizontal=arm * cos,
+        moment=one["spin"],
+        cohesion=by_strength * width,
+        friction=by_strength * (one["vertical"] - one["pressure"] * width)
+        + by_divisor * (slope + friction * slope_by_friction),
+        pressure=-by_strength * friction * width,
+        normal=0 * arm,
+    )
 
 
 def _sliced(slide: Slide, factor: float, method: int) -> _Partials:
@@ -130,7 +162,14 @@ def _sliced(slide: Slide, factor: float, method: int) -> _Partials:
     by_factor, by_cohesion = float(velocity @ (vertical * sin + horizontal * cos)), -velocity * one["length"]
     by_pressure = -by_cohesion * friction
     return _Partials(
-        by_factor, velocity * across, velocity * along, by_moment, by_cohesion, -velocity * normal, by_pressure, 0 * sin
+        by_factor,
+        velocity * across,
+        velocity * along,
+        by_moment + 0 * sin,
+        by_cohesion,
+        -velocity * normal,
+        by_pressure,
+        0 * sin,
     )
 
 
@@ -176,9 +215,9 @@ def _of_faces(problem: Problem, frame: Frame, one: Slices, by: _Partials) -> tup
         foot, height, pressure, sign, pond_floor = face_at(problem._replace(slices=one), count, side)
         if pressure > 0:
             behind, wet = min(max(side if sign > 0 else side - 1, 0), count - 1), min(height, pressure / weight)
-            at_foot = sign * (by.horizontal[behind] - by.moment * (foot - one["y"][behind]))
-            by_pressure = at_foot * wet - sign * by.moment * wet**2 / 2
-            by_weight -= at_foot * wet**2 / 2 - sign * by.moment * wet**3 / 3
+            at_foot = sign * (by.horizontal[behind] - by.moment[behind] * (foot - one["y"][behind]))
+            by_pressure = at_foot * wet - sign * by.moment[behind] * wet**2 / 2
+            by_weight -= at_foot * wet**2 / 2 - sign * by.moment[behind] * wet**3 / 3
             if np.isnan(pond_floor):
                 by_weight += by_pressure * pressure / weight
                 by_filling += by_pressure * weight * height

@@ -9,7 +9,7 @@ from ..section.section import Section
 from ..solution import Solution
 from .equilibrium import LEAST_M_ALPHA, least_m_alpha
 from .gradients import is_unbalanced
-from .problem import HIGHEST_FACTOR, ORDINARY, SPENCER
+from .problem import HIGHEST_FACTOR, ORDINARY, SPENCER, UPLIFT_VAN
 from .rigorous import NEARLY_BALANCED
 from .search import Candidate, Family
 from .slide import Slide
@@ -39,7 +39,7 @@ def with_surface_messages(solution: Solution[Slide], section: Section, family: F
         )
     elif factor < NO_FACTOR:
         warnings.append(slide.placed(_why_zero(section, slide)))
-    elif problem.method != ORDINARY:
+    elif problem.method not in (ORDINARY, UPLIFT_VAN):
         if least_m_alpha(slide.records, len(slide.records), factor, slide.force_ratio) < LEAST_M_ALPHA:
             suspicions.append(
                 slide.placed(
@@ -53,7 +53,8 @@ def with_surface_messages(solution: Solution[Slide], section: Section, family: F
                 f"F is that by moments, and the F by forces is within {NEARLY_BALANCED:.0%} of it."
             )
     if section.water or section.piezometric_lines:
-        warnings += about_uplift(family)
+        is_modelled = problem.method == UPLIFT_VAN
+        (notes if is_modelled else warnings).extend(about_uplift(family))
     return _adding(solution, warnings, notes, suspicions)
 
 

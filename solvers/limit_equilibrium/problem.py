@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers
 
-METHODS = ("ordinary", "bishop", "janbu", "spencer", "morgenstern-price")
-ORDINARY, BISHOP, JANBU, SPENCER, MORGENSTERN_PRICE = range(len(METHODS))
+METHODS = ("ordinary", "bishop", "uplift-van", "janbu", "spencer", "morgenstern-price")
+ORDINARY, BISHOP, UPLIFT_VAN, JANBU, SPENCER, MORGENSTERN_PRICE = range(len(METHODS))
 
 # F is reported as this where nothing drives a slide, as under level ground with no load.
 HIGHEST_FACTOR = 100.0
@@ -45,6 +45,7 @@ SLICE = np.dtype(
                 "moment",
             ),  # all that acts on it from outside: V, H, and M anticlockwise about (x, y)
             *("driving", "resisting", "strength", "arm"),  # see equilibrium.py
+            *("spin", "couple"),  # see uplift_van.py
         )
     ]
 )

@@ -57,7 +57,7 @@ class Sampler:
     @classmethod
     def of(cls, settings: Settings, typical: Sequence[Section]) -> "Sampler":
         fixed_part = _fixed_part(typical[0])
-        if fixed_part is None or settings.surface != "circular":
+        if fixed_part is None or settings.surface != "circular" or settings.method == "uplift-van":
             return cls(settings, None, ())
         alike = [section for section in typical if _fixed_part(section) == fixed_part]
         return cls(settings, fixed_part, _stores(settings, [*alike, *_extremes(typical[0])]))

@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 from ..section.section import Section
 from ..solution import SearchLimits
 from .search import Family
-from .surfaces import Circle, Polyline, TensionCrack
+from .surfaces import Circle, Polyline, TensionCrack, TwoArcs
 from .tabulation import build_problem, stratigraphy_for
 
-Method: TypeAlias = Literal["ordinary", "bishop", "janbu", "spencer", "morgenstern-price"]
+Method: TypeAlias = Literal["ordinary", "bishop", "uplift-van", "janbu", "spencer", "morgenstern-price"]
 DIRECTIONS = {None: (1, -1), "right": (1,), "left": (-1,)}
 
 
@@ -18,7 +18,7 @@ class Settings:
     """Of the `limits`, only the face holds for a given surface."""
 
     method: Method = "bishop"
-    surface: Literal["circular", "noncircular"] | Circle | Polyline = "circular"
+    surface: Literal["circular", "noncircular"] | Circle | Polyline | TwoArcs = "circular"
     tension_crack: TensionCrack | None = None
     limits: SearchLimits = field(default_factory=SearchLimits)
 

@@ -15,9 +15,10 @@ from .search import Family
 from .settings import DIRECTIONS, Settings
 from .slicing import BELOW_THE_BASE, IN_IMPENETRABLE, IN_THE_AIR
 from .slide import Slide
-from .surfaces import Circle, Polyline
+from .surfaces import Circle, Polyline, TwoArcs
 from .tabulation import build_problem, stratigraphy_for
 from .trials import assess
+from .uplift_van import BURIED_CENTRE, MOST_CHORDS
 
 # A faulty part of a surface outweighs a sound one if it is this many times as long.
 _MUCH_LONGER = 3.0
@@ -25,6 +26,7 @@ _FAULTS = {
     IN_THE_AIR: "it only grazes the ground",
     BELOW_THE_BASE: "it passes below the base of the section; raise it, or make the section deeper",
     IN_IMPENETRABLE: "it passes through an impenetrable material",
+    BURIED_CENTRE: "one of its centers lies deep under the ground; raise it",
 }
 
 
@@ -42,10 +44,10 @@ class SlidingMass(NamedTuple):
         return self.factor == HIGHEST_FACTOR, -round((last - first) / self.family.strata.size, 6), self.factor
 
 
-def sliding_mass(section: Section, settings: Settings, surface: Circle | Polyline) -> SlidingMass:
+def sliding_mass(section: Section, settings: Settings, surface: Circle | Polyline | TwoArcs) -> SlidingMass:
     """The mass that a surface stands for, or `SectionError` if there is none."""
     masses, faults = [], []
-    vertices = 2 + (len(surface.points) if isinstance(surface, Polyline) else 0)
+    vertices = 2 + (len(surface.points) if isinstance(surface, Polyline) else 2 * MOST_CHORDS)
     for direction in DIRECTIONS[settings.limits.face]:
         strata = stratigraphy_for(section, direction)
         problem = build_problem(section, strata, settings.method, settings.tension_crack, SearchLimits(), vertices)
@@ -77,7 +79,9 @@ def _missed(section: Section) -> str:
     )
 
 
-def solve_given(section: Section, settings: Settings, surface: Circle | Polyline, gradients: bool) -> Solution[Slide]:
+def solve_given(
+    section: Section, settings: Settings, surface: Circle | Polyline | TwoArcs, gradients: bool
+) -> Solution[Slide]:
     _, family, part, parts = sliding_mass(section, settings, surface)
     solution = solve_surface(section, family, part.line, part.arc, gradients)
     if solution is None:

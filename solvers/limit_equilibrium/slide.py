@@ -9,7 +9,8 @@ from ..arrays import Floats
 from ..solution import SlideGeometry
 from .frame import Frame
 from .problem import Arc, Slices
-from .surfaces import Circle, Polyline
+from .surfaces import Circle, Polyline, TwoArcs
+from .uplift_van import arcs_of
 
 _ARC_POINTS = 65
 # A crack that is shallower than this share of the surface's length is rounding.
@@ -43,8 +44,9 @@ class Slide:
     """A slip surface with its slices, and its other `local_minima`, the best first.
 
     `force_ratio` is λ in X = λ f E. `suspicions` are those of its notes that a cross-check should settle. It `is_tiny`
-    if it is confined to a small step in the ground or to the edge of a load. The other fields are in the kernels'
-    frame; read the properties, which are in the section's.
+    if it is confined to a small step in the ground or to the edge of a load, and it `has_bar` if its line is the
+    chords of an Uplift-Van surface. The other fields are in the kernels' frame; read the properties, which are in
+    the section's.
     """
 
     frame: Frame
@@ -55,6 +57,7 @@ class Slide:
     local_minima: tuple[LocalMinimum, ...] = ()
     suspicions: tuple[str, ...] = ()
     is_tiny: bool = False
+    has_bar: bool = False
 
     @property
     def geometry(self) -> SlideGeometry:
@@ -77,7 +80,11 @@ class Slide:
         return bool(self._corners[0, 3, 1] - self.line[0, 1] > _HAIRLINE * self.arc_length)
 
     @cached_property
-    def surface(self) -> Circle | Polyline:
+    def surface(self) -> Circle | Polyline | TwoArcs:
+        if self.has_bar:
+            active, passive = arcs_of(self.line, len(self.line))
+            first, second = ((x, y) for x, y in self.frame.outward(np.array([active[:2], passive[:2]])).tolist())
+            return TwoArcs((first, second), first[1] - active[2])
         if self.arc[2]:
             x, y = self.frame.outward(np.array(self.arc[:2])).tolist()
             first, last = self.frame.outward_x(self.line[:, 0]).tolist()

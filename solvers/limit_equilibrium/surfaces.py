@@ -36,6 +36,17 @@ class Polyline:
 
 
 @dataclass(frozen=True)
+class TwoArcs:
+    """The surface of Uplift-Van: an active arc, a level bar at y = `tangent`, and a passive arc.
+
+    `centers` are those of the active arc and the passive one, so the soil slides from the first toward the second.
+    """
+
+    centers: tuple[Point, Point]
+    tangent: float
+
+
+@dataclass(frozen=True)
 class TensionCrack:
     """A vertical crack at the uphill end of the slide. `water` is the filled share of its depth."""
 

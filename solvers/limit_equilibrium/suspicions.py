@@ -69,7 +69,7 @@ def _place(wall: Wall) -> str:
 
 
 def _shears_inside(slide: Slide) -> bool:
-    if slide.arc[2]:
+    if slide.arc[2] or slide.has_bar:
         return False
     one = slide.records
     along, dip = one["length"].cumsum(), np.arcsin(one["sin"])

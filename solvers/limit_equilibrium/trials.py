@@ -25,10 +25,12 @@ from .problem import (
     RIGHT_X,
     RIGHT_Y,
     TRIED,
+    UPLIFT_VAN,
     Arc,
     Problem,
 )
 from .slicing import IN_THE_AIR, fill_slices, shape_slices, wet_faces
+from .uplift_van import weigh_parts
 
 # An arc may also be constrained to a bound: the flattest allowed, and the roundest that does not overhang.
 FREE, PINNED, FLATTEST, ROUNDEST = -1, -2, -3, -4
@@ -166,6 +168,8 @@ def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int
         return np.inf, 0.0, _OUT_OF_DEPTH
     count = shape_slices(problem, cuts, vertices, arc)
     count = fill_slices(problem, count) if count else IN_THE_AIR
+    if count > 0 and problem.method == UPLIFT_VAN:
+        count = weigh_parts(problem, count, vertices, arc)
     if count < 0:
         return np.inf, 0.0, count
     wet_faces(problem, count)

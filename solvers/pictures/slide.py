@@ -6,6 +6,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Polygon
 
 from ..limit_equilibrium.slide import Slide
+from ..limit_equilibrium.surfaces import TwoArcs
 from ..section.section import Section
 from .style import INK, RED
 
@@ -22,6 +23,10 @@ def draw_slide(axes: Axes, section: Section, slide: Slide) -> None:
     sides = corners[:: -(-len(corners) // _MOST_SIDES), [0, 3]]
     axes.add_collection(LineCollection(list(sides), colors=RED, linewidths=0.4, alpha=0.45))
     axes.plot(*slide.points.T, color=RED, linewidth=2, zorder=4, label="slip surface")
+    if isinstance(surface := slide.surface, TwoArcs):
+        x = np.array(surface.centers)[:, 0]
+        ground = section.geometry.ground_level(x)
+        axes.vlines(x, surface.tangent, ground, colors=RED, linewidths=1.2, label="ends of the Uplift-Van bar")
     _draw_local_minima(axes, slide, section.model_factor)
     left, _, right, _ = section.geometry.bounds
     if slide.arc_length < _TINY * (right - left):

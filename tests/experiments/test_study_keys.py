@@ -109,6 +109,11 @@ EVERYTHING = {
         "timeout": 9,
     },
 }
+TWO_ARCS = {
+    "materials": {"sand": {**SOIL, **MODEL}},
+    "regions": REGIONS[1:2],
+    "model": {"solver": "lem", "surface": {"centers": [[20, 15], [30, 9]], "tangent": 3}},
+}
 NEVER = ("title", "materials.unused.*", "stages.0.name", "model.timeout", "model.depth", "ground.file", "*.column")
 NOT_OF_SLOPES = (*NEVER, "model.output", "model.at.*", "model.limit")
 LEM_ONLY = ("method", "surface*", "tension_crack.*", "entry.*", "exit.*", "davis_reduction")
@@ -167,7 +172,7 @@ def test_the_study_above_has_every_key_of_a_section():
         each for each in StudyTable.model_fields.values() if any(getattr(m, "readers", 0) for m in each.metadata)
     ]
     declared = {name for each in of_section for table in tables_below(each.annotation) for name in table.model_fields}
-    assert declared <= {part for key, _ in leaves(EVERYTHING) for part in key}
+    assert declared <= {part for each in (EVERYTHING, TWO_ARCS) for key, _ in leaves(each) for part in key}
 
 
 @pytest.mark.parametrize("solver", ["srm", "lem", "seepage"])
@@ -181,6 +186,12 @@ def test_the_stores_key_changes_with_each_key_that_the_solver_reads_and_with_no_
         else:
             is_read = not matches(place, IGNORES[solver])
         assert (model_fingerprint(validate(changed), inputs) != key) == is_read, place
+
+
+def test_the_stores_key_changes_with_an_uplift_van_surface():
+    inputs = Inputs(load_study("two-layer-normal").variables)
+    documents = [TWO_ARCS, *(changed for place, changed in changes(TWO_ARCS) if place.startswith("model."))]
+    assert len({model_fingerprint(validate(each), inputs) for each in documents}) == 6
 
 
 def test_the_flow_is_solved_again_only_for_its_own_keys():

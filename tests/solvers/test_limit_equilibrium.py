@@ -200,7 +200,7 @@ RICH = {"ru": 0.2, "saturated_unit_weight": 21.0, "cohesion_gradient": 0.7, "dat
 @pytest.mark.parametrize("upper", [{}, RICH], ids=["plain", "rich"])
 @pytest.mark.parametrize(
     ("method", "surface"),
-    [*((method, CIRCLE) for method in METHODS), *((method, BROKEN) for method in METHODS[2:]), ("bishop", "circular")],
+    [*((method, CIRCLE) for method in METHODS), *((method, BROKEN) for method in METHODS[3:]), ("bishop", "circular")],
 )
 def test_gradients_match_differences(method, surface, upper):
     solver, section = LimitEquilibrium(method, surface, TensionCrack(2, 0.6)), busy_section(**upper)

@@ -27,17 +27,22 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
 
     def slope_solver(self, model: ModelTable, values: Values) -> "LimitEquilibrium":
         from ....solvers.limit_equilibrium.solver import LimitEquilibrium
-        from ....solvers.limit_equilibrium.surfaces import Circle, Polyline, TensionCrack
+        from ....solvers.limit_equilibrium.surfaces import Circle, Polyline, TensionCrack, TwoArcs
 
         surface: Any = model.surface or "circular"
         if isinstance(surface, SurfaceTable):
             if surface.center:
                 surface = Circle(point(surface.center, values), number(surface.radius, values))
+            elif surface.centers:
+                active, passive = line(surface.centers, values)
+                surface = TwoArcs((active, passive), number(surface.tangent, values))
             else:
                 surface = Polyline(line(surface.points or (), values))
         crack = model.tension_crack
+        is_circle = surface == "circular" or isinstance(surface, Circle)
         return LimitEquilibrium(
-            method=model.method or ("bishop" if surface == "circular" or isinstance(surface, Circle) else "spencer"),
+            method=model.method
+            or ("bishop" if is_circle else "uplift-van" if isinstance(surface, TwoArcs) else "spencer"),
             surface=surface,
             tension_crack=TensionCrack(number(crack.depth, values), number(crack.water, values)) if crack else None,
             limits=self.limits(model, values),

@@ -1,0 +1,49 @@
+"""The pore water on the two verticals of an Uplift-Van surface, read from the section itself, with its gradient."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..gradient import Gradient, PointValues
+from ..section.section import Section
+from ..section.soil import Soil, column_above
+from .cutting import ROUNDING
+from .problem import Slices
+from .slide import Slide
+from .uplift_van import arcs_of
+
+# The two Gauss points of a cell, as shares of its thickness from its middle.
+_GAUSS = np.array([-1.0, 1.0]) / np.sqrt(12)
+
+
+@dataclass(frozen=True, eq=False)
+class Thrusts:
+    """The `couple` on each of two slices, the `owners`, is the sum of a row of `weights` times the soil's pressure."""
+
+    owners: Integers
+    soil: Soil
+    weights: Floats
+
+    @classmethod
+    def of(cls, section: Section, slide: Slide, size: float) -> "Thrusts":
+        (active, centre_y, radius), (passive, _, _) = arcs_of(slide.line, len(slide.line))
+        owners = np.searchsorted(slide.records["x"], [active, passive]) - [1, 0]
+        inset = ROUNDING * size
+        feet = slide.frame.outward(np.array([[x, centre_y - radius] for x in (active - inset, passive + inset)]))
+        cells, thickness = column_above(section, feet)
+        points = cells.points.repeat(2, axis=0)
+        points[:, 1] += np.outer(thickness, _GAUSS).ravel()
+        lever = thickness.sum(axis=1, keepdims=True) / 3 - (points[:, 1].reshape(2, -1) - feet[:, 1:])
+        soil = Soil.at(section, points, cells.material.repeat(2), cells.band.repeat(2))
+        return cls(owners, soil, lever * thickness.repeat(2, axis=1) / 2 * [[-1], [1]])
+
+    def fill(self, slices: Slices) -> None:
+        slices["couple"][self.owners] = (self.weights * self.soil.pore_pressure().reshape(2, -1)).sum(axis=1)
+
+    def pull_back(self, by_moment: Floats) -> Gradient:
+        """From the derivatives by each slice's moment."""
+        by_pressure = (self.weights * by_moment[self.owners, None]).ravel()
+        gradient, by_water = self.soil.pull_back(0 * by_pressure, by_pressure)
+        water = self.soil.section.water
+        return gradient + water.pull_back(by_water, PointValues.none()) if water else gradient
