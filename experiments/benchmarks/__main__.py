@@ -59,7 +59,8 @@ def main() -> int:
 def _shown(figures: Iterator[Figure]) -> Iterator[Figure]:
     for figure in figures:
         missed = figure.holds is not None and not figure.holds
-        print(f"{'MISS' if missed else 'ok  '} {figure.what}: {figure.measured}", flush=True)
+        wanted = f" (target: {figure.target})" * bool(figure.target)
+        print(f"{'MISS' if missed else 'ok  '} {figure.what}: {figure.measured}{wanted}", flush=True)
         yield figure
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Figure:
-    """What was measured, beside its target. `holds` is None where there is no target, or no peer to measure against."""
+    """What was measured, for the manual. A `target` only guards against regression: `holds` sets the exit status."""
 
     what: str
     measured: str

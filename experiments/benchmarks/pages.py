@@ -24,8 +24,7 @@ def verdict(holds: bool | None) -> str:
 
 
 def figure_table(figures: Iterable[Figure]) -> str:
-    rows = [(each.what, each.measured, each.target, verdict(each.holds)) for each in figures]
-    return table(["what", "measured", "target", "met"], rows)
+    return table(["what", "measured"], [(each.what, each.measured) for each in figures])
 
 
 def machine() -> str:

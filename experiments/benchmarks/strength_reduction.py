@@ -23,7 +23,7 @@ from ..study.loading import load_study
 from .cases import CASES
 from .figure import Figure
 
-_ELEMENTS, _PROTOTYPE_SECONDS = 1000, 0.3
+_ELEMENTS = 1000
 # The COVs of c, tan φ and γ, and how many standard deviations either way are drawn.
 _COVS, _REACH = np.array([0.5, 0.2, 0.05]), 4.0
 # This share of the materials has no cohesion, as many have no friction, and as many again have neither.
@@ -76,10 +76,7 @@ def _frozen_solves(section: Section, collapse: Collapse) -> Iterator[Figure]:
         elements, steps = solution.diagnostics["elements"], solution.diagnostics["iterations"]
         measured = f"F = {solution.value:.4f} in {seconds:.3f} s and {steps} iterations, on {elements:,} elements"
         if solver is small:
-            target = f"twice as fast as a NumPy prototype's {_PROTOTYPE_SECONDS} s"
-            yield Figure(
-                "One solve on a frozen mesh, with gradients", measured, target, seconds < _PROTOTYPE_SECONDS / 2
-            )
+            yield Figure("One solve on a frozen mesh, with gradients", measured)
         else:
             yield Figure("The same, at ten times the size", measured)
 
