@@ -111,6 +111,9 @@ class StudyLimitState(PhysicalLimitState):
         """End the workers and close the store. The counts and messages stay."""
         self._finalizer()
 
+    def __repr__(self) -> str:
+        return f"<StudyLimitState of {self._bound.study.title!r}, after {self.solver_calls:,} solves>"
+
     def __enter__(self) -> Self:
         return self
 

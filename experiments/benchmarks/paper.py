@@ -13,6 +13,7 @@ import numpy as np
 
 from ...solvers.arrays import Floats
 from ..commands.run import run
+from ..common.keywords import RunOptions
 from ..execution.solving.workers import Workers
 from ..output.pictures.style import BLUE, RED, WIDE, house_style, legend_below
 from ..output.tracking.provenance import study_tags
@@ -102,8 +103,9 @@ def _scored(variant: _Variant, workers: Workers) -> _Scores:
 
 
 def _run(variant: _Variant, seed: int) -> str | None:
-    options = {"report": False, "progress": False, "workers": 1, "reuse": False, "max_calls": variant.max_calls}
-    return run(variant.document, seed=seed, **options).mlflow_run
+    options: RunOptions = {"report": False, "progress": False, "workers": 1, "reuse": False, "seed": seed}
+    options["max_calls"] = variant.max_calls
+    return run(variant.document, **options).mlflow_run
 
 
 def _table(scored: Sequence[_Scores], reference: float) -> str:

@@ -35,20 +35,24 @@ _RANGE_OF = {name: (holds, wording) for holds, wording, names in _RANGES for nam
 _TEXTS = ("name", "water")
 
 
-def number(value: Any, key: Key) -> float:
-    """Its range is that of the last name in its key."""
+def _finite(value: Any, key: Key) -> float:
     if not isinstance(value, Real) or not math.isfinite(value):
         raise SectionError(key, f"it must be a finite number, not {value!r}")
-    name = next(part for part in reversed(key) if isinstance(part, str))
-    if name in _RANGE_OF and not _RANGE_OF[name][0](float(value)):
-        raise SectionError(key, f"it is {float(value):g}, and it must be {_RANGE_OF[name][1]}")
     return float(value)
+
+
+def number(given: Any, key: Key) -> float:
+    """The key ends in the argument's name, which sets its range."""
+    value, name = _finite(given, key), str(key[-1])
+    if name in _RANGE_OF and not _RANGE_OF[name][0](value):
+        raise SectionError(key, f"it is {value:g}, and it must be {_RANGE_OF[name][1]}")
+    return value
 
 
 def pair(given: Any, key: Key) -> Point:
     if not isinstance(given, Iterable) or len(both := list(given)) != 2:
         raise SectionError(key, f"it must be a pair of numbers, not {given!r}")
-    return number(both[0], key), number(both[1], key)
+    return _finite(both[0], key), _finite(both[1], key)
 
 
 def points(given: Any, key: Key, least: int = 2) -> tuple[Point, ...]:

@@ -159,8 +159,11 @@ def own_key(section: Section, key: Key) -> Key:
     """A solver's key, as the arguments of `Section` spell it."""
     if key[0] == "materials" and len(key) > 1 and isinstance(key[1], int):
         return "materials", section.materials[key[1]].name, *key[2:]
-    start = next((start for start in _RENAMED if key[: len(start)] == start), None)
-    return key if start is None else (*_RENAMED[start], *key[len(start) :]) or key
+    start = next((start for start in _RENAMED if key[: len(start)] == start), ())
+    key = (*_RENAMED.get(start, ()), *key[len(start) :]) or key
+    if key[0] == "piezometric_lines" and len(key) > 1 and isinstance(key[1], int):
+        return key[0], list(section.piezometric_lines)[key[1]], *key[2:]
+    return key
 
 
 @contextmanager

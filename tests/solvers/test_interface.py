@@ -86,6 +86,22 @@ def test_a_property_may_be_a_function_of_position():
     assert one == pytest.approx(other, rel=1e-3)
 
 
+def test_a_name_of_the_users_sets_no_range():
+    soil = sv.Material("b", unit_weight=19, strength=sv.ShearCurve([[0, 5], [50, 35]]), water="a")
+    section = sv.Section([(soil, LOWER)], piezometric_lines={"a": [(0, -2), (50, 4)]})
+    assert section.materials[0].strength.points == ((0.0, 5.0), (50.0, 35.0))
+
+
+def test_an_undrained_model_under_a_named_head_has_its_gradient_by_name():
+    def solved(head):
+        soil = replace(CLAY, cohesion=None, friction_angle=None, strength=sv.Shansep(0.4, least=10), water="deep")
+        section = sv.Section([(FILL, UPPER), (soil, LOWER)], piezometric_lines={"deep": [(0, head), (50, 4)]})
+        return sv.solve_lem(section, surface=LINE)
+
+    by_differences = (solved(8.01).value - solved(7.99).value) / 0.02
+    assert solved(8).gradient["piezometric_lines.deep.0.1"] == pytest.approx(by_differences, rel=0.02)
+
+
 def with_clay(**changes):
     return sv.Section([(FILL, UPPER), (replace(CLAY, **changes), LOWER)])
 
