@@ -24,6 +24,11 @@ def import_(
         str, Option("--surface", metavar="KIND", help="search, or stored for the file's own slip surface.")
     ] = "search",
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="The study to write [FILE.toml].")] = None,
+    layers: Annotated[
+        list[str] | None,
+        Option("--layer", metavar="NAME[=ROLE]", help="Of a drawing: take only this, or say what it is. Repeatable."),
+    ] = None,
+    scale: Annotated[float, Option("--scale", metavar="X", help="Multiply a drawing's lengths, as by 0.001.")] = 1.0,
     as_json: AsJson = False,
 ) -> None:
     """Write a study from the file of another program."""
@@ -33,6 +38,8 @@ def import_(
     file, named = split_analysis(file)
     if surface.lower() not in _SURFACES:
         raise InputError("", "--surface", f"it must be {' or '.join(_SURFACES)}, not {surface!r}")
+    if (layers or scale != 1) and not file.lower().endswith(".dxf"):
+        raise InputError(file, "--layer" if layers else "--scale", "only a drawing takes it")
     if listing and out:
         raise InputError("", "--out", "--list writes nothing, so give only one of the two")
     if listing:
@@ -40,7 +47,7 @@ def import_(
         return
     from ..commands.importing import write_study
 
-    request = Request(named if analysis is None else analysis, surface.lower() == "stored")
+    request = Request(named if analysis is None else analysis, surface.lower() == "stored", (*(layers or ()),), scale)
     finish(write_study(file, request, out), as_json, _show_written)
 
 

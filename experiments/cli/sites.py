@@ -101,7 +101,7 @@ def fit(
 
 
 def import_dxf(
-    drawing: Annotated[Path, Argument(metavar="DRAWING", help="A DXF file whose closed polylines are the regions.")],
+    drawing: Annotated[Path, Argument(metavar="DRAWING", help="A DXF file of the section.")],
     out: Annotated[Path | None, Option("--out", metavar="FILE", help="The study to write [DRAWING.toml].")] = None,
     layers: Annotated[list[str] | None, Option("--layer", metavar="NAME", help="Take only this. Repeatable.")] = None,
     scale: Annotated[float, Option("--scale", metavar="X", help="Multiply lengths, as by 0.001 for mm.")] = 1.0,

@@ -18,7 +18,13 @@ def _dstability(path: str) -> Source:
     return DStability(path)
 
 
-READERS: dict[str, Callable[[str], Source]] = {".stix": _dstability}
+def _drawing(path: str) -> Source:
+    from .drawings.source import DrawingFile
+
+    return DrawingFile(path)
+
+
+READERS: dict[str, Callable[[str], Source]] = {".stix": _dstability, ".dxf": _drawing}
 _MOST_LISTED = 12
 _IMPORTED = "Where this study came from. Its warnings are in every report: delete each one once you have dealt with it."
 _VALUES = "The stored F was computed with these values, so `solve` uses them. Delete them to solve at the means."

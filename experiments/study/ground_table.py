@@ -13,7 +13,7 @@ from ..files.names import matching
 from ..files.reading import read_table, split_sheet
 from ..files.table import Row, Table
 from .expressions.expression import Expression
-from .fields import MOST_VERTICES, KeyProblem, Points
+from .fields import MOST_VERTICES, KeyProblem, Points, keyword
 from .schema import StudyTable
 
 _X = ("x", "chainage", "station", "distance", "offset")
@@ -39,10 +39,12 @@ def with_ground_table(tables: StudyTable, folder: Path) -> tuple[StudyTable, tup
         if index and layer.top is None and layer.depth is None
     }
     table = read_table(path, (*_X, *_Y, *_NAME, *_GROUND, *_BASE, *(name for each in tops.values() for name in each)))
+    lines = _Lines(table)
     for index, names in tops.items():
-        layers[index] = layers[index].model_copy(update={"top": _line(table, names)})
-    lines = {"line": ground.line or _line(table, (*_GROUND, *_Y)), "base": ground.base or _line(table, _BASE)}
-    return tables.model_copy(update={"ground": ground.model_copy(update=lines), "layers": (*layers,)}), table.warnings
+        layers[index] = layers[index].model_copy(update={"top": lines.take(names)})
+    own = {"line": ground.line or lines.take((*_GROUND, *_Y)), "base": ground.base or lines.take(_BASE)}
+    filled = tables.model_copy(update={"ground": ground.model_copy(update=own), "layers": (*layers,)})
+    return filled, (*table.warnings, *lines.unused_warnings())
 
 
 def _names_of_top(material: str) -> tuple[str, ...]:
@@ -53,36 +55,63 @@ def _column(table: Table, names: Sequence[str]) -> int | None:
     return next((index for name in names if (index := table.find(name)) is not None), None)
 
 
-def _line(table: Table, names: Sequence[str]) -> Points:
-    if (x := _column(table, _X)) is None:
-        raise InputError(table.file, "", f"it has no column for x, named one of {', '.join(_X)}")
-    rows, y = _rows_of(table, names)
-    if len(rows) > MOST_VERTICES:
-        raise InputError(table.file, "", f"{names[0]!r} has {len(rows):,} points, and the limit is {MOST_VERTICES:,}")
-    if len(rows) < (least := 2 if names[0] in _GROUND else 1):
-        raise InputError(table.file, "", f"{names[0]!r} needs at least {('one point', 'two points')[least - 1]}")
-    points = _in_order(table, rows, [(table.number(row, x), table.number(row, y)) for row in rows])
-    return tuple((_typed(x), _typed(y)) for x, y in points)
+class _Lines:
+    """A table's lines by name, each with its rows and the column of its elevations."""
 
-
-def _rows_of(table: Table, names: Sequence[str]) -> tuple[list[Row], int]:
-    """The rows that hold a line's points, and the column of its elevations."""
-    label, y = _column(table, _NAME), _column(table, _Y)
-    known: Sequence[str] = table.columns
-    if label is not None and y is not None:
-        lines: dict[str, list[Row]] = {}
+    def __init__(self, table: Table) -> None:
+        if (x := _column(table, _X)) is None:
+            raise InputError(table.file, "", f"it has no column for x, named one of {', '.join(_X)}")
+        self._table, self._x, self._taken = table, x, set[str]()
+        self._lines: dict[str, tuple[list[Row], int]] = {}
+        label, y = _column(table, _NAME), _column(table, _Y)
+        self._kind = "column" if label is None or y is None else "line"
+        if label is None or y is None:
+            for column, name in enumerate(table.columns):
+                rows = [row for row in table.rows if not table.is_blank(row, column)]
+                self._lines |= {name: (rows, column)} if column != x else {}
+            return
         name = ""
         for row in table.rows:
             # A name is often written only beside its line's first point.
-            name = table.text(row, label) or name
-            lines.setdefault(name.casefold(), []).append(row)
-        known = list(lines)
-        if found := [index for each in names for index in matching(each, known, table.wanted)]:
-            return lines[known[found[0]]], y
-    elif (column := _column(table, names)) is not None:
-        return [row for row in table.rows if not table.is_blank(row, column)], column
-    hint = "; add one, or give `base` in [ground]" if names == _BASE else suggestion(names[0], known)
-    raise InputError(table.file, "", f"it has no {'column' if known is table.columns else 'line'} {names[0]!r}{hint}")
+            name = keyword(table.text(row, label)) or name
+            self._lines.setdefault(name, ([], y))[0].append(row)
+
+    def take(self, names: Sequence[str]) -> Points:
+        """The line that has the first of these names."""
+        table, known = self._table, list(self._lines)
+        if self._kind == "column":
+            name = None if (column := _column(table, names)) in (None, self._x) else table.columns[column or 0]
+        else:
+            name = next((known[index] for each in names for index in matching(each, known, table.wanted)), None)
+        if name is None:
+            hint = "; add one, or give `base` in [ground]" if names == _BASE else suggestion(names[0], known)
+            raise InputError(table.file, "", f"it has no {self._kind} {names[0]!r}{hint}")
+        self._taken.add(name)
+        rows, y = self._lines[name]
+        if not (least := 2 if names[0] in _GROUND else 1) <= len(rows) <= MOST_VERTICES:
+            cause = f"{name!r} has {len(rows):,} points, and it needs from {least} to {MOST_VERTICES:,}"
+            raise InputError(table.file, "", cause)
+        points = _in_order(table, rows, [(table.number(row, self._x), table.number(row, y)) for row in rows])
+        return tuple((_typed(x), _typed(y)) for x, y in points)
+
+    def unused_warnings(self) -> list[str]:
+        """A layer may be forgotten, or one point's name mistyped."""
+        unused = [
+            repr(name[:40])
+            for name, (rows, y) in self._lines.items()
+            if name not in self._taken and any(self._is_number(row, y) for row in rows)
+        ]
+        said = (
+            f"{self._table.file}: no layer uses the {self._kind} {', '.join(unused[:10])}. Add a layer, or remove it."
+        )
+        return [said] * bool(unused)
+
+    def _is_number(self, row: Row, column: int) -> bool:
+        try:
+            self._table.number(row, column)
+        except InputError:
+            return False
+        return True
 
 
 def _in_order(table: Table, rows: Sequence[Row], points: list[Point]) -> list[Point]:

@@ -45,6 +45,9 @@ def cut_around_lenses(rings: Sequence[Floats], rounding: float) -> list[tuple[in
     tree, pieces = shapely.STRtree(shapes), []
     for face in faces:
         around = tree.query(face.representative_point(), "within")
+        if not len(around):
+            x, y = face.representative_point().coords[0]
+            raise SectionError(("regions",), f"there is a gap beside a lens, near ({x:.10g}, {y:.10g})")
         ring = np.array(shapely.normalize(face).exterior.coords)[:0:-1]
         pieces.append((int(around[shapely.area(shapes[around]).argmin()]), face.centroid.x, ring))
     return [(index, ring) for index, _, ring in sorted(pieces, key=lambda piece: piece[:2])]

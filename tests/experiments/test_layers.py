@@ -156,6 +156,12 @@ def test_the_stores_key_follows_the_tables_content_and_not_its_name(surveyed):
     assert first == renamed != changed
 
 
+def test_a_point_whose_name_is_mistyped_is_not_lost_in_silence(surveyed):
+    study = surveyed("site.csv", "layer,x,y\nground,0,10\ngruond,20,10\nground,50,4\nclay,0,3\n")
+    assert "no layer uses the line 'gruond'" in " ".join(study.warnings)
+    assert surveyed("site.csv", WIDE).warnings == ()
+
+
 def test_a_fault_in_the_table_names_its_line(surveyed):
     with pytest.raises(InputError, match=r"site.csv: line 4: x goes back"):
         surveyed("site.csv", WIDE.replace("32", "3.2"))

@@ -184,7 +184,7 @@ FLAGS = {
     "predict": "SURROGATE TABLE --out --json",
     "compare": f"{STUDY_FLAGS} --plot",
     "fit": "TABLE --column --plot --json",
-    "import": "FILE --list --analysis --surface --out --json",
+    "import": "FILE --list --analysis --surface --out --layer --scale --json",
     "import-dxf": "DRAWING --out --layer --scale --json",
     "schema": "",
 }

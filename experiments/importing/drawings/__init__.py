@@ -1,0 +1,1 @@
+"""A section from a DXF drawing."""
