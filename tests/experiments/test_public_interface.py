@@ -89,7 +89,7 @@ TOOLKIT = {
         "SlideGeometry": None,
         "Solution": None,
         "SolverError": None,
-        "UndrainedTable": "(points, exponent=0.0)",
+        "UndrainedTable": "(points, exponent=0.8)",
         "VanGenuchten": "(alpha, n)",
         "solve_bounds": "(section, *, face=None, gap=0.005)",
         "solve_lem": (
