@@ -45,7 +45,7 @@ class CrossChecked:
             return self._with_larger_slide(section, solution)
         is_rigorous = self.slope.surface == "noncircular" and self.slope.method != "janbu"
         is_due = (is_rigorous or solution.mechanism.suspicions) and NO_FACTOR < solution.value < HIGHEST_FACTOR
-        if not (is_due and self.slope.is_checkable):
+        if not (is_due and self.slope.is_checkable(section)):
             return with_suspicions_as_warnings(solution)
         try:
             reference = _by_strength_reduction(section, self.slope.limits, solution.value)

@@ -43,6 +43,12 @@ class Gradient:
     def of_points(cls, pointwise: Mapping[Key, PointValues]) -> "Gradient":
         return cls({key: float(spread.values.sum()) for key, spread in pointwise.items()}, pointwise)
 
+    def scaled(self, factor: float) -> "Gradient":
+        return Gradient(
+            {key: total * factor for key, total in self.totals.items()},
+            {key: PointValues(each.points, each.values * factor) for key, each in self.pointwise.items()},
+        )
+
     def __add__(self, other: "Gradient") -> "Gradient":
         totals, pointwise = dict(self.totals), dict(self.pointwise)
         for key, total in other.totals.items():

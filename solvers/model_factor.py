@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Generic
 
 from .errors import SectionError
-from .gradient import Gradient, PointValues
+from .gradient import Gradient
 from .section.section import Section
 from .solution import Mechanism, Solution, Solver
 
@@ -22,10 +22,7 @@ class WithModelFactor(Generic[Mechanism]):
         if (factor := section.model_factor) <= 0:
             raise SectionError(("model", "model_factor"), "it must be above zero")
         solution = self.slope.solve(section, gradients=gradients)
-        own, value = solution.gradient, solution.value / factor
-        gradient = Gradient(
-            {**{key: total / factor for key, total in own.totals.items()}, ("model_factor",): -value / factor},
-            {key: PointValues(each.points, each.values / factor) for key, each in own.pointwise.items()},
-        )
+        value = solution.value / factor
+        gradient = solution.gradient.scaled(1 / factor) + Gradient({("model_factor",): -value / factor})
         diagnostics = {**solution.diagnostics, "before_model_factor": solution.value}
         return replace(solution, value=value, gradient=gradient, diagnostics=diagnostics)

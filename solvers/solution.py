@@ -80,9 +80,20 @@ class Solver(Protocol[Mechanism]):
 
 @dataclass(frozen=True)
 class SearchLimits:
-    """Which slides count. `face` is the way that the soil moves; `entry` (uphill) and `exit` are ranges of x."""
+    """Which slides count. `face` is the way that the soil moves; `entry` (uphill) and `exit` are ranges of x.
+
+    `least_length` is of the straight line from the entry to the exit, and `lowest_level` is a range of y for the
+    lowest point of the slip surface. Strength reduction reads only `face` and `least_depth`.
+    """
 
     face: Literal["left", "right"] | None = None
     least_depth: float = 0.0
     entry: Point | None = None
     exit: Point | None = None
+    least_length: float = 0.0
+    lowest_level: Point | None = None
+
+    def on_surfaces(self, section: Section) -> list[str]:
+        """The names of the limits in force that only a search among slip surfaces can keep to."""
+        names = [name for name in ("entry", "exit", "least_length", "lowest_level") if getattr(self, name)]
+        return names + ["forbidden_lines"] * bool(section.forbidden_lines)

@@ -9,7 +9,7 @@ from .validation import place
 
 # Keys of [model] that say what fails, or restrict or change a slide, so that ignoring them could change the answer.
 _FAILURE_KEYS = ("fails_below", "fails_above", "limit")
-_SLIDE_KEYS = ("surface", "tension_crack", "entry", "exit")
+_SLIDE_KEYS = ("surface", "tension_crack", "entry", "exit", "least_length", "lowest_level", "forbidden_lines")
 
 
 def key_warnings(tables: StudyTable) -> Iterator[str]:

@@ -105,6 +105,14 @@ class ModelTable(Table):
     """The range of x where a slip surface may enter the ground, uphill."""
     exit: Annotated[Pair | None, _LEM] = None
     """The range of x where a slip surface may leave the ground, downhill."""
+    least_length: Annotated[Number | None, NOT_NEGATIVE, _LEM] = None
+    """Count only slides whose entry and exit are at least this far apart."""
+    lowest_level: Annotated[Pair | None, _LEM] = None
+    """The range of y for the lowest point of a slip surface."""
+    forbidden_lines: Annotated[Annotated[tuple[tuple[Pair, Pair], ...], Field(max_length=100)] | None, _LEM] = None
+    """Straight lines that no slip surface may cross, each given by its two ends."""
+    janbu_correction: Annotated[StrictBool, _LEM] = False
+    """Multiply the F of Janbu's simplified method by his correction factor."""
     davis_reduction: Annotated[StrictBool, _LEM] = False
     """Reduce c and tan φ by Davis's factor, in each soil that has a dilation_angle."""
     model_factor: Annotated[Number | None, POSITIVE, EXACT, ReadBy(SLOPE)] = None

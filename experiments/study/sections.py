@@ -43,6 +43,8 @@ class SectionPlan:
         geometry = self._geometry(-1, values)
         water_unit_weight = number(tables.water.unit_weight, values, WATER_UNIT_WEIGHT)
         stages = range(len(tables.stages) if tables.has_history else 0)
+        forbidden = tables.model.forbidden_lines
+        forbidden = forbidden if forbidden and is_read(tables, ("model", "forbidden_lines")) else ()
         section = Section(
             geometry=geometry,
             materials=tuple(soil.build(values) for soil in self.soils),
@@ -58,6 +60,7 @@ class SectionPlan:
             cutoffs=tuple(line(cutoff.line, values) for cutoff in tables.seepage.cutoffs),
             davis_reduction=tables.model.davis_reduction and is_read(tables, ("model", "davis_reduction")),
             model_factor=number(tables.model.model_factor, values, 1.0),
+            forbidden_lines=tuple((point(start, values), point(end, values)) for start, end in forbidden),
         )
         return drawn_down(replace(section, drawdown=self._drawdown(values))) if tables.water.drawdown else section
 

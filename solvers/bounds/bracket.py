@@ -101,7 +101,7 @@ def _concluded(series: Sequence[_Series], section: Section, limits: SearchLimits
         high,
         tuple(_warnings(low, high, weakest.last, gap)),
         tuple(scope_notes(section, limits, critical.collapse, high)),
-        is_limited(limits, critical.collapse),
+        is_limited(section, limits, critical.collapse),
         critical.collapse,
         2 * sum(each.meshes for each in series),
         len(critical.last.mesh.triangles),

@@ -10,9 +10,9 @@ from ..strength_reduction.collapse import Collapse
 from ..strength_reduction.reduction import HIGHEST_FACTOR
 
 
-def is_limited(limits: SearchLimits, collapse: Collapse) -> bool:
+def is_limited(section: Section, limits: SearchLimits, collapse: Collapse) -> bool:
     """Whether the limits may rule out the upper bound's mechanism."""
-    return collapse.depth < limits.least_depth or bool(limits.entry or limits.exit)
+    return collapse.depth < limits.least_depth or bool(limits.on_surfaces(section))
 
 
 def scope_notes(section: Section, limits: SearchLimits, collapse: Collapse, high: float) -> Iterator[str]:
@@ -22,8 +22,8 @@ def scope_notes(section: Section, limits: SearchLimits, collapse: Collapse, high
         yield f"No F above {HIGHEST_FACTOR:g} is sought, so F may be above the upper bound."
     if limits.face:
         yield f"The bounds are for slides to the {limits.face}."
-    if limits.entry or limits.exit:
-        yield "The bounds ignore entry and exit, so a slide within those may have an F above the upper bound."
+    if ignored := " and ".join(limits.on_surfaces(section)):
+        yield f"The bounds ignore {ignored}, so a slide within the limits may have an F above the upper bound."
     if collapse.depth < limits.least_depth:
         yield (
             f"The bounds ignore least_depth, and their slide is only {collapse.depth:.2g} deep. "

@@ -16,7 +16,7 @@ from .search import Candidate, Family, by_factor
 from .stratigraphy import Stratigraphy
 
 # Slices in the scan and in the first descent, and in the second.
-SCAN_SLICES, _MIDDLE_SLICES = 12, 32
+_SCAN_SLICES, _MIDDLE_SLICES = 12, 32
 # Ends in the scan: at even steps along the ground, and at even steps of its rise and fall.
 _EVEN_ENDS, _SLOPING_ENDS = 12, 12
 # Levels in the scan: of the longest boundaries, and at even steps.
@@ -53,15 +53,19 @@ class BarCandidate(Candidate):
         return problem.line[: place_bar(problem, self.trial)].copy(), (0.0, 0.0, 0.0)
 
 
-def rough_bars(families: list[Family], circles: list[Candidate]) -> list[Candidate]:
-    """The local minima among Uplift-Van surfaces, the best first. The best `circles` are starts too."""
+def rough_bars(families: list[Family], circles: list[Candidate], hasty: bool = False) -> list[Candidate]:
+    """The local minima among Uplift-Van surfaces, the best first. The best `circles` are starts too.
+
+    A `hasty` search minimizes only the few best starts.
+    """
     seeds = []
     for family in families:
-        coarse = family.with_slice_count(SCAN_SLICES)
+        coarse = family.with_slice_count(_SCAN_SLICES)
         seeds += best_bars(coarse, _scan(coarse), *_SEEDS)
     seeds = _leading(seeds, *_SEEDS) + [seed for one in _leading(circles, *_ROUGH) for seed in _from_circle(one)]
+    seeds = _leading(seeds, *_ROUGH) if hasty else seeds
     found = _distinct([seed.minimized(FIRST_STEP, ROUGH_STEP) for seed in seeds], _SAME_MINIMUM)
-    for side in (EXIT, ENTRY):
+    for side in () if hasty else (EXIT, ENTRY):
         others = [other for one in _leading(found, *_ROUGH) for other in swept(one, side)]
         found = _distinct(found + [other.minimized(FIRST_STEP / 2, ROUGH_STEP) for other in others], _SAME_MINIMUM)
     return found
@@ -125,7 +129,7 @@ def _distinct(found: list[Candidate], share: float) -> list[Candidate]:
 def _from_circle(circle: Candidate) -> list[Candidate]:
     x, y, radius = circle.surface()[1]
     trials = np.array([[circle.trial[0], x, y - radius, x, circle.trial[-1]]])
-    return best_bars(circle.family.with_slice_count(SCAN_SLICES), trials, 1, 1.0)
+    return best_bars(circle.family.with_slice_count(_SCAN_SLICES), trials, 1, 1.0)
 
 
 def _scan(family: Family) -> Floats:
@@ -173,7 +177,9 @@ def _levels(problem: Problem) -> Floats:
     edges, top = problem.interfaces, problem.profile[:, 2].max()
     run, rise = edges[:, RIGHT_X] - edges[:, LEFT_X], edges[:, RIGHT_Y] - edges[:, LEFT_Y]
     y, length = np.maximum(edges[:, LEFT_Y], edges[:, RIGHT_Y]), run * (np.abs(rise) < _NEARLY_LEVEL * run)
-    even, step = np.linspace(y.min(), top, _EVEN_LEVELS + 1, endpoint=False, retstep=True)
+    low, high = np.clip([problem.levels[:, 0, 0].min(), top], *problem.lowest_level)
+    length = length * ((y >= low) & (y <= high))
+    even, step = np.linspace(low, high, _EVEN_LEVELS + 1, endpoint=False, retstep=True)
     levels = []
     while len(levels) < _LAYER_LEVELS and length.any():
         levels.append(y[length.argmax()])

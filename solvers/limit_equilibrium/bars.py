@@ -14,7 +14,8 @@ from ..compiled import compiled
 from .cutting import interval_at
 from .kernel import inlined, kernel
 from .problem import HIGHEST_FACTOR, REJECTED, TRIED, Problem
-from .trials import FLATTEST_SAG, SHORTEST_SLIDE, assess, on_ground
+from .restrictions import is_allowed
+from .trials import FLATTEST_SAG, assess, on_ground, place_ends
 from .uplift_van import MOST_CHORDS, lay_arcs
 
 ENTRY, ACTIVE, TANGENT, PASSIVE, EXIT = range(5)
@@ -39,16 +40,15 @@ _NO_BAR = 1e-6
 @inlined
 def place_bar(problem: Problem, trial: Floats) -> int:
     """Bring a trial within its bounds, and lay it in `line`. Returns its vertices, or 0."""
-    trial[ENTRY] = min(max(trial[ENTRY], problem.ends[0]), problem.ends[1])
-    trial[EXIT] = min(max(trial[EXIT], problem.ends[2]), problem.ends[3])
+    if not place_ends(problem, trial, 1):
+        return 0
     line = problem.line
-    line[0, 0], line[0, 1] = on_ground(problem.profile, trial[ENTRY], problem.crack_depth)
-    line[1, 0], line[1, 1] = on_ground(problem.profile, trial[EXIT], 0.0)
     span = line[1, 0] - line[0, 0]
+    trial[TANGENT] = min(max(trial[TANGENT], problem.lowest_level[0]), problem.lowest_level[1])
     trial[TANGENT] = min(trial[TANGENT], min(line[0, 1], line[1, 1]) - FLATTEST_SAG * span / 2)
     # Neither arc overhangs, so each is at least as long as it is high.
     first, last = line[0, 0] + line[0, 1] - trial[TANGENT], line[1, 0] - line[1, 1] + trial[TANGENT]
-    if not (span >= SHORTEST_SLIDE * problem.size and first <= last):
+    if not first <= last:
         return 0
     if trial[PASSIVE] - trial[ACTIVE] < _NO_BAR * span:
         trial[ACTIVE] = trial[PASSIVE] = (trial[ACTIVE] + trial[PASSIVE]) / 2
@@ -59,8 +59,8 @@ def place_bar(problem: Problem, trial: Floats) -> int:
 @kernel
 def attempt_bar(problem: Problem, trial: Floats) -> float:
     """A trial's F, infinite if it is rejected."""
-    vertices = place_bar(problem, trial)
-    factor = assess(problem, vertices, (0.0, 0.0, 0.0))[0] if vertices else np.inf
+    vertices, straight = place_bar(problem, trial), (0.0, 0.0, 0.0)
+    factor = assess(problem, vertices, straight)[0] if vertices and is_allowed(problem, vertices, straight) else np.inf
     problem.counts[TRIED] += 1
     problem.counts[REJECTED] += factor == np.inf
     return factor

@@ -1,5 +1,7 @@
 """Refuse what limit equilibrium cannot take, before any work is done."""
 
+from math import hypot
+
 from ..errors import SectionError
 from ..section.section import Section
 from ..slope_checks import check_least_depth, check_soils
@@ -11,6 +13,7 @@ from .surfaces import Polyline, TwoArcs
 def check_input(settings: Settings, section: Section) -> None:
     _check_method(settings)
     check_soils(section, "limit equilibrium")
+    _check_forbidden_lines(section)
     if isinstance(settings.surface, str):
         _check_limits(settings, section)
 
@@ -20,6 +23,8 @@ def _check_method(settings: Settings) -> None:
         raise SectionError(("model", "method"), f"it must be one of {', '.join(METHODS)}")
     if isinstance(settings.surface, str) and settings.surface not in ("circular", "noncircular"):
         raise SectionError(("model", "surface"), "it must be circular, noncircular, a circle or a list of points")
+    if settings.janbu_correction and settings.method != "janbu":
+        raise SectionError(("model", "janbu_correction"), f'it is for method = "janbu", and this is {settings.method}')
     if isinstance(settings.surface, TwoArcs):
         (active, _), (passive, _) = settings.surface.centers
         if settings.method != "uplift-van":
@@ -37,7 +42,7 @@ def _check_method(settings: Settings) -> None:
 
 
 def _check_limits(settings: Settings, section: Section) -> None:
-    left, _, right, _ = section.geometry.bounds
+    left, bottom, right, top = section.geometry.bounds
     limits = settings.limits
     for name, span in (("entry", limits.entry), ("exit", limits.exit)):
         if span and (max(span) < left or min(span) > right):
@@ -51,3 +56,14 @@ def _check_limits(settings: Settings, section: Section) -> None:
                 ("model", "exit"), f"soil that slides to the {limits.face} leaves to the {limits.face} of its entry"
             )
     check_least_depth(section, limits.least_depth)
+    if limits.lowest_level and (max(limits.lowest_level) < bottom or min(limits.lowest_level) > top):
+        cause = f"it is outside the section, whose y runs from {bottom:.10g} to {top:.10g}"
+        raise SectionError(("model", "lowest_level"), cause)
+    if limits.least_length > hypot(right - left, top - bottom):
+        raise SectionError(("model", "least_length"), f"no slide is that long in a section {right - left:.10g} wide")
+
+
+def _check_forbidden_lines(section: Section) -> None:
+    for index, (start, end) in enumerate(section.forbidden_lines):
+        if start == end:
+            raise SectionError(("model", "forbidden_lines", index), "its two ends are the same point")

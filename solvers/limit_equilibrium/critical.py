@@ -23,7 +23,7 @@ def solve_critical(section: Section, settings: Settings, gradients: bool) -> Sol
         ranked = _merged(refined_polylines(polylines), ranked)
     if settings.method == "uplift-van":
         ranked = _merged(refined_bars(rough_bars(families, circles)), ranked)
-    return conclude(section, families, ranked, gradients, settings.is_checkable, unsolved)
+    return conclude(section, families, ranked, gradients, settings.is_checkable(section), unsolved)
 
 
 def _merged(polylines: list[Candidate], circles: list[Candidate]) -> list[Candidate]:

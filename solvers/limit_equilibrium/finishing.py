@@ -11,6 +11,7 @@ from ..solution import Solution
 from .equilibrium import balance
 from .exact import SlicedSoil
 from .gradients import gradient_of
+from .janbu import janbu_correction
 from .messages import with_search_messages, with_surface_messages, with_suspicions_as_warnings
 from .problem import FINAL_SLICES, HIGHEST_FACTOR, LEAST_UNSOLVED, REJECTED, TRIED, UPLIFT_VAN, Arc, copied
 from .search import LAST_STEP, ROUGH_STEP, Candidate, Family
@@ -49,7 +50,21 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
             factor, slide = exact_factor, exact
         if gradients and factor < inf:
             gradient = gradient_of(problem, soil, exact, factor, thrusts)
-    return with_surface_messages(Solution(factor, gradient, slide), section, family) if factor < inf else None
+    if factor == inf:
+        return None
+    solution = with_surface_messages(Solution(factor, gradient, slide), section, family)
+    return _corrected(solution) if problem.janbu_correction and factor < HIGHEST_FACTOR else solution
+
+
+def _corrected(solution: Solution[Slide]) -> Solution[Slide]:
+    slices = solution.mechanism.records
+    correction = janbu_correction(slices, len(slices))
+    return replace(
+        solution,
+        value=min(correction * solution.value, HIGHEST_FACTOR),
+        gradient=solution.gradient.scaled(correction),
+        diagnostics={"janbu_correction": correction},
+    )
 
 
 def conclude(
@@ -86,7 +101,12 @@ def conclude(
             local_minima=tuple(LocalMinimum(one.factor, one.family.strata.frame, *one.surface()) for one in close),
         )
     unsolved = min(unsolved, *lost, *(counts[LEAST_UNSOLVED] for counts in counts_by_family))
-    diagnostics = {"surfaces": tried, "rejected": rejected + len(lost), "slices": len(slide.records)}
+    diagnostics = {
+        **solution.diagnostics,
+        "surfaces": tried,
+        "rejected": rejected + len(lost),
+        "slices": len(slide.records),
+    }
     solution = with_search_messages(
         replace(solution, mechanism=slide, diagnostics=diagnostics), section, found, unsolved
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import dist
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..solution import Solution
 from .equilibrium import LEAST_M_ALPHA, least_m_alpha
 from .gradients import is_unbalanced
 from .problem import HIGHEST_FACTOR, ORDINARY, SPENCER, UPLIFT_VAN
+from .restrictions import lowest_level
 from .rigorous import NEARLY_BALANCED
 from .search import Candidate, Family
 from .slide import Slide
@@ -67,11 +69,14 @@ def with_search_messages(
     notes: list[str] = []
     if factor < HIGHEST_FACTOR:
         warnings += map(slide.placed, _about_ends(found))
+        warnings += map(slide.placed, _about_level(found, slide))
         if where := _where_if_tiny(found, slide):
             solution = replace(solution, mechanism=replace(slide, is_tiny=True))
             warnings.append(slide.placed(f"{TINY} {where}"))
         elif problem.least_depth > 0 and slide.depth <= problem.least_depth * (1 + 10 * _TOUCHING):
             notes.append("The critical surface is at the least depth, so a shallower one has a lower F.")
+        elif dist(*slide.points[[0, -1]]) <= problem.least_length * (1 + 10 * _TOUCHING):
+            notes.append("The critical surface has the least length, so a shorter one has a lower F.")
         elif not problem.least_depth and is_skin(problem.size, slide):
             notes.append(
                 "The critical slide is a thin skin, as in soil with no cohesion. Set least_depth to find a deeper one."
@@ -141,6 +146,13 @@ def _about_ends(found: Candidate) -> Iterator[str]:
             yield f"The critical surface is at a limit of the {name} range, so a lower F may lie beyond it. Widen it."
     if (entry <= near and strata.truncated[0]) or (leaving >= length - near and strata.truncated[1]):
         yield "The critical surface reaches the end of the section, so a longer section may give a lower F. Extend it."
+
+
+def _about_level(found: Candidate, slide: Slide) -> Iterator[str]:
+    (low, high), lowest = found.family.problem.lowest_level, lowest_level(slide.line, len(slide.line), slide.arc)
+    near, base = _TOUCHING * slide.depth, found.family.strata.levels[:, 0, 0].min()
+    if low < high and (base + near < lowest <= low + near or lowest >= high - near):
+        yield "The critical surface is at a limit of lowest_level, so a lower F may lie beyond it. Widen it."
 
 
 def _where_if_tiny(found: Candidate, slide: Slide) -> str:

@@ -13,6 +13,7 @@ from ..compiled import compiled
 from .cutting import cut_polyline
 from .equilibrium import LEAST_M_ALPHA, load_slices
 from .problem import IMPENETRABLE, POND_LEFT, POND_RIGHT, Problem
+from .restrictions import first_crossed
 from .side_water import side_thrust
 from .slicing import fill_slices, shape_slices
 from .stratigraphy import Stratigraphy
@@ -104,7 +105,7 @@ def _gains(
                 line[1, 0], line[1, 1] = x[column + 1], y[column + 1, end]
                 dips[column, start, end] = dip = atan2(line[0, 1] - line[1, 1], line[1, 0] - line[0, 0])
                 count = 0
-                if can_follow(dip, dip):
+                if can_follow(dip, dip) and first_crossed(problem, ends, straight) < 0:
                     count = shape_slices(problem, cut_polyline(problem, ends)[0], ends, straight)
                     count = fill_slices(problem, count)
                     load_slices(slices, count, problem.kh)

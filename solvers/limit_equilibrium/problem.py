@@ -80,6 +80,10 @@ class Problem(NamedTuple):
     least_depth: float
     most_depth: float
     ends: tuple[float, float, float, float]  # the ranges of distance along the ground for the entry and the exit
+    least_length: float  # the straight distance from the entry to the exit
+    lowest_level: tuple[float, float]  # the range of y for a surface's lowest point
+    forbidden: Floats  # (lines, 4) the ends of lines that no surface may cross
+    janbu_correction: bool
     line: Floats  # room for a surface's vertices
     cuts: Floats  # room for the x of its slices' sides
     slices: Slices

@@ -11,10 +11,13 @@ from ..section.material import Material
 from ..section.section import Section
 from ..section.water import WaterTable
 from ..solution import Solution
+from .bar_search import best_bars, is_near, rough_bars
+from .bars import evaluate_bars
 from .checks import check_input
 from .circles import evaluate
 from .critical import solve_critical
 from .finishing import conclude
+from .problem import FINAL_SLICES
 from .search import FIRST_STEP, Candidate, by_factor, mechanisms, rough_circles
 from .settings import Settings
 from .slide import Slide
@@ -33,7 +36,7 @@ _SLICES, _SLICING_ERROR = (16, 24, 32, 48), 5e-3
 
 
 class StoredCircles(NamedTuple):
-    """The circles stored for one family of slides."""
+    """The circles, or else the Uplift-Van surfaces, that are stored for one family of slides."""
 
     direction: int
     above_crack: bool
@@ -57,7 +60,7 @@ class Sampler:
     @classmethod
     def of(cls, settings: Settings, typical: Sequence[Section]) -> "Sampler":
         fixed_part = _fixed_part(typical[0])
-        if fixed_part is None or settings.surface != "circular" or settings.method == "uplift-van":
+        if fixed_part is None or settings.surface != "circular":
             return cls(settings, None, ())
         alike = [section for section in typical if _fixed_part(section) == fixed_part]
         return cls(settings, fixed_part, _stores(settings, [*alike, *_extremes(typical[0])]))
@@ -74,8 +77,15 @@ class Sampler:
             families.append(
                 self.settings.family(section, stored.direction, stored.above_crack).with_slice_count(stored.slice_count)
             )
-            seeds += mechanisms(
-                families[-1], stored.trials.copy(), stored.constraints.copy(), _MOST_MINIMIZED, _WORTH_MINIMIZING
+            trials, constraints, how = (
+                stored.trials.copy(),
+                stored.constraints.copy(),
+                (_MOST_MINIMIZED, _WORTH_MINIMIZING),
+            )
+            seeds += (
+                mechanisms(families[-1], trials, constraints, *how)
+                if constraints.size
+                else best_bars(families[-1], trials, *how)
             )
         seeds = by_factor(seeds)[:_MOST_MINIMIZED]
         close = [seed for seed in seeds if seed.factor <= _WORTH_MINIMIZING * seeds[0].factor]
@@ -84,7 +94,7 @@ class Sampler:
             minimized = seed.minimized(FIRST_STEP / 2, _LAST_STEP, bar=best.factor if best else np.inf)
             best = best if best and best.factor <= minimized.factor else minimized
         return (
-            conclude(section, families, [best], gradients, self.settings.is_checkable)
+            conclude(section, families, [best], gradients, self.settings.is_checkable(section))
             if best
             else solve_critical(section, self.settings, gradients)
         )
@@ -96,7 +106,7 @@ def _fixed_part(section: Section) -> object:
         return None
     if any(material.has_field for material in section.materials):
         return None
-    lines = section.piezometric_lines, section.reference_lines, section.stages
+    lines = section.piezometric_lines, section.reference_lines, section.stages, section.forbidden_lines
     return section.geometry, section.water, lines, [load.x for load in section.loads], section.kh == 0
 
 
@@ -123,16 +133,19 @@ def _scaled(material: Material, cohesion: float, friction: float) -> Material:
 
 
 def _stores(settings: Settings, sections: list[Section]) -> tuple[StoredCircles, ...]:
-    kept: dict[tuple[int, bool], list[Candidate]] = {}
+    kept: dict[tuple[int, bool, int], list[Candidate]] = {}
     for section in sections:
-        circles = rough_circles(settings.families(section))
+        families = settings.families(section)
+        circles = rough_circles(families)
+        if settings.method == "uplift-van":
+            circles = by_factor(circles + rough_bars(families, circles, hasty=section is not sections[0]))
         for circle in circles:
             if circle is circles[0] or circle.factor < _STORED * circles[0].factor:
-                family = circle.family.strata.direction, circle.family.problem.most_depth < np.inf
+                family = circle.family.strata.direction, circle.family.problem.most_depth < np.inf, len(circle.trial)
                 known = kept.setdefault(family, [])
                 if not any(_alike(circle, other) for other in known):
                     known.append(circle)
-    return tuple(_stored(settings, sections[0], *family, known) for family, known in kept.items())
+    return tuple(_stored(settings, sections[0], *family[:2], known) for family, known in kept.items())
 
 
 def _stored(
@@ -140,16 +153,22 @@ def _stored(
 ) -> StoredCircles:
     trials, constraints = np.array([one.trial for one in known]), np.array([one.constraints for one in known])
     family = settings.family(means, direction, above_crack)
-    fine = evaluate(family.problem, trials, constraints)[0]
+
+    def factors(slice_count: int) -> Floats:
+        problem = family.with_slice_count(slice_count).problem
+        return evaluate(problem, trials, constraints)[0] if constraints.size else evaluate_bars(problem, trials)
+
+    fine = factors(FINAL_SLICES)
     close = (fine <= _WORTH_MINIMIZING * fine.min()) & np.isfinite(fine)
 
     def suffice(slice_count: int) -> bool:
-        coarse = evaluate(family.with_slice_count(slice_count).problem, trials[close], constraints[close])[0]
-        return bool(np.allclose(coarse, fine[close], rtol=_SLICING_ERROR))
+        return bool(np.allclose(factors(slice_count)[close], fine[close], rtol=_SLICING_ERROR))
 
     return StoredCircles(direction, above_crack, trials, constraints, next(filter(suffice, _SLICES), _SLICES[-1]))
 
 
 def _alike(one: Candidate, other: Candidate) -> bool:
+    if not one.constraints.size:
+        return bool(is_near(one, other.trial, _ALIKE))
     apart = np.abs((one.trial - other.trial) * [1, 2, 1]).max()
     return bool(apart <= _ALIKE * abs(one.trial[2] - one.trial[0]) and (one.constraints == other.constraints).all())

@@ -21,16 +21,17 @@ class Settings:
     surface: Literal["circular", "noncircular"] | Circle | Polyline | TwoArcs = "circular"
     tension_crack: TensionCrack | None = None
     limits: SearchLimits = field(default_factory=SearchLimits)
+    janbu_correction: bool = False
 
-    @property
-    def is_checkable(self) -> bool:
-        """Whether strength reduction poses the same problem. It has no given surface, crack, entry or exit."""
+    def is_checkable(self, section: Section) -> bool:
+        """Whether strength reduction poses the same problem. It has no given surface or crack, and few limits."""
         cracked = self.tension_crack is not None and self.tension_crack.depth > 0
-        return isinstance(self.surface, str) and not (cracked or self.limits.entry or self.limits.exit)
+        return isinstance(self.surface, str) and not (cracked or self.limits.on_surfaces(section))
 
     def family(self, section: Section, direction: int, above_crack: bool = False) -> Family:
         strata = stratigraphy_for(section, direction, self.limits.least_depth)
         problem = build_problem(section, strata, self.method, self.tension_crack, self.limits)
+        problem = problem._replace(janbu_correction=True) if self.janbu_correction else problem
         return Family(
             strata, problem._replace(crack_depth=0.0, most_depth=problem.crack_depth) if above_crack else problem
         )

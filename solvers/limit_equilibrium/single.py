@@ -11,6 +11,7 @@ from .finishing import solve_surface
 from .given import KEY, BuriedPart, buried_parts
 from .messages import with_suspicions_as_warnings
 from .problem import HIGHEST_FACTOR
+from .restrictions import first_crossed
 from .search import Family
 from .settings import DIRECTIONS, Settings
 from .slicing import BELOW_THE_BASE, IN_IMPENETRABLE, IN_THE_AIR
@@ -51,7 +52,7 @@ def sliding_mass(section: Section, settings: Settings, surface: Circle | Polylin
     for direction in DIRECTIONS[settings.limits.face]:
         strata = stratigraphy_for(section, direction)
         problem = build_problem(section, strata, settings.method, settings.tension_crack, SearchLimits(), vertices)
-        problem = problem._replace(least_m_alpha=0.0)
+        problem = problem._replace(least_m_alpha=0.0, janbu_correction=settings.janbu_correction)
         parts = buried_parts(strata, surface, problem.crack_depth)
         for part in parts:
             problem.line[: len(part.line)] = part.line
@@ -95,10 +96,14 @@ def solve_given(
         warnings += (
             placed("The surface cuts out more than one mass. F is for the longest one that is driven to slide."),
         )
+    family.problem.line[: len(part.line)] = part.line
+    if (crossed := first_crossed(family.problem, len(part.line), part.arc)) >= 0:
+        start, end = (f"({x:.10g}, {y:.10g})" for x, y in section.forbidden_lines[crossed])
+        warnings += (f"The surface crosses the forbidden line from {start} to {end}, so it is no possible slide.",)
     if family.problem.crack_depth > 0 and not solution.mechanism.cracked:
         warnings += (placed("The surface is nowhere as deep as the tension crack, so it has none."),)
     return replace(
         solution,
         warnings=warnings,
-        diagnostics={"surfaces": 1, "rejected": 0, "slices": len(solution.mechanism.records)},
+        diagnostics={**solution.diagnostics, "surfaces": 1, "rejected": 0, "slices": len(solution.mechanism.records)},
     )

@@ -20,6 +20,7 @@ from ..solution import SearchLimits
 from .equilibrium import LEAST_M_ALPHA
 from .kernel import kernel
 from .problem import FINAL_SLICES, METHODS, NODE, SLICE, Problem, Table
+from .restrictions import forbidden_rows, with_guides
 from .stratigraphy import Stratigraphy, stratigraphy_of
 from .surfaces import TensionCrack
 
@@ -110,6 +111,8 @@ def build_problem(
     table = np.empty(pressure.shape, NODE)
     _fill_table(table, strata.nodes, properties, pressure)
     strips, layers = strata.materials.shape
+    low, high = (float(y - strata.frame.origin[1]) for y in sorted(limits.lowest_level or (-inf, inf)))
+    forbidden, guides = (forbidden_rows(section.forbidden_lines, strata.frame, strata.size, n) for n in (1, 2))
     most_cuts = FINAL_SLICES + 2 + (strips + vertices) * (2 * layers + 3)
     return Problem(
         breaks=strata.breaks,
@@ -121,7 +124,7 @@ def build_problem(
         soil=table,
         cover=np.concatenate([pond, _surcharge(strata, section.loads)], axis=1),
         profile=strata.profile,
-        interfaces=strata.interfaces,
+        interfaces=with_guides(strata.interfaces, guides, (low, high), strata.breaks),
         size=strata.size,
         kh=float(section.kh),
         water_weight=float(section.water_unit_weight),
@@ -133,6 +136,10 @@ def build_problem(
         least_depth=float(limits.least_depth),
         most_depth=inf,
         ends=_ends(strata, limits),
+        least_length=float(limits.least_length),
+        lowest_level=(low, high),
+        forbidden=forbidden,
+        janbu_correction=False,
         line=np.empty((vertices, 2)),
         cuts=np.empty(most_cuts),
         slices=np.empty(most_cuts, SLICE),

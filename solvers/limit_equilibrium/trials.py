@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from .cutting import ROUNDING, cut_arc, cut_polyline, interval_at
 from .equilibrium import balance
+from .janbu import janbu_correction
 from .kernel import inlined, kernel
 from .problem import (
     AFTER,
@@ -29,6 +30,7 @@ from .problem import (
     Arc,
     Problem,
 )
+from .restrictions import is_allowed
 from .slicing import IN_THE_AIR, fill_slices, shape_slices, wet_faces
 from .uplift_van import weigh_parts
 
@@ -47,6 +49,8 @@ _SHARPEST_CORNER, _DOUBLING_EXCESS = radians(50), radians(40)
 # A segment of a polyline is at least this share of its span wide.
 _NARROWEST_SEGMENT = 1e-3
 _OUT_OF_DEPTH = -4
+# The ends of a slide that is too short move apart at most this many times, to within this share of the least length.
+_MOST_STRETCHES, _NEARLY_LONG_ENOUGH = 40, 1e-6
 
 
 @inlined
@@ -145,15 +149,26 @@ def _place_vertices(problem: Problem, trial: Floats, constraints: Integers) -> b
 
 
 @inlined
+def place_ends(problem: Problem, trial: Floats, last_vertex: int) -> bool:
+    """Bring a trial's ends within their ranges and far enough apart, and lay them in `line`, if that can be."""
+    line, last, short = problem.line, len(trial) - 1, 0.0
+    for _ in range(_MOST_STRETCHES):
+        trial[0] = min(max(trial[0] - short / 2, problem.ends[0]), problem.ends[1])
+        trial[last] = min(max(trial[last] + short / 2, problem.ends[2]), problem.ends[3])
+        line[0, 0], line[0, 1] = on_ground(problem.profile, trial[0], problem.crack_depth)
+        line[last_vertex, 0], line[last_vertex, 1] = on_ground(problem.profile, trial[last], 0.0)
+        run, fall = line[last_vertex, 0] - line[0, 0], line[0, 1] + problem.crack_depth - line[last_vertex, 1]
+        short = problem.least_length - sqrt(run**2 + fall**2)
+        if run < 0 or short <= _NEARLY_LONG_ENOUGH * problem.least_length:
+            return bool(run >= SHORTEST_SLIDE * problem.size)
+    return False
+
+
+@inlined
 def place(problem: Problem, trial: Floats, constraints: Integers) -> tuple[int, Arc]:
     """Bring a trial within its bounds and onto its constraints, and lay it in `line`. Returns its vertices, or 0."""
-    last, vertices, arc = len(trial) - 1, len(trial) // 2 + 1, (0.0, 0.0, 0.0)
-    trial[0] = min(max(trial[0], problem.ends[0]), problem.ends[1])
-    trial[last] = min(max(trial[last], problem.ends[2]), problem.ends[3])
-    line = problem.line
-    line[0, 0], line[0, 1] = on_ground(problem.profile, trial[0], problem.crack_depth)
-    line[vertices - 1, 0], line[vertices - 1, 1] = on_ground(problem.profile, trial[last], 0.0)
-    if not line[vertices - 1, 0] - line[0, 0] >= SHORTEST_SLIDE * problem.size:
+    vertices, arc = len(trial) // 2 + 1, (0.0, 0.0, 0.0)
+    if not place_ends(problem, trial, vertices - 1):
         return 0, arc
     if len(trial) == 3:
         return vertices, _place_arc(problem, trial, constraints)
@@ -207,7 +222,10 @@ def _corner_penalty(problem: Problem, vertices: int) -> float:
 def attempt(problem: Problem, trial: Floats, constraints: Integers) -> tuple[float, int]:
     """A trial's F, infinite if it is rejected, and the count of its slices."""
     vertices, arc = place(problem, trial, constraints)
-    factor, _, count = assess(problem, vertices, arc) if vertices else (np.inf, 0.0, 0)
+    allowed = vertices > 0 and is_allowed(problem, vertices, arc)
+    factor, _, count = assess(problem, vertices, arc) if allowed else (np.inf, 0.0, 0)
+    if problem.janbu_correction and factor < HIGHEST_FACTOR:
+        factor = min(factor * janbu_correction(problem.slices, count), HIGHEST_FACTOR)
     if vertices > 2 and factor < HIGHEST_FACTOR:
         factor = min(factor * _corner_penalty(problem, vertices), HIGHEST_FACTOR)
     problem.counts[TRIED] += 1

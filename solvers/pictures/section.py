@@ -56,6 +56,9 @@ def draw_section(axes: Axes, section: Section, *, faint: bool = False) -> None:
     draw_loads(axes, section, faint)
     draw_reinforcement(axes, section)
     _draw_boundaries(axes, section, faint)
+    for index, line in enumerate(section.forbidden_lines):
+        label = None if index else "forbidden line"
+        axes.plot(*np.transpose(line), color="black", linewidth=2.5, marker="x", markersize=5, zorder=3, label=label)
     left, bottom, right, top = section.geometry.bounds
     stretch = int(np.ceil((right - left) / (top - bottom) / _LONGEST_TRUE_SCALE))
     axes.use_sticky_edges = False

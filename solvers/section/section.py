@@ -63,6 +63,7 @@ class Section:
     """Samples that differ only in their soils share one `geometry` object, so work on it can be cached.
 
     The slope solvers read `water`. The flow solver reads `boundaries` and `cutoffs`, and its solution is a `water`.
+    No slip surface of limit equilibrium crosses one of the `forbidden_lines`.
     """
 
     geometry: Geometry
@@ -82,6 +83,7 @@ class Section:
     stages: tuple[Stage, ...] = ()
     davis_reduction: bool = False
     model_factor: float = 1.0
+    forbidden_lines: tuple[tuple[Point, Point], ...] = ()
 
     def in_stage(self, index: int) -> "Section":
         """The section as it was in one of its earlier stages, which run from the oldest."""

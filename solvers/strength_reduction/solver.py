@@ -44,6 +44,13 @@ class StrengthReduction:
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Collapse]:
         self.check(section)
+        solution = self._solved(section, gradients)
+        if ignored := " and ".join(self.limits.on_surfaces(section)):
+            warning = f"Strength reduction ignores {ignored}, so F may be too low. Use limit equilibrium."
+            return replace(solution, warnings=(*solution.warnings, warning))
+        return solution
+
+    def _solved(self, section: Section, gradients: bool) -> Solution[Collapse]:
         if self.mesh is not None:
             return self._on_frozen(self.mesh, section, gradients)
         free = solve_on(first_mesh(section, FIRST_ELEMENTS), section, self.limits, 1.0, _ROUGH, False)

@@ -100,6 +100,10 @@ EVERYTHING = {
         "tension_crack": {"depth": 1, "water": 0.5},
         "entry": [0, 9],
         "exit": [20, 30],
+        "least_length": 2,
+        "lowest_level": [1, 4],
+        "forbidden_lines": [[[20, 2], [20, 7]]],
+        "janbu_correction": False,
         "model_factor": 1.1,
         "davis_reduction": False,
         "output": "head",
@@ -117,6 +121,7 @@ TWO_ARCS = {
 NEVER = ("title", "materials.unused.*", "stages.0.name", "model.timeout", "model.depth", "ground.file", "*.column")
 NOT_OF_SLOPES = (*NEVER, "model.output", "model.at.*", "model.limit")
 LEM_ONLY = ("method", "surface*", "tension_crack.*", "entry.*", "exit.*", "davis_reduction")
+LEM_ONLY += ("least_length", "lowest_level.*", "forbidden_lines.*", "janbu_correction")
 FLOW = ("regions.*.material", "regions.*.polygon.*", "seepage.*", "materials.*.permeability*", "*.van_genuchten.*")
 FLOW += ("ground.*", "layers.*")
 IGNORES = {

@@ -188,3 +188,14 @@ def test_a_study_gives_the_surface_with_variables(tmp_path):
     study = load_study(tmp_path / "levee.toml")
     expected = factor(replace(GIVEN, surface=replace(ARCS, tangent=-3)), levee())
     assert factor(build_solver(study.tables, study.means), study.section()) == pytest.approx(expected, rel=1e-4)
+
+
+def test_samples_find_the_full_searchs_factor():
+    random, water = np.random.default_rng(3), WaterTable(TABLE)
+    scales = [np.ones(4), *random.lognormal(0, 0.3, (8, 4))]
+    samples = [levee(soil(6 * a, 22 * b), soil(2 * c, 9 * d), soil(5, 36, 20), water=water) for a, b, c, d in scales]
+    sampler = SEARCH.for_sampling(samples[:3])
+    for sample in samples[3:]:
+        quick, full = sampler.solve(sample), SEARCH.solve(sample)
+        assert quick.value == pytest.approx(full.value, rel=5e-3)
+        assert quick.diagnostics["surfaces"] < full.diagnostics["surfaces"] / 5

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import shapely
+
 from ....solvers.section.section import Section
 from ....solvers.solution import SearchLimits, Solver
 from ..adapter import Effort
@@ -13,6 +15,7 @@ from ..relevance import has_flow
 from ..schema import StudyTable
 from ..section_messages import weak_seam
 from ..solvers import SurfaceAdapter
+from ..validation import place
 
 if TYPE_CHECKING:
     from ....solvers.limit_equilibrium.solver import LimitEquilibrium
@@ -46,6 +49,7 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
             surface=surface,
             tension_crack=TensionCrack(number(crack.depth, values), number(crack.water, values)) if crack else None,
             limits=self.limits(model, values),
+            janbu_correction=model.janbu_correction,
         )
 
     def single_solver(self, model: ModelTable, values: Values) -> Solver[Any]:
@@ -60,8 +64,12 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
         return self.slope_solver(model, values).keeping(mechanism)
 
     def limits(self, model: ModelTable, values: Values) -> SearchLimits:
-        entry, leaving = (span(pair, values) if pair else None for pair in (model.entry, model.exit))
-        return replace(super().limits(model, values), entry=entry, exit=leaving)
+        ranges = model.entry, model.exit, model.lowest_level
+        entry, leaving, level = (span(pair, values) if pair else None for pair in ranges)
+        length = number(model.least_length, values)
+        return replace(
+            super().limits(model, values), entry=entry, exit=leaving, least_length=length, lowest_level=level
+        )
 
     def as_read(self, model: ModelTable, section: Section) -> Section:
         if model.davis_reduction:
@@ -88,11 +96,18 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
             yield 'dilation_angle is ignored by solver = "lem", unless model.davis_reduction = true.'
 
     def method_warnings(self, model: ModelTable, section: Section) -> Iterator[str]:
-        if model.surface in (None, "circular") and (seam := weak_seam(section)):
+        yield from _idle_lines(section)
+        if model.surface in (None, "circular") and model.method != "uplift-van" and (seam := weak_seam(section)):
             yield (
                 f"{seam} is a thin weak layer, which a circle cannot follow, so F may be too high. "
                 'Check with surface = "noncircular" or solver = "srm".'
             )
+
+
+def _idle_lines(section: Section) -> Iterator[str]:
+    for index, ends in enumerate(section.forbidden_lines):
+        if not shapely.LineString(ends).intersects(shapely.Polygon(section.geometry.outline)):
+            yield f"{place(('model', 'forbidden_lines', index))} lies outside the section, so it forbids nothing."
 
 
 ADAPTER = LimitEquilibriumAdapter()
