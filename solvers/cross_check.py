@@ -83,6 +83,8 @@ def _by_strength_reduction(section: Section, limits: SearchLimits, factor: float
         StrengthReduction().check(section)
     except SectionError as error:
         raise SolverError(error.cause) from error
+    if any(member.is_tangent for member in section.reinforcement):
+        raise SolverError("it takes a member's force along the member, and not along the slip surface")
     regions = section.geometry.regions
     if len(regions) > _MOST_REGIONS or sum(len(region.polygon) for region in regions) > _MOST_VERTICES:
         raise SolverError("the section is too detailed for a small mesh")

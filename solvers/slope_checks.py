@@ -5,7 +5,8 @@ from .section.section import Section
 
 
 def check_soils(section: Section, purpose: str) -> None:
-    (_refuse_unread if purpose == "limit equilibrium" else _refuse_unmeshed)(section, purpose)
+    if purpose != "limit equilibrium":
+        _refuse_unmeshed(section, purpose)
     section.require(purpose, "unit_weight", "cohesion", "friction_angle", of_impenetrable=False)
     stacks = section.geometry.columns.materials.tolist()
     if all(section.materials[stack[-1]].impenetrable for stack in stacks):
@@ -36,13 +37,3 @@ def _refuse_unmeshed(section: Section, purpose: str) -> None:
             raise SectionError(("materials", index), f"{purpose} does not take all that is given there")
     if section.reinforcement:
         raise SectionError(("reinforcement",), f"{purpose} does not take all that is given there")
-
-
-def _refuse_unread(section: Section, purpose: str) -> None:
-    """A solver must never pass over a part of the section in silence."""
-    loads = any(load.end_pressure is not None or load.direction != "vertical" for load in section.loads)
-    soils = any(model.is_curved or hasattr(model, "dip") for each in section.materials for model in each.models)
-    given = {"materials": soils, "loads": loads or section.line_loads, "reinforcement": section.reinforcement}
-    given |= {"seismic": section.kv}
-    if key := next((key for key in given if given[key]), None):
-        raise SectionError((key,), f"{purpose} does not take all that is given there")

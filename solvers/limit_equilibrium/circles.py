@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..compiled import compiled
 from .kernel import inlined, kernel
-from .problem import AFTER, BEFORE, HIGHEST_FACTOR, IS_BASE, Problem
+from .problem import AFTER, BEFORE, HIGHEST_FACTOR, IS_BASE, MEMBER_END, Problem
 from .stratigraphy import Stratigraphy
 from .trials import FLATTEST, FREE, ROUNDEST, SHORTEST_SLIDE, attempt, on_ground, touching_sag
 
@@ -19,6 +19,8 @@ _DENSITY = 8
 # Sags tried between each pair of ends, as shares of the deepest possible, besides those that touch an interface.
 _SAGS = (0.15, 0.35, 0.55, 0.78)
 _MOST_TOUCHES = 24
+# Spans of the slides that end at a member's head, as shares of the ground's relief.
+_SPANS_TO_HEADS = (0.15, 0.3, 0.5, 0.75, 1.0, 1.3, 1.7, 2.2)
 _SOIL_BITS = 44
 _SAME_FACTOR = 1e-6
 
@@ -43,6 +45,9 @@ def end_pairs(strata: Stratigraphy, ends: tuple[float, float, float, float]) -> 
         mark, span = _all_pairs(marks[1:-1], spans[::-2]).T
         for before in (0.0, 1.0) if halvings <= _HALVINGS_EVERYWHERE else (0.0, 0.25, 0.5, 0.75, 1.0):
             pairs.append(np.column_stack([mark - before * span, mark + (1 - before) * span]))
+    # A slide that leaves at a member's head does not cut it.
+    head, span = _all_pairs(strata.heads, strata.relief * np.array(_SPANS_TO_HEADS)).T
+    pairs.append(np.column_stack([head - span, head]))
     entry, leaving = np.concatenate(pairs).T
     slack = 1e-9 * distance[-1]
     within = (entry > ends[0] - slack) & (entry < ends[1] + slack) & (leaving > ends[2] - slack)
@@ -75,6 +80,16 @@ def _sags(problem: Problem, entry: float, leaving: float, touches: Floats, sags:
         touches[interface] = touching_sag(interfaces, interface, start, end)
         if interfaces[interface, IS_BASE] and touches[interface] < sags[0]:
             sags[0], constraints[0] = touches[interface], interface
+    # Of the arcs through members' ends, only the deepest is tried, which passes behind the most.
+    deepest = -1
+    for interface in range(len(interfaces)):
+        if interfaces[interface, BEFORE] == MEMBER_END and touches[interface] < sags[0]:
+            if deepest >= 0 and touches[interface] <= touches[deepest]:
+                touches[interface] = np.nan
+            else:
+                if deepest >= 0:
+                    touches[deepest] = np.nan
+                deepest = interface
     count = 2
     for share in _SAGS:
         sags[count], constraints[count] = share * sags[0], FREE

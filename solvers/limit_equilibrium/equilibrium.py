@@ -9,15 +9,17 @@ it is in equilibrium when the normal force E and the shear X = λ f(x) E between
 
     ΔE (F cos α + t sin α) + ΔX (F sin α − t cos α) = F · driving − resisting.
 
+The forces of passive reinforcement are kept apart, and join V, H and M once they are divided by F.
 Forces are for a unit length of slope, in any consistent units. In the code F is `factor` and the interslice force
 ratio λ is `force_ratio`. Under a pond, E is the effective force: see side_water.py.
 """
 
 from math import sqrt
+from typing import Any
 
 import numpy as np
 
-from .kernel import kernel
+from .kernel import inlined, kernel
 from .problem import HIGHEST_FACTOR, JANBU, ORDINARY, SPENCER, UPLIFT_VAN, Arc, Slices
 from .rigorous import nearest_balance, root, set_interslice_function
 from .side_water import apply_side_water
@@ -44,10 +46,11 @@ def load_slices(slices: Slices, count: int, kh: float) -> None:
     for index in range(count):
         one = slices[index]
         ponded = one.pond * one.width * one.rise
-        one.vertical = max(one.stress + one.pond + one.surcharge, 0.0) * one.width
-        one.horizontal = kh * one.stress * one.width + ponded + one.face_force
+        pressing = max(one.stress * (1 + one.kv) + one.pond + one.surcharge, 0.0)
+        one.vertical = pressing * one.width + one.load_vertical
+        one.horizontal = kh * one.stress * one.width + ponded + one.face_force + one.load_horizontal
         one.moment = one.face_moment - kh * one.weight_moment * one.width - ponded * (one.top - one.y)
-        one.pressure = min(one.pressure, max(one.stress + one.pond + one.surcharge, 0.0))
+        one.pressure = min(one.pressure, pressing)
         one.driving = one.vertical * one.sin + one.horizontal * one.cos
         normal = one.vertical * one.cos - one.horizontal * one.sin - one.pressure * one.length
         one.resisting = one.cohesion * one.length + one.friction * normal
@@ -66,46 +69,79 @@ def _net_driving(slices: Slices, count: int, arc: Arc, by_moments: bool) -> floa
     return net if net > gross else 0.0
 
 
-@kernel
-def _ordinary(slices: Slices, count: int, kh: float, driving: float) -> float:
-    """F = Σ arm (c l + t N′) / driving, with N′ = W cos α − kh W sin α − u l and never below zero (Fellenius 1936).
+@inlined
+def _held(slices: Slices, count: int, by_moments: bool) -> float:
+    """What passive reinforcement takes from `_net_driving`, before it is divided by F."""
+    held = 0.0
+    for index in range(count):
+        one = slices[index]
+        held -= one.arm * (one.passive_vertical * one.sin + one.passive_horizontal * one.cos)
+        held -= one.passive_moment if by_moments else 0.0
+    return held
+
+
+@inlined
+def ordinary_normal(one: Any, kh: float) -> tuple[float, float, float]:
+    """The parts of the ordinary method's N′: W cos α − kh W sin α − u l, that of point forces, and the passive one.
 
     A pond presses on a slice from all sides, so it counts neither in W nor in u.
     """
-    resistance = 0.0
-    for index in range(count):
-        one = slices[index]
-        normal = ((one.stress + one.surcharge) * one.cos - kh * one.stress * one.sin) * one.width
-        normal = max(normal - (one.pressure - one.pond) * one.length, 0.0)
-        resistance += one.arm * (one.cohesion * one.length + one.friction * normal)
-    return resistance / driving
+    own = ((one.stress * (1 + one.kv) + one.surcharge) * one.cos - kh * one.stress * one.sin) * one.width
+    return (
+        own - (one.pressure - one.pond) * one.length,
+        one.load_vertical * one.cos - one.load_horizontal * one.sin,
+        one.passive_vertical * one.cos - one.passive_horizontal * one.sin,
+    )
 
 
 @kernel
-def _simplified(slices: Slices, count: int, driving: float) -> float:
-    """Solve Σ arm · strength / (F cos α + t sin α) = driving (Bishop 1955, Janbu 1954).
+def _ordinary(slices: Slices, count: int, kh: float, driving: float, held: float) -> float:
+    """F = Σ arm (c l + t N′) / driving, where the soil's own part of N′ is never below zero (Fellenius 1936).
+
+    Passive reinforcement makes this a quadratic in F.
+    """
+    resistance, of_passive = held, 0.0
+    for index in range(count):
+        one = slices[index]
+        own, of_loads, passive = ordinary_normal(one, kh)
+        resistance += one.arm * (one.cohesion * one.length + one.friction * (max(own, 0.0) + of_loads))
+        of_passive += one.arm * one.friction * passive
+    if of_passive != 0:
+        resistance = (resistance + sqrt(max(resistance**2 + 4 * driving * of_passive, 0.0))) / 2
+    return max(resistance / driving, 0.0)
+
+
+@kernel
+def _simplified(slices: Slices, count: int, driving: float, held: float) -> float:
+    """Solve Σ arm · strength / (F cos α + t sin α) + held / F = driving (Bishop 1955, Janbu 1954).
 
     Here strength = c b + t (V − u b). Above the F at which the first m_α vanishes the sum only falls, so exactly one
-    root has every m_α positive.
+    root has every m_α positive. Only a point force that lifts its slice makes a term negative.
     """
-    pole = factor = 0.0
+    pole, factor = 0.0, held / driving
     for index in range(count):
         one = slices[index]
         factor += one.arm * one.strength / driving
-        if one.strength > 0 and pole * one.cos + one.friction * one.sin < 0:
+        if (one.strength != 0 or one.passive_vertical != 0) and pole * one.cos + one.friction * one.sin < 0:
             pole = -one.friction * one.sin / one.cos
     factor = max(factor, 1.5 * pole)
     for _ in range(_MOST_STEPS):
         if factor < _NO_STRENGTH:
             return 0.0
-        total = fall = 0.0
+        per_factor = 1 / factor
+        total, fall = held * per_factor, held * per_factor**2
         for index in range(count):
             one = slices[index]
-            inverse = 1 / (factor * one.cos + one.friction * one.sin) if one.strength > 0 else 0.0
-            total += one.arm * one.strength * inverse
-            fall += one.arm * one.strength * inverse**2 * one.cos
+            strength = one.strength
+            if one.passive_vertical != 0:
+                passive = one.friction * one.passive_vertical * per_factor
+                strength += passive
+                fall += one.arm * passive * per_factor / (factor * one.cos + one.friction * one.sin)
+            inverse = 1 / (factor * one.cos + one.friction * one.sin) if strength != 0 else 0.0
+            total += one.arm * strength * inverse
+            fall += one.arm * strength * inverse**2 * one.cos
         # Newton's step on the reciprocal of the sum, which is nearly straight in F.
-        step = max(total / fall * (total / driving - 1), 0.9 * (pole - factor))
+        step = max(total / fall * (total / driving - 1) if min(total, fall) > 0 else -np.inf, 0.9 * (pole - factor))
         factor += step
         if abs(step) <= _LAST_STEP * (factor - pole) + _NO_STRENGTH * factor:
             return factor
@@ -162,10 +198,14 @@ def balance(
     if method == UPLIFT_VAN:
         factor = uplift_van(slices, count)
         return factor, 0.0, factor
-    driving = _net_driving(slices, count, arc, arc[2] > 0 and method != JANBU)
+    by_moments = arc[2] > 0 and method != JANBU
+    driving = _net_driving(slices, count, arc, by_moments)
     if driving == 0:
         return HIGHEST_FACTOR, 0.0, HIGHEST_FACTOR
-    simple = _ordinary(slices, count, kh, driving) if method == ORDINARY else _simplified(slices, count, driving)
+    held = _held(slices, count, by_moments)
+    simple = (
+        _ordinary(slices, count, kh, driving, held) if method == ORDINARY else _simplified(slices, count, driving, held)
+    )
     factor, force_ratio = simple, 0.0
     if method >= SPENCER and 0 < simple < HIGHEST_FACTOR:
         set_interslice_function(slices, count, method)

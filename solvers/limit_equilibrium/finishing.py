@@ -8,10 +8,10 @@ from ..errors import SolverError
 from ..gradient import Gradient
 from ..section.section import Section
 from ..solution import Solution
-from .equilibrium import balance
 from .exact import SlicedSoil
 from .gradients import gradient_of
 from .janbu import janbu_correction
+from .members import member_forces
 from .messages import with_search_messages, with_surface_messages, with_suspicions_as_warnings
 from .problem import FINAL_SLICES, HIGHEST_FACTOR, LEAST_UNSOLVED, REJECTED, TRIED, UPLIFT_VAN, Arc, copied
 from .search import LAST_STEP, ROUGH_STEP, Candidate, Family
@@ -42,17 +42,16 @@ def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, grad
         slices = soil.filled(slide.records)
         if thrusts:
             thrusts.fill(slices)
-        exact_factor, force_ratio, _ = balance(
-            slices, count, arc, problem.method, problem.kh, problem.water_weight, 0.0
-        )
+        exact_factor, force_ratio = soil.balance(slices, problem, arc)
         exact = replace(slide, records=slices, force_ratio=force_ratio)
         if is_rough:
             factor, slide = exact_factor, exact
         if gradients and factor < inf:
-            gradient = gradient_of(problem, soil, exact, factor, thrusts)
+            gradient = gradient_of(problem, family.strata, soil, exact, factor, thrusts)
     if factor == inf:
         return None
-    solution = with_surface_messages(Solution(factor, gradient, slide), section, family)
+    members = member_forces(section, problem, slide)
+    solution = with_surface_messages(Solution(factor, gradient, slide, members=members), section, family)
     return _corrected(solution) if problem.janbu_correction and factor < HIGHEST_FACTOR else solution
 
 

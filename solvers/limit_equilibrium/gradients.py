@@ -5,21 +5,22 @@ G(F, slices) = 0, and dF = −dG / (∂G/∂F). For the rigorous methods G mixes
 over so that λ drops out. The weight ψ of each slice's equation in G is its virtual velocity.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..gradient import Gradient, Key, PointValues
-from ..section.strength import ShearStrength
 from .exact import SlicedSoil
 from .frame import Frame
-from .problem import BISHOP, HIGHEST_FACTOR, ORDINARY, SPENCER, UPLIFT_VAN, Problem, Slices
+from .members import pull_back_forces
+from .problem import BISHOP, HIGHEST_FACTOR, ORDINARY, SPENCER, UPLIFT_VAN, Problem, Slices, copied
 from .rigorous import residuals
 from .side_water import pull_back_side_water
 from .slicing import face_at
 from .slide import Slide
-from .tabulation import is_under
+from .stratigraphy import Stratigraphy
 from .thrusts import Thrusts
 from .uplift_van import limited_slope
 
@@ -48,13 +49,18 @@ class _Partials(NamedTuple):
 
 
 def gradient_of(
-    problem: Problem, soil: SlicedSoil, slide: Slide, factor: float, thrusts: Thrusts | None = None
+    problem: Problem,
+    strata: Stratigraphy,
+    soil: SlicedSoil,
+    slide: Slide,
+    factor: float,
+    thrusts: Thrusts | None = None,
 ) -> Gradient:
     """The slide's slices hold this soil, balanced at this F. It has no gradient at zero or at its cap."""
     section, one, width = soil.base.section, slide.records, slide.records["width"]
     by = _partials(problem, slide, factor)
     # Where the pore pressure is capped, it follows the vertical stress.
-    lifted = one["pressure"] >= one["stress"] + one["pond"] + one["surcharge"]
+    lifted = one["pressure"] >= one["stress"] * (1 + section.kv) + one["pond"] + one["surcharge"]
     by_pressure = by.pressure - by.normal * one["length"]
     by_side_pond, by_water_weight = np.zeros(len(one)), 0.0
     if problem.method >= SPENCER and one["pond"].any():
@@ -69,21 +75,26 @@ def gradient_of(
         + by.normal * one["length"]
         + by_side_pond
     )
-    by_stress, by_weight_moment = by_surcharge + problem.kh * by_seismic, -by.moment * width
+    by_stress, by_weight_moment = by_surcharge * (1 + section.kv) + problem.kh * by_seismic, -by.moment * width
     by_weight = (by_stress[:, None] + problem.kh * by_weight_moment[:, None] * soil.height) * soil.thickness
 
-    of_base, water_at_base = ShearStrength(soil.base).pull_back(
-        by.cohesion, by.friction, 0 * width, by_pressure * ~lifted
-    )
+    of_base, water_at_base = soil.pull_back_base(one, slide.arc[2] > 0, by.cohesion, by.friction, by_pressure * ~lifted)
     of_body, water_in_body = soil.body.pull_back_weight(by_weight.ravel())
     totals: dict[Key, float] = {
         ("seismic", "kh"): float(by_seismic @ one["stress"] + by_weight_moment @ one["weight_moment"])
     }
     totals["water", "unit_weight"] = by_water_weight
+    totals["seismic", "kv"] = float(by_surcharge @ one["stress"])
+    by_applied = _by_point_forces(one, by, problem.method)
     for index, load in enumerate(section.loads):
-        totals["loads", index, "pressure"] = float(by_surcharge @ is_under(load, soil.ground[:, 0]))
+        by_load = by_surcharge
+        if load.direction == "normal":
+            by_load = by_load + (by_applied[1] - by.moment * (one["top"] - one["y"])) * width * one["rise"]
+        totals |= load.pull_back(index, soil.ground[:, 0], by_load)
     of_faces, by_face_pond = _of_faces(problem, slide.frame, one, by)
     gradient = of_base + of_body + of_faces + Gradient(totals)
+    if problem.ground is not None:
+        gradient += pull_back_forces(section, strata, problem, slide, factor, by_applied)
     if thrusts:
         gradient += thrusts.pull_back(by.moment)
     if section.water:
@@ -98,19 +109,46 @@ def _partials(problem: Problem, slide: Slide, factor: float) -> _Partials:
     if not 0 < factor < HIGHEST_FACTOR:
         zero = np.zeros(len(slide.records))
         return _Partials(0.0, zero, zero, zero, zero, zero, zero, zero)
+    passive = np.array([slide.records[f"passive_{name}"] for name in ("vertical", "horizontal", "moment")]) / factor
+    if is_held := passive.any():
+        slide = replace(slide, records=_with_active(slide.records, *passive))
     if problem.method == ORDINARY:
         by = _ordinary(slide.records, factor, problem.kh)
     elif problem.method == UPLIFT_VAN:
         by = _uplift_van(slide.records, factor)
     else:
         by = _sliced(slide, factor, problem.method)
-    return _Partials._make(-np.asarray(partial) / by.factor for partial in by)
+    by_factor = by.factor
+    if is_held:
+        by_factor -= float((_by_point_forces(slide.records, by, problem.method) * passive).sum()) / factor
+    return _Partials._make(-np.asarray(partial) / by_factor for partial in by)
+
+
+def _with_active(slices: Slices, vertical: Floats, horizontal: Floats, moment: Floats) -> Slices:
+    """A copy with these forces in place of the passive ones."""
+    one = copied(slices)
+    for name, force in (("vertical", vertical), ("horizontal", horizontal), ("moment", moment)):
+        one[name] += force
+        one[f"passive_{name}"] = 0.0
+    one["load_vertical"] += vertical
+    one["load_horizontal"] += horizontal
+    one["driving"] += vertical * one["sin"] + horizontal * one["cos"]
+    one["resisting"] += one["friction"] * (vertical * one["cos"] - horizontal * one["sin"])
+    one["strength"] += one["friction"] * vertical
+    return one
+
+
+def _by_point_forces(one: Slices, by: _Partials, method: int) -> Floats:
+    """By a point force's V, H and M on each slice. In the ordinary method its part of N′ is never cut off."""
+    by_normal = by.cohesion * one["friction"] / one["length"] if method == ORDINARY else 0.0
+    return np.array([by.vertical + by_normal * one["cos"], by.horizontal - by_normal * one["sin"], by.moment])
 
 
 def _ordinary(one: Slices, factor: float, kh: float) -> _Partials:
     """G = F Σ (arm · driving + M) − Σ arm (c l + t N′)."""
     arm = one["arm"]
-    normal = ((one["stress"] + one["surcharge"]) * one["cos"] - kh * one["stress"] * one["sin"]) * one["width"]
+    weight = one["stress"] * (1 + one["kv"]) + one["surcharge"]
+    normal = (weight * one["cos"] - kh * one["stress"] * one["sin"]) * one["width"]
     normal = np.maximum(normal - (one["pressure"] - one["pond"]) * one["length"], 0.0)
     net = float(arm @ one["driving"] + one["moment"].sum())
     vertical, horizontal, by_normal = (
@@ -118,6 +156,7 @@ def _ordinary(one: Slices, factor: float, kh: float) -> _Partials:
         factor * arm * one["cos"],
         -arm * one["friction"] * (normal > 0),
     )
+    normal += one["load_vertical"] * one["cos"] - one["load_horizontal"] * one["sin"]
     return _Partials(
         net, vertical, horizontal, factor + 0 * arm, -arm * one["length"], -arm * normal, 0 * arm, by_normal
     )

@@ -92,7 +92,15 @@ def is_skin(size: float, slide: Slide) -> bool:
     """Whether it is the infinite slope of a soil with no cohesion: very flat or very short, and with no load."""
     length = slide.arc_length
     is_thin = length < 5 * SHORTEST_SLIDE * size or slide.area < FLATTEST_SAG * length**2
-    return is_thin and not slide.records["surcharge"].any()
+    return is_thin and not _is_loaded(slide)
+
+
+def _is_loaded(slide: Slide) -> bool:
+    return bool(slide.records["surcharge"].any() or _has_point_force(slide))
+
+
+def _has_point_force(slide: Slide) -> bool:
+    return bool(slide.records["load_vertical"].any() or slide.records["load_horizontal"].any())
 
 
 def _adding(solution: Solution[Slide], warnings: list[str], notes: list[str], suspicions: list[str]) -> Solution[Slide]:
@@ -162,6 +170,11 @@ def _where_if_tiny(found: Candidate, slide: Slide) -> str:
     # In frictional soil the bearing capacity rises with the width, so it is least at the very edge of a load.
     if slide.arc_length < SMALL_STEP * found.family.strata.size and one["surcharge"].any() and one["friction"].all():
         return f"It is a bearing failure only {slide.depth:.2g} deep, at the edge of a load. Set least_depth."
+    if slide.arc_length < SMALL_STEP * found.family.strata.size and _has_point_force(slide):
+        return (
+            "It is under a line load, which has no width and so crushes any soil. Set least_depth, or give the load "
+            "as a pressure."
+        )
     return ""
 
 
@@ -169,7 +182,7 @@ def _step_height(found: Candidate, slide: Slide) -> float:
     """The height of the face that a slide is on, if both are tiny and no load drives it; or else zero."""
     strata = found.family.strata
     (run, rise), small = slide.line[-1] - slide.line[0], SMALL_STEP * strata.relief
-    if not 0 < -rise < small or slide.depth > small or slide.records["surcharge"].any():
+    if not 0 < -rise < small or slide.depth > small or _is_loaded(slide):
         return 0.0
     distance, x, y = strata.profile.T
     steep = -np.diff(y) > _SAME_FACE * -rise / run * np.diff(x)

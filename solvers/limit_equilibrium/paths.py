@@ -12,6 +12,7 @@ from ..arrays import Floats, Integers, Point
 from ..compiled import compiled
 from .cutting import cut_polyline
 from .equilibrium import LEAST_M_ALPHA, load_slices
+from .ground import add_ground
 from .problem import IMPENETRABLE, POND_LEFT, POND_RIGHT, Problem
 from .restrictions import first_crossed
 from .side_water import side_thrust
@@ -108,6 +109,8 @@ def _gains(
                 if can_follow(dip, dip) and first_crossed(problem, ends, straight) < 0:
                     count = shape_slices(problem, cut_polyline(problem, ends)[0], ends, straight)
                     count = fill_slices(problem, count)
+                    if count > 0:
+                        add_ground(problem, problem.ground, count, straight, False)
                     load_slices(slices, count, problem.kh)
                 gain = 0.0 if count > 0 else -np.inf
                 for index in range(count):
@@ -116,6 +119,8 @@ def _gains(
                         one.sin - force_ratio * one.cos
                     )
                     surplus = factor * one.driving - one.resisting
+                    surplus += one.passive_vertical * (one.sin - one.friction * one.cos / factor)
+                    surplus += one.passive_horizontal * (one.cos + one.friction * one.sin / factor)
                     if ponded:
                         water = (
                             side_thrust(one, -1.0, problem.water_weight)[0]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Point
+from .beds import along_the_beds
 from .circles import evaluate
 from .paths import worst_path
 from .problem import HIGHEST_FACTOR, JANBU
@@ -31,6 +32,7 @@ _FIRST_STEP, _ROUGH_STEP, _LAST_STEP = 0.03, 1.5e-3, 1e-4
 def rough_polylines(families: list[Family], circles: list[Candidate]) -> list[Candidate]:
     """The local minima among polylines of a few segments, the best first."""
     seeds = by_factor([_from_circle(circle) for circle in circles[:_MOST_CIRCLES]])
+    seeds += [seed for family in families for seed in along_the_beds(family.with_slice_count(_SLICES))]
     found = by_factor([_minimized_roughly(seed) for seed in seeds])
     best = by_factor(found + circles)
     if not best or not 0 < best[0].factor < HIGHEST_FACTOR:

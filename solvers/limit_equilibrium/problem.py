@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers
+from ..section.reinforcement import PIECES
 
 METHODS = ("ordinary", "bishop", "uplift-van", "janbu", "spencer", "morgenstern-price")
 ORDINARY, BISHOP, UPLIFT_VAN, JANBU, SPENCER, MORGENSTERN_PRICE = range(len(METHODS))
@@ -20,6 +21,12 @@ IMPENETRABLE = -1
 POND_LEFT, POND_RIGHT, SURCHARGE = range(3)
 # The last axis of `Problem.interfaces`: two ends, the rows that carry on from them or -1, and 1 if on the base.
 LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y, BEFORE, AFTER, IS_BASE = range(7)
+# As BEFORE, this marks the buried end of a member.
+MEMBER_END = -2
+VERTICAL, NORMAL = range(2)
+# The last axis of `Ground.strengths`: the multiple of the soil's envelope, and its beds. SPREAD is −1 if it has none.
+SCALE, BED_COHESION, BED_FRICTION, DIP, SPREAD = range(5)
+APEX, REACH, FIRST_SHEAR = range(3)
 # `Problem.counts`: surfaces tried, surfaces rejected, and the least Bishop's F of a circle with no rigorous solution.
 TRIED, REJECTED, LEAST_UNSOLVED = range(3)
 
@@ -46,14 +53,41 @@ SLICE = np.dtype(
             ),  # all that acts on it from outside: V, H, and M anticlockwise about (x, y)
             *("driving", "resisting", "strength", "arm"),  # see equilibrium.py
             *("spin", "couple"),  # see uplift_van.py
+            # The rest stay zero in a section with no `Ground`.
+            *("kv", "load_vertical", "load_horizontal"),  # line loads and active members; their M is in face_moment
+            *("passive_vertical", "passive_horizontal", "passive_moment"),  # V, H and M that F divides
+            *("scale", "normal", "apex"),  # of a curved envelope, or zero; σ on the base; the least σ with strength
         )
     ]
+)
+# A force at a point of the ground, or spread from `low` to `high` on an upright face, which it pushes `inward` (±1).
+LINE_LOAD = np.dtype([(name, np.float64) for name in ("x", "low", "high", "inward", "right", "up")])
+# A row of reinforcement: its head, its direction, and what it holds. It has no `pieces` of bond if both its ends hold.
+MEMBER = np.dtype(
+    [
+        *((name, np.float64) for name in ("x", "y", "right", "up", "length", "rupture", "plate", "starts")),
+        ("bond", np.float64, (PIECES + 1,)),
+        ("pieces", np.int64),
+        *((name, np.bool_) for name in ("is_pile", "is_tangent", "is_passive")),
+    ],
+    align=True,
 )
 
 
 def copied(slices: Slices) -> Slices:
     """NumPy copies records field by field, which is ten times as slow as this."""
     return np.frombuffer(bytearray(slices.tobytes()), SLICE)
+
+
+class Ground(NamedTuple):
+    """What a section has beyond c, tan φ, water and uniform vertical pressures. An array is empty if it is not used."""
+
+    kv: float
+    pressures: Floats  # (columns, 2, 2) the VERTICAL and the NORMAL loads, on a column's left and right
+    strengths: Floats  # (columns, layers, rows + 1, 2, 5) at the nodes of `Problem.soil`
+    envelopes: Floats  # (materials, ...) APEX, REACH and samples of τ: see envelopes.py
+    line_loads: Table
+    members: Table
 
 
 class Problem(NamedTuple):
@@ -88,3 +122,4 @@ class Problem(NamedTuple):
     cuts: Floats  # room for the x of its slices' sides
     slices: Slices
     counts: Floats
+    ground: Ground | None

@@ -51,11 +51,15 @@ def residuals(
         pivot = along + tan_theta * normal
         positive &= pivot > 0
         shear_deficit = tan_theta * force - shear
-        gain = (factor * one.driving - one.resisting - normal * shear_deficit) / pivot
+        surplus, surplus_f = factor * one.driving - one.resisting, one.driving
+        if one.passive_horizontal != 0 or one.passive_vertical != 0:
+            friction = one.friction * (one.passive_vertical * one.cos - one.passive_horizontal * one.sin) / factor
+            surplus += one.passive_vertical * one.sin + one.passive_horizontal * one.cos - friction
+            surplus_f += friction / factor
+            moment, moment_f = moment + one.passive_moment / factor, moment_f - one.passive_moment / factor**2
+        gain = (surplus - normal * shear_deficit) / pivot
         shear_gain = shear_deficit + tan_theta * gain
-        gain_f = (
-            one.driving - gain * one.cos - shear_gain * one.sin - normal * (tan_theta * force_f - shear_f)
-        ) / pivot
+        gain_f = (surplus_f - gain * one.cos - shear_gain * one.sin - normal * (tan_theta * force_f - shear_f)) / pivot
         gain_l = -normal * (one.arm * (force + gain) + tan_theta * force_l - shear_l) / pivot
         force, force_f, force_l = force + gain, force_f + gain_f, force_l + gain_l
         shear_gain_f, shear_gain_l = tan_theta * force_f - shear_f, one.arm * force + tan_theta * force_l - shear_l

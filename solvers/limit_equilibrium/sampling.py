@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..section.loads import Load
 from ..section.material import Material
+from ..section.reinforcement import Reinforcement
 from ..section.section import Section
+from ..section.strength_models import Bedded
 from ..section.water import WaterTable
 from ..solution import Solution
 from .bar_search import best_bars, is_near, rough_bars
@@ -26,6 +30,9 @@ from .slide import Slide
 _WEAKENINGS = ((0.0, 1.0), (1.0, 0.0), (0.6, 0.6), (0.2, 0.2), (0.1, 0.6), (0.6, 0.1), (2.5, 1.5))
 # And so, in turn, do these multiples of the loads and these additions to kh.
 _LOAD_SCALES, _MORE_KH = (0.0, 0.5, 2.0, 4.0), (-0.1, 0.1, 0.25)
+# And so do these multiples of each group of the members' numbers.
+_MEMBER_SCALES = (0.25, 0.6, 2.0)
+_CAPACITIES = (("spacing",), ("tensile_capacity",), ("plate_capacity",), ("bond", "adhesion", "friction_angle"))
 # Mechanisms are stored up to this ratio of the critical F, unless one within this share of their span already is.
 _STORED, _ALIKE = 1.4, 0.08
 # At most this many stored circles are minimized for a sample, if within this ratio of the best one.
@@ -49,8 +56,8 @@ class StoredCircles(NamedTuple):
 class Sampler:
     """For each sample, F is evaluated on the stored circles, and the near-critical ones are minimized.
 
-    The circles serve samples that differ from the means in the numbers of their soils, their loads' pressures and kh.
-    Another geometry or water, a field, or a non-circular surface gets the full search.
+    The circles serve samples that differ from the means in their soils, loads, members' capacities and shaking.
+    Another geometry, water, dip or member's line, a field, or a non-circular surface gets the full search.
     """
 
     settings: Settings
@@ -107,18 +114,36 @@ def _fixed_part(section: Section) -> object:
     if any(material.has_field for material in section.materials):
         return None
     lines = section.piezometric_lines, section.reference_lines, section.stages, section.forbidden_lines
-    return section.geometry, section.water, lines, [load.x for load in section.loads], section.kh == 0
+    loads = [load.x for load in section.loads], [load.at for load in section.line_loads], section.kh == 0
+    beds = [
+        (each.strength.dip, each.strength.spread) for each in section.materials if isinstance(each.strength, Bedded)
+    ]
+    return section.geometry, section.water, lines, loads, beds, [member.line for member in section.reinforcement]
 
 
 def _extremes(section: Section) -> Iterator[Section]:
     for scale in _LOAD_SCALES if section.loads else ():
-        yield replace(section, loads=tuple(replace(load, pressure=scale * load.pressure) for load in section.loads))
+        yield replace(section, loads=tuple(_scaled_load(load, scale) for load in section.loads))
+    for scale in _LOAD_SCALES if section.line_loads else ():
+        yield replace(section, line_loads=tuple(replace(load, force=scale * load.force) for load in section.line_loads))
+    for names, scale in product(_CAPACITIES, _MEMBER_SCALES) if section.reinforcement else ():
+        members = tuple(_scaled_member(member, names, scale) for member in section.reinforcement)
+        if members != section.reinforcement:
+            yield replace(section, reinforcement=members)
     for more in _MORE_KH if section.kh else ():
         yield replace(section, kh=max(section.kh + more, 0.0))
     in_use = {region.material for region in section.geometry.regions}
     for index in sorted(index for index in in_use if not section.materials[index].impenetrable):
         for material in dict.fromkeys(_scaled(section.materials[index], *scales) for scales in _WEAKENINGS):
             yield replace(section, materials=(*section.materials[:index], material, *section.materials[index + 1 :]))
+
+
+def _scaled_load(load: Load, scale: float) -> Load:
+    return replace(load, pressure=scale * load.pressure, end_pressure=load.end_pressure and scale * load.end_pressure)
+
+
+def _scaled_member(member: Reinforcement, names: tuple[str, ...], scale: float) -> Reinforcement:
+    return replace(member, **{name: scale * value for name in names if (value := getattr(member, name)) is not None})
 
 
 def _scaled(material: Material, cohesion: float, friction: float) -> Material:

@@ -43,7 +43,7 @@ def shape_slices(problem: Problem, cuts: int, vertices: int, arc: Arc) -> int:
 
 
 @inlined
-def _read(stack: Table, across: float, up: float) -> tuple[float, float, float, float]:
+def read_table(stack: Table, across: float, up: float) -> tuple[float, float, float, float]:
     """Cohesion, tan φ, pore pressure and overburden in a layer of a column, at shares of its width and thickness."""
     rows = len(stack) - 1
     row = max(min(int(up * rows), rows - 1), 0)
@@ -75,7 +75,7 @@ def _fill(
         roof, floor = floor, levels[layer, 0] + levels[layer, 1] * run
         if one.floor > floor - rounding and materials[layer] != IMPENETRABLE:
             up = min(max((one.floor - floor) / max(roof - floor, rounding), 0.0), 1.0)
-            cohesion, friction, pressure, stress = _read(stacks[layer], across, up)
+            cohesion, friction, pressure, stress = read_table(stacks[layer], across, up)
             strength = cohesion + friction * max(stress + one.pond + one.surcharge - pressure, 0.0)
             if strength < weakest:
                 weakest, one.material = strength, materials[layer]
@@ -114,7 +114,7 @@ def fill_slices(problem: Problem, count: int) -> int:
 
 
 @inlined
-def _pond_at(problem: Problem, x: float) -> tuple[float, float]:
+def pond_at(problem: Problem, x: float) -> tuple[float, float]:
     """The pond's pressure on the ground at x, and the level of that ground."""
     column, strip = interval_at(problem.columns, x), interval_at(problem.breaks, x)
     across = (x - problem.columns[column]) / (problem.columns[column + 1] - problem.columns[column])
@@ -138,7 +138,7 @@ def face_at(problem: Problem, count: int, side: int) -> tuple[float, float, floa
     if height <= rounding:
         return foot, 0.0, 0.0, sign, np.nan
     x = after.x - after.width / 2 if side < count else before.x + before.width / 2
-    pond, level = _pond_at(problem, x - sign * rounding)
+    pond, level = pond_at(problem, x - sign * rounding)
     if pond > 0:
         return foot, height, max(pond + problem.water_weight * (level - foot), 0.0), sign, level
     return foot, height, problem.water_weight * problem.crack_water * height if side == 0 else 0.0, sign, np.nan

@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, Point
 from ..section.geometry import Geometry
 from .frame import Frame
 from .interfaces import interfaces_of
+from .member_ends import buried_ends, member_outcrops, with_stations
 from .problem import IMPENETRABLE
 
 # A fine table has about this many columns and rows. It only guides the search; the critical surface is exact.
@@ -40,6 +41,7 @@ class Stratigraphy:
     least_depth: float
     fine: bool  # whether the soil's table needs more than the corners of each layer
     is_varied: bool  # whether a search needs more slices too, to see how the soil varies
+    members: tuple[tuple[Point, Point], ...]
 
     @cached_property
     def frame(self) -> Frame:
@@ -147,11 +149,24 @@ class Stratigraphy:
         loaded = np.column_stack([x, self.geometry.ground_level(x)])
         points = self.frame.inward(np.insert(ground, np.searchsorted(ground[:, 0], x), loaded, axis=0))
         points = points[:: self.direction]
-        return np.column_stack([np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T))), points])
+        profile = np.column_stack([np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T))), points])
+        if not self.members:
+            return profile
+        return with_stations(profile, member_outcrops(profile, self._member_lines), _SAME_PLACE * self.size)
+
+    @cached_property
+    def heads(self) -> Floats:
+        """Distances along the ground to where members come out of it. F jumps as the end of a slide passes one."""
+        return member_outcrops(self.profile, self._member_lines) if self.members else np.empty(0)
+
+    @property
+    def _member_lines(self) -> Floats:
+        return self.frame.inward(np.array(self.members, dtype=float))
 
     @cached_property
     def interfaces(self) -> Floats:
-        return interfaces_of(self.geometry, self.frame, self.profile[:, 1:], self.least_depth)
+        interfaces = interfaces_of(self.geometry, self.frame, self.profile[:, 1:], self.least_depth)
+        return np.vstack([interfaces, buried_ends(self.profile, self._member_lines)]) if self.members else interfaces
 
     @cached_property
     def outcrops(self) -> NDArray[np.bool_]:
@@ -162,7 +177,12 @@ class Stratigraphy:
     def key_points(self) -> Floats:
         """Distances along the ground to its main corners (Visvalingam 1993), its outcrops and its loads' edges."""
         profile = self.profile
-        corners, points = np.arange(len(profile)), profile[:, 1:]
+        corners = np.arange(len(profile))
+        if self.members:
+            turns = np.diff(np.angle(np.diff(profile[:, 1:], axis=0) @ [1, 1j]))
+            is_head = _distances(profile[1:-1, 0], np.sort([-np.inf, np.inf, *self.heads])) < _SAME_PLACE * self.size
+            corners = np.delete(corners, 1 + np.flatnonzero(is_head & (np.abs(turns) < _INSET)))
+        points = profile[corners, 1:]
         while len(corners) > _MOST_CORNERS:
             run, rise = np.diff(points, axis=0).T
             least = 1 + np.abs(run[:-1] * rise[1:] - run[1:] * rise[:-1]).argmin()

@@ -18,6 +18,7 @@ from ..section.strength import ShearStrength
 from ..section.water import PoreWater, WaterTable
 from ..solution import SearchLimits
 from .equilibrium import LEAST_M_ALPHA
+from .ground_tables import ground_of, has_ground
 from .kernel import kernel
 from .problem import FINAL_SLICES, METHODS, NODE, SLICE, Problem, Table
 from .restrictions import forbidden_rows, with_guides
@@ -85,12 +86,13 @@ def stratigraphy_for(section: Section, direction: int, least_depth: float = 0.0)
     return stratigraphy_of(
         section.geometry,
         direction,
-        tuple(x for load in section.loads for x in load.x),
+        (*(x for load in section.loads for x in load.x), *(load.at for load in section.line_loads)),
         _water_vertices(section),
         tuple(material.impenetrable for material in section.materials),
         least_depth,
         is_varied or not _is_linear(section),
         is_varied,
+        tuple(member.line for member in section.reinforcement),
     )
 
 
@@ -105,9 +107,10 @@ def build_problem(
     """A problem with its own room to work in, for surfaces of up to this many vertices."""
     pressure, pond = _water(strata, cast(Hashable, section.water))
     if is_plain(section, strata):
-        properties = _by_material(section, strata)
+        strength, properties = None, _by_material(section, strata)
     else:
-        properties, pressure = _by_soil(section, strata, pressure)
+        strength = ShearStrength(Soil(section, *strata.soil_points, pressure[strata.used_nodes]))
+        properties, pressure = _by_soil(strength, strata, pressure)
     table = np.empty(pressure.shape, NODE)
     _fill_table(table, strata.nodes, properties, pressure)
     strips, layers = strata.materials.shape
@@ -142,8 +145,9 @@ def build_problem(
         janbu_correction=False,
         line=np.empty((vertices, 2)),
         cuts=np.empty(most_cuts),
-        slices=np.empty(most_cuts, SLICE),
+        slices=np.zeros(most_cuts, SLICE),
         counts=np.array([0, 0, inf]),
+        ground=ground_of(section, strata, strength) if has_ground(section) else None,
     )
 
 
@@ -160,16 +164,16 @@ def _constants(material: Material) -> tuple[float, float, float, float]:
     return cohesion, tan(radians(min(angle, STEEPEST_FRICTION))), weight, nan if material.ru is None else ru
 
 
-def _by_soil(section: Section, strata: Stratigraphy, pressure: Floats) -> tuple[Floats, Floats]:
+def _by_soil(strength: ShearStrength, strata: Stratigraphy, pressure: Floats) -> tuple[Floats, Floats]:
     """The properties at the nodes, and their pore pressure. Layers that only pad a strip are left out."""
     used, properties = strata.used_nodes, np.zeros((*pressure.shape, 4))
-    soil = Soil(section, *strata.soil_points, pressure[used])
+    soil = strength.soil
     ru = np.maximum(soil.given("ru", nan), 0.0)
-    if _has_other_water(section):
+    if _has_other_water(soil.section):
         # Above the water the pressure stays negative, so that it is interpolated to zero at the right level.
         pressure, ru = np.zeros_like(pressure), np.full_like(ru, nan)
         pressure[used] = soil.pore_pressure() - soil.suction()
-    properties[used] = np.column_stack([*ShearStrength(soil).tangent(), soil.unit_weight(), ru])
+    properties[used] = np.column_stack([*strength.tangent(), soil.unit_weight(), ru])
     return properties, pressure
 
 
@@ -208,11 +212,7 @@ def _water(strata: Stratigraphy, water: PoreWater | None) -> tuple[Floats, Float
 @lru_cache(maxsize=4)
 def _surcharge(strata: Stratigraphy, loads: tuple[Load, ...]) -> Floats:
     x = strata.frame.outward_x((strata.columns[:-1, None] + strata.columns[1:, None]) / 2)
-    return sum((load.pressure * is_under(load, x) for load in loads), np.zeros_like(x))
-
-
-def is_under(load: Load, x: Floats) -> Floats:
-    return np.asarray(1.0 * ((x > min(load.x)) & (x < max(load.x))))
+    return sum((load.pressure_at(x) for load in loads), np.zeros_like(x))
 
 
 @lru_cache(maxsize=4)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from .cutting import ROUNDING, cut_arc, cut_polyline, interval_at
-from .equilibrium import balance
+from .ground import add_ground, balance_on
 from .janbu import janbu_correction
 from .kernel import inlined, kernel
 from .problem import (
@@ -188,9 +188,8 @@ def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int
     if count < 0:
         return np.inf, 0.0, count
     wet_faces(problem, count)
-    factor, force_ratio, simple = balance(
-        problem.slices, count, arc, problem.method, problem.kh, problem.water_weight, problem.least_m_alpha
-    )
+    add_ground(problem, problem.ground, count, arc, True)
+    factor, force_ratio, simple = balance_on(problem, problem.ground, count, arc)
     if factor == np.inf and arc[2] > 0:
         problem.counts[LEAST_UNSOLVED] = min(problem.counts[LEAST_UNSOLVED], simple)
     return factor, force_ratio, count

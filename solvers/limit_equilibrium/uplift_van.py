@@ -148,29 +148,35 @@ def limited_slope(sin_alpha: float, cos_alpha: float, friction: float, factor: f
 def uplift_van(slices: Slices, count: int) -> float:
     """Solve Σ arm · strength / (cos α (F + t tan α)) = Σ [arm · driving + spin (M + couple)] for F.
 
-    The limit on tan α keeps every term positive and falling, so there is one root at most.
+    The limit on tan α keeps every term positive and falling, so there is one root at most. Passive reinforcement
+    joins both sides, divided by F.
     """
-    driving = gross = factor = 0.0
+    driving = gross = factor = held = 0.0
     for index in range(count):
         one = slices[index]
         driving += one.arm * one.driving + one.spin * (one.moment + one.couple)
         gross += one.arm * (_BALANCED * one.stress * abs(one.sin) + _NO_STRENGTH * one.pond) * one.width
         factor += one.arm * one.strength
+        held -= one.arm * (one.passive_vertical * one.sin + one.passive_horizontal * one.cos)
+        held -= one.spin * one.passive_moment
     if not driving > gross:
         return HIGHEST_FACTOR
-    factor /= driving
+    factor = (factor + held) / driving
     for _ in range(_MOST_STEPS):
         if factor < _NO_STRENGTH:
             return 0.0
-        total = fall = 0.0
+        per_factor = 1 / factor
+        total, fall = held * per_factor, held * per_factor**2
         for index in range(count):
             one = slices[index]
             slope, _, by_factor = limited_slope(one.sin, one.cos, one.friction, factor)
             inverse = 1 / (one.cos * (factor + one.friction * slope))
-            total += one.arm * one.strength * inverse
-            fall += one.arm * one.strength * inverse**2 * one.cos * (1 + one.friction * by_factor)
+            passive = one.friction * one.passive_vertical * per_factor
+            term = one.arm * (one.strength + passive) * inverse
+            total += term
+            fall += (term * one.cos * (1 + one.friction * by_factor) + one.arm * passive * per_factor) * inverse
         # Newton's step on the reciprocal of the sum, which is nearly straight in F.
-        step = max(total / fall * (total / driving - 1), -0.9 * factor)
+        step = max(total / fall * (total / driving - 1) if min(total, fall) > 0 else -np.inf, -0.9 * factor)
         factor += step
         if abs(step) <= _LAST_STEP * factor:
             return min(factor, HIGHEST_FACTOR)

@@ -1,17 +1,18 @@
 """Check free-standing walls for overturning, which the methods of slices cannot see."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats
+from ..arrays import Floats, Point
+from ..section.capacity import capacities
 from ..section.section import Section
 from ..section.soil import Soil, overburden
 from ..section.strength import ShearStrength
 from .stratigraphy import Stratigraphy
-from .tabulation import is_under
 
 # Points at which the pressures on each side and on the base of a wall are summed.
 _POINTS = 24
@@ -40,7 +41,10 @@ def walls_in(section: Section, strata: Stratigraphy) -> tuple[Wall, ...]:
         material = section.materials[section.geometry.regions[index].material]
         cohesion, weight = material.cohesion, material.unit_weight
         if material.impenetrable or (
-            isinstance(cohesion, int | float) and isinstance(weight, int | float) and cohesion >= weight * height
+            material.strength is None
+            and isinstance(cohesion, int | float)
+            and isinstance(weight, int | float)
+            and cohesion >= weight * height
         ):
             rigid.append(index)
     return _walls(strata, tuple(rigid)) if rigid else ()
@@ -75,18 +79,53 @@ def eccentricity(section: Section, strata: Stratigraphy, wall: Wall, factor: flo
     """How far the resultant on a wall's base lies from its middle toward the toe, as a share of the base's width.
 
     The wall overturns above 1/2. The body is the block over the base, soil included, under Rankine's active and
-    passive pressures with c and tan φ divided by `factor`, the water, the loads and kh. Wall friction is left out.
+    passive pressures with c and tan φ divided by `factor`, the water, the loads, shaking and the members that
+    leave the block. Wall friction is left out.
     """
     width, shares = abs(wall.toe - wall.heel), (np.arange(_POINTS) + 0.5) / _POINTS
     outward = np.sign(wall.toe - wall.heel) * _BESIDE * strata.size
     x = wall.toe + shares * (wall.heel - wall.toe)
     points, top = np.column_stack([x, np.full(_POINTS, wall.base)]), section.geometry.ground_level(x)
     weight = overburden(section, points)
-    pressing = (weight + _cover(section, x) - _soil(section, strata, points).pore_pressure()) * width / _POINTS
+    pressing = (
+        (weight * (1 + section.kv) + _cover(section, x) - _soil(section, strata, points).pore_pressure())
+        * width
+        / _POINTS
+    )
     moment = pressing @ shares * width - section.kh * weight @ (top - wall.base) / 2 * width / _POINTS
     moment += _earth_moment(section, strata, wall, wall.toe + outward, factor, passive=True)
     moment -= _earth_moment(section, strata, wall, wall.heel - outward, factor, passive=False)
-    return float(0.5 - moment / (pressing.sum() * width)) if pressing.sum() > 0 else np.inf
+    total, back = pressing.sum(), np.sign(wall.heel - wall.toe)
+    for (at_x, at_y), (right, up) in _point_forces(section, wall, factor, abs(outward)):
+        total, moment = total - up, moment + back * ((at_y - wall.base) * right - (at_x - wall.toe) * up)
+    return float(0.5 - moment / (total * width)) if total > 0 else np.inf
+
+
+def _point_forces(section: Section, wall: Wall, factor: float, beside: float) -> Iterator[tuple[Point, Point]]:
+    """The place and the components of each line load, pressure on the face, and member's pull, on the wall's block."""
+    left, right = min(wall.toe, wall.heel) - beside, max(wall.toe, wall.heel) + beside
+    for line_load in section.line_loads:
+        if left < line_load.at < right:
+            level = section.geometry.ground_level(line_load.at + np.array([-beside, beside])).max()
+            yield (line_load.at, float(level)), line_load.components
+    ground = section.geometry.ground
+    x, y = (ground[1:] + ground[:-1]).T / 2
+    for load in section.loads:
+        if load.direction == "normal":
+            pushes = (
+                load.pressure_at(x) * np.diff(ground[:, 1]) * (x > max(left, load.x[0])) * (x < min(right, load.x[1]))
+            )
+            yield from (((x[at], y[at]), (pushes[at], 0.0)) for at in np.flatnonzero(pushes))
+    block = shapely.box(left, wall.base, right, ground[:, 1].max() + beside)
+    for capacity in capacities(section):
+        member, line = capacity.member, shapely.LineString(capacity.member.line)
+        for point in shapely.get_parts(line.intersection(block.exterior)):
+            along, (head, tip) = np.array([line.project(point)]), np.array(member.line)
+            outward = 1 if not block.covers(shapely.Point(member.points_at(along + beside)[0])) else -1
+            pull = outward * (tip - head) / member.length
+            if pull[0] * (wall.heel - wall.toe) > 0 and member.kind != "pile":
+                pull *= capacity.force(along)[0] / (factor if member.is_factored else 1.0)
+                yield (point.x, point.y), (pull[0], pull[1])
 
 
 def _earth_moment(
@@ -101,7 +140,7 @@ def _earth_moment(
     cohesion, friction = (part / factor for part in ShearStrength(soil).tangent())
     pressure = soil.pore_pressure()
     root = np.hypot(1, friction) + sign * friction
-    effective = np.maximum(overburden(section, points) + _cover(section, at) - pressure, 0.0)
+    effective = np.maximum(overburden(section, points) * (1 + section.kv) + _cover(section, at) - pressure, 0.0)
     lateral = np.maximum(root**2 * effective + sign * 2 * root * cohesion, 0.0) + pressure
     pond = float(section.water.ponding(np.array([[x, base + height]]))[0]) if section.water else 0.0
     depth = pond / section.water_unit_weight
@@ -119,4 +158,4 @@ def _cover(section: Section, x: Floats) -> Floats:
     """The pressure of the pond and the loads on the ground."""
     ground = np.column_stack([x, section.geometry.ground_level(x)])
     pond = section.water.ponding(ground) if section.water else np.zeros(len(x))
-    return sum((load.pressure * is_under(load, x) for load in section.loads), pond)
+    return sum((load.pressure_at(x) for load in section.loads), pond)

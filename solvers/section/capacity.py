@@ -1,7 +1,7 @@
 """What a row of reinforcement can carry, for each unit of length out of the plane."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import inf
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..arrays import Floats, Integers
 from ..errors import SectionError
 from ..gradient import Gradient, Key
 from .properties import COMPLEX_STEP, tan_degrees
-from .reinforcement import Reinforcement
+from .reinforcement import PIECES, Reinforcement
 from .section import Section
 from .soil import Soil
 from .stress_history import VerticalStress
@@ -18,8 +18,6 @@ from .stress_history import VerticalStress
 # What limits a member's force, by the index that `Capacity.limit` gives.
 LIMITS = ("rupture", "plate and bond", "pull-out", "shear")
 RUPTURE, PLATE, PULL_OUT, SHEAR = range(len(LIMITS))
-# A sheet's resistance is summed over this many pieces. It is nearly linear in each.
-_PIECES = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +25,13 @@ class Capacity:
     """At x from the head of the section's member `index`, of length L and with a resistance r to pulling out,
 
     T = min(tensile_capacity, plate_capacity + ∫₀ˣ r, ∫ₓᴸ r) / spacing.
+
+    `vertical_stress` is σv′ in the middle of each piece of a sheet, if it is already known.
     """
 
     section: Section
     index: int
+    vertical_stress: Floats | None = None
 
     @property
     def member(self) -> Reinforcement:
@@ -54,11 +55,16 @@ class Capacity:
         """Distances from the head, between which r is constant. Before the first there is none."""
         member = self.member
         bonded = member.length if member.bond_length is None else min(max(member.bond_length, 0.0), member.length)
-        return np.linspace(member.length - bonded, member.length, 2 if member.friction_angle is None else _PIECES + 1)
+        return np.linspace(member.length - bonded, member.length, 2 if member.friction_angle is None else PIECES + 1)
 
     def bond(self, start: Floats, end: Floats) -> Floats:
         """∫ r from each distance `start` to its `end`, for a member that can pull out."""
         return np.asarray(self._overlaps(start, end) @ self._resistance)
+
+    @property
+    def bond_to_stations(self) -> Floats:
+        """∫ r from the head to each of the `stations`."""
+        return np.append(0.0, np.cumsum(np.diff(self.stations) * self._resistance))
 
     def force(self, distances: Floats) -> Floats:
         return np.asarray(self._forces(distances).min(axis=0))
@@ -91,8 +97,9 @@ class Capacity:
         if member.friction_angle is not None:
             by_shear, friction = 2 * by_piece / spacing, tan_degrees(member.friction_angle + 1j * COMPLEX_STEP)
             totals["adhesion"] = by_shear.sum() * (member.adhesion >= 0)
-            totals["friction_angle"] = by_shear @ self._stress.value * friction.imag / COMPLEX_STEP
-            gradient = self._stress.gradient(by_shear * friction.real)
+            totals["friction_angle"] = by_shear @ self._vertical * friction.imag / COMPLEX_STEP
+            if by_shear.any():
+                gradient = _stress_along([self]).gradient(by_shear * friction.real)
         keyed: dict[Key, float] = {("reinforcement", self.index, name): float(each) for name, each in totals.items()}
         return gradient + Gradient(keyed)
 
@@ -112,14 +119,12 @@ class Capacity:
         member = self.member
         if member.friction_angle is None:
             return np.array([max(member.bond or 0.0, 0.0) / self._spacing])
-        shear = max(member.adhesion, 0.0) + self._stress.value * tan_degrees(member.friction_angle)
+        shear = max(member.adhesion, 0.0) + self._vertical * tan_degrees(member.friction_angle)
         return np.asarray(2 * shear / self._spacing)
 
     @cached_property
-    def _stress(self) -> VerticalStress:
-        points = self.member.points_at((self.stations[:-1] + self.stations[1:]) / 2)
-        band = np.full(len(points), self.member.length / _PIECES)
-        return VerticalStress.of(Soil.at(self.section, points, self.section.geometry.material_at(points), band))
+    def _vertical(self) -> Floats:
+        return _stress_along([self]).value if self.vertical_stress is None else self.vertical_stress
 
     @property
     def _rupture_key(self) -> str:
@@ -130,3 +135,38 @@ class Capacity:
         if self.member.spacing <= 0:
             raise SectionError(("reinforcement", self.index, "spacing"), "it must be above zero")
         return self.member.spacing
+
+
+def _stress_along(sheets: list[Capacity]) -> VerticalStress:
+    """In the middle of each piece of some sheets of one section."""
+    section = sheets[0].section
+    points = np.concatenate([each.member.points_at((each.stations[:-1] + each.stations[1:]) / 2) for each in sheets])
+    band = np.repeat([each.member.length / PIECES for each in sheets], PIECES)
+    return VerticalStress.of(Soil.at(section, points, section.geometry.material_at(points), band))
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """A section as a cache's key, by its identity: its fields need not be hashable."""
+
+    section: Section
+
+    def __hash__(self) -> int:
+        return id(self.section)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.section is self.section
+
+
+def capacities(section: Section) -> tuple[Capacity, ...]:
+    """Those of all the section's members. One solve asks for them several times."""
+    return _capacities(_Same(section)) if section.reinforcement else ()
+
+
+@lru_cache(maxsize=1)
+def _capacities(same: _Same) -> tuple[Capacity, ...]:
+    found = [Capacity(same.section, index) for index in range(len(same.section.reinforcement))]
+    if sheets := [each for each in found if each.member.friction_angle is not None]:
+        for sheet, stress in zip(sheets, _stress_along(sheets).value.reshape(-1, PIECES), strict=True):
+            found[sheet.index] = Capacity(same.section, sheet.index, stress)
+    return tuple(found)

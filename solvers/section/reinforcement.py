@@ -8,6 +8,9 @@ import numpy as np
 
 from ..arrays import Floats, Point
 
+# A sheet's resistance is summed over this many pieces. It is nearly linear in each.
+PIECES = 64
+
 
 @dataclass(frozen=True)
 class Reinforcement:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import shapely
 
 from ....solvers.section.section import Section
+from ....solvers.section.strength_models import Bedded
 from ....solvers.solution import SearchLimits, Solver
 from ..adapter import Effort
 from ..evaluating import Values, line, number, point, span
@@ -97,6 +98,12 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
 
     def method_warnings(self, model: ModelTable, section: Section) -> Iterator[str]:
         yield from _idle_lines(section)
+        bedded = [each.name for each in section.materials if isinstance(each.strength, Bedded)]
+        if model.surface in (None, "circular") and bedded:
+            yield (
+                f"{bedded[0]} has bedding, which a circle cannot follow, so F may be too high. "
+                'Check with surface = "noncircular" or solver = "srm".'
+            )
         if model.surface in (None, "circular") and model.method != "uplift-van" and (seam := weak_seam(section)):
             yield (
                 f"{seam} is a thin weak layer, which a circle cannot follow, so F may be too high. "
