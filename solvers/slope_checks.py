@@ -5,8 +5,6 @@ from .section.section import Section
 
 
 def check_soils(section: Section, purpose: str) -> None:
-    if purpose != "limit equilibrium":
-        _refuse_unmeshed(section, purpose)
     section.require(purpose, "unit_weight", "cohesion", "friction_angle", of_impenetrable=False)
     stacks = section.geometry.columns.materials.tolist()
     if all(section.materials[stack[-1]].impenetrable for stack in stacks):
@@ -28,12 +26,3 @@ def check_least_depth(section: Section, least_depth: float) -> None:
     levels = section.geometry.columns.levels
     if least_depth >= (thickest := float((levels[:, -1] - levels[:, 0]).max())):
         raise SectionError(("model", "least_depth"), f"the section is nowhere more than {thickest:.6g} thick")
-
-
-def _refuse_unmeshed(section: Section, purpose: str) -> None:
-    for index, each in enumerate(section.materials):
-        models = [model for model in (each.strength, each.strength_above_water) if model]
-        if each.tensile_strength is not None or any(model.is_curved or hasattr(model, "dip") for model in models):
-            raise SectionError(("materials", index), f"{purpose} does not take all that is given there")
-    if section.reinforcement:
-        raise SectionError(("reinforcement",), f"{purpose} does not take all that is given there")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..errors import SolverError
+from ..errors import SectionError, SolverError
 from ..mesh.mesh import Mesh
 from ..section.section import Section
 from ..slope_checks import check_soils
@@ -12,7 +12,7 @@ from ..strength_reduction.adaptivity import fitted_mesh
 from ..strength_reduction.collapse import Collapse
 from ..strength_reduction.reduction import HIGHEST_FACTOR, LEAST_FACTOR
 from .fitting import Pair, next_mesh, prepared, solve_pair
-from .scope import is_limited, scope_notes
+from .scope import is_limited, scope_notes, why_unbounded
 
 USUAL_GAP, USUAL_ELEMENTS = 0.005, 5000
 _FIRST_ELEMENTS, _GROWTH = 300, 2.0
@@ -67,7 +67,7 @@ def find_bounds(
     must have it as its `water` already. It raises `SectionError` for bad input, and `SolverError` if no mesh gives an
     upper bound.
     """
-    check_soils(section, "limit analysis")
+    _check(section)
     limits = limits or SearchLimits()
     series = [_refined(_Series(each), section, limits, gap, elements) for each in _directions(section, limits)]
     while True:
@@ -82,9 +82,16 @@ def find_bounds(
 
 def bounds_near(section: Section, limits: SearchLimits, collapses: Sequence[Collapse], elements: int) -> Bounds:
     """Both bounds on one mesh, fitted to mechanisms that are known already. kh points the way that the last slides."""
+    _check(section)
     direction = _directions(section, limits)[0] if limits.face else collapses[-1].direction
     mesh = prepared(fitted_mesh(section, collapses, [1.0] * len(collapses), elements), section, elements)
     return _concluded([_solved_on(mesh, _Series(direction), section, limits, _FINE)], section, limits, 0.0)
+
+
+def _check(section: Section) -> None:
+    check_soils(section, "limit analysis")
+    if cause := why_unbounded(section):
+        raise SectionError(("reinforcement" if section.reinforcement else "materials",), cause)
 
 
 def _directions(section: Section, limits: SearchLimits) -> tuple[int, ...]:

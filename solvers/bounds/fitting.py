@@ -81,7 +81,8 @@ def _gap(statics: Statics, lower: Lower, upper: Upper) -> Floats:
 
     It is nowhere negative, and by virtual work its integral is in proportion to the gap between the bounds.
     """
-    reduced, sine = Reduced.of(statics.strength, lower.factor), Reduced.of(statics.strength, upper.factor).sine
+    strength = statics.resistance.strength
+    reduced, sine = Reduced.of(strength, lower.factor), Reduced.of(strength, upper.factor).sine
     dilation = np.where(sine > _LEAST_SINE, upper.strain[:, 0] / np.maximum(sine, _LEAST_SINE), 0.0)
     rate = np.maximum(np.hypot(upper.strain[:, 1], upper.strain[:, 2]), dilation)
     stress = np.column_stack([reduced.intercept + reduced.sine * lower.stress[:, 0], -lower.stress[:, 1:]])

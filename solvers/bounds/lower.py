@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import SolverError
-from ..strength_reduction.interior_point import Program, State, Stepper, cold_start, residuals
+from ..strength_reduction.interior_point import Stepper
+from ..strength_reduction.program import Program, State, cold_start, residuals
 from ..strength_reduction.reduction import LEAST_FACTOR
-from ..strength_reduction.strength import Reduced
+from ..strength_reduction.resistance import Trial, followed
 from .statics import Statics
 
 _MOST_STEPS = 120
@@ -63,11 +64,11 @@ def _descend(
 
     The reserve κ is concave in 1/F, so Newton's steps come down on the root from above.
     """
-    weights, started_at, owed, short_steps = statics.elements.weights, math.inf, 0.0, 0
+    started_at, owed, short_steps = math.inf, 0.0, 0
     for _ in range(_MOST_STEPS):
-        reduced = Reduced.of(statics.strength, factor)
         if math.log(started_at / factor) > restart:
-            program, scale = _program(statics, reduced, direction, one_way)
+            trial = Trial(statics.resistance, factor).started(statics.pressure)
+            program, scale = _program(statics, trial, direction, one_way)
             state = start = cold_start(program, statics.pressure / scale)
             started_at, imbalance = factor, _imbalance(program, residuals(program, state).force)
         gaps = residuals(program, state)
@@ -75,42 +76,39 @@ def _descend(
             return None
         unbalanced = _imbalance(program, gaps.force) / imbalance
         stress = scale * np.column_stack([state.pressure, state.z[:, 1:]])
-        if unbalanced < _BALANCED and reserves(reduced, stress).min() >= 0:
+        if unbalanced < _BALANCED and trial.reserves(stress).min() >= 0:
             return Lower(float(factor * (1 - owed) * (owed < _OWED)), stress, state.rate)
-        by_strength, slope = reduced.pull_back(weights * state.rate / scale, weights * state.rate * state.pressure)
+        by, slope = trial.pull_back(program, state, scale)
         slope, most = max(slope, 1e-12), state.reserve + gaps.gap
         if gaps.gap < _STALLED * tolerance * slope:
             return None
         is_too_high = most < 0 and gaps.error < 2 * abs(most)
         if is_too_high or (gaps.error < tolerance * slope / 8 and state.reserve < tolerance * slope / 8):
-            owed = float(by_strength.cohesion @ statics.token) / (factor * slope)
+            owed = statics.token_part(by) / (factor * slope)
             factor *= (1 - tolerance) / min(1 - min(most, 0.0) / slope, _LONGEST_FALL)
             if factor < LEAST_FACTOR:
                 return Lower(0.0, stress, state.rate)
-            reduced = Reduced.of(statics.strength, factor)
-            program = replace(program, intercept=reduced.intercept / scale, sine=reduced.sine)
+            trial = replace(trial, factor=factor).following(scale * state.pressure)
+            program = trial.posed(program, scale)
             state = _backed_off(program, state._replace(reserve=state.reserve - most + tolerance * slope), start)
             gaps = residuals(program, state)
         state, share = stepper.step(program, state, gaps)
+        trial, program = followed(trial, program, state, scale)
         short_steps = short_steps + 1 if share < _SHORT_STEP else 0
     return None
 
 
-def reserves(reduced: Reduced, stress: Floats) -> Floats:
-    """The yield condition: c cos φ + p sin φ less the radius of Mohr's circle, which must not be negative."""
-    return np.asarray(reduced.intercept + reduced.sine * stress[:, 0] - np.hypot(stress[:, 1], stress[:, 2]))
-
-
-def _program(statics: Statics, reduced: Reduced, direction: int, one_way: bool) -> tuple[Program, float]:
+def _program(statics: Statics, trial: Trial, direction: int, one_way: bool) -> tuple[Program, float]:
     """The program in units of the soil's mean strength, and that unit."""
-    elements, pressure = statics.elements, statics.pressure
+    elements, pressure, reduced = statics.elements, statics.pressure, trial.reduced
     estimate = np.maximum(reduced.intercept + reduced.sine * pressure, _LEAST_SHEAR * pressure)
     estimate = np.maximum(estimate, statics.least_estimate)
     scale = float(np.average(estimate, weights=elements.weights * (statics.soft + 1e-12)))
     load = (statics.load + direction * statics.sideways) / scale
     # A body force of any size, in the direction of sliding, stops every slide the other way and helps no other.
     propped = elements.inner[:, 0].copy() if one_way else np.empty(0, dtype=np.int64)
-    return Program(elements, load, reduced.intercept / scale, reduced.sine, estimate / scale, propped, direction), scale
+    program = Program(elements, load, reduced.intercept / scale, reduced.sine, estimate / scale, propped, direction)
+    return trial.posed(program, scale), scale
 
 
 def _imbalance(program: Program, force: Floats) -> float:

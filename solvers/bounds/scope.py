@@ -2,12 +2,27 @@
 
 from collections.abc import Iterator
 
-from ..section.material import Material
+from ..errors import SectionError
+from ..section.material import DRY, Material
 from ..section.section import Section
 from ..section.water import WaterTable
 from ..solution import SearchLimits
 from ..strength_reduction.collapse import Collapse
+from ..strength_reduction.criteria import check_concave
 from ..strength_reduction.reduction import HIGHEST_FACTOR
+
+
+def why_unbounded(section: Section) -> str | None:
+    """What keeps the bounds from applying to this section, if anything does."""
+    if section.reinforcement:
+        return "the bounds do not cover reinforcement"
+    try:
+        check_concave(section)
+    except SectionError as error:
+        return (
+            f"the bounds do not cover a strength curve that steepens, as in {section.materials[int(error.key[1])].name}"
+        )
+    return None
 
 
 def is_limited(section: Section, limits: SearchLimits, collapse: Collapse) -> bool:
@@ -35,12 +50,20 @@ def scope_notes(section: Section, limits: SearchLimits, collapse: Collapse, high
             "which strength reduction solves too, and are no proof for the soil itself."
         )
     curved = section.water and not isinstance(section.water, WaterTable)
-    if curved or any(each.ru is not None or any(map(callable, vars(each).values())) for each in soils):
+    curved = curved or section.reference_lines or any(load.consolidation for load in section.loads)
+    if curved or any(map(_varies, soils)):
         yield "Pore pressure or soil that varies within an element is read at six points, and not bounded between."
 
 
+def _varies(soil: Material) -> bool:
+    numbers = (*vars(soil).values(), *(each for model in soil.models for each in model.numbers().values()))
+    has_kinks = soil.ru is not None or soil.water not in (None, DRY) or soil.strength_above_water is not None
+    return has_kinks or any(model.has_history for model in soil.models) or any(map(callable, numbers))
+
+
 def _dilates_less(soil: Material) -> bool:
-    dilation, friction = soil.dilation_angle, soil.friction_angle
-    if dilation is None or friction is None:
-        return False
-    return callable(dilation) or callable(friction) or dilation < friction
+    dilation = soil.dilation_angle
+    angles = [soil.friction_angle, *(model.numbers().get(("friction_angle",)) for model in soil.models)]
+    return dilation is not None and any(
+        callable(dilation) or callable(each) or dilation < each for each in angles if each is not None
+    )

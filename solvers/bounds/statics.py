@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
+from ..strength_reduction.criteria import Criteria
 from ..strength_reduction.elements import GAUSS
 from ..strength_reduction.loading import Loading
+from ..strength_reduction.resistance import ByResistance, Resistance
 from ..strength_reduction.strength import Strength
 from .stress_elements import StressElements
 
@@ -28,7 +30,7 @@ class Statics:
     """
 
     elements: StressElements
-    strength: Strength
+    resistance: Resistance
     load: Floats
     sideways: Floats
     token: Floats
@@ -55,9 +57,11 @@ class Statics:
         load += elements.force(pore[:, None] * [1.0, 0.0, 0.0])
         least = _TOKEN * _own_stress(inside)
         token = np.maximum(least - cohesion, 0.0)
+        strength = Strength(cohesion + token, friction, corner.strength.dilation)
+        criteria = Criteria.of(corner.shear, corner.soft, strength.dilation, least, inscribed=True)
         return cls(
             elements,
-            Strength(cohesion + token, friction, corner.strength.dilation),
+            Resistance(strength, criteria, least),
             load,
             elements.from_points(weight * [section.kh, 0.0]),
             token,
@@ -65,6 +69,14 @@ class Statics:
             _LEAST_ESTIMATE * least,
             corner.soft,
         )
+
+    def token_part(self, by: ByResistance) -> float:
+        """What the reserve owes to the token strengths, from its derivatives."""
+        _, criteria, added, _ = self.resistance
+        owed = float(by.strength.cohesion @ self.token)
+        if criteria and by.criteria:
+            owed += float((by.cohesion - by.strength.cohesion) @ added + by.criteria.token @ criteria.token)
+        return owed
 
 
 def _excess(at_corners: Floats, inside: Floats) -> Floats:

@@ -100,7 +100,7 @@ class StressElements(Elements):
         inside = (ends + _INSET * (ends[:, ::-1] - ends)).reshape(-1, 2)
         ponding = section.water.ponding(inside) if section.water else np.zeros(len(inside))
         shares = ponding.reshape(-1, 2, 1) * (run[:, ::-1] * [-1.0, 1.0])[:, None] / 2
-        shares += GroundEdges(section, ends[:, 0], ends[:, 1], _end_shapes).forces()
+        shares += GroundEdges(section.geometry, ends[:, 0], ends[:, 1], _end_shapes).forces(section)
         force = np.zeros(self.count + 1)
         force[self.numbers[self.ground]] = shares
         return force / self.length

@@ -33,7 +33,8 @@ def upper_bound(loading: Loading, direction: int, one_way: bool, guess: float, t
     # The loads and the pore pressure do their work by Gauss's rule, which is exact where they are linear.
     problem = loading.problem(direction, one_way, np.zeros(len(elements.weights)))
     # So is the dissipation, if each corner takes the mean strength under its shape function.
-    strength = Strength(*((part.reshape(-1, 3) @ GAUSS).ravel() for part in problem.strength))
-    limit = find_limit(replace(problem, elements=at_corners, strength=strength), guess, tolerance)
+    strength = Strength(*((part.reshape(-1, 3) @ GAUSS).ravel() for part in problem.resistance.strength))
+    resistance = problem.resistance._replace(strength=strength)
+    limit = find_limit(replace(problem, elements=at_corners, resistance=resistance), guess, tolerance)
     factor = min(max(limit.factor * (1 + tolerance), LEAST_FACTOR), HIGHEST_FACTOR)
     return Upper(factor, Collapse.of(elements, limit.velocity), at_corners.strain(limit.velocity))

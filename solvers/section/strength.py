@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers
+from ..errors import SectionError
 from ..gradient import Gradient, Key, PointValues
 from .properties import COMPLEX_STEP, STEEPEST_FRICTION, tan_degrees, values_at
 from .soil import Soil
@@ -15,6 +17,8 @@ from .strength_models import Bedded, Line, MohrCoulomb, StrengthModel, Stresses
 from .stress_history import VerticalStress, YieldStress
 
 _OWN = MohrCoulomb(0.0, 0.0)
+# A slope may rise by this share from one segment to the next, as typed numbers on one line do by rounding.
+_STRAIGHT = 1e-6
 
 
 class WeakPlanes(NamedTuple):
@@ -74,6 +78,36 @@ class ShearStrength:
             own = np.where(self._share(part) > 0, part.model.apex(part.numbers), -np.inf)
             apex[part.where] = np.maximum(apex[part.where], own)
         return apex
+
+    @cached_property
+    def knots(self) -> Floats:
+        """Rising values of σ between which the envelope is straight, (two or more, points), filled up with infinity."""
+        knots = [(part, each) for part in self._parts for each in part.model.knots(part.numbers)]
+        rows = np.full((len(knots) + 2, len(self.soil.points)), np.inf)
+        for row, (part, each) in zip(rows, knots, strict=False):
+            row[part.where] = np.where(self._share(part) > 0, each, np.inf)
+        rows = np.sort(rows, axis=0) if knots else rows
+        return rows[: max(int(np.isfinite(rows).any(axis=1).sum()), 2)]
+
+    def require_concave(self) -> None:
+        """Raise `SectionError` for a table that steepens, as the stresses that it allows are no convex set."""
+        for part in self._parts:
+            knots, before = part.model.knots(part.numbers), np.inf
+            for row, (start, end) in enumerate(pairwise(knots)):
+                slope = part.model.tangent(part.numbers, Stresses((start + end) / 2, 0.0, 0.0))[1]
+                if (slope > before + _STRAIGHT * np.abs(before)).any():
+                    cause = 'the curve steepens at this point, which only solver = "lem" can take'
+                    raise SectionError((*part.key, "points", row), cause)
+                before = slope
+
+    def pull_back_apex(self, by_apex: Floats) -> Gradient:
+        pointwise: dict[Key, PointValues] = {}
+        for part in (each for each in self._parts if each.model.is_curved and by_apex[each.where].any()):
+            weights = by_apex[part.where] * (part.model.apex(part.numbers) == self.apex[part.where])
+            for name, values in part.numbers.items():
+                slope = np.imag(part.model.apex({**part.numbers, name: values + 1j * COMPLEX_STEP})) / COMPLEX_STEP
+                pointwise[*part.key, *name] = PointValues(self.soil.points[part.where], weights * slope)
+        return Gradient.of_points(pointwise)
 
     def tangent(self, normal_stress: Floats | None = None) -> tuple[Floats, Floats]:
         """c and tan φ at each point. With no σ given, σv′ stands in for it."""

@@ -60,6 +60,10 @@ class StrengthModel:
         """The σ below which a curved envelope has no strength."""
         return -np.inf
 
+    def knots(self, numbers: Numbers) -> list[Any]:
+        """The values of σ between which a curved envelope is straight. One that is rounded has none."""
+        return []
+
     def scaled(self, cohesion: float, friction: float) -> Self:
         """A weaker or stronger model, much as if c and φ were multiplied by these. Its numbers must not be fields."""
         scales = dict.fromkeys(self._cohesive, cohesion) | dict.fromkeys(self._frictional, friction)
@@ -233,6 +237,9 @@ class ShearCurve(StrengthModel):
             rises = np.real(slope) > 0
             apex = np.maximum(apex, np.where(rises, -intercept / np.where(rises, slope, 1.0), -np.inf))
         return apex
+
+    def knots(self, numbers: Numbers) -> list[Any]:
+        return [numbers["points", row, 0] for row in range(len(self.points))]
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,8 @@ _STEEPEST_GRADING = 1.2
 _LEAST_EDGE = 0.2
 # The first mesh is finer within this share of the relief from sloping ground, and within its width from a load.
 _REACH = 1.0
+# It is also finer within this share of the longest member's length from any reinforcement.
+_MEMBER_REACH = 0.25
 # For that purpose, a ground line with more points than this is smoothed by this share of its relief.
 _MOST_GROUND_POINTS, _ROUGHNESS = 100, 0.02
 # A mesh around a slip surface is finer within this share of the least depth from it.
@@ -48,6 +50,9 @@ def first_mesh(section: Section, elements: int) -> Mesh:
     for index, (left, right) in enumerate(zip(ends[::2], ends[1::2], strict=True)):
         line = shapely.LineString([left, right])
         sources.append((line, right[0] - left[0] if index < len(section.loads) else line.length))
+    if members := section.reinforcement:
+        reach = _MEMBER_REACH * max(each.length for each in members)
+        sources.append((shapely.MultiLineString([each.line for each in members]), reach))
 
     densities = [_near(source, _REACH * reach) for source, reach in sources if reach > 0]
     samples, areas = _samples(geometry)

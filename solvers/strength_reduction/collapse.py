@@ -33,12 +33,16 @@ class Collapse:
         speeds = np.hypot(*at_points.T)
         fastest = float(speeds.max()) or 1.0
         shear_rate = np.hypot(*elements.strain(velocity)[:, 1:].T) / (fastest * elements.length)
-        # One loose element at the surface can be far faster than the slide, so speeds are weighed by their flux.
-        typical = elements.weights @ speeds**2 / (elements.weights @ speeds or 1.0)
         return cls(
             mesh=elements.mesh,
             velocity=velocity[elements.numbers[: len(elements.mesh.vertices)]] / fastest,
             shear_rate=shear_rate.reshape(-1, 3),
             direction=1 if elements.weights @ at_points[:, 0] >= 0 else -1,
-            depth=float(elements.depths[speeds >= _MOVING * typical].max()),
+            depth=float(elements.depths[speeds >= _MOVING * typical_speed(elements, velocity)].max()),
         )
+
+
+def typical_speed(elements: Elements, velocity: Floats) -> float:
+    """One loose element at the surface can be far faster than the slide, so speeds are weighed by their flux."""
+    speeds = np.hypot(*elements.at_points(velocity).T)
+    return float(elements.weights @ speeds**2 / (elements.weights @ speeds or 1.0))

@@ -15,9 +15,9 @@ from ..compiled import compiled
 Triple = tuple[float, float, float]
 
 # At φ = 0 the pressure is free, so its step carries a proximal term of this relative size.
-_PROXIMAL = 1e-6
+PROXIMAL = 1e-6
 # A point is central enough if its share of the gap is within this ratio of its target.
-_CENTRAL = 5.0
+CENTRAL = 5.0
 
 
 class Linearised(NamedTuple):
@@ -40,13 +40,13 @@ def linearise(z: Floats, s: Floats, sine: Floats, strength: Floats) -> Linearise
     axis, stretch, softness = np.empty((count, 3)), np.empty(count), np.empty(count)
     tangent, flow = np.empty((count, 3, 3)), np.empty((count, 3))
     for at in range(count):
-        z_size, s_size = _size(_row(z, at)), _size(_row(s, at))
+        z_size, s_size = _size(row_of(z, at)), _size(row_of(s, at))
         twice = np.sqrt(2 + 2 * (z[at, 0] * s[at, 0] + z[at, 1] * s[at, 1] + z[at, 2] * s[at, 2]) / (z_size * s_size))
         w0 = (z[at, 0] / z_size + s[at, 0] / s_size) / twice
         w1, w2 = (z[at, 1] / z_size - s[at, 1] / s_size) / twice, (z[at, 2] / z_size - s[at, 2] / s_size) / twice
         square, t = z_size / s_size, sine[at]
         h00, h01, h02 = square * (2 * w0 * w0 - 1), 2 * square * w0 * w1, 2 * square * w0 * w2
-        proximal = _PROXIMAL * max(1 / h00, 1 / max(strength[at], 1.0) ** 2)
+        proximal = PROXIMAL * max(1 / h00, 1 / max(strength[at], 1.0) ** 2)
         inverse = 1 / (h00 * proximal + t * t)
         # H_jk − H_0j H_0k ρ/D, written so that nothing cancels near yield.
         radial = 2 * square * (t * t - square * proximal) * inverse
@@ -93,9 +93,9 @@ def corrected_aim(linear: Linearised, z: Floats, s: Floats, dz: Floats, ds: Floa
     """Mehrotra's (1992) corrector: W (v \\ (target·e − W⁻¹Δz ∘ WΔs)) − z, with v = W s."""
     aim = np.empty((len(z), 3))
     for at in range(len(z)):
-        w, stretch = _row(linear.axis, at), linear.stretch[at]
-        r0, r1, r2 = _product(w, stretch, _row(dz, at), _row(ds, at))
-        back = _quotient(w, stretch, _row(z, at), _row(s, at), (target[at] - r0, -r1, -r2))
+        w, stretch = row_of(linear.axis, at), linear.stretch[at]
+        r0, r1, r2 = _product(w, stretch, row_of(dz, at), row_of(ds, at))
+        back = _quotient(w, stretch, row_of(z, at), row_of(s, at), (target[at] - r0, -r1, -r2))
         aim[at, 0], aim[at, 1], aim[at, 2] = back[0] - z[at, 0], back[1] - z[at, 1], back[2] - z[at, 2]
     return aim
 
@@ -105,13 +105,13 @@ def centring_aim(linear: Linearised, z: Floats, s: Floats, far_z: Floats, far_s:
     """Gondzio's (1996) corrector: what brings both eigenvalues of the far point's product near to the target."""
     aim = np.empty((len(z), 3))
     for at in range(len(z)):
-        w, stretch = _row(linear.axis, at), linear.stretch[at]
-        r0, r1, r2 = _product(w, stretch, _row(far_z, at), _row(far_s, at))
+        w, stretch = row_of(linear.axis, at), linear.stretch[at]
+        r0, r1, r2 = _product(w, stretch, row_of(far_z, at), row_of(far_s, at))
         radius = np.sqrt(r1 * r1 + r2 * r2) + 1e-300
         upper, lower = _pull(r0 + radius, target[at]), _pull(r0 - radius, target[at])
         turn = (upper - lower) / (2 * radius)
         wanted = (upper + lower) / 2, turn * r1, turn * r2
-        aim[at, 0], aim[at, 1], aim[at, 2] = _quotient(w, stretch, _row(z, at), _row(s, at), wanted)
+        aim[at, 0], aim[at, 1], aim[at, 2] = _quotient(w, stretch, row_of(z, at), row_of(s, at), wanted)
     return aim
 
 
@@ -120,7 +120,7 @@ def nearness(x: Floats, step: Floats) -> float:
     """One over the largest multiple of `step` that keeps every x in the cone; zero if there is no bound."""
     most = 0.0
     for at in range(len(x)):
-        size = _size(_row(x, at))
+        size = _size(row_of(x, at))
         x0, x1, x2 = x[at, 0] / size, x[at, 1] / size, x[at, 2] / size
         along = x0 * step[at, 0] - x1 * step[at, 1] - x2 * step[at, 2]
         share = (along + step[at, 0]) / (x0 + 1)
@@ -131,26 +131,26 @@ def nearness(x: Floats, step: Floats) -> float:
 
 @compiled
 def _pull(value: float, target: float) -> float:
-    return max(min(max(value, target / _CENTRAL), target * _CENTRAL) - value, -target * _CENTRAL)
+    return max(min(max(value, target / CENTRAL), target * CENTRAL) - value, -target * CENTRAL)
 
 
 @compiled
 def _product(w: Triple, stretch: float, z: Triple, s: Triple) -> Triple:
     """W⁻¹z ∘ Ws."""
-    a, b = _scaled((w[0], -w[1], -w[2]), 1 / stretch, z), _scaled(w, stretch, s)
+    a, b = scaled((w[0], -w[1], -w[2]), 1 / stretch, z), scaled(w, stretch, s)
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2], a[0] * b[1] + a[1] * b[0], a[0] * b[2] + a[2] * b[0]
 
 
 @compiled
 def _quotient(w: Triple, stretch: float, z: Triple, s: Triple, r: Triple) -> Triple:
     """W x, where W s ∘ x = r."""
-    v = _scaled(w, stretch, s)
+    v = scaled(w, stretch, s)
     x0 = (v[0] * r[0] - v[1] * r[1] - v[2] * r[2]) / (_size(z) * _size(s))
-    return _scaled(w, stretch, (x0, (r[1] - x0 * v[1]) / v[0], (r[2] - x0 * v[2]) / v[0]))
+    return scaled(w, stretch, (x0, (r[1] - x0 * v[1]) / v[0], (r[2] - x0 * v[2]) / v[0]))
 
 
 @compiled
-def _row(array: Floats, at: int) -> Triple:
+def row_of(array: Floats, at: int) -> Triple:
     return array[at, 0], array[at, 1], array[at, 2]
 
 
@@ -161,7 +161,7 @@ def _size(x: Triple) -> float:
 
 
 @compiled
-def _scaled(w: Triple, stretch: float, x: Triple) -> Triple:
+def scaled(w: Triple, stretch: float, x: Triple) -> Triple:
     across = w[1] * x[1] + w[2] * x[2]
     share = x[0] + across / (1 + w[0])
     return stretch * (w[0] * x[0] + across), stretch * (x[1] + share * w[1]), stretch * (x[2] + share * w[2])

@@ -1,6 +1,6 @@
 """Order the unknowns by nested dissection (George 1973): keep halving the elements, and solve the cuts last."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,9 @@ class Fronts(NamedTuple):
     `pivots[f]`. `in_parent` is each member's place in the parent's front. A leaf sums the elements
     `elements[element_starts[f]:element_starts[f + 1]]`, whose unknowns stand at `in_leaf`, or at −1 if they are held.
     Rows of the factor are stored from `factor_starts[f]`, and what is passed to the parent from `waiting_starts[f]`.
+
+    A link of stiffness k along a vector b adds k b bᵀ to a leaf. Those entries run from `entry_starts[f]`, and each has
+    its place in the front's matrix, its link, and its product of two of b's numbers.
     """
 
     starts: Integers
@@ -30,10 +33,19 @@ class Fronts(NamedTuple):
     in_leaf: Integers
     factor_starts: Integers
     waiting_starts: Integers
+    entry_starts: Integers
+    entry_places: Integers
+    entry_links: Integers
+    entry_products: Floats
 
 
-def dissect(mesh: Mesh, freedoms: Integers, held: Flags) -> tuple[Integers, Fronts]:
-    """Number the freedoms, which are listed by element. Those that are held all get the number after the last."""
+def dissect(
+    mesh: Mesh, freedoms: Integers, held: Flags, links: tuple[Integers, Any] | None = None
+) -> tuple[Integers, Fronts]:
+    """Number the freedoms, which are listed by element. Those that are held all get the number after the last.
+
+    `links` are an element near each link, and their vectors over the free freedoms, as the rows of a CSR matrix.
+    """
     depth = max(int(np.ceil(np.log2(len(freedoms) / _LEAF_ELEMENTS))), 0)
     # Fronts are first numbered as in a heap: 1 is the root, and k has the children 2k and 2k + 1.
     leaves = _leaves(mesh, depth) + 2**depth
@@ -42,9 +54,14 @@ def dissect(mesh: Mesh, freedoms: Integers, held: Flags) -> tuple[Integers, Fron
     rank = np.zeros(len(heap) + 1, dtype=np.int64)
     rank[heap[np.lexsort([-level, (heap + 1) << (depth - level)])]] = np.arange(len(heap))
 
+    hosts, rows, linked, values = np.empty(0, int), np.zeros(1, int), np.empty(0, int), np.empty(0)
+    if links:
+        hosts, rows, linked, values = links[0], links[1].indptr, links[1].indices, links[1].data
+    link = np.repeat(np.arange(len(hosts)), np.diff(rows))
+    users, used = np.append(leaves.repeat(freedoms.shape[1]), leaves[hosts[link]]), np.append(freedoms, linked)
     first, last = np.full(len(held), 2 ** (depth + 1)), np.zeros(len(held), dtype=np.int64)
-    np.minimum.at(first, freedoms, leaves[:, None])
-    np.maximum.at(last, freedoms, leaves[:, None])
+    np.minimum.at(first, used, users)
+    np.maximum.at(last, used, users)
     owner = last >> np.frexp(first ^ last)[1]
     free = np.flatnonzero(~held)
     free, count = free[np.argsort(rank[owner[free]], kind="stable")], len(free)
@@ -52,7 +69,7 @@ def dissect(mesh: Mesh, freedoms: Integers, held: Flags) -> tuple[Integers, Fron
     numbers[free] = np.arange(count)
 
     unknowns = numbers[freedoms]
-    front, members = _memberships(leaves, unknowns, owner[free], rank)
+    front, members = _memberships(users, numbers[used], owner[free], rank)
     keys = rank[front] * count + members
     starts = np.searchsorted(keys, np.arange(len(heap) + 1) * count)
     pivots = np.bincount(rank[owner[free]], minlength=len(heap))
@@ -64,6 +81,9 @@ def dissect(mesh: Mesh, freedoms: Integers, held: Flags) -> tuple[Integers, Fron
     children[rank[heap[level < depth]]] = rank[2:].reshape(-1, 2)
     elements = np.argsort(rank[leaves], kind="stable")
     sizes = np.diff(starts)
+    leaf = leaves[hosts[link]]
+    one, other = _pairs(np.argsort(rank[leaf], kind="stable"), rows[1:][link])
+    places = np.sort(place(leaf, numbers[linked])[np.array([one, other])], axis=0)
     return numbers, Fronts(
         starts,
         members,
@@ -75,13 +95,24 @@ def dissect(mesh: Mesh, freedoms: Integers, held: Flags) -> tuple[Integers, Fron
         np.where(unknowns < count, place(leaves[:, None], unknowns), -1),
         np.concatenate([[0], np.cumsum(pivots * sizes)]),
         _waiting_starts((2 * level + heap % 2)[np.argsort(rank[1:])], (sizes - pivots) ** 2),
+        np.searchsorted(rank[leaf[one]], np.arange(len(heap) + 1)),
+        places[0] * sizes[rank[leaf[one]]] + places[1],
+        link[one],
+        values[one] * values[other],
     )
+
+
+def _pairs(order: Integers, stops: Integers) -> tuple[Integers, Integers]:
+    """Each index in that order, paired with itself and with each later one before its stop."""
+    counts = stops[order] - order
+    one = np.repeat(order, counts)
+    return one, one + np.arange(len(one)) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def _memberships(leaves: Integers, unknowns: Integers, owners: Integers, rank: Integers) -> tuple[Integers, Integers]:
     """An unknown is in every front from the leaves of its elements up to its owner. The pairs come sorted."""
     count, found = len(owners), []
-    pairs = (leaves[:, None] * count + unknowns)[unknowns < count]
+    pairs = (leaves * count + unknowns)[unknowns < count]
     while len(pairs):
         pairs = np.sort(pairs)
         found.append(pairs := pairs[np.append(True, np.diff(pairs) > 0)])

@@ -13,8 +13,14 @@ from .dissection import Fronts, dissect
 
 # The barycentric coordinates of the Gauss points.
 GAUSS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
-# The shape functions there: the corners, and then the middles of the edges from corner 0, 1 and 2.
-SHAPES = np.hstack([GAUSS * (2 * GAUSS - 1), 4 * GAUSS * np.roll(GAUSS, -1, axis=1)])
+
+
+def shape_functions(at: Floats) -> Floats:
+    """At barycentric coordinates: of the corners, and then of the middles of the edges from corner 0, 1 and 2."""
+    return np.hstack([at * (2 * at - 1), 4 * at * np.roll(at, -1, axis=1)])
+
+
+SHAPES = shape_functions(GAUSS)
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,15 +24,17 @@ def scratch_for(fronts: Fronts) -> tuple[Floats, Floats, Floats]:
 
 @compiled
 def factorise(
-    fronts: Fronts, matrices: Floats, diagonal: Floats, factor: Floats, waiting: Floats, work: Floats
+    fronts: Fronts, matrices: Floats, diagonal: Floats, entries: Floats, factor: Floats, waiting: Floats, work: Floats
 ) -> None:
-    """Fill `factor` with U, where UᵀU = Σ matrices + diagonal, and with 1/U on its diagonal. The rest is scratch."""
+    """Fill `factor` with U, where UᵀU = Σ matrices + diagonal + the links' entries, and with 1/U on its diagonal."""
     for front in range(len(fronts.pivots)):
         first, pivots = fronts.starts[front], fronts.pivots[front]
         size = fronts.starts[front + 1] - first
         work[: size * size] = 0.0
         for entry in range(fronts.element_starts[front], fronts.element_starts[front + 1]):
             _add_element(work, size, matrices[fronts.elements[entry]], fronts.in_leaf[fronts.elements[entry]])
+        for entry in range(fronts.entry_starts[front], fronts.entry_starts[front + 1]):
+            work[fronts.entry_places[entry]] += entries[entry]
         for child in fronts.children[front]:
             if child >= 0:
                 places = fronts.in_parent[fronts.starts[child] + fronts.pivots[child] : fronts.starts[child + 1]]

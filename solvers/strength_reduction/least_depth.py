@@ -21,6 +21,7 @@ from ..section.section import Section
 from ..solution import SearchLimits
 from .collapse import Collapse
 from .loading import Loading
+from .resistance import ByResistance
 from .slip_surface import slide_of
 from .strength import Strength
 
@@ -66,12 +67,13 @@ class Penalty:
         frictional = self.loading.weight * self.depth * (strength.friction + _LEAST_FRICTION)
         return self.share * (strength.cohesion + frictional)
 
-    def pull_back(self, by_strength: Strength) -> tuple[Strength, Floats]:
+    def pull_back(self, by: ByResistance) -> tuple[ByResistance, Floats]:
         """The derivatives by the soil's own strength, and by its unit weight, from those by the raised strength."""
-        by_sum, loading = self.share * by_strength.cohesion, self.loading
+        by_sum, by_strength, loading = self.share * by.cohesion, by.strength, self.loading
         by_friction = by_strength.friction + by_sum * self.depth * loading.weight
         by_weight = by_sum * self.depth * (loading.strength.friction + _LEAST_FRICTION)
-        return Strength(by_strength.cohesion + by_sum, by_friction, by_strength.dilation), by_weight
+        by_strength = Strength(by_strength.cohesion + by_sum, by_friction, by_strength.dilation)
+        return by._replace(strength=by_strength, cohesion=by.cohesion + by_sum), by_weight
 
 
 def first_trial(section: Section, limits: SearchLimits) -> Floats:

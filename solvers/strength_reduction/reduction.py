@@ -10,8 +10,9 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers
 from ..errors import SolverError
 from .elements import Elements
-from .interior_point import Program, Residuals, State, Stepper, cold_start, residuals
-from .strength import Reduced, Strength
+from .interior_point import Stepper
+from .program import Program, Residuals, State, cold_start, residuals
+from .resistance import ByResistance, Resistance, Trial, followed, link_shares
 
 LEAST_FACTOR, HIGHEST_FACTOR = 0.01, 100.0
 # F changes by at most this ratio at a time.
@@ -52,7 +53,7 @@ class Problem:
     """
 
     elements: Elements
-    strength: Strength
+    resistance: Resistance
     load: Floats
     pressure: Floats
     soft: Flags
@@ -61,13 +62,21 @@ class Problem:
 
 
 class Limit(NamedTuple):
-    """The state at collapse, with the derivatives of F, which are zero where it is at one of its bounds."""
+    """The state at collapse, with the derivatives of F, which are zero where it is at one of its bounds.
+
+    `contact` is the σ at which each line touches a curved envelope, and `shares` are the links' forces over capacity.
+    """
 
     factor: float
     velocity: Floats
-    by_strength: Strength
+    by: ByResistance
     by_load: Floats
     steps: int
+    contact: Floats
+    shares: Floats
+
+    def at_bound(self, factor: float) -> "Limit":
+        return self._replace(factor=factor, by=self.by.times(0.0), by_load=np.zeros_like(self.by_load))
 
 
 def find_limit(problem: Problem, guess: float, tolerance: float) -> Limit:
@@ -81,9 +90,8 @@ def find_limit(problem: Problem, guess: float, tolerance: float) -> Limit:
 
 def _reduce(problem: Problem, factor: float, tolerance: float, control: StepControl) -> Limit | None:
     """Newton's method on 1/F, inside a bracket, while the interior-point method runs on."""
-    stepper, weights = Stepper(problem.elements, control.step_fraction), problem.elements.weights
-    reduced, started_at = Reduced.of(problem.strength, factor), factor
-    program, state, scale = _started(problem, reduced)
+    stepper, started_at = Stepper(problem.elements, control.step_fraction), factor
+    trial, program, state, scale = _started(problem, factor)
     safe, unsafe, short_steps = 0.0, math.inf, 0
     for steps in range(_MOST_STEPS):
         gaps = residuals(program, state)
@@ -91,47 +99,50 @@ def _reduce(problem: Problem, factor: float, tolerance: float, control: StepCont
             return None
         reserve = state.reserve + gaps.gap / 2
         if gaps.error < max(control.update_ratio * abs(reserve), tolerance) and _is_balanced(program, gaps, 1e-2):
-            by_strength, slope = reduced.pull_back(weights * state.rate / scale, weights * state.rate * state.pressure)
+            by, slope = trial.pull_back(program, state, scale)
             excess = reserve / max(slope, 1e-12)
             is_sign_known = gaps.error < abs(reserve) / 2
             if is_sign_known and factor == (HIGHEST_FACTOR if reserve > 0 else LEAST_FACTOR):
-                return _at_bound(factor, state, by_strength, steps)
+                return _limit(trial, program, state, by, steps).at_bound(factor if factor > 1 else 0.0)
             # Newton's last step leaves an error of the order of its square in F, but of its own order in the gradient.
             if abs(excess) < min(math.sqrt(tolerance) / 4, 40 * tolerance):
                 if gaps.error < tolerance * slope and _is_balanced(program, gaps, 100 * tolerance):
                     # The derivatives take that last step too, so that they obey the scaling laws of the F returned.
                     slope *= 1 - excess
                     by_load = -factor / (slope * scale) * state.velocity
-                    by_strength = Strength(*(part / slope for part in by_strength))
-                    return Limit(float(factor / (1 - excess)), state.velocity, by_strength, by_load, steps)
+                    limit = _limit(trial, program, state, by.times(1 / slope), steps)
+                    return limit._replace(factor=float(factor / (1 - excess)), by_load=by_load)
             elif gaps.error < control.update_ratio * abs(reserve):
                 if is_sign_known:
                     safe, unsafe = (factor, unsafe) if reserve > 0 else (safe, factor)
                 factor = _next_factor(factor, excess, safe, unsafe)
-                reduced = Reduced.of(problem.strength, factor)
                 if abs(math.log(factor / started_at)) > control.restart:
-                    (program, state, scale), started_at = _started(problem, reduced), factor
+                    (trial, program, state, scale), started_at = _started(problem, factor), factor
                 else:
-                    program = replace(program, intercept=reduced.intercept / scale, sine=reduced.sine)
+                    trial = replace(trial, factor=factor).following(scale * state.pressure)
+                    program = trial.posed(program, scale)
                     state = _recentred(
                         program, state._replace(reserve=state.reserve - reserve), problem.pressure / scale
                     )
                 gaps = residuals(program, state)
         state, share = stepper.step(program, state, gaps)
+        trial, program = followed(trial, program, state, scale)
         short_steps = short_steps + 1 if share < _STALLED_STEP else 0
         if short_steps > control.most_short_steps:
             return None
     return None
 
 
-def _started(problem: Problem, reduced: Reduced) -> tuple[Program, State, float]:
+def _started(problem: Problem, factor: float) -> tuple[Trial, Program, State, float]:
     """The program in units of the soil's mean strength, its central starting point, and that unit."""
+    trial = Trial(problem.resistance, factor).started(problem.pressure)
+    reduced = trial.reduced
     estimate = np.maximum(reduced.intercept + reduced.sine * problem.pressure, _LEAST_SHEAR * problem.pressure)
     scale = float(np.average(estimate, weights=problem.elements.weights * (problem.soft + 1e-12)))
     estimate = np.maximum(estimate / scale, _LEAST_ESTIMATE)
     parts = problem.load / scale, reduced.intercept / scale, reduced.sine, estimate
-    program = Program(problem.elements, *parts, problem.restrained, problem.direction)
-    return program, cold_start(program, problem.pressure / scale), scale
+    program = trial.posed(Program(problem.elements, *parts, problem.restrained, problem.direction), scale)
+    return trial, program, cold_start(program, problem.pressure / scale), scale
 
 
 def _recentred(program: Program, state: State, pressure: Floats) -> State:
@@ -155,6 +166,6 @@ def _next_factor(factor: float, excess: float, safe: float, unsafe: float) -> fl
     return min(max(wanted, LEAST_FACTOR), HIGHEST_FACTOR)
 
 
-def _at_bound(factor: float, state: State, like: Strength, steps: int) -> Limit:
-    nothing = Strength(*map(np.zeros_like, like))
-    return Limit(factor if factor > 1 else 0.0, state.velocity, nothing, np.zeros_like(state.velocity), steps)
+def _limit(trial: Trial, program: Program, state: State, by: ByResistance, steps: int) -> Limit:
+    shares = link_shares(bars, program, state) if (bars := trial.resistance.bars) else np.empty(0)
+    return Limit(trial.factor, state.velocity, by, state.velocity, steps, trial.normal_stress, shares)

@@ -12,14 +12,12 @@ from ..gradient import Gradient
 from ..mesh.mesh import Mesh
 from ..section.section import Section
 from ..solution import SearchLimits, Solution
-from .collapse import Collapse
-from .elements import elements_of
+from .collapse import Collapse, typical_speed
 from .least_depth import Penalty, Trials
 from .loading import RIGID_STRENGTH, Loading
 from .messages import place_of, warnings_about
 from .reduction import HIGHEST_FACTOR, Limit, find_limit
 from .slip_surface import slide_of
-from .strength import Strength
 
 # The penalty is multiplied by each of these in turn, for as long as the slide is under this share of the least depth.
 # The first nearly always serves; the rest are for heave and for soil with no strength.
@@ -55,7 +53,7 @@ def solve_on(
     """
     ways = _directions(section, limits)
     for rigid_strength in _RIGID_STRENGTHS:
-        loading = Loading.of(section, elements_of(mesh), rigid_strength)
+        loading = Loading.on(section, mesh, rigid_strength)
         if trials:
             slides = [_held_down(loading, group, way, limits, guess, tolerance) for group in trials for way in ways]
         else:
@@ -64,10 +62,9 @@ def solve_on(
         if loading.rigid_part(critical.limit) <= 2 * tolerance * critical.limit.factor:
             break
     limit, collapse, notes = critical.limit, critical.collapse, critical.notes
-    if limit.by_strength.cohesion @ loading.floor > limit.factor / 2:
+    if loading.token_part(limit) > limit.factor / 2:
         # Only the token strength of a soil that has none was holding the slope.
-        nothing = Strength(*map(np.zeros_like, limit.by_strength))
-        limit = limit._replace(factor=0.0, by_strength=nothing, by_load=np.zeros_like(limit.by_load))
+        limit = limit.at_bound(0.0)
     slide = slide_of(collapse) if limit.factor < HIGHEST_FACTOR else None
     if trials and slide:
         notes += (f"The mechanism{place_of(slide)} is held down by least_depth, so a shallower slide has a lower F.",)
@@ -75,7 +72,11 @@ def solve_on(
     by_weight = critical.by_weight if limit.factor else 0.0
     gradient = loading.gradient(limit, critical.direction, by_weight) if gradients else Gradient()
     diagnostics = {"solves": 1, "elements": len(mesh.triangles), "iterations": sum(each.limit.steps for each in slides)}
-    return Solution(limit.factor, gradient, collapse, warnings, diagnostics, notes, slide)
+    solution = Solution(limit.factor, gradient, collapse, warnings, diagnostics, notes, slide)
+    if loading.bars and 0 < limit.factor < HIGHEST_FACTOR:
+        speed = typical_speed(loading.elements, limit.velocity)
+        return replace(solution, members=loading.bars.forces(limit.shares, limit.factor, limit.velocity, speed))
+    return solution
 
 
 def _directions(section: Section, limits: SearchLimits) -> tuple[int, ...]:
@@ -110,9 +111,9 @@ def _held_down(
         scaled = replace(penalty, share=scale * penalty.share)
         slide = _converged(loading, direction, limits, scaled.cohesion, guess, tolerance)
         if slide.collapse.depth >= _TOO_SHALLOW * limits.least_depth or slide.limit.factor >= HIGHEST_FACTOR:
-            by_strength, by_weight = scaled.pull_back(slide.limit.by_strength)
+            by, by_weight = scaled.pull_back(slide.limit.by)
             collapse = replace(slide.collapse, trial_surface=_followed(trials, slide.collapse))
-            return _Slide(slide.limit._replace(by_strength=by_strength), direction, collapse, by_weight, slide.notes)
+            return _Slide(slide.limit._replace(by=by), direction, collapse, by_weight, slide.notes)
     raise SolverError(f"no slide as deep as least_depth = {limits.least_depth:g} was found")
 
 

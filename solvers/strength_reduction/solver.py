@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from ..errors import SectionError
 from ..mesh.mesh import Mesh
 from ..mesh.morphing import carried, moved
 from ..section.section import Section
@@ -10,6 +11,7 @@ from ..slope_checks import check_least_depth, check_soils
 from ..solution import SearchLimits, Solution
 from .adaptivity import first_mesh, fitted_mesh, like, mesh_around
 from .collapse import Collapse
+from .criteria import check_concave
 from .least_depth import Trials, first_trial, grouped_trials, next_trial
 from .messages import place_of
 from .reduction import HIGHEST_FACTOR
@@ -41,6 +43,11 @@ class StrengthReduction:
     def check(self, section: Section) -> None:
         check_soils(section, "strength reduction")
         check_least_depth(section, self.limits.least_depth)
+        check_concave(section)
+        for index, member in enumerate(section.reinforcement):
+            if member.kind == "pile":
+                cause = 'a pile resists by bending, which strength reduction does not model, so it needs solver = "lem"'
+                raise SectionError(("reinforcement", index, "kind"), cause)
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Collapse]:
         self.check(section)

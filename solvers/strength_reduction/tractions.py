@@ -44,27 +44,27 @@ def stretch_under(geometry: Geometry, load: LineLoad) -> tuple[float, float]:
 class GroundEdges:
     """Each edge runs from its `right` end to its `left`, and `shapes` gives its nodes' shares of a force along it."""
 
-    section: Section
+    geometry: Geometry
     right: Floats
     left: Floats
     shapes: Callable[[Floats], Floats] = quadratic_shapes
 
-    def forces(self) -> Floats:
+    def forces(self, section: Section) -> Floats:
         """From the pressures and the line loads, (edges, nodes, 2)."""
         forces = np.zeros((len(self.right), self.shapes(ALONG).shape[-1], 2))
-        for load in self.section.loads:
+        for load in section.loads:
             forces += sum(getattr(load, name) * unit for name, unit in self._of_pressure(load).items())
-        for each in self.section.line_loads:
-            forces += self.spread(stretch_under(self.section.geometry, each))[..., None] * each.components
+        for each in section.line_loads:
+            forces += self.spread(stretch_under(self.geometry, each))[..., None] * each.components
         return forces
 
-    def pull_back(self, by_forces: Floats) -> Gradient:
+    def pull_back(self, section: Section, by_forces: Floats) -> Gradient:
         totals: dict[Key, float] = {}
-        for index, load in enumerate(self.section.loads):
+        for index, load in enumerate(section.loads):
             for name, unit in self._of_pressure(load).items():
                 totals["loads", index, name] = float((unit * by_forces).sum())
-        for index, each in enumerate(self.section.line_loads):
-            shares = self.spread(stretch_under(self.section.geometry, each))
+        for index, each in enumerate(section.line_loads):
+            shares = self.spread(stretch_under(self.geometry, each))
             totals |= each.pull_back(index, *np.einsum("en,end->d", shares, by_forces).tolist())
         return Gradient(totals)
 
@@ -87,7 +87,7 @@ class GroundEdges:
         push = self._inward * [load.direction == "normal", 1.0]
         if load.direction == "normal":
             # A vertical step counts if it lies between the load's ends, and not if it is at one of them.
-            margin = _ROUNDING * np.ptp(self.section.geometry.ground[:, 0])
+            margin = _ROUNDING * np.ptp(self.geometry.ground[:, 0])
             is_step = np.abs(right - left) < margin
             covered = np.where(is_step, (load.x[0] + margin < right) & (right < load.x[1] - margin), covered)
             along = np.where(is_step, ALONG, along)
@@ -101,7 +101,7 @@ class GroundEdges:
 
     @cached_property
     def _distances(self) -> Floats:
-        ground = shapely.LineString(self.section.geometry.ground)
+        ground = shapely.LineString(self.geometry.ground)
         return np.asarray(shapely.line_locate_point(ground, shapely.points([self.right, self.left]))[..., None])
 
 

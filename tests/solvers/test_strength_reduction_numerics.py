@@ -32,7 +32,7 @@ def test_the_factorisation_agrees_with_scipy_on_a_random_matrix(size):
     matrices, diagonal = roots @ roots.transpose(0, 2, 1), random.uniform(size=elements.count)
     right_side = random.normal(size=elements.count + 1)
     factor, waiting, work = scratch_for(elements.fronts)
-    factorise(elements.fronts, matrices, diagonal, factor, waiting, work)
+    factorise(elements.fronts, matrices, diagonal, np.empty(0), factor, waiting, work)
 
     places = np.repeat(elements.unknowns, 12, axis=1).ravel(), np.tile(elements.unknowns, 12).ravel()
     whole = coo_array((matrices.ravel(), places)).tocsc()[:-1, :-1] + diags_array(diagonal)
