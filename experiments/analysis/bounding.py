@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ...solvers.arrays import Floats
-from ...solvers.errors import SolverError
+from ...solvers.errors import SectionError, SolverError
 from ...solvers.section.section import Section
 from ...solvers.solution import SearchLimits
 from ..common.errors import InputError
@@ -48,10 +48,13 @@ def check_boundable(study: Study) -> None:
         raise InputError(study.source, "--bounds", cause)
 
 
-def bounds_at_means(study: Study, wetted: Section, value: float) -> tuple[tuple[float, float], Messages]:
+def bounds_at_means(study: Study, wetted: Section, value: float) -> tuple[tuple[float, float] | None, Messages]:
     """The bounds on the section, whose flow is its water, and what they say of the F that its solver gave."""
     from ...solvers.bounds.bracket import find_bounds
+    from ...solvers.bounds.scope import why_unbounded
 
+    if cause := why_unbounded(wetted):
+        return None, Messages((f"F has no bounds, as {cause}. Compare the two slope solvers instead.",))
     model = study.tables.model
     found = _found(find_bounds, wetted, model, study.means)
     said = Messages()
@@ -104,7 +107,7 @@ def excuse(model: ModelTable, limited: bool, excess: float) -> str | None:
 def _bracket(task: PhysicsTask, find: Finder, point: Floats) -> Bracket | None:
     try:
         found = _found(find, task.wetted(task.section(point)), task.tables.model, task.inputs.values(point))
-    except SolverError:
+    except (SectionError, SolverError):
         return None
     return Bracket(found.low, found.high, found.limited, found.solves)
 

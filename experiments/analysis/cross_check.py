@@ -30,9 +30,12 @@ def checked_by_limit_analysis(bound: Bound, answer: Answer, options: Options) ->
     if not (isinstance(first_order, FormResult) and first_order.design_points and 0 < answer.pf < 1):
         return Messages()
     from ...solvers.bounds.bracket import find_bounds
+    from ...solvers.bounds.scope import why_unbounded
 
     design = first_order.design_points[0]
     point = bound.model.inputs.points(design.point[None])
+    if cause := why_unbounded(task.section(point[0])):
+        return Messages(notes=(f"{_UNCHECKED} {cause}.",))
     # Under kh, each direction has its own meshes.
     if spare_solves(bound, options) < 1 + _MOST_SOLVES * (2 if bound.study.tables.seismic else 1):
         return Messages(notes=(f"{_UNCHECKED} --max-calls left too few solves.",))

@@ -29,7 +29,10 @@ def with_bounds(bias: MeshBias, bound: Bound, spare: float) -> MeshBias:
     if len(finest.collapse.trial_surface):
         return replace(bias, unbounded="bounds cannot be held to least_depth")
     from ...solvers.bounds.bracket import bounds_near
+    from ...solvers.bounds.scope import why_unbounded
 
+    if cause := why_unbounded(task.section(finest.point)):
+        return replace(bias, unbounded=cause)
     elements = round(BOUNDS_REFINEMENT * FROZEN_ELEMENTS)
     wet = with_frozen_flow(task, basis, bound.session, bound.ledger, MESH_REFINEMENT**2)
     find = partial(bounds_near, collapses=[finest.collapse], elements=elements)

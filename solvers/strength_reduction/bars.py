@@ -19,7 +19,7 @@ _USUAL_PLATE, _NARROWEST_PLATE = 0.05, 1e-3
 _COMPRESSION = 1e-5
 # No capacity is taken as more than this many times the force at which something else must give way.
 _AMPLE = 2.0
-# A member is at a limit if it gives way at more than this share of the slide's speed.
+# A member is at a limit if it gives way at more than this share of the slide's speed, or is that near rupture.
 _GIVING = 0.01
 NOT_AT_A_LIMIT = "none"
 
@@ -80,10 +80,10 @@ class Bars:
             gradient += each.pull_back(by_rupture, by_plate, mesh.start[here], mesh.end[here], by_pieces)
         return gradient
 
-    def forces(self, shares: Floats, factor: float, velocity: Floats, speed: float) -> tuple[MemberForce, ...]:
-        """Each member's greatest force, from its links' `shares` of their capacity. The slide moves at `speed`."""
+    def forces(self, shares: Floats, velocity: Floats, speed: float) -> tuple[MemberForce, ...]:
+        """Each member's greatest force before any division by F, from its links' `shares`. The slide has that `speed`."""
         mesh, found = self.mesh, []
-        force = (shares * self.reduced(factor)).reshape(2, -1)
+        force = (shares * self.capacity).reshape(2, -1)
         moved = (self.operator @ velocity).reshape(2, -1)
         for index, each in enumerate(self.members):
             here = mesh.member == index
@@ -95,6 +95,8 @@ class Bars:
             most, limit = max(float(tension.max()), 0.0), int(work.argmax())
             is_giving = work.sum() > _GIVING * speed * most > 0
             at = (stretching if is_giving and limit == RUPTURE else tension).argmax()
+            if not is_giving and most > (1 - _GIVING) * each.rupture:
+                is_giving, limit = True, RUPTURE
             x, y = each.member.points_at(mesh.start[here][at : at + 1])[0].tolist()
             found.append(MemberForce(index, most, LIMITS[limit] if is_giving else NOT_AT_A_LIMIT, (x, y)))
         return tuple(found)

@@ -41,6 +41,12 @@ def warnings_about(
         yield f"F is 0{place}: {_cause_of_zero(loading, collapse)}"
     elif collapse.depth < _SKIN_DEPTH * height and not least_depth:
         yield f"The mechanism{place} is a thin skin, as in soil with no cohesion. Set least_depth for a deeper one."
+    ignored = loading.shear.is_curved & loading.soil.has("dilation_angle")
+    for index in np.unique(loading.soil.material[ignored]):
+        yield (
+            f"The dilation_angle of {loading.section.materials[index].name} is not applied to its curved envelope, "
+            "which dilates fully, so F may be too high. To allow for it, give a lower envelope."
+        )
     if loading.rigid_part(limit) > _RIGID_SHARE * limit.factor:
         yield (
             f"The slide{place} breaks through impenetrable material, which is too thin to act as rigid, so F is too "

@@ -75,7 +75,7 @@ def solve_on(
     solution = Solution(limit.factor, gradient, collapse, warnings, diagnostics, notes, slide)
     if loading.bars and 0 < limit.factor < HIGHEST_FACTOR:
         speed = typical_speed(loading.elements, limit.velocity)
-        return replace(solution, members=loading.bars.forces(limit.shares, limit.factor, limit.velocity, speed))
+        return replace(solution, members=loading.bars.forces(limit.shares, limit.velocity, speed))
     return solution
 
 
