@@ -81,7 +81,7 @@ class Bars:
         return gradient
 
     def forces(self, shares: Floats, velocity: Floats, speed: float) -> tuple[MemberForce, ...]:
-        """Each member's greatest force before any division by F, from its links' `shares`. The slide has that `speed`."""
+        """Each member's greatest force before any division by F, from its links' `shares` and the slide's `speed`."""
         mesh, found = self.mesh, []
         force = (shares * self.capacity).reshape(2, -1)
         moved = (self.operator @ velocity).reshape(2, -1)

@@ -54,7 +54,8 @@ class Program:
     def parts(self, of_bounds: Floats) -> list[Floats]:
         """Views of a slack or a multiplier: for the supports, the links' lower and upper ends, and the facets."""
         first, links = len(self.restrained), len(self.links.size) if self.links else 0
-        return np.split(of_bounds, [first, first + links, first + 2 * links])
+        middle, last = first + links, first + 2 * links
+        return [of_bounds[:first], of_bounds[first:middle], of_bounds[middle:last], of_bounds[last:]]
 
 
 class State(NamedTuple):
