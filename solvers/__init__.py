@@ -13,10 +13,11 @@ if TYPE_CHECKING:
     from .interface.solving import solve_bounds, solve_lem, solve_seepage, solve_srm
     from .limit_equilibrium.surfaces import Circle
     from .section.loads import LineLoad, Load
-    from .section.material import Material, Preconsolidation, VanGenuchten
+    from .section.material import Gardner, Material, Preconsolidation, VanGenuchten
     from .section.reinforcement import Reinforcement
     from .section.section import FlowBoundary
     from .section.strength_models import Bedded, HoekBrown, MohrCoulomb, PowerLaw, Shansep, ShearCurve, UndrainedTable
+    from .section.time import Initial, Series, Time
     from .solution import SlideGeometry
 
 __all__ = [
@@ -24,7 +25,9 @@ __all__ = [
     "Bounds",
     "Circle",
     "FlowBoundary",
+    "Gardner",
     "HoekBrown",
+    "Initial",
     "LineLoad",
     "Load",
     "Material",
@@ -34,11 +37,13 @@ __all__ = [
     "Reinforcement",
     "Section",
     "SectionError",
+    "Series",
     "Shansep",
     "ShearCurve",
     "SlideGeometry",
     "Solution",
     "SolverError",
+    "Time",
     "UndrainedTable",
     "VanGenuchten",
     "solve_bounds",
@@ -72,6 +77,10 @@ _HOMES = {
     "Shansep": ".section.strength_models",
     "ShearCurve": ".section.strength_models",
     "UndrainedTable": ".section.strength_models",
+    "Gardner": ".section.material",
+    "Initial": ".section.time",
+    "Series": ".section.time",
+    "Time": ".section.time",
     "SlideGeometry": ".solution",
 }
 

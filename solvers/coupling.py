@@ -1,13 +1,12 @@
 """A slope solver that takes its pore pressures and ponded water from steady flow."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Generic
 
-from .section.material import HYDRAULIC_PROPERTIES, Material
 from .section.section import Section, drawn_down
 from .seepage.flow import Flow
+from .seepage.inputs import hydraulic_part, is_hashable
 from .seepage.solver import Seepage
 from .solution import Mechanism, Solution, Solver
 
@@ -47,21 +46,11 @@ def _under(flow: Solution[Flow], section: Section) -> Section:
 def flow_in(flow: Seepage, section: Section) -> Solution[Flow]:
     """A kept flow, unless a permeability is a field that cannot be a key. Heads do not depend on the water's weight."""
     hydraulic = hydraulic_part(section)
-    fields = [value for soil in hydraulic.materials for value in (soil.permeability, soil.permeability_ratio)]
-    solve = _solved if all(isinstance(value, Hashable) for value in fields) else _solved.__wrapped__
+    solve = _solved if is_hashable(hydraulic) else _solved.__wrapped__
     solution = solve(flow, hydraulic)
     if section.water_unit_weight == solution.mechanism.unit_weight:
         return solution
     return replace(solution, mechanism=replace(solution.mechanism, unit_weight=section.water_unit_weight))
-
-
-def hydraulic_part(section: Section) -> Section:
-    """The section without anything that heads do not depend on."""
-    materials = tuple(
-        Material(soil.name, **{name: getattr(soil, name) for name in HYDRAULIC_PROPERTIES})
-        for soil in section.materials
-    )
-    return Section(section.geometry, materials, boundaries=section.boundaries, cutoffs=section.cutoffs)
 
 
 @lru_cache(maxsize=_KEPT_FLOWS)

@@ -17,6 +17,7 @@ _SPEED = (
     "bounds",
     "limit_equilibrium",
     "seepage",
+    "transient",
     "reliability",
     "retraining",
     "workflows",

@@ -82,7 +82,7 @@ def _with_permeability(material: Material, permeability: float) -> Material:
     return replace(material, permeability=float(permeability))
 
 
-def _timed(work: Callable[[], Value], repeats: int = 5) -> tuple[Value, float]:
+def cpu_timed(work: Callable[[], Value], repeats: int = 5) -> tuple[Value, float]:
     """The result and the least processor time, which leaves out compiling."""
     seconds = []
     for _ in range(repeats):
@@ -104,7 +104,7 @@ def _cases() -> Figure:
 
 def _dam() -> Iterator[Figure]:
     section = load_study(CASES / f"seepage/{_DAM}.toml").section()
-    solution, seconds = _timed(lambda: Seepage().solve(section, gradients=False))
+    solution, seconds = cpu_timed(lambda: Seepage().solve(section, gradients=False))
     error = solution.value / _DAM_DISCHARGE - 1
     measured = f"{error:+.2%} in {seconds:.3f} s, with meshing"
     yield Figure("Discharge through the 24/4/16 dam", measured, "within 0.5%", abs(error) <= _DAM_ACCURACY)
@@ -119,7 +119,7 @@ def _against_xslope(section: Section, seconds: float, elements: float) -> Iterat
     left, bottom, right, top = section.geometry.bounds
     like_ours = np.sqrt(4 / np.sqrt(3) * (right - left) * (top - bottom) / elements)
     for mesh, size in (("with as many elements", like_ours), ("on a mesh four elements wide", (right - left) / 4)):
-        discharge, peer_seconds = _timed(partial(_xslope_discharge, section, float(size)))
+        discharge, peer_seconds = cpu_timed(partial(_xslope_discharge, section, float(size)))
         ratio = peer_seconds / seconds
         measured = f"{ratio:.1f} times as fast; it gives {discharge / _DAM_DISCHARGE - 1:+.2%} in {peer_seconds:.3f} s"
         yield Figure(f"The same, against xslope {mesh}", measured, _SPEED_TARGET, ratio >= 10)
@@ -137,14 +137,14 @@ def _xslope_discharge(section: Section, size: float) -> float:
         "seepage_bc": {"specified_heads": heads, "exit_face": exit_face},
         "gamma_water": section.water_unit_weight,
     }
-    with _silenced():
+    with silenced():
         polygons = [{"coords": list(section.geometry.outline), "mat_id": 0}]
         elements = mesh.build_mesh_from_polygons(polygons, size, "tri3")
         return float(seep.run_seepage_analysis(seep.build_seep_data(elements, model, check_inputs=False))["flowrate"])
 
 
 @contextlib.contextmanager
-def _silenced() -> Iterator[None]:
+def silenced() -> Iterator[None]:
     """gmsh writes to the standard output of the process, past Python's."""
     kept = os.dup(1)
     with Path(os.devnull).open("w") as nowhere, contextlib.redirect_stdout(nowhere):
@@ -159,7 +159,7 @@ def _silenced() -> Iterator[None]:
 def _random_soils(kind: str, levee: Section, count: int) -> Figure:
     sections = with_random_permeabilities(levee, count)
     solver = Seepage().frozen([levee, *sections[:4]])
-    balances, seconds = _timed(lambda: list(_mass_balances(solver, sections)), repeats=1)
+    balances, seconds = cpu_timed(lambda: list(_mass_balances(solver, sections)), repeats=1)
     failed = count - len(balances)
     measured = f"{failed} failed; {1000 * seconds / count:.0f} ms each; imbalance beyond rounding {max(balances):.1g}"
     return Figure(f"{count:,} random soils on a layered levee, with {kind}", measured, "no failed solve", failed == 0)
@@ -178,13 +178,13 @@ def _coupled() -> Figure:
     slope = LimitEquilibrium("bishop", "circular").for_sampling([replace(levee, water=flow.solve(levee).mechanism)])
     solver = WithFlow(slope, flow)
     solver.solve(levee, gradients=False)
-    _, seconds = _timed(lambda: [solver.solve(section, gradients=False) for section in sections], repeats=1)
+    _, seconds = cpu_timed(lambda: [solver.solve(section, gradients=False) for section in sections], repeats=1)
     return Figure("Flow and a Bishop search on that levee, for one sample", f"{1000 * seconds / len(sections):.0f} ms")
 
 
 def _ten_times_finer() -> Figure:
     levee, costs = layered_levee(), []
     for fineness in (1, 10):
-        solution, seconds = _timed(partial(Seepage().frozen([levee], fineness).solve, levee))
+        solution, seconds = cpu_timed(partial(Seepage().frozen([levee], fineness).solve, levee))
         costs.append(f"{seconds:.3f} s on {solution.diagnostics['elements']:,} elements")
     return Figure("Flow through that levee with gradients, and at ten times the size", "; ".join(costs))

@@ -27,6 +27,7 @@ SUITES = {
     "srm-cases": Suite("srm"),
     "lem-cases": Suite("lem"),
     "seepage-cases": Suite("seepage"),
+    "transient-cases": Suite("transient"),
     "fault-cases": Suite("faults"),
     "formula-cases": Suite("formulas", {"surrogate": False}),
     "formula-surrogate-cases": Suite("formulas", {}),

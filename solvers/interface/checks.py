@@ -101,7 +101,9 @@ def _field(value: Any, annotation: Any, key: Key) -> Any:
         return points(value, key)
     if key[-1] in ("x", "center", "near"):
         return pair(value, key)
-    if key[-1] == "consolidation" and isinstance(value, Iterable):
+    if key[-1] == "table":
+        return points(value, key, 1)
+    if key[-1] in ("consolidation", "times", "values") and isinstance(value, Iterable):
         return tuple(number(each, key) for each in value)
     may_be_field = any(get_origin(each) is Callable for each in allowed)
     return value if may_be_field and callable(value) else number(value, key)

@@ -55,6 +55,7 @@ class Solution(_Solved):
         gradient: Its exact derivatives, by places in the `Section` such as "materials.clay.cohesion", "kh" or
             "loads.0.pressure". Those by angles are per degree. A place that is missing needs differences.
         slide: Where a slope's slide lies, or None for a flow.
+        time: When the value holds, in a section with `time`.
         warnings, notes: What could change the value, and what else is worth knowing.
 
     Example:
@@ -69,6 +70,7 @@ class Solution(_Solved):
     output: str
     gradient: Mapping[str, float] = field(repr=False)
     slide: SlideGeometry | None = field(repr=False)
+    time: float | None = field(default=None, repr=False)
 
     def _figures(self) -> dict[str, object]:
         figures: dict[str, object] = {"output": self.output, "value": self.value}

@@ -15,6 +15,7 @@ from ..section.material import DRY, Material
 from ..section.piezometric import TABLE, PiezometricLine
 from ..section.placing import check_placing
 from ..section.reinforcement import Reinforcement
+from ..section.time import Time
 from ..section.water import WaterTable
 from .checks import along_x, check_material, check_member, number, part, points
 
@@ -44,12 +45,13 @@ class Section:
     Args:
         regions: Pairs of a `Material` and its polygon. They must tile the section, though a lens may lie in its host.
         water_table: Its points, in order along x. Water stands wherever it is above the ground.
-        boundaries: Each `FlowBoundary` of steady flow. A slope takes its pore pressures from that, and has no table.
+        boundaries: Each `FlowBoundary` of a flow. A slope takes its pore pressures from that, and has no table.
         cutoffs: Lines that flow cannot cross.
         piezometric_lines: Lines of total head, by the names that materials give as their `water`.
         water_unit_weight: By default for kN and m.
         loads, line_loads, reinforcement: Each `Load`, `LineLoad` and `Reinforcement`.
         kh, kv: The pseudo-static coefficients.
+        time: With a `Time`, the flow is followed from time 0, and its boundaries may have series.
 
     Raises:
         SectionError: With the place and the cause of a fault.
@@ -74,6 +76,7 @@ class Section:
     reinforcement: Sequence[Reinforcement] = ()
     kh: float = 0.0
     kv: float = 0.0
+    time: Time | None = None
     _built: core.Section = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -119,7 +122,10 @@ class Section:
             reinforcement=self._parts("reinforcement", Reinforcement),
             kh=number(self.kh, ("kh",)),
             kv=number(self.kv, ("kv",)),
+            time=None if self.time is None else part(self.time, Time, ("time",)),
         )
+        if built.time is None and any(each.series for each in built.boundaries):
+            raise SectionError(("time",), "a boundary has a series, so it is needed")
         for index, load in enumerate(built.loads):
             if load.x[0] > load.x[1]:
                 raise SectionError(("loads", index, "x"), "it must run from left to right")

@@ -1,7 +1,8 @@
 """Solve a section. Each solver is imported only when it is asked for."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from ..limit_equilibrium.surfaces import Circle, Polyline, TensionCrack
 from ..section import section as core
@@ -9,6 +10,9 @@ from ..solution import SearchLimits, Solver
 from .checks import choice, number, pair, part, points
 from .results import Bounds, Solution
 from .section import Points, Section, built, own_key, own_keys
+
+if TYPE_CHECKING:
+    from ..transient.slopes import WithTransientFlow
 
 Face: TypeAlias = Literal["left", "right"]
 Method: TypeAlias = Literal["ordinary", "bishop", "janbu", "spencer", "morgenstern-price"]
@@ -66,7 +70,8 @@ def solve_lem(
         crack if crack.depth else None,
         _limits(face, least_depth, entry, exit),
     )
-    return _of_slope(section, CrossChecked(solver) if cross_check else solver, gradients)
+    scout = replace(solver, method="bishop", surface="circular") if shape == "noncircular" else solver
+    return _of_slope(section, CrossChecked(solver) if cross_check else solver, gradients, scout)
 
 
 def solve_srm(
@@ -89,11 +94,14 @@ def solve_srm(
     """
     from ..strength_reduction.solver import StrengthReduction
 
-    return _of_slope(section, StrengthReduction(limits=_limits(face, least_depth)), gradients)
+    limits = _limits(face, least_depth)
+    return _of_slope(section, StrengthReduction(limits=limits), gradients, _circles(section, limits))
 
 
 def solve_bounds(section: Section, *, face: Face | None = None, gap: float = 0.005) -> Bounds:
     """A lower and an upper bound on the factor of safety, by limit analysis with associated flow.
+
+    In a section with `time`, they are for the moment at which Bishop's F is least.
 
     Args:
         section, face: As for `solve_lem`.
@@ -113,7 +121,12 @@ def solve_bounds(section: Section, *, face: Face | None = None, gap: float = 0.0
     from ..bounds.bracket import find_bounds
 
     with own_keys(section):
-        wet, of_flow = _with_its_flow(built(section))
+        if search := _circles(section, _limits(face)):
+            in_time = _in_time(search, None)
+            worst = in_time.solve(built(section), gradients=False)
+            wet, of_flow = in_time.wetted(built(section), worst.diagnostics["time"]), worst.warnings
+        else:
+            wet, of_flow = _with_its_flow(built(section))
         found = find_bounds(wet, _limits(face), gap=number(gap, ("gap",)))
     said: dict[str, Any] = {"warnings": (*of_flow, *found.warnings), "notes": found.notes}
     return Bounds(low=float(found.low), high=float(found.high), _section=wet, _mechanism=found.collapse, **said)
@@ -127,7 +140,7 @@ def solve_seepage(
     depth: float | None = None,
     gradients: bool = True,
 ) -> Solution:
-    """Steady flow between the section's `boundaries`, with its free surface.
+    """Flow between the section's `boundaries`, with its free surface. It is steady unless the section has `time`.
 
     Args:
         section: What to solve. Each material needs its permeability.
@@ -147,8 +160,9 @@ def solve_seepage(
         1.000
     """
     from ..seepage.solver import Seepage
+    from ..transient.solver import TransientSeepage
 
-    solver = Seepage(
+    solver = (TransientSeepage if built(section).time else Seepage)(
         output=choice(output, Output, ("output",)),
         at=None if at is None else pair(at, ("at",)),
         depth=None if depth is None else number(depth, ("depth",)),
@@ -163,10 +177,30 @@ def _limits(face: Face | None, least_depth: float = 0.0, entry: Any = None, leav
     return SearchLimits(side, number(least_depth, ("least_depth",)), first, last)
 
 
-def _of_slope(section: Section, solver: Solver[Any], gradients: bool) -> Solution:
+def _of_slope(section: Section, solver: Solver[Any], gradients: bool, scout: Solver[Any] | None) -> Solution:
+    if built(section).time:
+        in_time = _in_time(solver, None if scout == solver else scout)
+        solution = _solved(section, built(section), in_time, "factor of safety", gradients)
+        return replace(solution, _section=in_time.wetted(built(section), solution.time))
     with own_keys(section):
         wet, of_flow = _with_its_flow(built(section))
     return _solved(section, wet, solver, "factor of safety", gradients, of_flow)
+
+
+def _circles(section: Section, limits: SearchLimits) -> Solver[Any] | None:
+    """For a flow in time, a quick search that finds when F is least."""
+    if not built(section).time:
+        return None
+    from ..limit_equilibrium.solver import LimitEquilibrium
+
+    return LimitEquilibrium(limits=limits)
+
+
+def _in_time(slope: Solver[Any], scout: Solver[Any] | None) -> "WithTransientFlow[Any]":
+    from ..transient.slopes import WithTransientFlow
+    from ..transient.solver import TransientSeepage
+
+    return WithTransientFlow(slope, TransientSeepage(), scout)
 
 
 def _with_its_flow(section: core.Section) -> tuple[core.Section, tuple[str, ...]]:
@@ -193,6 +227,7 @@ def _solved(
             ".".join(map(str, key)): float(total) for key, total in totals.items() if hasattr(section, str(key[0]))
         },
         slide=found.slide,
+        time=found.diagnostics.get("time"),
         warnings=(*said, *found.warnings),
         notes=found.notes,
         _section=wet,

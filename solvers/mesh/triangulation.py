@@ -100,6 +100,18 @@ def triangulate(
             raise SolverError(f"the mesh would need over {MOST_ELEMENTS:,} elements")
         if done == _MOST_PASSES:
             raise SolverError("the mesh cannot be made as fine as was asked")
+    return _mesh(frame, geometry, vertices, triangles)
+
+
+def connect(geometry: Geometry, lines: Sequence[Sequence[Point]], on_lines: Floats, inside: Floats) -> Mesh:
+    """The constrained Delaunay mesh of the section's own vertices and these, with none added whatever its angles."""
+    frame = _Frame.of(geometry)
+    vertices, segments = _skeleton(frame, geometry, lines, list(map(tuple, on_lines)))
+    vertices = np.vstack([vertices, np.unique(frame.inward(list(map(tuple, inside))), axis=0)])
+    return _mesh(frame, geometry, *_delaunay(vertices, segments, None)[:2])
+
+
+def _mesh(frame: _Frame, geometry: Geometry, vertices: Floats, triangles: Integers) -> Mesh:
     anticlockwise = triangles if frame.scale[0] > 0 else triangles[:, ::-1].copy()
     centroids = frame.outward(vertices[triangles].mean(axis=1))
     materials = np.concatenate([*map(geometry.material_at, np.array_split(centroids, len(centroids) // _BATCH + 1))])

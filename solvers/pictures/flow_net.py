@@ -10,6 +10,7 @@ from ..section.section import Section
 from ..seepage.flow import Flow
 from ..seepage.outline import noise
 from ..seepage.stream import stream_function
+from ..transient.flow import Snapshot
 from .section import WATER_COLOUR, stations
 
 _HEAD_COLOUR, _FACE_COLOUR = "#8a3b12", "#d1791b"
@@ -26,7 +27,9 @@ def draw_flow_net(axes: Axes, section: Section, flow: Flow) -> None:
     is_idle = flow.state.fixed & ~held & ~flow.state.seeps & (flow.state.equations.conditions.supply == 0)
     pressure = flow.heads - grid.points[:, 1] + np.where(is_idle, -1, 1) * noise(section.geometry)
     _draw_ponds(axes, section, flow)
-    if np.ptp(flow.heads) > _STILL * np.ptp(grid.points[:, 1]):
+    if isinstance(flow, Snapshot):
+        _draw_wetting(axes, triangles, flow)
+    elif np.ptp(flow.heads) > _STILL * np.ptp(grid.points[:, 1]):
         _draw_flow_lines(axes, triangles, stream_function(flow))
     if pressure.max() > 0:
         _draw_saturated_soil(axes, triangles, flow.heads, pressure)
@@ -45,6 +48,20 @@ def _draw_ponds(axes: Axes, section: Section, flow: Flow) -> None:
     depth = flow.ponding(np.column_stack([x, y])) / flow.unit_weight
     if section.water is None and depth.any():
         axes.fill_between(x, y, y + depth, where=(depth > 0).tolist(), color=WATER_COLOUR, alpha=0.18, linewidth=0)
+
+
+def _draw_wetting(axes: Axes, triangles: Triangulation, flow: Snapshot) -> None:
+    """Flow that fills the soil has no stream function, so the change in head since time 0 is shown in its place."""
+    problem = flow.history.problem
+    # The suction of drained soil means nothing, and that of very dry soil would hide the rest.
+    has_curve = np.bincount(problem.storage.node, problem.storage.curves[problem.storage.material, 0]) > 0
+    driest = problem.elevation - has_curve * problem.elevation.max()
+    change = np.maximum(flow.state.head, driest) - np.maximum(problem.start.head, driest)
+    if (most := float(np.abs(change).max())) > _STILL * problem.elevation.max():
+        levels = MaxNLocator(_HEAD_DROPS, symmetric=True).tick_values(-most, most)
+        shades = axes.tricontourf(triangles, change, levels, cmap="BrBG", alpha=0.6, antialiased=True, zorder=1.5)
+        bar = axes.inset_axes((1.01, 0.0, 0.015, 1.0))
+        axes.figure.colorbar(shades, cax=bar, label="rise in head")
 
 
 def _draw_flow_lines(axes: Axes, triangles: Triangulation, psi: Floats) -> None:

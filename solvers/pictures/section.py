@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..section.geometry import Geometry
 from ..section.piezometric import level_of
 from ..section.properties import values_at
-from ..section.section import Section, water_table
+from ..section.section import VALUE_KEYS, Section, water_table
 from ..section.strength_models import Bedded
 from .forces import draw_loads, draw_reinforcement
 from .style import plain
@@ -25,7 +25,13 @@ _EDGE_COLOUR = "#666666"
 _LONGEST_NAME = 40
 # The legend names this many soils, and outlines grow finer beyond this many layers, or they would hide the section.
 _MOST_NAMED, _MOST_OUTLINED = 24, 40
-_BOUNDARY_STYLES = {"head": (WATER_COLOUR, "head"), "flux": ("#2a9d8f", "inflow"), "exit": ("#d1791b", "exit face")}
+_BOUNDARY_STYLES = {
+    "rain": ("#2a9d8f", "rain"),
+    "pressure": ("#7b4ea3", "pressure head"),
+    "head": (WATER_COLOUR, "head"),
+    "flux": ("#2a9d8f", "inflow"),
+    "exit": ("#d1791b", "exit face"),
+}
 _HEAD_COLOURS = (WATER_COLOUR, "#6cc0ee", "#12305c", "#8a7fd0")
 # A section that is longer than this many heights is stretched upward, or nothing would show.
 _LONGEST_TRUE_SCALE = 12.0
@@ -154,5 +160,8 @@ def _draw_boundaries(axes: Axes, section: Section, faint: bool) -> None:
         colour, name = _BOUNDARY_STYLES[boundary.kind]
         if boundary.kind == "head":
             colour = _HEAD_COLOURS[heads.index(boundary.head) % len(_HEAD_COLOURS)]
-        value = {"head": f" {boundary.head:.5g}", "flux": f" {boundary.flux:.3g}"}.get(boundary.kind, "")
+        series, digits = boundary.series, 3 if boundary.kind in ("flux", "rain") else 5
+        values = [getattr(boundary, VALUE_KEYS[boundary.kind])] if boundary.kind in VALUE_KEYS else []
+        ends = dict.fromkeys((min(series.values), max(series.values)) if series else values)
+        value = " to".join(f" {each:.{digits}g}" for each in ends)
         axes.plot(*np.array(boundary.line).T, color=colour, linewidth=2.5, label=name + value)

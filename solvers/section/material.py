@@ -1,7 +1,7 @@
 """The properties of one soil."""
 
 from dataclasses import dataclass, field, fields
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from .properties import Property
 from .strength_models import Bedded, StrengthModel
@@ -16,6 +16,8 @@ _HYDRAULIC = {"hydraulic": True}
 class VanGenuchten:
     """Retention parameters: `alpha` in 1/length, and `n` above 1.
 
+    Flow in time also needs the water contents by volume, `saturated` and `residual`.
+
     Example:
         >>> from geobeta.solvers import VanGenuchten
         >>> VanGenuchten(alpha=0.8, n=1.4).n
@@ -24,6 +26,28 @@ class VanGenuchten:
 
     alpha: float
     n: float
+    saturated: float | None = None
+    residual: float | None = None
+
+
+@dataclass(frozen=True)
+class Gardner:
+    """A retention curve with Se = kr = exp(`alpha`·p), for a pressure head p.
+
+    Flow in time also needs the water contents by volume, `saturated` and `residual`.
+
+    Example:
+        >>> from geobeta.solvers import Gardner
+        >>> Gardner(alpha=1, saturated=0.42, residual=0.1).alpha
+        1
+    """
+
+    alpha: float
+    saturated: float | None = None
+    residual: float | None = None
+
+
+Curve: TypeAlias = VanGenuchten | Gardner
 
 
 @dataclass(frozen=True)
@@ -63,7 +87,8 @@ class Material:
         ru: Pore pressure, as a share of the weight of the soil above.
         impenetrable: No slide passes through it.
         permeability, permeability_ratio: The horizontal permeability, and the vertical over that.
-        van_genuchten: The retention curve. Without one, the free surface is sharp.
+        van_genuchten, gardner: The retention curve. Without one, the free surface is sharp.
+        specific_storage, specific_yield: For flow in time: the elastic storage, and what a sharp surface drains.
         strength, strength_above_water: A strength model in place of Mohr-Coulomb's, and another for above the water.
         tensile_strength: The greatest effective tension, in strength reduction.
         preconsolidation: What sets the yield stress of an undrained model.
@@ -94,6 +119,9 @@ class Material:
     tensile_strength: Property | None = None
     preconsolidation: Preconsolidation | None = None
     water: str | None = None
+    gardner: Gardner | None = field(default=None, metadata=_HYDRAULIC)
+    specific_storage: Property = field(default=0.0, metadata=_HYDRAULIC)
+    specific_yield: Property | None = field(default=None, metadata=_HYDRAULIC)
 
     @property
     def has_own_strength(self) -> bool:
@@ -109,6 +137,15 @@ class Material:
         """Whether any of its numbers varies from place to place."""
         numbers = [*vars(self).values(), *(each for model in self.models for each in model.numbers().values())]
         return any(map(callable, numbers)) or bool(self.preconsolidation and callable(self.preconsolidation.value))
+
+    @property
+    def curve(self) -> Curve | None:
+        """The retention curve, or None where the free surface is sharp."""
+        return self.van_genuchten or self.gardner
+
+    @property
+    def curve_key(self) -> str:
+        return "van_genuchten" if self.van_genuchten else "gardner"
 
 
 HYDRAULIC_PROPERTIES = tuple(each.name for each in fields(Material) if each.metadata == _HYDRAULIC)

@@ -1,7 +1,7 @@
 """A cross-section with one value for every number: what a solver solves."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from ..arrays import Point
 from ..errors import SectionError
@@ -11,17 +11,22 @@ from .loads import LineLoad, Load
 from .material import Material
 from .piezometric import PiezometricLine, ReferenceLine
 from .reinforcement import Reinforcement
+from .time import Series, Time
 from .water import PoreWater, WaterTable
+
+# The key that holds the value of each kind of boundary. An exit has none.
+VALUE_KEYS = {"head": "head", "flux": "flux", "rain": "intensity", "pressure": "pressure_head"}
 
 
 @dataclass(frozen=True)
 class FlowBoundary:
-    """A stretch of the outline with a total head, an inflow per length, or a possible seepage face.
+    """A stretch of the outline with a total head, an inflow, rain, a pressure head, or a possible seepage face.
 
     Args:
-        kind: "head", "flux" or "exit".
+        kind: "head", "flux", "exit", "rain" or "pressure".
         line: Its points, along the outline.
-        head, flux: The value, for a boundary of that kind.
+        head, flux, intensity, pressure_head: The value, for a boundary of that kind. Rain is by horizontal length.
+        series: A `Series` that the value follows, in a section with `time`.
 
     Example:
         >>> from geobeta.solvers import FlowBoundary
@@ -29,10 +34,25 @@ class FlowBoundary:
         'head'
     """
 
-    kind: Literal["head", "flux", "exit"]
+    kind: Literal["head", "flux", "exit", "rain", "pressure"]
     line: tuple[Point, ...]
     head: float = 0.0
     flux: float = 0.0
+    intensity: float = 0.0
+    pressure_head: float = 0.0
+    series: Series | None = None
+
+    def __post_init__(self) -> None:
+        # Steady flow at time 0 reads the number under the value's own key.
+        if isinstance(self.series, Series) and len(self.series.values) and self.kind in VALUE_KEYS:
+            object.__setattr__(self, VALUE_KEYS[self.kind], self.series.values[0])
+
+    def at(self, time: float) -> "FlowBoundary":
+        """The boundary as it is at one instant."""
+        if self.series is None:
+            return self
+        value: dict[str, Any] = {VALUE_KEYS[self.kind]: self.series.at(time)}
+        return replace(self, series=None, **value)
 
 
 @dataclass(frozen=True)
@@ -84,6 +104,7 @@ class Section:
     davis_reduction: bool = False
     model_factor: float = 1.0
     forbidden_lines: tuple[tuple[Point, Point], ...] = ()
+    time: Time | None = None
 
     def in_stage(self, index: int) -> "Section":
         """The section as it was in one of its earlier stages, which run from the oldest."""

@@ -18,19 +18,31 @@ _HEAD_JUMP = 2e-3
 
 
 def check_section(section: Section) -> None:
-    if not any(boundary.kind == "head" for boundary in section.boundaries):
+    if not any(boundary.kind in ("head", "pressure") for boundary in section.boundaries):
         raise SectionError(("seepage", "boundaries"), 'flow needs at least one boundary with kind = "head"')
+    check_ground(section)
+
+
+def check_ground(section: Section) -> None:
+    """What any flow needs, steady or not."""
+    for index, boundary in enumerate(section.boundaries):
+        if (
+            boundary.kind == "rain"
+            and (least := min(boundary.series.values if boundary.series else [boundary.intensity])) < 0
+        ):
+            cause = f'rain is never negative, and it is {least:.4g}; draw water out with kind = "flux"'
+            raise SectionError(("seepage", "boundaries", index, "intensity"), cause)
     section.require("seepage", "permeability")
     for index in sorted({region.material for region in section.geometry.regions}):
         material = section.materials[index]
         for name in ("permeability", "permeability_ratio"):
             if not callable(value := getattr(material, name)):
                 require_positive(("materials", index, name), value)
-        if soil := material.van_genuchten:
-            require_positive(("materials", index, "van_genuchten", "alpha"), soil.alpha)
-            if not soil.n >= LEAST_N:
-                cause = f"it must be above 1 (at least {LEAST_N}), and is {soil.n:g}"
-                raise SectionError(("materials", index, "van_genuchten", "n"), cause)
+        if curve := material.curve:
+            require_positive(("materials", index, material.curve_key, "alpha"), curve.alpha)
+        if (soil := material.van_genuchten) and not soil.n >= LEAST_N:
+            cause = f"it must be above 1 (at least {LEAST_N}), and is {soil.n:g}"
+            raise SectionError(("materials", index, "van_genuchten", "n"), cause)
     Domain.of(section)
 
 
@@ -51,7 +63,7 @@ def check_output(section: Section, output: str, at: Point | None, depth: float |
 
 
 def warnings_about(state: State) -> tuple[str, ...]:
-    section, domain, conditions = state.equations.section, state.equations.grid.domain, state.equations.conditions
+    conditions = state.equations.conditions
     found = []
     if conditions.stagnant.all():
         found.append("Every head is below its boundary, so nothing flows. The water stands at the highest head.")
@@ -59,6 +71,11 @@ def warnings_about(state: State) -> tuple[str, ...]:
         found.append("Walls shut a part of the section off from every head. Its water stands at the highest head.")
     if (state.fixed & ~conditions.prescribed & (conditions.supply > 0)).any():
         found.append("More rain falls than the soil takes. The ground there is saturated, and the rest runs off.")
+    return (*found, *about_boundaries(state))
+
+
+def about_boundaries(state: State) -> tuple[str, ...]:
+    section, domain, found = state.equations.section, state.equations.grid.domain, []
     if (place := _head_jump(state)) is not None:
         found.append(
             f"Two boundaries meet at {as_text(place)} with different heads. The flow between them has no bound, so the "
@@ -91,7 +108,7 @@ def _head_jump(state: State) -> Point | None:
         np.maximum(boundary_heads(section)[grid.boundary, None], grid.points[grid.boundary_edges, 1]) - conditions.datum
     )
     jumps = conditions.greatest_head[grid.boundary_edges] - wanted > _HEAD_JUMP * extent(section.geometry)
-    jumps &= ~edges_of_kind(section, grid, "flux")[:, None]
+    jumps &= ~(edges_of_kind(section, grid, "flux") | edges_of_kind(section, grid, "pressure"))[:, None]
     if not jumps.any():
         return None
     place = grid.points[grid.boundary_edges[jumps][0]]

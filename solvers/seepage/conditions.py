@@ -33,8 +33,8 @@ class Waterline:
 class Conditions:
     """Heads are measured from `datum`. No node's head is above its `greatest_head`, and a `prescribed` one's equals it.
 
-    `head_boundary` is the boundary that prescribes a node's head, or −1. `supply` is the inflow from flux boundaries.
-    `stagnant` nodes are those that no water reaches; they take the highest head.
+    `head_boundary` is the boundary that prescribes a node's head, or −1. `supply` is the inflow of rain and fluxes.
+    `stagnant` nodes are those that no water reaches; in steady flow they take the highest head.
     """
 
     datum: float
@@ -47,7 +47,7 @@ class Conditions:
     stagnant: Flags
 
     @classmethod
-    def of(cls, section: Section, grid: Grid) -> "Conditions":
+    def of(cls, section: Section, grid: Grid, *, steady: bool = True) -> "Conditions":
         datum = section.geometry.bounds[1]
         y = grid.points[:, 1] - datum
         heads = boundary_heads(section) - datum
@@ -59,9 +59,15 @@ class Conditions:
         outlets = grid.boundary_edges[_is_open(section, grid)]
         greatest_head[outlets] = y[outlets]
         greatest_head[head_boundary >= 0] = heads[head_boundary[head_boundary >= 0]]
-        fluxes = np.array([each.flux if each.kind == "flux" else 0.0 for each in section.boundaries])
-        supply = grid.gathered(grid.boundary_edges, np.repeat(fluxes[grid.boundary] * grid.boundary_lengths / 2, 2))
-        stagnant = _stagnant(grid, head_boundary >= 0, supply, greatest_head)
+        for index, boundary in enumerate(section.boundaries):
+            if boundary.kind == "pressure":
+                nodes = grid.boundary_edges[grid.boundary == index]
+                head_boundary[nodes], greatest_head[nodes] = index, y[nodes] + boundary.pressure_head
+        rates = np.array([each.intensity if each.kind == "rain" else each.flux for each in section.boundaries])
+        supply = grid.gathered(grid.boundary_edges, np.repeat(rates[grid.boundary] * fed_lengths(section, grid) / 2, 2))
+        stagnant = (
+            _stagnant(grid, head_boundary >= 0, supply, greatest_head) if steady else np.zeros(len(y), dtype=bool)
+        )
         for label in np.unique(grid.compartment[stagnant]):
             here = grid.compartment == label
             head_boundary[here] = heads.argmax() if heads.max() <= greatest_head[here].min() else -1
@@ -77,6 +83,14 @@ def boundary_heads(section: Section) -> Floats:
 
 def edges_of_kind(section: Section, grid: Grid, kind: str) -> Flags:
     return np.asarray(np.array([boundary.kind == kind for boundary in section.boundaries])[grid.boundary])
+
+
+def fed_lengths(section: Section, grid: Grid) -> Floats:
+    """The length over which each boundary edge takes its inflow: its own for a flux, and its width for rain."""
+    widths = np.maximum(grid.points[grid.boundary_edges[:, 0], 0] - grid.points[grid.boundary_edges[:, 1], 0], 0.0)
+    return np.asarray(
+        edges_of_kind(section, grid, "flux") * grid.boundary_lengths + edges_of_kind(section, grid, "rain") * widths
+    )
 
 
 def _is_open(section: Section, grid: Grid) -> Flags:

@@ -137,7 +137,7 @@ def assemble(conductance: Floats, slopes: Floats, slots: Integers, count: int) -
 
 
 @compiled
-def _outflow(network: Network, head: Floats, node: int, own_head: float) -> tuple[float, float]:
+def own_outflow(network: Network, head: Floats, node: int, own_head: float) -> tuple[float, float]:
     """What leaves a node by its forward links if its head alone changes, and the slope of that."""
     elevation, nodes, materials, first, incident, conductance, alpha, tables, least_kr = network
     total, total_slope = 0.0, 0.0
@@ -183,12 +183,12 @@ def advance(
             continue
         if min(head[node], moved[node]) >= crown[node]:
             continue
-        start, slope = _outflow(network, head, node, head[node])
+        start, slope = own_outflow(network, head, node, head[node])
         change = (slope + spring[node]) * step[node]
         low, high = (head[node], np.inf) if change > 0 else (-np.inf, head[node])
         trial = min(max(moved[node], least[node]), most[node])
         for _ in range(_MOST_ROOT_STEPS):
-            value, slope = _outflow(network, head, node, trial)
+            value, slope = own_outflow(network, head, node, trial)
             miss = value + spring[node] * (trial - head[node]) - start - change
             low, high = (low, trial) if miss > 0 else (trial, high)
             width = min(high, most[node]) - max(low, least[node])

@@ -23,43 +23,39 @@ _ROUNDING_KR = 1e-14
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """`permeability` is each element's horizontal one, and `ratio` its vertical over its horizontal."""
+    """`permeability` is each element's horizontal one, and `ratio` its vertical over its horizontal.
+
+    `node_conductance` is the sum of `side_conductance` over each node's links.
+    """
 
     section: Section
     grid: Grid
     conditions: Conditions
     permeability: Floats
     ratio: Floats
+    side_conductance: Floats
+    node_conductance: Floats
+    network: Network
 
     @classmethod
-    def of(cls, section: Section, grid: Grid) -> "Equations":
-        soil = [element_values(section, grid.mesh, name) for name in ("permeability", "permeability_ratio")]
-        return cls(section, grid, Conditions.of(section, grid), *soil)
-
-    @cached_property
-    def side_conductance(self) -> Floats:
-        unit = self.grid.side_conductances
-        return np.asarray(self.permeability[:, None] * (unit[:, :, 0] + self.ratio[:, None] * unit[:, :, 1]))
-
-    @cached_property
-    def network(self) -> Network:
-        links = self.grid.links
-        both_ways = np.r_[self.permeability, self.permeability * self.ratio]
-        return Network(
-            self.conditions.elevation,
+    def of(cls, section: Section, grid: Grid, *, steady: bool = True) -> "Equations":
+        """Where the flow is not `steady`, storage defines the heads of dry soil, which may then conduct nothing."""
+        k, ratio = (element_values(section, grid.mesh, name) for name in ("permeability", "permeability_ratio"))
+        conditions, links, unit = Conditions.of(section, grid, steady=steady), grid.links, grid.side_conductances
+        sides = k[:, None] * (unit[:, :, 0] + ratio[:, None] * unit[:, :, 1])
+        both_ways = np.r_[k, k * ratio]
+        network = Network(
+            conditions.elevation,
             links.nodes,
             links.material,
             links.first,
             links.incident,
-            np.bincount(links.of_side.ravel(), self.side_conductance.ravel()).astype(float),
-            *Retention.of([material.van_genuchten for material in self.section.materials]),
-            max(_LEAST_KR * float(both_ways.min() / both_ways.max()), _ROUNDING_KR),
+            np.bincount(links.of_side.ravel(), sides.ravel()).astype(float),
+            *Retention.of([material.curve for material in section.materials]),
+            max(_LEAST_KR * float(both_ways.min() / both_ways.max()), _ROUNDING_KR) if steady else 0.0,
         )
-
-    @cached_property
-    def node_conductance(self) -> Floats:
-        """The sum over each node's links."""
-        return self.grid.gathered(self.network.nodes[:, :2], np.repeat(self.network.conductance, 2))
+        at_nodes = grid.gathered(links.nodes[:, :2], np.repeat(network.conductance, 2))
+        return cls(section, grid, conditions, k, ratio, sides, at_nodes, network)
 
     @cached_property
     def spring(self) -> Floats:

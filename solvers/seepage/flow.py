@@ -61,7 +61,7 @@ class Flow:
         return self.unit_weight * (self.head(points) - points[:, 1])
 
     def ponding(self, points: Floats) -> Floats:
-        return self.unit_weight * self._ponds.over(points)[1]
+        return self.unit_weight * self.ponds.over(points)[1]
 
     def level(self, x: Floats) -> Floats:
         """The highest free surface over each x, or the pond. Over dry soil it is the head at the base."""
@@ -78,23 +78,28 @@ class Flow:
             low, high, wet, dry = y[rows, last_wet], y[rows, above], excess[rows, last_wet], excess[rows, above]
         share = np.divide(wet, wet - dry, out=np.zeros(len(x)), where=(wet > 0) & (dry < 0))
         inside = low + share * (high - low) + np.minimum(wet, 0.0)
-        depth = self._ponds.over(np.column_stack([x, ground]))[1]
+        depth = self.ponds.over(np.column_stack([x, ground]))[1]
         return np.where(depth > 0, ground + depth, inside)
 
     def pull_back(self, by_pressure: PointValues, by_ponding: PointValues) -> Gradient:
         nodes, weights = self.stencil(by_pressure.points)
         by_head = self.grid.gathered(nodes, self.unit_weight * by_pressure.values[:, None] * weights)
-        pond, depth = self._ponds.over(by_ponding.points)
+        pond, depth = self.ponds.over(by_ponding.points)
         pressure_head = np.einsum("pc,pc->p", self.heads[nodes], weights) - by_pressure.points[:, 1]
-        totals: dict[Key, float] = {
-            ("water", "unit_weight"): float(by_pressure.values @ pressure_head + by_ponding.values @ depth)
-        }
-        for index in np.unique(pond[pond >= 0]).tolist():
-            lifted = float(by_ponding.values[pond == index].sum())
-            totals["seepage", "boundaries", index, "head"] = self.unit_weight * lifted
+        by_weight = float(by_pressure.values @ pressure_head + by_ponding.values @ depth)
+        lifted = np.bincount(pond[pond >= 0], by_ponding.values[pond >= 0], len(self.section.boundaries))
         nothing = np.zeros(len(by_head))
-        return adjoint.pull_back(self.state, by_head, nothing, nothing) + Gradient(totals)
+        gradient = self.gradient(by_head, nothing, nothing, self.unit_weight * lifted.astype(float))
+        return gradient + Gradient({("water", "unit_weight"): by_weight})
+
+    def gradient(self, by_head: Floats, by_outflow: Floats, by_node_conductance: Floats, by_pond: Floats) -> Gradient:
+        """From derivatives by three quantities at the nodes, and by each boundary's pond, to those by the inputs."""
+        ponds: dict[Key, float] = {
+            ("seepage", "boundaries", index, "head"): float(by_pond[index])
+            for index in np.flatnonzero(by_pond).tolist()
+        }
+        return adjoint.pull_back(self.state, by_head, by_outflow, by_node_conductance) + Gradient(ponds)
 
     @cached_property
-    def _ponds(self) -> Ponds:
+    def ponds(self) -> Ponds:
         return Ponds.of(self.section, self.grid)

@@ -18,7 +18,7 @@ from .outline import Domain
 from .sizes import sharpened, size_field
 
 # The area of a typical element, over the square of the edge length that the mesher was asked for.
-_AREA_FOR_SIZE = 0.19
+AREA_FOR_SIZE = 0.19
 # The elements of the first mesh away from any tip, and those of the fitted mesh at a fineness of one.
 _FIRST_ELEMENTS, _ELEMENTS = 300, 2000
 # Each of hundreds of layers needs its own row of elements.
@@ -37,7 +37,7 @@ def first_mesh(domain: Domain, focus: Sequence[Point]) -> Mesh:
     """A coarse mesh, which is finer at the tips and at the points of `focus`."""
     if is_laminated(domain.geometry):
         return laminated_mesh(domain, _LAMINATED_ELEMENTS / 4)
-    even, least = _even_size(domain, _FIRST_ELEMENTS), _FIRST_TIP * _local_size(domain, _FIRST_ELEMENTS)
+    even, least = even_size(domain, _FIRST_ELEMENTS), _FIRST_TIP * local_size(domain, _FIRST_ELEMENTS)
     return mesh_of(domain, sharpened(lambda points: np.full(len(points), even), [*domain.tips, *focus], least))
 
 
@@ -50,10 +50,10 @@ def fitted_mesh(grid: Grid, flows: Sequence[Flow], focus: Sequence[Point], finen
     for flow in flows:
         shares += (1 - _EVEN_SHARE) * error_shares(flow, grid) / len(flows)
     shares += (1 - shares.sum()) * grid.areas / grid.areas.sum()
-    fitted = size_field(grid, np.sqrt(grid.areas / (_AREA_FOR_SIZE * elements * shares)))
+    fitted = size_field(grid, np.sqrt(grid.areas / (AREA_FOR_SIZE * elements * shares)))
     # A tip's error is in the one element that touches it, however small, so no estimate from a coarse mesh is enough.
     size = sharpened(fitted, domain.tips, _TIP / np.sqrt(fineness) * fitted(np.array(domain.tips)))
-    local = _local_size(domain, elements)
+    local = local_size(domain, elements)
     size = sharpened(size, _swept_waterline(domain, flows, _WATERLINE * local), _WATERLINE * local)
     return mesh_of(domain, sharpened(size, focus, _FOCUS * local, _FOCUS_GROWTH / np.sqrt(fineness)))
 
@@ -82,11 +82,11 @@ def _swept_waterline(domain: Domain, flows: Sequence[Flow], spacing: float) -> l
     return waterline
 
 
-def _even_size(domain: Domain, elements: float) -> float:
-    return float(np.sqrt(shapely.Polygon(domain.geometry.outline).area / (_AREA_FOR_SIZE * elements)))
+def even_size(domain: Domain, elements: float) -> float:
+    return float(np.sqrt(shapely.Polygon(domain.geometry.outline).area / (AREA_FOR_SIZE * elements)))
 
 
-def _local_size(domain: Domain, elements: float) -> float:
+def local_size(domain: Domain, elements: float) -> float:
     """In a long, thin section the flow turns within its thickness, however large the elements may be elsewhere."""
     _, bottom, _, top = domain.geometry.bounds
-    return min(_even_size(domain, elements), (top - bottom) / 3)
+    return min(even_size(domain, elements), (top - bottom) / 3)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats, Point
 from ..gradient import Gradient
-from . import adjoint
 from .conditions import edges_of_kind
 from .flow import Flow
 from .outline import extent, noise
@@ -29,7 +28,8 @@ class Reading:
     def gradient(self, flow: Flow) -> Gradient:
         zeros = np.zeros(len(flow.heads))
         by_nodes = zeros + self.by_head, zeros + self.by_outflow, zeros + self.by_node_conductance
-        return adjoint.pull_back(flow.state, *by_nodes) + Gradient({("water", "unit_weight"): 0.0})
+        no_ponds = np.zeros(len(flow.section.boundaries))
+        return flow.gradient(*by_nodes, no_ponds) + Gradient({("water", "unit_weight"): 0.0})
 
 
 def discharge(flow: Flow) -> Reading:
@@ -56,7 +56,7 @@ def _of_heads(flow: Flow, points: Floats, factors: Floats) -> Reading:
         readings.append(Reading(float(by_head @ flow.heads), by_head))
     reading = max(readings, key=lambda reading: reading.value)
     section = flow.section
-    is_sharp = np.array([material.van_genuchten is None for material in section.materials])
+    is_sharp = np.array([material.curve is None for material in section.materials])
     is_dry = flow.head(points) < points[:, 1] - _NEARLY_WET * extent(section.geometry)
     if (is_dry & is_sharp[section.geometry.material_at(points)]).any():
         warning = "The output is read above a sharp free surface, where the head has no physical meaning."
@@ -74,7 +74,7 @@ def exit_height(flow: Flow) -> Reading:
     state, grid = flow.state, flow.grid
     equations, y = state.equations, grid.points[:, 1]
     conditions, section = equations.conditions, equations.section
-    edges = grid.boundary_edges[~edges_of_kind(section, grid, "flux")]
+    edges = grid.boundary_edges[~edges_of_kind(section, grid, "flux") & ~edges_of_kind(section, grid, "pressure")]
     edges = np.r_[edges, edges[:, ::-1]]
     # The highest water only feeds the soil, whatever rounding says.
     feeds = conditions.prescribed & (conditions.greatest_head >= state.head.max() - noise(section.geometry))
@@ -103,6 +103,7 @@ def exit_height(flow: Flow) -> Reading:
 def _no_face(flow: Flow) -> Reading:
     section, grid = flow.section, flow.grid
     exits = edges_of_kind(section, grid, "exit")
-    lowest = grid.points[grid.boundary_edges[exits if exits.any() else edges_of_kind(section, grid, "head")], 1].min()
+    outlets = next((each for each in (exits, edges_of_kind(section, grid, "head")) if each.any()), ~exits)
+    lowest = grid.points[grid.boundary_edges[outlets], 1].min()
     warning = "No water leaves the soil, so the exit height is that of the lowest point where it could."
     return Reading(float(lowest), warnings=(warning,))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..compiled import compiled
-from ..section.material import VanGenuchten
+from ..section.material import Curve, VanGenuchten
 
 # The table runs over ln(α·suction): from as good as saturated to as good as dry, in steps that suit n up to 20.
 _FIRST, _STEP, _KNOTS = -14.0, 0.02, 1400
@@ -24,10 +24,15 @@ class Retention(NamedTuple):
     tables: Floats
 
     @classmethod
-    def of(cls, soils: Sequence[VanGenuchten | None]) -> "Retention":
+    def of(cls, soils: Sequence[Curve | None]) -> "Retention":
         return cls(
             np.array([soil.alpha if soil else 0.0 for soil in soils], dtype=float),
-            np.array([_table(soil.n) if soil else np.zeros((_KNOTS, 2)) for soil in soils]),
+            np.array(
+                [
+                    _table(soil.n if isinstance(soil, VanGenuchten) else None) if soil else np.zeros((_KNOTS, 2))
+                    for soil in soils
+                ]
+            ),
         )
 
 
@@ -39,9 +44,12 @@ def relative_conductivity(log_suction: Floats, n: float) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _table(n: float) -> Floats:
-    """Simpson's rule, summed from the dry end so that small values keep their digits."""
+def _table(n: float | None) -> Floats:
+    """Simpson's rule, summed from the dry end so that small values keep their digits. With no n it is Gardner's."""
     log_suction = _FIRST + _STEP / 2 * np.arange(2 * _KNOTS - 1)
+    if n is None:
+        suction = np.exp(log_suction[::2])
+        return np.column_stack([np.exp(-suction), -_STEP * suction * np.exp(-suction)])
     rate = _STEP * relative_conductivity(log_suction, n) * np.exp(log_suction)
     pieces = (rate[:-1:2] + 4 * rate[1::2] + rate[2::2]) / 6
     return np.column_stack([np.append(np.cumsum(pieces[::-1])[::-1], 0.0), -rate[::2]])

@@ -38,15 +38,22 @@ class Seepage:
     mesh: Mesh | None = None
 
     def check(self, section: Section) -> None:
-        check_section(section)
+        self.check_flow(section)
         check_output(section, self.output, self.at, self.depth)
+
+    def check_flow(self, section: Section) -> None:
+        check_section(section)
+
+    def on_mesh(self, mesh: Mesh, fineness: float) -> "Seepage":
+        """This solver as `frozen` left it, given the mesh that it made."""
+        return replace(self, mesh=mesh)
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Flow]:
         self.check(section)
         grid, coarse = (grid_on(self.mesh, section), []) if self.mesh else self._fitted_grid([section], 1.0)
         state, steps = solve_heads(Equations.of(section, grid), coarse[0].head(grid.points) if coarse else None)
         flow = Flow(state, section.water_unit_weight)
-        reading = self._read(flow)
+        reading = self.read(flow)
         diagnostics = {
             "mass_balance": state.mass_balance,
             "solves": 1 if self.mesh else 2,
@@ -67,7 +74,7 @@ class Seepage:
     def _fitted_grid(self, typical: Sequence[Section], fineness: float) -> tuple[Grid, list[Flow]]:
         """The grid for the first section, and the coarse flows that it was fitted to."""
         domain = Domain.of(typical[0])
-        first = _suited_grid(first_mesh(domain, self._probes()), typical[0])
+        first = suited_grid(first_mesh(domain, self.probes()), typical[0])
         flows = []
         for section in typical:
             check_section(section)
@@ -75,16 +82,17 @@ class Seepage:
             with suppress(SolverError):
                 grid = first if Domain.of(section) == domain else grid_on(first.mesh, section)
                 flows.append(Flow(solve_heads(Equations.of(section, grid))[0], section.water_unit_weight))
-        focus = _face_tops(flows) if self.output == "exit_height" else self._probes()
-        return _suited_grid(fitted_mesh(first, flows, focus, fineness), typical[0]), flows
+        focus = _face_tops(flows) if self.output == "exit_height" else self.probes()
+        return suited_grid(fitted_mesh(first, flows, focus, fineness), typical[0]), flows
 
-    def _probes(self) -> list[Point]:
+    def probes(self) -> list[Point]:
+        """The points at which the output reads a head."""
         if self.at is None or self.output not in ("head", "exit_gradient"):
             return []
         x, y = self.at
         return [(x, y), (x, y - self.depth)] if self.output == "exit_gradient" and self.depth else [(x, y)]
 
-    def _read(self, flow: Flow) -> outputs.Reading:
+    def read(self, flow: Flow) -> outputs.Reading:
         if self.output == "head" and self.at is not None:
             return outputs.head(flow, self.at)
         if self.output == "exit_gradient" and self.at is not None and self.depth is not None:
@@ -92,7 +100,7 @@ class Seepage:
         return outputs.exit_height(flow) if self.output == "exit_height" else outputs.discharge(flow)
 
 
-def _suited_grid(mesh: Mesh, section: Section) -> Grid:
+def suited_grid(mesh: Mesh, section: Section) -> Grid:
     domain = Domain.of(section)
     return Grid.of(flipped(mesh, domain, typical_ratios(section, mesh)), domain)
 

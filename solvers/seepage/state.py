@@ -38,6 +38,10 @@ class State:
         fixed = conditions.prescribed | ((head >= conditions.greatest_head) & (residual <= 0))
         return cls(equations, head, fixed, drop, slopes, residual)
 
+    def jacobian(self) -> Floats:
+        """The entries of the slopes, by the heads, of what each node takes from the boundaries."""
+        return self.equations.jacobian(self.slopes)
+
     @cached_property
     def inflow(self) -> Floats:
         """What enters the section at each node. At a free node it is what the boundary gives, not what moves on."""

@@ -1,0 +1,1 @@
+"""Saturated and unsaturated groundwater flow that changes with time."""
