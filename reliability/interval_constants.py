@@ -101,6 +101,14 @@ MESH_REFINEMENT = 3.0
 REMAINING_ERROR = 1 / (MESH_REFINEMENT - 1)
 # A slip band that the mesh was not fitted to stays an element wide, so there the error falls only as 1/√elements.
 REMAINING_ERROR_UNFITTED = 1 / (math.sqrt(MESH_REFINEMENT) - 1)
+# A flow in time costs far more on a finer mesh, so each of its meshes has only this many times the elements of the one
+# before. Its steps shorten as its elements do, so the last has both halved.
+REFINEMENT_IN_TIME = 2.0
+# That halves the error at a wetting front, and quarters it elsewhere. So from a third to the whole of the change is
+# still to come. This share is taken, and is also its half-width, as the finer meshes are not nested.
+REMAINING_ERROR_IN_TIME = 2 / 3
+# The first of the two refinements then removes from 0.29 to 0.5 of the error, so this many times its change is left.
+REMAINING_AFTER_ONE_IN_TIME = 1.5
 # A last step above this share of the output is too large for those rates to be relied on.
 MOST_LAST_STEP = 0.03
 # Points of the limit state that are solved beside the design point, to see how the bias varies along it.

@@ -22,6 +22,7 @@ from .mechanisms import at_design_point, at_means
 from .on_model import answer_on_model
 from .remarks import run_messages
 from .result import Evidence, Result
+from .timeline import timeline_of
 
 
 def check_request(study: Study, options: Options) -> None:
@@ -67,6 +68,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     scores = {name: score(each, shift, direct) for name, each in _surrogates(answer, direct)} if direct else {}
     evidence = Evidence(study, options, answer.analysis, answer.learned, answer.bias, direct, scores, means, design)
     evidence = replace(evidence, as_stored=value_as_stored(study, value)) if drawn else evidence
+    evidence = replace(evidence, timeline=timeline_of(bound, answer, options) if drawn else None)
     return _result(evidence, answer, bound.ledger, value, of_inputs, time.perf_counter() - start)
 
 
@@ -107,6 +109,7 @@ def _result(
         failed_solves=ledger.failed,
         seed=evidence.options.seed,
         seconds=seconds,
+        over_time=evidence.timeline.figures() if evidence.timeline else None,
         _evidence=evidence,
         **said.keywords,
     )

@@ -13,7 +13,9 @@ from ...reliability.interval_constants import (
     MESH_REFINEMENT,
     MOST_LAST_STEP,
     OTHER_MESH_POINTS,
+    REMAINING_AFTER_ONE_IN_TIME,
     REMAINING_ERROR,
+    REMAINING_ERROR_IN_TIME,
     REMAINING_ERROR_UNFITTED,
     ROUGH_FIELDS,
     UPPER_QUANTILE,
@@ -80,6 +82,7 @@ def solves_for_bias(bound: Bound) -> int:
     if not (task and basis and is_meshed(bound)):
         return 0
     others = 2 * ROUGH_FIELDS if bound.study.variables.field_names else OTHER_MESH_POINTS
+    others += bool(task.tables.time and task.fits_mesh)
     return 3 + others + (2 * len(distinct_flows(task, basis.typical)) if task.flow else 0)
 
 
@@ -101,6 +104,9 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
     if np.isnan(margins).any():
         raise AnalysisError("a solve failed at the design point, so the mesh's bias is unknown")
     to_come = REMAINING_ERROR * float(margins[2] - margins[1])
+    is_in_time = task.tables.time is not None
+    if is_in_time and not task.fits_mesh:
+        to_come = REMAINING_ERROR_IN_TIME * float(margins[2] - margins[0])
     shifts = np.array([margins[2] + to_come - margins[0]])
     if has_fields := bool(bound.study.variables.field_names):
         others = bound.model.inputs.points(_rough_fields(design))
@@ -108,9 +114,25 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
     if len(others):
         finer_task = freeze(task, basis, bound.session, bound.ledger, MESH_REFINEMENT)
         steps = bound.model.threshold.margin(_outputs(bound, finer_task, others)) - their_margins
-        rest = REMAINING_ERROR_UNFITTED if task.fits_mesh else REMAINING_ERROR
+        rest = (
+            REMAINING_ERROR_UNFITTED
+            if task.fits_mesh
+            else REMAINING_AFTER_ONE_IN_TIME
+            if is_in_time
+            else REMAINING_ERROR
+        )
         shifts = np.append(shifts, (1 + rest) * steps[np.isfinite(steps)])
     shift, variation = _of_fields(shifts[1:]) if has_fields and len(shifts) > 2 else _about_design_point(shifts)
+    if is_in_time and task.fits_mesh:
+        # Bounds on F say nothing of the error left in the finest flow, so that is measured apart.
+        wet = with_frozen_flow(task, basis, bound.session, bound.ledger, MESH_REFINEMENT**2)
+        of_flow = REMAINING_ERROR_IN_TIME * float(
+            bound.model.threshold.margin(_outputs(bound, wet, point[None]))[0] - margins[0]
+        )
+        shift, variation = shift + of_flow, math.hypot(variation, of_flow)
+    elif is_in_time:
+        # The two changes may cancel by chance.
+        variation = max(variation, abs(float(margins[2] - margins[1])))
     return MeshBias(shift, math.hypot(to_come, variation), design, tuple(margins.tolist()), finest, variation)
 
 

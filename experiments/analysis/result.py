@@ -17,6 +17,7 @@ from .direct import Direct
 from .intervals import Interval
 from .mesh_bias import MeshBias
 from .single import Shown
+from .timeline import Timeline
 
 if TYPE_CHECKING:
     from ...surrogate.module import NetworkModule
@@ -41,6 +42,7 @@ class Evidence:
     at_design_point: Shown | None = None
     next_points: Mapping[str, list[float]] | None = None
     as_stored: float | None = None
+    timeline: Timeline | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,7 @@ class Result(Displayed):
     `pf_interval` holds Pf with 95% confidence. `interval_parts` gives what it would be from each source of error
     alone. `methods` holds a dictionary for each method that ran. `warnings` could change the answer or the decision,
     and `notes` could not.
+    With [time] and a report, `over_time` has the output and Pf through the event.
 
     Attributes:
         beta: The reliability index.
@@ -100,6 +103,7 @@ class Result(Displayed):
     report: Path | None = None
     mlflow_run: str | None = None
     notes: tuple[str, ...] = ()
+    over_time: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "beta", self.methods.get(self.method, {}).get("beta", beta_of(self.pf)))

@@ -18,7 +18,7 @@ from ..execution.models.binding import black_box_task, input_messages
 from ..execution.models.inputs import Inputs
 from ..execution.solving.task import Outcome
 from ..study.relevance import is_coupled
-from ..study.solvers import build_solver
+from ..study.solvers import build_solver, slope_adapter
 from ..study.study import Study
 from .bounding import bounds_at_means
 
@@ -30,7 +30,7 @@ class Solved(Displayed):
     `warnings` could change the value, and `notes` could not. A slope's `slide` has its `entry` and `exit` as (x, y),
     its greatest `depth`, its `area`, and the `points` of its slip surface. `bounds`, if they were asked for, are a
     lower and an upper bound on F by limit analysis. `stored_value` is the F in the file that the study was imported
-    from, if there is one.
+    from, if there is one. With [time], `time` is when the value holds.
 
     Its `diagnostics` say what the solve cost and checked.
 
@@ -55,6 +55,7 @@ class Solved(Displayed):
     slide: SlideGeometry | None = None
     bounds: tuple[float, float] | None = None
     stored_value: float | None = None
+    time: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = plain_data({**vars(self), "slide": self.slide and asdict(self.slide)})
@@ -78,7 +79,8 @@ def solve_section(study: Study, bounded: bool = False) -> tuple[Solved, Any]:
     with watching_compilation(Notices()) as compiling, study.blamed():
         start = time.perf_counter()
         solution = solver.solve(section, gradients=False)
-        bounds, of_bounds = bounds_at_means(study, with_its_water(study), solution.value) if bounded else (None, ())
+        wetted = with_its_water(study, solution.diagnostics.get("time")) if bounded else None
+        bounds, of_bounds = bounds_at_means(study, wetted, solution.value) if wetted else (None, ())
         seconds = time.perf_counter() - start - compiling()
     said = merged(study, solution, of_bounds, _which_mode(study))
     solved = Solved(
@@ -88,15 +90,18 @@ def solve_section(study: Study, bounded: bool = False) -> tuple[Solved, Any]:
         diagnostics=solution.diagnostics,
         slide=solution.slide,
         bounds=bounds,
+        time=solution.diagnostics.get("time"),
         **said.keywords,
     )
     return solved, solution.mechanism
 
 
-def with_its_water(study: Study) -> Section:
+def with_its_water(study: Study, time: float | None = None) -> Section:
     """A slope's mechanism does not hold the flow that gave its pore pressures."""
     if not is_coupled(study.tables):
         return study.section()
+    if study.tables.time:
+        return slope_adapter(study.tables.model).in_time(study.tables, study.means).wetted(study.section(), time)
     from ...solvers.coupling import wetted
     from ...solvers.seepage.solver import Seepage
 

@@ -55,7 +55,7 @@ def check(
     variables, regions = list(study.variables.names), len(study.tables.zones)
     if as_json:
         facts = {"title": study.title, "solver": study.solver, "variables": variables, "regions": regions}
-        facts |= {"scenarios": list(study.scenarios), "modes": list(study.modes)}
+        facts |= {"scenarios": list(study.every_scenario), "modes": list(study.modes)}
         print_json({**facts, "plot": picture, **said.keywords})
         return
     print(f"{study.title}: the study {'can be run, but read the warnings' if said.warnings else 'has no errors'}.")
@@ -89,6 +89,12 @@ def _show_solved(solved: "Solved") -> None:
     if solved.stored_value:
         print(
             f"stored in the imported file = {solved.stored_value:.5g}  ({solved.value / solved.stored_value - 1:+.2%})"
+        )
+    if solved.time is not None:
+        figures = solved.diagnostics
+        print(
+            f"That is at time {solved.time:.5g}. The flow took {figures['time_steps']:.0f} steps, which err by about "
+            f"{figures['time_step_error']:.1g}, and its water balances to {figures['water_balance']:.1g}."
         )
     if solved.bounds:
         # Each is rounded outwards, so that it stays a bound.

@@ -47,7 +47,11 @@ class SolvedView(_TableView):
         from .pictures.files import section_figure
 
         caption = f"{self.title}: {result.output} = {result.value:.4g}"
-        return {caption: section_figure(with_its_water(self.study), self.mechanism, caption)} if self.study else {}
+        return (
+            {caption: section_figure(with_its_water(self.study, result.time), self.mechanism, caption)}
+            if self.study
+            else {}
+        )
 
     def _columns(self, result: "Solved") -> Mapping[str, Any]:
         row = {"title": self.title, "output": result.output, "value": result.value}

@@ -15,6 +15,7 @@ from .relevance import numbers_read
 from .schema import StudyTable
 from .sections import SectionPlan
 from .solvers import build_solver
+from .time_checks import check_time
 
 
 def check_section(plan: SectionPlan, means: Values) -> Section:
@@ -48,6 +49,7 @@ def check_structure(tables: StudyTable) -> None:
             raise KeyProblem((tables.zones_key, index, "material"), f"{region.material!r} is not a material{hint}")
     if (count := sum(len(region.polygon) for region in tables.regions)) > MOST_VERTICES:
         raise KeyProblem(("regions",), f"they have {count:,} vertices, and the limit is {MOST_VERTICES:,}")
+    check_time(tables)
     water = tables.water
     if water.has_table and tables.seepage.boundaries:
         key = "depth" if water.table is None else "table"

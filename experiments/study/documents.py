@@ -24,7 +24,7 @@ _ALTERNATIVES = {
     "target": ("beta", "pf"),
 }
 # These keys are replaced whole, as a mixture of two values means nothing.
-_WHOLE = ("surface",)
+_WHOLE = ("surface", "initial")
 # For these keys, false is a value.
 _SWITCHES = ("impenetrable", "davis_reduction", "janbu_correction")
 
@@ -66,6 +66,8 @@ def in_scenario(document: Mapping[str, Any], name: str) -> Document:
     changes = folded(document["scenarios"][name])
     if "scenarios" in changes:
         raise KeyProblem(("scenarios",), "a scenario cannot have scenarios of its own")
+    if not isinstance(changes.pop("optional", False), bool):
+        raise KeyProblem(("optional",), "it must be true or false")
     base = {key: value for key, value in document.items() if key != "scenarios"}
     if isinstance(parameters := changes.get("parameters"), dict):
         base = with_constants(base, {key: 0.0 for key in parameters if key in base.get("variables", {})})

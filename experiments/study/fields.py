@@ -37,7 +37,7 @@ class KeyProblem(ValueError):
         self.key = key
 
 
-def _as_expression(value: Any) -> Expression:
+def as_expression(value: Any) -> Expression:
     if isinstance(value, str):
         return parse(value)
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
@@ -52,7 +52,7 @@ def described(value: Any) -> str:
     return kinds.get(type(value), f"{str(value)[:40]!r}")
 
 
-def _as_pair(value: Any) -> Any:
+def as_pair(value: Any) -> Any:
     if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
         count = f"{len(value)} values" if isinstance(value, list | tuple) else described(value)
         raise ValueError(f"it must be two numbers in brackets, such as [10, 2.5], not {count}")
@@ -85,13 +85,13 @@ def _exactly_two(line: tuple[Any, ...]) -> tuple[Any, ...]:
 
 def _one_or_pair(value: Any) -> Any:
     is_pair = isinstance(value, list | tuple | np.ndarray)
-    return tuple(map(_as_expression, _as_pair(value))) if is_pair else _as_expression(value)
+    return tuple(map(as_expression, as_pair(value))) if is_pair else as_expression(value)
 
 
 def _one_or_by_name(value: Any) -> Any:
     if not isinstance(value, dict):
-        return _as_expression(value)
-    return {name: _as_expression(each) for name, each in _distinct_names(value).items()}
+        return as_expression(value)
+    return {name: as_expression(each) for name, each in _distinct_names(value).items()}
 
 
 def _sources(value: Any) -> Any:
@@ -122,11 +122,11 @@ def _distinct_names(table: Any) -> Any:
 
 Number: TypeAlias = Annotated[
     Expression,
-    PlainValidator(_as_expression),
+    PlainValidator(as_expression),
     PlainSerializer(lambda expression: expression.source),
     WithJsonSchema(_NUMBER),
 ]
-Pair: TypeAlias = Annotated[tuple[Number, Number], BeforeValidator(_as_pair)]
+Pair: TypeAlias = Annotated[tuple[Number, Number], BeforeValidator(as_pair)]
 Points: TypeAlias = Annotated[tuple[Pair, ...], BeforeValidator(_within_limit)]
 Line: TypeAlias = Annotated[Points, AfterValidator(_two_or_more)]
 # A line that runs on level past its ends, so that one point is enough.

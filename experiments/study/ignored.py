@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .adapter import adapter_of
 from .relevance import model_keys
 from .schema import StudyTable
+from .time_checks import class_notes
 from .validation import place
 
 # Keys of [model] that say what fails, or restrict or change a slide, so that ignoring them could change the answer.
@@ -20,7 +21,9 @@ def key_warnings(tables: StudyTable) -> Iterator[str]:
         matters += [key for key in _SLIDE_KEYS if not isinstance(getattr(model, key), str)]
         if tables.water.drawdown and not any(each.b_bar or each.ru for each in materials.values()):
             yield "No material has a b_bar, so every one drains at once in the drawdown, which may be unsafe."
-        sharp = [name for name, each in materials.items() if each.suction_angle and not each.van_genuchten]
+        sharp = [
+            name for name, each in materials.items() if each.suction_angle and not (each.van_genuchten or each.gardner)
+        ]
         if tables.seepage.boundaries and sharp:
             yield f"{sharp[0]} has a suction_angle but no van_genuchten, so the flow gives it no true suction."
     for key in matters:
@@ -30,5 +33,6 @@ def key_warnings(tables: StudyTable) -> Iterator[str]:
 
 def key_notes(tables: StudyTable) -> Iterator[str]:
     yield from adapter_of(tables.model.solver).key_notes(tables)
+    yield from class_notes(tables)
     if tables.model.is_slope and tables.seepage.cutoffs and not tables.seepage.boundaries:
         yield "seepage.cutoffs is ignored, as there are no seepage boundaries."

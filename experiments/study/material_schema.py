@@ -3,11 +3,12 @@
 from dataclasses import MISSING, fields
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from ...solvers.section import strength_models
-from .fields import KeyProblem, Keyword, Line, Name, Number, Points, Table
-from .keys import ANGLE, EXACT, FIELD, NOT_NEGATIVE, POSITIVE, SCALAR, SHARE, SLOPE, Range, ReadBy
+from ...solvers.section.soil_classes import SOIL_CLASSES
+from .fields import KeyProblem, Keyword, Line, Name, Number, Points, Table, keyword
+from .keys import ANGLE, EXACT, FIELD, FLOW, NOT_NEGATIVE, POSITIVE, SCALAR, SHARE, SLOPE, Range, ReadBy
 
 MOST_REGIONS = 500
 MOST_TABLE_ROWS = 200
@@ -88,10 +89,57 @@ class StrengthTable(PreconsolidationTable):
         return self
 
 
-class VanGenuchtenTable(Table):
+def _known_class(name: str | None) -> str | None:
+    known = name and " ".join(keyword(name).replace("_", " ").replace("-", " ").split())
+    if name is not None and known not in SOIL_CLASSES:
+        raise ValueError(f"{name!r} is not a class of texture; the classes are {', '.join(SOIL_CLASSES)}")
+    return known
+
+
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+_IN_TIME = ReadBy(FLOW, when=lambda study: study.time)
+
+
+class CurveTable(Table):
+    saturated: Annotated[Number | None, SHARE, _IN_TIME] = None
+    """The water content of saturated soil, by volume. Flow in time needs it."""
+    residual: Annotated[Number | None, SHARE, _IN_TIME] = None
+    """The water content of dry soil, by volume. Flow in time needs it."""
+
+
+class GardnerTable(CurveTable):
     alpha: Annotated[Number, POSITIVE]
     """In 1/length."""
-    n: Annotated[Number, Range(lambda value: value > 1, "above 1")]
+
+
+class VanGenuchtenTable(CurveTable):
+    alpha: Annotated[Number | None, POSITIVE] = None
+    """In 1/length."""
+    n: Annotated[Number | None, Range(lambda value: value > 1, "above 1")] = None
+    soil_class: Annotated[str | None, AfterValidator(_known_class), Field(examples=list(SOIL_CLASSES))] = None
+    """A class of texture, whose typical numbers (Carsel and Parrish 1988) are assumed where none is given."""
+    length_unit: Keyword[Literal["m", "cm", "mm", "ft"]] | None = None
+    """The study's unit of length, for the class's alpha. By default it is metres."""
+
+    @property
+    def assumed(self) -> dict[str, float]:
+        """The numbers that its class supplies."""
+        if self.soil_class is None:
+            return {}
+        typical = SOIL_CLASSES[self.soil_class]
+        numbers = typical._replace(alpha=typical.alpha * _METRES[self.length_unit or "m"])._asdict()
+        return {key: numbers[key] for key in ("alpha", "n", "saturated", "residual") if getattr(self, key) is None}
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        for key in ("alpha", "n"):
+            if getattr(self, key) is None and self.soil_class is None:
+                raise KeyProblem(
+                    (key,), 'it is needed, and it is not given; or assume a curve, as in soil_class = "loam"'
+                )
+        if self.length_unit and self.soil_class is None:
+            raise KeyProblem(("length_unit",), "it only converts the alpha of a soil_class")
+        return self
 
 
 class MaterialTable(Table):
@@ -127,6 +175,11 @@ class MaterialTable(Table):
     permeability_ratio: Annotated[Number | None, POSITIVE] = None
     """Vertical over horizontal."""
     van_genuchten: Annotated[VanGenuchtenTable | None, SCALAR] = None
+    gardner: Annotated[GardnerTable | None, SCALAR] = None
+    specific_storage: Annotated[Number | None, NOT_NEGATIVE, _IN_TIME] = None
+    """In 1/length: the water's unit weight times mv. It acts where the pressure is above zero."""
+    specific_yield: Annotated[Number | None, SHARE, _IN_TIME] = None
+    """The water content that drains as a sharp free surface falls, for a soil with no retention curve."""
 
     @property
     def models(self) -> dict[str, StrengthTable]:
@@ -134,6 +187,8 @@ class MaterialTable(Table):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
+        if len(given := [key for key in ("van_genuchten", "gardner", "specific_yield") if getattr(self, key)]) > 1:
+            raise KeyProblem((given[1],), f"give either {given[0]} or {given[1]}, not both")
         if self.cohesion_gradient is not None and self.datum is None:
             raise KeyProblem(("datum",), "cohesion_gradient needs the elevation from which depth is measured")
         if self.strength and self.strength.model != "bedded":

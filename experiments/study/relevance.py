@@ -30,7 +30,7 @@ def is_read(tables: StudyTable, key: Key) -> bool:
     marks = [each for table, name in tables_along(tables, key) if (each := marks_on(table, name, ReadBy))]
     readers = {tables.model.solver, *tables.model.groups, *[FLOW] * has_flow(tables)}
     if key[0] == "materials" and key[2] in HYDRAULIC_PROPERTIES:
-        return has_flow(tables)
+        return has_flow(tables) and all(each.when is None or each.when(tables) for each in marks[-1])
     if key[0] == "stages" and not tables.has_history:
         return False
     return any(each.readers & readers and (each.when is None or each.when(tables)) for each in marks[-1])

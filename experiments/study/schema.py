@@ -11,6 +11,7 @@ from .layer_schema import GroundTable, Layers, LayerTable
 from .load_schema import MOST_MEMBERS, LoadTable, ReinforcementTable, SeismicTable
 from .material_schema import MaterialTable, Regions, RegionTable
 from .model_schema import ModelTable, SurrogateTable, is_in_group
+from .time_schema import TimeTable
 from .variable_schema import CorrelationTable, MeasurementTable, VariableTable
 from .water_schema import SeepageTable, WaterLinesTable, WaterTable
 from .workflow_schema import BatchTable, Covs, CrestTable, FragilityTable, TargetTable
@@ -66,6 +67,8 @@ class StudyTable(Table):
     stages: Annotated[tuple[StageTable, ...], Field(max_length=MOST_STAGES), ReadBy(SLOPE)] = ()
     """Earlier states of the ground, from the oldest, which set and raise its yield stress."""
     seepage: Annotated[SeepageTable, ReadBy(FLOW)] = SeepageTable.model_construct()
+    time: Annotated[TimeTable | None, ReadBy(FLOW)] = None
+    """With it, the flow is followed from time 0."""
     modes: Annotated[ByName[ModelTable], Field(max_length=MOST_MODES), _UNREAD] = Field(default_factory=dict)
     """Named ways to fail, each with the keys of [model], which they stand in place of."""
     model: Annotated[ModelTable, _UNREAD]
@@ -75,7 +78,7 @@ class StudyTable(Table):
     scenarios: Annotated[ByName[dict[str, Any]], Field(max_length=MOST_SCENARIOS), _UNREAD] = Field(
         default_factory=dict
     )
-    """Named cases, each with the keys of the study that it overrides."""
+    """Named cases, each with the keys of the study that it overrides. One with optional = true runs only by name."""
     crest: Annotated[CrestTable | None, _UNREAD, CONSTANT] = None
     target: Annotated[TargetTable | None, _UNREAD, CONSTANT] = None
     fragility: Annotated[FragilityTable | None, _UNREAD, CONSTANT] = None
@@ -91,6 +94,15 @@ class StudyTable(Table):
     @property
     def zones_key(self) -> str:
         return "layers" if self.layers and not self.regions else "regions"
+
+    @property
+    def usual_scenarios(self) -> list[str]:
+        """Those that are run without being named."""
+        return [
+            name
+            for name, changes in self.scenarios.items()
+            if not any(keyword(key) == "optional" and value is True for key, value in changes.items())
+        ]
 
     @property
     def has_history(self) -> bool:

@@ -18,11 +18,12 @@ _STATIONS = 40
 def boundary_warnings(section: Section) -> Iterator[str]:
     if not section.boundaries:
         return
-    heads = {each.head for each in section.boundaries if each.kind == "head"}
+    rivers = [each for each in section.boundaries if each.kind == "head"]
+    heads = {head for each in rivers for head in (each.series.values if each.series else [each.head])}
     kinds = {each.kind for each in section.boundaries}
-    if kinds == {"head"} and len(heads) == 1:
+    if kinds == {"head"} and len(heads) == 1 and not (section.time and section.time.initial):
         yield "The water has no way out, so the whole section stands at its head. Is an exit boundary missing?"
-    elif "exit" in kinds and max(heads) > section.geometry.bounds[3]:
+    elif "exit" in kinds and max(heads, default=-np.inf) > section.geometry.bounds[3]:
         yield f"A head of {max(heads):g} is above the highest ground. Flow over the crest is not modelled."
 
 

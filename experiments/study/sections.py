@@ -13,7 +13,8 @@ from ...solvers.section.geometry import Geometry
 from ...solvers.section.loads import LineLoad, Load
 from ...solvers.section.piezometric import TABLE, PiezometricLine, ReferenceLine
 from ...solvers.section.reinforcement import Reinforcement
-from ...solvers.section.section import FlowBoundary, Section, Stage, drawn_down
+from ...solvers.section.section import VALUE_KEYS, FlowBoundary, Section, Stage, drawn_down
+from ...solvers.section.time import Initial, Series, Time
 from ...solvers.section.water import WaterTable
 from .evaluating import Values, along_x, line, number, point
 from .expressions.expression import Expression
@@ -22,6 +23,7 @@ from .load_schema import LoadTable, ReinforcementTable
 from .relevance import is_read
 from .schema import StudyTable
 from .soils import SoilPlan, plan_soils
+from .time_schema import TimeTable
 from .water_schema import BoundaryTable, WaterLinesTable
 
 WATER_UNIT_WEIGHT = 9.81
@@ -57,6 +59,7 @@ class SectionPlan:
             reinforcement=tuple(row for each in tables.reinforcement for row in _rows(each, values)),
             stages=tuple(self._stage(index, values, water_unit_weight) for index in stages),
             boundaries=tuple(_boundary(boundary, values) for boundary in tables.seepage.boundaries),
+            time=_time(tables.time, values) if tables.time else None,
             cutoffs=tuple(line(cutoff.line, values) for cutoff in tables.seepage.cutoffs),
             davis_reduction=tables.model.davis_reduction and is_read(tables, ("model", "davis_reduction")),
             model_factor=number(tables.model.model_factor, values, 1.0),
@@ -173,4 +176,20 @@ def _rows(table: ReinforcementTable, values: Values) -> Iterator[Reinforcement]:
 
 
 def _boundary(table: BoundaryTable, values: Values) -> FlowBoundary:
-    return FlowBoundary(table.kind, line(table.line, values), number(table.head, values), number(table.flux, values))
+    given, numbers = table.value, dict[str, Any]()
+    if isinstance(given, tuple):
+        series = Series(*zip(*line(given, values), strict=True))
+        numbers = {"series": series}
+    elif given is not None:
+        numbers = {VALUE_KEYS[table.kind]: number(given, values)}
+    return FlowBoundary(table.kind, line(table.line, values), **numbers)
+
+
+def _time(table: TimeTable, values: Values) -> Time:
+    initial = None
+    if state := table.initial:
+        head, pressure_head = (number(each, values) if each else None for each in (state.head, state.pressure_head))
+        initial = Initial(
+            head, pressure_head, along_x(state.table, ("time", "initial", "table"), values) if state.table else None
+        )
+    return Time(number(table.end, values), initial, number(table.at, values) if table.at else None)

@@ -6,12 +6,19 @@ from functools import cached_property
 from typing import Any
 
 from ...solvers.gradient import Key
-from ...solvers.section.material import DRY, Material, Preconsolidation, VanGenuchten
+from ...solvers.section.material import DRY, Gardner, Material, Preconsolidation, VanGenuchten
 from ...solvers.section.strength_models import StrengthModel
 from .evaluating import Values, number, soil_property
 from .expressions.expression import Expression
 from .layer_schema import LayerTable
-from .material_schema import STRENGTH_MODELS, MaterialTable, PreconsolidationTable, RegionTable, StrengthTable
+from .material_schema import (
+    STRENGTH_MODELS,
+    CurveTable,
+    MaterialTable,
+    PreconsolidationTable,
+    RegionTable,
+    StrengthTable,
+)
 from .schema import StudyTable
 
 _PLACING = ("polygon", "top", "depth", "shift")
@@ -45,7 +52,9 @@ class SoilPlan:
         }
         properties |= {key: _strength(model, values) for key, model in table.models.items()}
         if curve := table.van_genuchten:
-            properties["van_genuchten"] = VanGenuchten(number(curve.alpha, values), number(curve.n, values))
+            properties["van_genuchten"] = VanGenuchten(**curve.assumed, **_numbers(curve, values))
+        if table.gardner:
+            properties["gardner"] = Gardner(**_numbers(table.gardner, values))
         if self.setting:
             kind = self.setting.preconsolidation_key
             value = soil_property(getattr(self.setting, kind), values)
@@ -75,6 +84,10 @@ def plan_soils(tables: StudyTable) -> tuple[list[SoilPlan], list[list[int]]]:
     stages = enumerate(tables.stages)
     earlier = [filling(each.regions, ("stages", at, "regions"), at) if each.regions else own for at, each in stages]
     return soils, [*earlier, own]
+
+
+def _numbers(curve: CurveTable, values: Values) -> dict[str, float]:
+    return {key: number(given, values) for key, given in curve if isinstance(given, Expression)}
 
 
 def _strength(table: StrengthTable, values: Values) -> StrengthModel:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from ...reliability.limit_state import Threshold
 from ...solvers.model_factor import WithModelFactor
@@ -16,11 +16,14 @@ from .model_schema import ModelTable
 from .relevance import has_flow
 from .schema import StudyTable
 from .section_messages import boundary_warnings
+from .time_checks import class_warnings, time_warnings
 from .units import unit_warnings
 
 if TYPE_CHECKING:
     from ...solvers.seepage.solver import Seepage
     from ...solvers.strength_reduction.collapse import Collapse
+    from ...solvers.transient.slopes import WithTransientFlow
+    from ...solvers.transient.solver import TransientSeepage
 
 SLOPE_THRESHOLD = Threshold(1.0, logarithmic=True)
 _EFFORT = Effort(2_000, 0.05, 1e-3)
@@ -49,14 +52,22 @@ class SectionAdapter(Adapter):
     def effort(self, tables: StudyTable, vectorised: bool) -> Effort:
         return _EFFORT
 
-    def flow_solver(self, model: ModelTable, values: Values, frozen: "Seepage | None" = None) -> "Seepage":
+    def flow_solver(self, tables: StudyTable, values: Values, frozen: "Seepage | None" = None) -> "Seepage":
         """For a study that has a flow."""
+        if tables.time:
+            from ...solvers.transient.solver import TransientSeepage
+
+            return frozen or TransientSeepage()
         from ...solvers.seepage.solver import Seepage
 
         return frozen or Seepage()
 
-    def section_warnings(self, tables: StudyTable, means: Values, section: Section) -> Iterable[str]:
-        return ()
+    def describe(self, tables: StudyTable) -> str:
+        return self.title + _when(tables)
+
+    def section_warnings(self, tables: StudyTable, means: Values, section: Section) -> Iterator[str]:
+        yield from time_warnings(tables, section)
+        yield from class_warnings(tables, section)
 
 
 class SlopeAdapter(SectionAdapter):
@@ -104,11 +115,29 @@ class SlopeAdapter(SectionAdapter):
         model = tables.model
         if slope is None:
             slope = self.single_solver(model, values) if cross_checked else self.slope_solver(model, values)
-        if has_flow(tables):
+        if tables.time:
+            slope = self.in_time(tables, values, slope, flow)
+        elif has_flow(tables):
             from ...solvers.coupling import WithFlow
 
-            slope = WithFlow(slope, self.flow_solver(model, values, flow))
+            slope = WithFlow(slope, self.flow_solver(tables, values, flow))
         return WithModelFactor(slope) if model.model_factor else slope
+
+    def in_time(
+        self, tables: StudyTable, values: Values, slope: Solver[Any] | None = None, flow: "Seepage | None" = None
+    ) -> "WithTransientFlow[Any]":
+        """For a study with [time], before any model factor."""
+        from ...solvers.transient.slopes import WithTransientFlow
+
+        slope, scout = slope or self.slope_solver(tables.model, values), self.scout(tables.model, values)
+        in_time = cast("TransientSeepage", self.flow_solver(tables, values, flow))
+        return WithTransientFlow(slope, in_time, None if scout == slope else scout)
+
+    def scout(self, model: ModelTable, values: Values) -> Solver[Any]:
+        """A quick solver that finds about when F is least, in a flow that changes with time."""
+        from ...solvers.limit_equilibrium.solver import LimitEquilibrium
+
+        return LimitEquilibrium(limits=self.limits(model, values))
 
     def output_name(self, model: ModelTable) -> str:
         return "factor of safety"
@@ -117,7 +146,8 @@ class SlopeAdapter(SectionAdapter):
         return SLOPE_THRESHOLD
 
     def describe(self, tables: StudyTable) -> str:
-        return self.title + ", with pore pressures from steady seepage" * has_flow(tables)
+        flow = f", with pore pressures from {'transient' if tables.time else 'steady'} seepage"
+        return self.title + flow * has_flow(tables) + _when(tables)
 
     def section_warnings(self, tables: StudyTable, means: Values, section: Section) -> Iterator[str]:
         yield from unit_warnings(tables, means, section)
@@ -125,6 +155,7 @@ class SlopeAdapter(SectionAdapter):
         yield from ground_warnings(tables, means)
         yield from self.method_warnings(tables.model, section)
         yield from boundary_warnings(section)
+        yield from super().section_warnings(tables, means, section)
 
     def method_warnings(self, model: ModelTable, section: Section) -> Iterable[str]:
         """Of a section that this method may misjudge."""
@@ -147,6 +178,13 @@ class MeshSolver(Solver["Collapse"], Protocol):
     def adapted_to(
         self, section: Section, collapses: Sequence["Collapse"], elements: int, weights: Sequence[float]
     ) -> "MeshSolver": ...
+
+
+def _when(tables: StudyTable) -> str:
+    if (time := tables.time) is None:
+        return ""
+    unit = f" {time.unit}" if time.unit else ""
+    return f", at time {time.at.source}{unit}" if time.at else f", at its worst from time 0 to {time.end.source}{unit}"
 
 
 def section_adapter(model: ModelTable) -> SectionAdapter:

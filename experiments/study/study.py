@@ -24,6 +24,7 @@ from .ground_table import with_ground_table
 from .resolving import resolve
 from .schema import StudyTable
 from .sections import SectionPlan
+from .series_files import with_series_read
 from .statistics import settled
 from .study_messages import study_notes, study_warnings, unused_by_variants
 from .validation import validate
@@ -48,7 +49,7 @@ class Study:
     `source` names the study in messages, and paths in it are relative to `folder`.
 
     A study made in Python holds its `function`, which may be `vectorised`. `text` is that of its file, and `site` the
-    study as it was measured.
+    study as it was measured. `series_warnings` come from the tables that its series were read from.
 
     Example:
         >>> import geobeta
@@ -64,6 +65,7 @@ class Study:
     function: Callable[..., Any] | None = None
     site: "Study | None" = field(default=None, repr=False)
     vectorised: bool = False
+    series_warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         with self.blamed():
@@ -76,7 +78,7 @@ class Study:
             self.variables  # noqa: B018 - building them checks the correlations
             if self.site is None:
                 check_piezometers(self.tables, section)
-        self.scenarios, self.modes  # noqa: B018 - each checks itself
+        self.every_scenario, self.modes  # noqa: B018 - each checks itself
 
     def __dir__(self) -> list[str]:
         return list(_PUBLIC)
@@ -84,8 +86,9 @@ class Study:
     @classmethod
     def of(cls, document: Mapping[str, Any], source: str, folder: Path, **more: Any) -> "Study":
         with as_input_errors(source):
+            document, warnings = with_series_read(document, folder)
             written = validate(document)
-        return cls(written, source, folder, **more)
+        return cls(written, source, folder, series_warnings=warnings, **more)
 
     @property
     def name(self) -> str:
@@ -149,7 +152,11 @@ class Study:
             return tuple(dict.fromkeys([*unused_by_variants(self.written, leaves), *of_variants]))
         section = self.section() if self.plan else None
         of_file = self._with_ground_table[1] if section and self.stated.layers else ()
-        return (*of_file, *study_warnings(self.written, self.stated, self.as_measured.stated, self.means, section))
+        return (
+            *of_file,
+            *self.series_warnings,
+            *study_warnings(self.written, self.stated, self.as_measured.stated, self.means, section),
+        )
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -205,7 +212,7 @@ class Study:
 
     def scenario(self, name: str) -> "Study":
         """One of the study's scenarios, as a study of its own."""
-        return chosen(self.source, "scenario", name, self.scenarios)
+        return chosen(self.source, "scenario", name, self.every_scenario)
 
     def mode(self, name: str) -> "Study":
         """One of the study's failure modes, as a study of its own."""
@@ -213,6 +220,11 @@ class Study:
 
     @cached_property
     def scenarios(self) -> dict[str, "Study"]:
+        """Those that a run covers, which leaves out the optional ones."""
+        return {name: self.every_scenario[name] for name in self.written.usual_scenarios}
+
+    @cached_property
+    def every_scenario(self) -> dict[str, "Study"]:
         return {name: self._scenario(name) for name in self.written.scenarios}
 
     @cached_property
@@ -224,7 +236,7 @@ class Study:
         """Whether a run has more to tell than one Pf of the variables as they are written."""
         tables = self.written
         derived = any(each.budget or each.typical_cov for each in tables.variables.values())
-        return bool(tables.scenarios or tables.modes or tables.measurements or tables.crest or tables.target or derived)
+        return bool(self.scenarios or tables.modes or tables.measurements or tables.crest or tables.target or derived)
 
     @property
     def document(self) -> Document:
@@ -246,7 +258,7 @@ class Study:
             document = in_scenario(self.document, name)
             # A scenario's own measurements were made in that scenario.
             has_own = "measurements" in folded(self.written.scenarios[name])
-            site = self.site and self.site.scenarios.get(name) if has_own else self.as_measured
+            site = self.site and self.site.every_scenario.get(name) if has_own else self.as_measured
             return self._variant(document, name, site)
 
     def _mode(self, name: str) -> "Study":

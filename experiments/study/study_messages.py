@@ -41,7 +41,7 @@ def study_notes(written: StudyTable, stated: StudyTable, means: Values, section:
 def unused_by_variants(written: StudyTable, leaves: Collection[StudyTable]) -> Iterator[str]:
     """`leaves` are the tables of each mode of each scenario."""
     if idle := [name for name in written.variables if not any(name in leaf.variables for leaf in leaves)]:
-        yield f"No {'scenario' if written.scenarios else 'mode'} uses {_without_effect(idle)}"
+        yield f"No {'scenario' if written.usual_scenarios else 'mode'} uses {_without_effect(idle)}"
 
 
 def _without_effect(names: list[str]) -> str:

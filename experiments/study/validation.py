@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from ...solvers.gradient import Key
-from .fields import KeyProblem, described, keyword
+from .fields import KeyProblem, Table, described, keyword
 from .schema import FORMAT, StudyTable
 from .synonyms import meant
+
+Checked = TypeVar("Checked", bound=Table)
 
 _WANTED = {
     "model_type": "a table of keys",
@@ -33,10 +35,16 @@ def validate(document: Mapping[str, Any]) -> StudyTable:
     version = next((value for key, value in document.items() if keyword(key) == "format"), FORMAT)
     if keyword(version) != str(FORMAT):
         raise KeyProblem(("format",), f"this geobeta reads format {FORMAT}, not {described(version)}")
+    return validated(StudyTable, dict(document))
+
+
+def validated(kind: type[Checked], given: Any, key: Key = ()) -> Checked:
+    """One table, which stands at this key."""
     try:
-        return StudyTable.model_validate(dict(document))
+        return kind.model_validate(given)
     except ValidationError as faults:
-        raise _problem(faults.errors()[0]) from None
+        problem = _problem(faults.errors()[0])
+        raise KeyProblem((*key, *problem.key), str(problem)) from None
 
 
 def _problem(fault: Mapping[str, Any]) -> KeyProblem:

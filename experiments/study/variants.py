@@ -28,7 +28,7 @@ def chosen(source: str, kind: str, name: str, known: Mapping[str, Variant]) -> V
 def variant_tables(document: Document, as_measured: StudyTable | None) -> StudyTable:
     """Variables that only other scenarios or modes use become constants, as each one costs solves."""
     stated = resolve(written := validate(document))
-    if written.scenarios or written.modes:
+    if written.usual_scenarios or written.modes:
         return written
     idle = idle_variables(stated, as_measured or stated)
     fields = {key for key, table in stated.variables.items() if table.field}

@@ -4,8 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...solvers.section.section import VALUE_KEYS
 from .fields import ByName, KeyProblem, Keyword, Level, Line, Name, Number, Table
 from .keys import EXACT, EXACT_LEVELS, NOT_NEGATIVE, POSITIVE
+from .time_schema import NumberOrSeries
 
 MOST_WATER_LINES = 100
 
@@ -46,20 +48,28 @@ class WaterTable(WaterLinesTable):
 
 
 class BoundaryTable(Table):
-    kind: Keyword[Literal["head", "flux", "exit"]]
+    kind: Keyword[Literal["head", "flux", "exit", "rain", "pressure"]]
     line: Line
-    head: Annotated[Number | None, EXACT] = None
-    """Total head."""
-    flux: Annotated[Number | None, EXACT] = None
+    head: Annotated[NumberOrSeries | None, EXACT] = None
+    """Total head. With [time], this and the next three may each be a series, [[t, value], …], or a table's."""
+    flux: Annotated[NumberOrSeries | None, EXACT] = None
     """Inflow for each unit of length."""
+    intensity: Annotated[NumberOrSeries | None, EXACT] = None
+    """Rain, for each unit of horizontal length."""
+    pressure_head: Annotated[NumberOrSeries | None, EXACT] = None
+    """Held along the whole line, even if it is negative."""
+
+    @property
+    def value(self) -> NumberOrSeries | None:
+        return getattr(self, VALUE_KEYS[self.kind]) if self.kind in VALUE_KEYS else None
 
     @model_validator(mode="after")
     def _value_fits_kind(self) -> Self:
-        for key in ("head", "flux"):
-            if self.kind == key and getattr(self, key) is None:
-                raise KeyProblem((key,), f"a {key} boundary needs it")
-            if self.kind != key and getattr(self, key) is not None:
-                raise KeyProblem((key,), f'only a boundary with kind = "{key}" takes it')
+        for kind, key in VALUE_KEYS.items():
+            if self.kind == kind and getattr(self, key) is None:
+                raise KeyProblem((key,), f"a {kind} boundary needs it")
+            if self.kind != kind and getattr(self, key) is not None:
+                raise KeyProblem((key,), f'only a boundary with kind = "{kind}" takes it')
         return self
 
 

@@ -1,10 +1,12 @@
 """A study as the text of a study file."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import tomlkit
 
+from .fields import KeyProblem
 from .loading import parsed_document
 from .study import Study
 from .validation import validate
@@ -15,8 +17,10 @@ _WITH_HEADINGS = ("", "materials", "modes", "scenarios")
 
 def study_text(study: Study) -> str:
     """The file as it was written, unless the study was changed since or was made in Python."""
-    if study.text and validate(parsed_document(study.text, study.source)) == study.written:
-        return study.text
+    # A series that was read from a file is written out, so that the text stands by itself.
+    with suppress(KeyProblem):
+        if study.text and validate(parsed_document(study.text, study.source)) == study.written:
+            return study.text
     return tomlkit.dumps(_table(study.document, ""))
 
 

@@ -61,7 +61,11 @@ TOOLKIT = {
         "Bedded": "(cohesion, friction_angle, dip, spread=0.0)",
         "Bounds": None,
         "Circle": "(center, radius, near=None)",
-        "FlowBoundary": "(kind, line, head=0.0, flux=0.0)",
+        "FlowBoundary": "(kind, line, head=0.0, flux=0.0, intensity=0.0, pressure_head=0.0, series=None)",
+        "Gardner": "(alpha, saturated=None, residual=None)",
+        "Initial": "(head=None, pressure_head=None, table=None)",
+        "Series": "(times, values)",
+        "Time": "(end, initial=None, at=None)",
         "HoekBrown": "(ucs, gsi, mi, disturbance=0.0)",
         "LineLoad": "(at, force, angle=-90.0)",
         "Load": "(x, pressure, end_pressure=None, direction='vertical', consolidation=None)",
@@ -69,7 +73,8 @@ TOOLKIT = {
             "(name, unit_weight=None, saturated_unit_weight=None, cohesion=None, cohesion_gradient=0.0, "
             "datum=0.0, friction_angle=None, dilation_angle=None, suction_angle=0.0, ru=None, impenetrable=False,"
             " permeability=None, permeability_ratio=1.0, van_genuchten=None, strength=None, "
-            "strength_above_water=None, tensile_strength=None, preconsolidation=None, water=None)"
+            "strength_above_water=None, tensile_strength=None, preconsolidation=None, water=None, gardner=None, "
+            "specific_storage=0.0, specific_yield=None)"
         ),
         "MohrCoulomb": "(cohesion, friction_angle)",
         "PowerLaw": "(a, b, c=0.0, d=0.0)",
@@ -81,7 +86,7 @@ TOOLKIT = {
         ),
         "Section": (
             "(regions, *, water_table=None, boundaries=(), cutoffs=(), piezometric_lines=<factory>, "
-            "water_unit_weight=9.81, loads=(), line_loads=(), reinforcement=(), kh=0.0, kv=0.0)"
+            "water_unit_weight=9.81, loads=(), line_loads=(), reinforcement=(), kh=0.0, kv=0.0, time=None)"
         ),
         "SectionError": None,
         "Shansep": "(ratio, exponent=0.8, least=0.0)",
@@ -90,7 +95,7 @@ TOOLKIT = {
         "Solution": None,
         "SolverError": None,
         "UndrainedTable": "(points, exponent=0.8)",
-        "VanGenuchten": "(alpha, n)",
+        "VanGenuchten": "(alpha, n, saturated=None, residual=None)",
         "solve_bounds": "(section, *, face=None, gap=0.005)",
         "solve_lem": (
             "(section, method=None, *, surface='circular', face=None, least_depth=0.0, entry=None, exit=None, "
@@ -189,11 +194,11 @@ FLAGS = {
     "schema": "",
 }
 
-SOLVE_KEYS = "value output seconds warnings notes diagnostics slide bounds stored_value"
+SOLVE_KEYS = "value output seconds warnings notes diagnostics slide bounds stored_value time"
 COST_KEYS = "title solver_calls reused_solves failed_solves seconds warnings notes report mlflow_run"
 RUN_KEYS = (
     f"{COST_KEYS} pf beta pf_interval interval_parts method methods output value_at_means sensitivity surrogate mesh "
-    "next_points negative_strength_share seed"
+    "next_points negative_strength_share seed over_time"
 )
 QUIET = "--no-report --no-track"
 FORM = f"{QUIET} --no-surrogate --method form"
@@ -307,7 +312,15 @@ def test_the_attributes():
     assert public_fields(api.Result) == set(RUN_KEYS.split())
     assert public_fields(api.Solved) == set(SOLVE_KEYS.split())
     assert public_fields(api.SavedSurrogate) == {"title", "output", "names", "accuracy"}
-    assert public_fields(geobeta.solvers.Solution) == {"value", "output", "gradient", "slide", "warnings", "notes"}
+    assert public_fields(geobeta.solvers.Solution) == {
+        "value",
+        "output",
+        "gradient",
+        "slide",
+        "warnings",
+        "notes",
+        "time",
+    }
     assert public_fields(geobeta.solvers.Bounds) == {"low", "high", "warnings", "notes"}
     assert public_fields(api.Prediction) == {"values", "fails", "outside"}
 

@@ -46,10 +46,22 @@ EVERYTHING = {
             "ru": 0.1,
             "impenetrable": False,
             "permeability_ratio": 0.5,
-            "van_genuchten": {"alpha": 1, "n": 2},
+            "van_genuchten": {
+                "alpha": 1,
+                "n": 2,
+                "saturated": 0.4,
+                "residual": 0.1,
+                "soil_class": "silt",
+                "length_unit": "m",
+            },
+            "specific_storage": 1e-4,
         },
-        "rock": {**SOIL, "strength": {"model": "hoek-brown", "ucs": 9000, "gsi": 30, "mi": 9, "disturbance": 0.1}},
-        "shale": {**SOIL, "strength": {"model": "power", "a": 2, "b": 0.7, "c": 1, "d": 1}},
+        "rock": {
+            **SOIL,
+            "specific_yield": 0.1,
+            "strength": {"model": "hoek-brown", "ucs": 9000, "gsi": 30, "mi": 9, "disturbance": 0.1},
+        },
+        "shale": {**SOIL, "gardner": {"alpha": 1}, "strength": {"model": "power", "a": 2, "b": 0.7, "c": 1, "d": 1}},
         "slate": {**SOIL, **MODEL, "strength": {"model": "bedded", **MODEL, "dip": 9, "spread": 2}},
         "unused": {**SOIL, **MODEL},
     },
@@ -89,9 +101,15 @@ EVERYTHING = {
     ],
     "stages": [{"name": "dry", "regions": REGIONS, "water": {"depth": 3}, "loads": [{"x": [1, 5], "pressure": 5}]}],
     "seepage": {
-        "boundaries": [{"kind": "head", "line": LINE, "head": 5}, {"kind": "flux", "line": LINE, "flux": 1}],
+        "boundaries": [
+            {"kind": "head", "line": LINE, "head": 5},
+            {"kind": "flux", "line": LINE, "flux": 1},
+            {"kind": "rain", "line": LINE, "intensity": [[0, 1], [2, 3]]},
+            {"kind": "pressure", "line": LINE, "pressure_head": 1},
+        ],
         "cutoffs": [{"line": LINE}],
     },
+    "time": {"end": 9, "at": 5, "initial": {"head": 3}, "unit": "days", "start": "dry"},
     "model": {
         "method": "spencer",
         "surface": {"center": [20, 15], "radius": 12},
@@ -119,16 +137,18 @@ TWO_ARCS = {
     "model": {"solver": "lem", "surface": {"centers": [[20, 15], [30, 9]], "tangent": 3}},
 }
 NEVER = ("title", "materials.unused.*", "stages.0.name", "model.timeout", "model.depth", "ground.file", "*.column")
+NEVER += ("time.unit", "time.start")
 NOT_OF_SLOPES = (*NEVER, "model.output", "model.at.*", "model.limit")
 LEM_ONLY = ("method", "surface*", "tension_crack.*", "entry.*", "exit.*", "davis_reduction")
 LEM_ONLY += ("least_length", "lowest_level.*", "forbidden_lines.*", "janbu_correction")
 FLOW = ("regions.*.material", "regions.*.polygon.*", "seepage.*", "materials.*.permeability*", "*.van_genuchten.*")
-FLOW += ("ground.*", "layers.*")
+FLOW += ("ground.*", "layers.*", "*.gardner.*", "*.specific_*", "time.*")
 IGNORES = {
     "srm": (*NOT_OF_SLOPES, *(f"model.{key}" for key in LEM_ONLY), "reinforcement.*.direction"),
     "lem": (*NOT_OF_SLOPES, "*.dilation_angle", "*.tensile_strength", "*.plate_width"),
 }
 OTHER_WORDS = {"normal": "vertical", "axial": "tangent", "nail": "anchor", "anchor": "nail", "right": "left"}
+OTHER_WORDS |= {"silt": "loam", "m": "ft", "days": "hours"}
 OTHER_WORDS |= {"spencer": "janbu", "deep": "table", "All keys": "x", "dry": "x", "clay": "sand", "sand": "rock"}
 
 
@@ -204,6 +224,13 @@ def test_the_flow_is_solved_again_only_for_its_own_keys():
     document["water"], document["stages"] = {"lines": {"deep": LINE}}, []
     document["seepage"] = {"boundaries": [{"kind": "head", "line": [[0, -1], [0, 10]], "head": 5}]}
     del document["materials"]["unused"], document["ground"], document["layers"]
+    document["time"] = {"end": 9, "at": 5, "initial": {"head": 3}}
+    document["materials"]["sand"]["van_genuchten"] = {
+        "n": 2,
+        "saturated": 0.4,
+        "soil_class": "silt",
+        "length_unit": "m",
+    }
     flow, tried = hydraulic_part(SectionPlan(validate(document)).build({})), 0
     for place, changed in changes(document):
         try:

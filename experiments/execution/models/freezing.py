@@ -1,5 +1,6 @@
 """Fix one mesh or one family of surfaces for all samples, so that the output is smooth and each solve is quick."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, cast
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from ....reliability.errors import AnalysisError
+from ....reliability.interval_constants import MESH_REFINEMENT, REFINEMENT_IN_TIME
 from ....solvers.arrays import Floats
 from ....solvers.section.section import Section
 from ...study.relevance import has_flow
@@ -89,6 +91,8 @@ def with_mesh_for(task: PhysicsTask, probes: Sequence[Probe], weights: Sequence[
 def with_frozen_flow(
     task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fineness: float = 1.0
 ) -> PhysicsTask:
+    if task.tables.time:
+        fineness = round(REFINEMENT_IN_TIME ** math.log(fineness, MESH_REFINEMENT), 6)
     how = digest(model_fingerprint(task.tables, task.inputs), basis.typical, fineness)
     if not has_flow(task.tables) or task.frozen_as[1] == digest(how):
         return task
@@ -98,10 +102,10 @@ def with_frozen_flow(
 
 
 def distinct_flows(task: PhysicsTask, points: Floats) -> list[Section]:
-    from ....solvers.coupling import hydraulic_part
-    from ....solvers.seepage.checks import check_section
+    from ....solvers.seepage.inputs import hydraulic_part
 
-    return list(dict.fromkeys(map(hydraulic_part, sections_at(task, points, check_section))))
+    solver = section_adapter(task.tables.model).flow_solver(task.tables, task.inputs.values(points[0]))
+    return list(dict.fromkeys(map(hydraulic_part, sections_at(task, points, solver.check_flow))))
 
 
 def _mesh_solver(task: PhysicsTask, point: Floats) -> MeshSolver:
@@ -113,10 +117,10 @@ def _frozen_flow(
     task: PhysicsTask, typical: Floats, fineness: float, key: str, session: Session, ledger: Ledger
 ) -> "Seepage":
     model, sections = task.tables.model, distinct_flows(task, typical)
-    solver = section_adapter(model).flow_solver(model, task.inputs.values(typical[0]))
+    solver = section_adapter(model).flow_solver(task.tables, task.inputs.values(typical[0]))
     ledger.points += len(sections)
     if session.store and (record := session.store.recall(key)):
-        return replace(solver, mesh=mesh_from(record[0], sections[0].geometry))
+        return solver.on_mesh(mesh_from(record[0], sections[0].geometry), fineness)
     frozen = solver.frozen(sections, fineness)
     ledger.calls += len(sections)
     if session.store and frozen.mesh:

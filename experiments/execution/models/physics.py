@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ....solvers.arrays import Floats
 from ....solvers.errors import SectionError, SolverError
@@ -23,6 +23,8 @@ from .ledger import NOTE, listed
 
 if TYPE_CHECKING:
     from ....solvers.seepage.solver import Seepage
+    from ....solvers.transient.slopes import WithTransientFlow
+    from ....solvers.transient.solver import TransientSeepage
 
 # A difference steps this share of a variable's standard deviation: far above solver noise, and well within curvature.
 _STEP = 0.01
@@ -82,9 +84,21 @@ class PhysicsTask:
         """The section with its flow as its water, where the flow is frozen for a slope solver."""
         if self.flow is None or not self.tables.model.is_slope:
             return section
+        if self.tables.time:
+            return self._in_time(self.inputs.values(self.inputs.at_means)).wetted(section)
         from ....solvers.coupling import wetted
 
         return wetted(self.flow, section)
+
+    def through_time(self, point: Floats) -> tuple[Floats, Floats]:
+        """Times from 0 to the end of a flow in time, and the output at each."""
+        values = self.inputs.values(point)
+        section = self._plan.build(values)
+        if not self.tables.model.is_slope:
+            times, outputs = cast("TransientSeepage", self._solver(values)).through_time(section)
+            return times, self._folded(outputs, values)
+        times, factors = self._in_time(values).through_time(section)
+        return times, factors / section.model_factor
 
     def solution(self, values: Values, gradients: bool = False) -> Solution[Any]:
         solver = self._fixed_solver or self._solver(values)
@@ -124,8 +138,11 @@ class PhysicsTask:
         return Outcome(output, gradient, calls, listed(solution)), solution.mechanism
 
     def _output(self, solution: Solution[Any], values: Values) -> float:
+        return float(self._folded(solution.value, values))
+
+    def _folded(self, output: Any, values: Values) -> Any:
         limit = self.chain_rule.links.get(_LIMIT)
-        return solution.value if limit is None else solution.value - number(limit, values) + self.limit
+        return output if limit is None else output - number(limit, values) + self.limit
 
     def _step(self, name: str, value: float) -> float:
         """Towards the mean, so that a bounded variable stays within its bounds."""
@@ -143,10 +160,15 @@ class PhysicsTask:
         return None if self.solver_varies else self._solver(self.inputs.values(self.inputs.at_means))
 
     def _solver(self, values: Values) -> Solver[Any]:
-        slope = self.slope
-        if self.solver_varies and slope is not None:
-            slope = slope_adapter(self.tables.model).with_values(slope, self.tables.model, values)
-        return build_solver(self.tables, values, slope, self.flow)
+        return build_solver(self.tables, values, self._slope(values), self.flow)
+
+    def _in_time(self, values: Values) -> "WithTransientFlow[Any]":
+        return slope_adapter(self.tables.model).in_time(self.tables, values, self._slope(values), self.flow)
+
+    def _slope(self, values: Values) -> Solver[Any] | None:
+        if self.solver_varies and self.slope is not None:
+            return slope_adapter(self.tables.model).with_values(self.slope, self.tables.model, values)
+        return self.slope
 
 
 def solves_in(solution: Solution[Any]) -> int:

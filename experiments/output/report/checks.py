@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....reliability.interval_constants import MESH_REFINEMENT
+from ....reliability.interval_constants import MESH_REFINEMENT, REFINEMENT_IN_TIME
 from ....reliability.limit_state import Floats
 from ...analysis.plotted import fitted_margins
 from ...analysis.result import Result, evidence_of
@@ -62,11 +62,14 @@ def mesh_section(result: Result) -> Section:
     )
     if threshold.logarithmic:
         change, half_width = percent(outputs[-1] / outputs[0] - 1, 2, "+"), percent(bias.half_width, 2)
+    refinement = REFINEMENT_IN_TIME if evidence.study.tables.time and not bias.finest else MESH_REFINEMENT
     text = (
         f"One mesh serves all the samples, so its error was measured at the design point on two finer ones, the last "
-        f"with about {MESH_REFINEMENT:g} times the elements of the other. Each sample's {name} is corrected by "
+        f"with about {refinement:g} times the elements of the other. Each sample's {name} is corrected by "
         f"{change}, give or take {half_width}."
     )
+    if evidence.study.tables.time:
+        text += " The steps in time were shortened along with the elements, so this covers their error too."
     if evidence.learned and result.method == "surrogate":
         text += f" That moves Pf from {probability(evidence.learned.pf)} to {probability(result.pf)}."
     rows = [(mesh, number(output, 5)) for mesh, output in zip(meshes, outputs, strict=True)]

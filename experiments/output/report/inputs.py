@@ -6,7 +6,7 @@ from typing import Any
 
 from ...common.options import Options
 from ...study.outputs import random_limit
-from ...study.relevance import model_keys, numbers_read
+from ...study.relevance import has_flow, model_keys, numbers_read
 from ...study.study import Study
 from ...study.writing import inline, study_text
 from ..pictures.files import section_figure
@@ -28,6 +28,9 @@ _PROPERTIES = {
     "permeability": "Permeability",
     "permeability_ratio": "kv/kh",
     "van_genuchten": "Van Genuchten",
+    "gardner": "Gardner",
+    "specific_storage": "Specific storage",
+    "specific_yield": "Specific yield",
     "impenetrable": "Impenetrable",
 }
 _FEW_VARIABLES = 20
@@ -75,6 +78,9 @@ def _section(study: Study) -> Iterator[Block]:
         for name, soil in soils.items()
         if any(region.material == name for region in study.written.zones)
     }
+    for name, soil in shown.items():
+        if (curve := study.written.materials[name].van_genuchten) and curve.assumed and has_flow(study.tables):
+            soil["van_genuchten"] = soils[name]["van_genuchten"] | {"assumed:": curve.assumed}
     keys = [key for key in _PROPERTIES if any(key in soil for soil in shown.values())]
     rows = [[name, *(_written(soil.get(key)) for key in keys)] for name, soil in shown.items()]
     caption = "The properties that the model reads, in the study's units. A name stands for a variable or a parameter."

@@ -33,7 +33,7 @@ def mechanism_section(result: Result) -> Section:
         # A random limit is folded into the solved value, which is then the output only at the means.
         told = shown is means or not random_limit(evidence.study)
         value = f", where the {result.output} is {number(shown.value, 4)}" * told
-        caption = f"{section_adapter(evidence.study.tables.model).picture} at {where}{value}."
+        caption = f"{section_adapter(evidence.study.tables.model).picture} at {where}{_when(shown)}{value}."
         blocks.append(Picture(section_figure(shown.section, shown.mechanism), caption))
     if is_coupled(evidence.study.tables):
         blocks += _flow_nets(cases)
@@ -58,15 +58,26 @@ def field_section(result: Result) -> Section:
     return Section("Random fields", [Table(columns, rows, caption), *pictures])
 
 
-def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
-    from ....solvers.coupling import hydraulic_part
+def _when(shown: Shown) -> str:
+    time = getattr(shown.section.water or shown.mechanism, "time", None)
+    return "" if time is None else f" at time {number(time)}"
 
-    if len(cases) == 2 and hydraulic_part(cases[0][0].section) == hydraulic_part(cases[1][0].section):
+
+def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
+    from ....solvers.seepage.inputs import hydraulic_part
+
+    if (
+        len(cases) == 2
+        and _when(cases[0][0]) == _when(cases[1][0])
+        and hydraulic_part(cases[0][0].section) == hydraulic_part(cases[1][0].section)
+    ):
         cases = [(cases[0][0], "the means and the design point alike")]
     for shown, where in cases:
         water = shown.section.water
         flow, when = (water.before, " before the drawdown,") if isinstance(water, DrawnDown) else (water, "")
         caption = f"The flow net that gives the pore pressures{when} at {where}."
+        if shown.section.time:
+            caption = f"The water at {where}{_when(shown)}. Shading shows how far its head has risen since time 0."
         yield Picture(section_figure(replace(shown.section, water=None), flow), caption)
 
 

@@ -9,6 +9,7 @@ from .mechanisms import field_section, mechanism_section
 from .methods import direct_section, methods_section
 from .page import Page, Section
 from .sensitivity import sensitivity_section
+from .timeline import time_section
 
 
 def run_page(result: Result) -> Page:
@@ -23,6 +24,7 @@ def result_sections(result: Result) -> list[Section]:
     parts = (
         certainty_section,
         imported_section,
+        time_section,
         mechanism_section,
         field_section,
         sensitivity_section,

@@ -58,6 +58,10 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
 
         return CrossChecked(self.slope_solver(model, values))
 
+    def scout(self, model: ModelTable, values: Values) -> Solver[Any]:
+        own = self.slope_solver(model, values)
+        return replace(own, method="bishop", surface="circular") if own.surface == "noncircular" else own
+
     def sampling_solver(self, model: ModelTable, sections: Sequence[Section]) -> Solver[Any]:
         return self.slope_solver(model, {}).for_sampling(sections)
 

@@ -1,4 +1,4 @@
-"""Steady seepage, with one of its quantities as the output."""
+"""Seepage, with one of its quantities as the output."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -30,15 +30,17 @@ class SeepageAdapter(SectionAdapter):
         *,
         cross_checked: bool = False,
     ) -> Solver[Any]:
-        return self.flow_solver(tables.model, values, flow)
+        return self.flow_solver(tables, values, flow)
 
-    def flow_solver(self, model: ModelTable, values: Values, frozen: "Seepage | None" = None) -> "Seepage":
-        from ....solvers.seepage.solver import Seepage
-
+    def flow_solver(self, tables: StudyTable, values: Values, frozen: "Seepage | None" = None) -> "Seepage":
+        model = tables.model
         output: Any = model.flow_output
         at = point(model.at, values) if model.at else None
         depth = number(model.depth, values) if model.depth else None
-        return replace(frozen, at=at, depth=depth) if frozen else Seepage(output=output, at=at, depth=depth)
+        return replace(super().flow_solver(tables, values, frozen), output=output, at=at, depth=depth)
+
+    def describe(self, tables: StudyTable) -> str:
+        return super().describe(tables).replace("steady", "transient" if tables.time else "steady")
 
     def output_name(self, model: ModelTable) -> str:
         return model.flow_output.replace("_", " ")
