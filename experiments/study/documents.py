@@ -20,7 +20,6 @@ _NAMED = {"parameters": "parameter", "variables": "variable", "materials": "mate
 _ALTERNATIVES = {
     "variables": ("cov", "std", "typical_cov"),
     "water": ("table", "depth"),
-    "strength": PRECONSOLIDATION_KEYS,
     "target": ("beta", "pf"),
 }
 # These keys are replaced whole, as a mixture of two values means nothing.
@@ -106,7 +105,7 @@ def folded(table: Mapping[str, Any], key: Key = ()) -> Document:
 def _overlaid(base: Mapping[str, Any], changes: Mapping[str, Any], key: Key) -> Document:
     """Tables merge key by key, anything else is replaced, and false removes a key."""
     alternatives = _ALTERNATIVES.get(str(key[0]), ()) if key and len(key) == 1 + (key[0] in _NAMED) else ()
-    alternatives = _ALTERNATIVES["strength"] if key[-1:] == ("strength",) else alternatives
+    alternatives = PRECONSOLIDATION_KEYS if _is_strength(key) else alternatives
     dropped = alternatives if any(changes.get(name, False) is not False for name in alternatives) else ()
     merged = {name: value for name, value in base.items() if name not in dropped}
     for name, value in changes.items():
@@ -114,19 +113,22 @@ def _overlaid(base: Mapping[str, Any], changes: Mapping[str, Any], key: Key) -> 
             if name not in base:
                 raise KeyProblem((*key, name), f"the study has no such key to remove{suggestion(name, base)}")
             merged.pop(name, None)
-        elif isinstance(value, dict) and isinstance(base.get(name), dict) and _merges(name, base[name], value):
+        elif isinstance(value, dict) and isinstance(base.get(name), dict) and _merges((*key, name), base[name], value):
             merged[name] = _overlaid(base[name], value, (*key, name))
         else:
             merged[name] = value
     return merged
 
 
-def _merges(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
+def _merges(key: Key, base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
     """Another model of strength has other keys."""
-    is_other_model = name.startswith("strength") and keyword(changes.get("model", base.get("model"))) != base.get(
-        "model"
-    )
-    return name not in _WHOLE and not is_other_model
+    is_other_model = _is_strength(key) and keyword(changes.get("model", base["model"])) != base["model"]
+    return key[-1] not in _WHOLE and not is_other_model
+
+
+def _is_strength(key: Key) -> bool:
+    """A variable or a soil may be named "strength" too."""
+    return key[::2] in (("materials", "strength"), ("materials", "strength_above_water")) and len(key) == 3
 
 
 def _without(document: Mapping[str, Any], names: Collection[str]) -> Document:

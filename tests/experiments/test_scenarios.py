@@ -199,3 +199,14 @@ def test_a_slip_of_units_gets_one_warning(changes, words):
 def test_another_programs_habit_gets_our_word(changes, words):
     with pytest.raises(InputError, match=words):
         load_study(changed("cut-slope", **changes))
+
+
+@pytest.mark.parametrize("name", ["strength", "strength_of_clay"])
+def test_a_variable_named_like_a_strength_is_overridden_key_by_key(name):
+    study = {
+        "variables": {name: normal(10, cov=0.1)},
+        "model": {"solver": "expression", "expression": f"{name} - 5"},
+        "scenarios": {"weak": {"variables": {name: {"mean": 8, "std": 2}}}},
+    }
+    marginal = load_study(study).scenario("weak").variables.marginals[name]
+    assert (marginal.mean, marginal.std) == (8, 2)
