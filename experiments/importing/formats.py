@@ -24,7 +24,13 @@ def _drawing(path: str) -> Source:
     return DrawingFile(path)
 
 
-READERS: dict[str, Callable[[str], Source]] = {".stix": _dstability, ".dxf": _drawing}
+def _geostudio(path: str) -> Source:
+    from .geostudio.source import GeoStudio
+
+    return GeoStudio(path)
+
+
+READERS: dict[str, Callable[[str], Source]] = {".stix": _dstability, ".gsz": _geostudio, ".dxf": _drawing}
 _MOST_LISTED = 12
 _IMPORTED = "Where this study came from. Its warnings are in every report: delete each one once you have dealt with it."
 _VALUES = "The stored F was computed with these values, so `solve` uses them. Delete them to solve at the means."

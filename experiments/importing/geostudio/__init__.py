@@ -1,0 +1,1 @@
+"""Studies from the SLOPE/W and SEEP/W analyses of a GeoStudio file."""
