@@ -80,9 +80,7 @@ def _point_load(case: Case, node: Node) -> dict[str, Any]:
         case.remarks.warnings.append(f"The point load at ({point[0]:g}, {point[1]:g}) is moved onto the ground.")
     angle = -plunge if math.cos(math.radians(trend)) >= 0 else plunge - 180
     if plunge != 90:
-        case.remarks.warnings.append(
-            f"Check that the point load at x = {point[0]:g} points at {angle:g}° from the x axis."
-        )
+        case.remarks.warnings.append(f"Check that the load at x = {point[0]:g} points at {angle:g}° from the x axis.")
     return {"at": point[0], "force": load.number("Value"), "angle": None if angle == -90 else angle}
 
 

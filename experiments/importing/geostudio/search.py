@@ -34,6 +34,8 @@ def model_of(case: Case, critical: list[Point], stored_surface: bool) -> dict[st
     }
     if not stored_surface:
         surface: Any = "noncircular" if len(points) > 1 and circle is None else None
+        if surface:
+            remarks.comments["model", "surface"] = "The file's critical surface is no whole circle."
         model |= _limits(case, is_leftward)
     elif len(points) < 2:
         raise case.refusal("it has no stored slip surface; import it with --surface search")
