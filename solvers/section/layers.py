@@ -72,7 +72,7 @@ def _limited(line: Floats, limit: Floats, side: int, tolerance: float) -> Floats
     share = clear[crosses, 0] / (clear[crosses, 0] - clear[crosses, 1])
     x, own, other = side_by_side(line, limit, x[crosses, 0] + share * (x[crosses, 1] - x[crosses, 0]))
     is_clear = side * (own - other) > tolerance
-    is_own = is_clear.any(axis=1, keepdims=True)
+    is_own = is_clear[:, :1] | is_clear[:, 1:]
     is_corner = np.where(is_own, np.isin(x, line[:, 0]) | ~is_clear, np.isin(x, limit[:, 0]))
     changes = (is_own[1:] != is_own[:-1]).ravel()
     is_corner[1:, 0] |= changes

@@ -90,7 +90,7 @@ def _with_arcs(rows: Any, is_closed: bool) -> NDArray[np.complex128]:
     """From rows of x, y and the bulge of the edge that starts there."""
     vertices = np.array(rows, dtype=float).reshape(-1, 3)
     vertices = np.vstack([vertices, vertices[: int(is_closed)]])
-    corners = vertices[:, 0] + 1j * vertices[:, 1]
+    corners: NDArray[np.complex128] = vertices[:, 0] + 1j * vertices[:, 1]
     if not vertices[:, 2].any():
         return corners
     return np.concatenate([*map(_along_edge, corners, corners[1:], vertices[:, 2]), corners[-1:]])

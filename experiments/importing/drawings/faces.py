@@ -30,7 +30,7 @@ def without_frames(outlines: Sequence[Outline], grid: float, remarks: Remarks) -
         own = lines[groups == group]
         if len(shapely.get_coordinates(own)) > 4 and shapely.box(*shapely.total_bounds(own)).contains_properly(around):
             is_frame |= groups == group
-    for index in np.flatnonzero(is_frame):
+    for index in np.flatnonzero(is_frame).tolist():
         remarks.skip(f"{outlines[index].description} of a frame", outlines[index].layer, matters=False)
     return [each for each, dropped in zip(outlines, is_frame, strict=True) if not dropped]
 

@@ -91,7 +91,7 @@ def _conditions(flow: Case) -> dict[str, _Condition]:
 def _condition(flow: Case, node: Node) -> _Condition | None:
     (name, given), owner = node.call("Hydraulic"), f"boundary condition {node.text('Name')!r}"
     series = (
-        _series(flow, given, name, owner) if given.text("Variability") == "Function" else [(0, given.number("Value"))]
+        _series(flow, given, name, owner) if given.text("Variability") == "Function" else [(0.0, given.number("Value"))]
     )
     is_zero, seeps = not any(value for _, value in series), given.flag("Review")
     if series and name in ("HydHeadvsTime", "HydPressureHead"):

@@ -97,7 +97,7 @@ class Case:
     def regions(self) -> dict[str, list[Point]]:
         """Those that this analysis has soil in."""
         drawn, model = self.drawing.by("ID", "Regions/Region"), "SlopeModel" if self.kind == SLOPE else "SeepModel"
-        regions, vertices = {}, 0
+        regions, vertices = dict[str, list[Point]](), 0
         for key, region in drawn.items():
             if (material := self.fills.get(name := f"Regions-{key}")) and material.text(model) not in ("", "None"):
                 ids = region.whole_text("PointIDs").split(",")

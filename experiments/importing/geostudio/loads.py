@@ -77,15 +77,15 @@ def _point_load(case: Case, node: Node) -> dict[str, Any]:
     point, load = case.data_point(node.text("ID")), node.one("LineLoad")
     plunge, trend = load.one("Direction").number("Plunge", 90.0), load.one("Direction").number("Trend")
     if _off_the_ground(case, point) > _ON_THE_GROUND * np.ptp(case.geometry.ground[:, 0]):
-        case.remarks.warnings.append(f"The point load at ({point[0]:g}, {point[1]:g}) is moved onto the ground.")
+        case.remarks.warnings.append(f"The load at ({point[0]:g}, {point[1]:g}) is moved onto the ground.")
     angle = -plunge if math.cos(math.radians(trend)) >= 0 else plunge - 180
     if plunge != 90:
-        case.remarks.warnings.append(f"Check that the load at x = {point[0]:g} points at {angle:g}° from the x axis.")
+        case.remarks.warnings.append(f"Check the angle of the load at x = {point[0]:g}, which is taken as {angle:g}°.")
     return {"at": point[0], "force": load.number("Value"), "angle": None if angle == -90 else angle}
 
 
 def _members(case: Case, product: Node, line: list[Point]) -> Iterator[dict[str, Any]]:
-    """Capacities are divided by their reduction factors. A shear force acts along the slip surface, as a pile's does."""
+    """Capacities are divided by their reduction factors. A shear force acts along the slip surface, like a pile's."""
     name, remarks = f"reinforcement {product.text('Name')!r}", case.remarks
     if (kind := _KINDS.get(product.text("Type"))) is None:
         remarks.warnings.append(f"The {name} is left out, as its type, {product.text('Type')}, is not read.")

@@ -86,8 +86,8 @@ class GeoStudio:
             "regions": [{"material": case.soil_in(name), "polygon": each} for name, each in case.regions.items()],
             **tables,
         }
-        said = (tuple(dict.fromkeys(each)) for each in (remarks.warnings, remarks.notes))
-        return Draft(document, remarks.comments, *said, values=statistics.values)
+        warnings, notes = (tuple(dict.fromkeys(each)) for each in (remarks.warnings, remarks.notes))
+        return Draft(document, remarks.comments, warnings, notes, statistics.values)
 
     @cached_property
     def _results(self) -> dict[str, Critical]:
