@@ -191,7 +191,7 @@ def test_a_timeout_ends_the_whole_group(task, folder, wait_for, all_gone):
 def test_a_program_never_outlives_the_run(name, count, task, folder, start, wait_for, all_gone):
     (folder / "task").write_bytes(pickle.dumps(task(family(folder))))
     script = (
-        "import pickle; from geobeta.experiments.solving.workers import Workers\n"
+        "import pickle; from geobeta.experiments.execution.solving.workers import Workers\n"
         f"with Workers({count}) as workers: list(workers.map(pickle.load(open('task', 'rb')), [[1], [2]], False))"
     )
     parent = start(sys.executable, "-c", script)

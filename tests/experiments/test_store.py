@@ -149,7 +149,7 @@ def test_a_read_only_store_still_serves_its_solves(square, tmp_path):
 
 SCRIPT = """
 import json, pathlib, resource, sys, time, numpy as np
-from geobeta.experiments.solving.batch import Outcome, SolveStore, Workers, solve_all
+from geobeta.experiments.execution.solving.batch import Outcome, SolveStore, Workers, solve_all
 count, pause, stuck, disk = json.loads(sys.argv[1])
 if disk:
     resource.setrlimit(resource.RLIMIT_FSIZE, (disk, disk))

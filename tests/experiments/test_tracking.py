@@ -116,7 +116,7 @@ def test_runs_at_once_share_a_new_database_and_any_text_is_kept(folder):
 def test_the_users_own_mlflow_is_followed_and_left_alone(folder, case):
     script = f"""
 import logging, os, mlflow
-from geobeta.experiments.analysis.running import run
+from geobeta.experiments.commands.run import run
 mlflow.set_tracking_uri("sqlite:///mine/own.db")
 with mlflow.start_run() as mine:
     before = dict(os.environ), logging.getLogger("mlflow").level

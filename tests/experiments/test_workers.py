@@ -179,8 +179,8 @@ def test_a_task_that_cannot_travel_stays_here_with_a_warning(as_task):
 
 SCRIPT = """
 import os, pathlib, numpy as np
-from geobeta.experiments.solving.task import Outcome
-from geobeta.experiments.solving.workers import Workers
+from geobeta.experiments.execution.solving.task import Outcome
+from geobeta.experiments.execution.solving.workers import Workers
 print("started")
 class Task:
     fingerprint = "task"
