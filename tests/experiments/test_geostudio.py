@@ -194,6 +194,12 @@ def test_water_loads_a_crack_and_reinforcement_are_carried_over(path):
     assert "Left out" not in said(document)
 
 
+def test_an_exit_at_the_foot_of_a_wall_is_not_one_on_its_face(path):
+    ranges = tag("EntryExit", tag("LeftSideRightPt", X=18), tag("RightSideLeftPt", X=20, Y=6), RightOption_="Point")
+    xml = model(tag("SlipSurface", ranges)).replace('X="28"', 'X="20"')
+    assert solve(imported(path, xml)).slide.exit == pytest.approx((20, 6))
+
+
 def test_what_is_not_read_is_a_warning(path):
     document = imported(path, model(tag("PartialFactors", Set=2), water="Ru", clay="Bilinear", version="11.09"))
     for words in ("PartialFactors", "from Ru", "Bilinear", "newer GeoStudio"):

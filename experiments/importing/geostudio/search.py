@@ -87,8 +87,16 @@ def _limits(case: Case, is_leftward: bool) -> dict[str, Any]:
     sides = []
     for side in ("Left", "Right"):
         ends = ("Left",) * 2 if ranges.text(f"{side}Option") == "Point" else ("Left", "Right")
-        sides.append(sorted(ranges.one(f"{side}Side{end}Pt").number("X") for end in ends))
-    return dict(zip(("entry", "exit"), sides[:: -1 if is_leftward else 1], strict=True))
+        sides.append(np.array(sorted(ranges.one(f"{side}Side{end}Pt").point for end in ends)))
+    entry, leaving = sides[:: -1 if is_leftward else 1]
+    limits = {"entry": entry[:, 0].tolist(), "exit": leaving[:, 0].tolist()}
+    # A range of x holds all of a vertical face, where the file may take only its foot.
+    (x, y), highest = case.geometry.ground.T, float(leaving[:, 1].max())
+    is_wall = (np.diff(x) == 0) & (x[1:] >= leaving[0, 0]) & (x[1:] <= leaving[1, 0])
+    if (np.maximum(y[1:], y[:-1])[is_wall] > highest).any():
+        limits["lowest_level"] = [case.geometry.bounds[1], highest]
+        case.remarks.comments["model", "lowest_level"] = "As in the file, no slide comes out higher up the wall."
+    return limits
 
 
 def _crack(case: Case) -> dict[str, Any] | None:
