@@ -123,7 +123,8 @@ def _overlaid(base: Mapping[str, Any], changes: Mapping[str, Any], key: Key) -> 
 def _merges(key: Key, base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
     """Another model of strength has other keys."""
     is_other_model = _is_strength(key) and keyword(changes.get("model", base["model"])) != base["model"]
-    return key[-1] not in _WHOLE and not is_other_model
+    is_whole = key[-1] in _WHOLE and not (len(key) == 2 and key[0] in _NAMED)
+    return not (is_whole or is_other_model)
 
 
 def _is_strength(key: Key) -> bool:

@@ -201,8 +201,8 @@ def test_another_programs_habit_gets_our_word(changes, words):
         load_study(changed("cut-slope", **changes))
 
 
-@pytest.mark.parametrize("name", ["strength", "strength_of_clay"])
-def test_a_variable_named_like_a_strength_is_overridden_key_by_key(name):
+@pytest.mark.parametrize("name", ["strength", "strength_of_clay", "initial", "surface"])
+def test_a_variable_named_like_a_key_is_overridden_key_by_key(name):
     study = {
         "variables": {name: normal(10, cov=0.1)},
         "model": {"solver": "expression", "expression": f"{name} - 5"},
