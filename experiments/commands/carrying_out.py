@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..analysis.workflows.results import Assessment, Finished, Target
+from ..analysis.workflows.results import Assessment, Curve, Finished, Fragility, Target
 from ..analysis.workflows.updating import check_weighing
 from ..analysis.workflows.work import Work, Workflow, check_leaves, leaves
 from ..common.display import with_view
@@ -12,7 +12,7 @@ from ..common.messages import merged
 from ..common.options import Options
 from ..execution.models.session import open_session
 from ..output.tracking.record import Record
-from ..output.views import WorkflowView
+from ..output.views import CurveView, WorkflowView
 from ..output.workflow_records import files_of, record_of
 from ..study.study import Study
 from .publishing import publish, ready_to_publish
@@ -67,4 +67,11 @@ def _with_views(found: Found, study: Study, options: Options) -> Found:
         studies = study.scenarios if found.scenarios else study.modes
         for name, part in (found.scenarios or found.modes).items():
             _with_views(part, studies[name], options)
+    if isinstance(found, Fragility):
+        _with_curve_views(found, found)
     return with_view(found, WorkflowView(study, options))
+
+
+def _with_curve_views(whole: Fragility, curve: Curve) -> None:
+    for name, part in {**curve.scenarios, **curve.modes}.items():
+        _with_curve_views(whole, with_view(part, CurveView(name, whole.over, whole.levels)))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..analysis.result import Result
     from ..analysis.saved_surrogate import Prediction
     from ..analysis.single import Solved
-    from ..analysis.workflows.results import Assessment, Finished
+    from ..analysis.workflows.results import Assessment, Curve, Finished
     from ..common.options import Options
     from ..study.study import Study
     from .report.page import Page
@@ -99,6 +99,28 @@ class WorkflowView(_TableView):
         if result.modes:
             return _rows_of_runs("mode", {**result.modes, "all modes together": result})
         return _rows_of_runs("title", {result.title: result})
+
+
+@dataclass(frozen=True, eq=False)
+class CurveView(_TableView):
+    """One scenario or mode of a fragility."""
+
+    name: str
+    over: str
+    levels: tuple[float, ...]
+
+    def figures(self, result: "Curve") -> "dict[str, Figure]":
+        from .pictures.style import house_style
+        from .workflow_pages.fragility import curve_picture
+
+        with house_style():
+            picture = curve_picture(self.over, self.levels, result, self.name)
+        return {f"Pf against {self.over}: {self.name}": picture.figure}
+
+    def _columns(self, result: "Curve") -> Mapping[str, Any]:
+        from .workflow_records import curve_columns
+
+        return curve_columns(self.over, self.levels, result)
 
 
 @dataclass(frozen=True, eq=False)

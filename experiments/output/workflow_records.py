@@ -41,7 +41,7 @@ def record_of(found: Assessment | Finished, name: str) -> Record:
         )
     if isinstance(found, Fragility):
         annual = _numbers("annual.", found.annual or {})
-        series = _series(curve_columns(found))
+        series = _series(curve_columns(found.over, found.levels, found))
         return replace(record, metrics=metrics | annual, series=series, parameters={"over": found.over})
     if isinstance(found, Sweep):
         columns = {f"{name}.{key}": each[key] for name, each in found.sweeps.items() for key in ("cov", "pf", "beta")}
@@ -53,9 +53,9 @@ def record_of(found: Assessment | Finished, name: str) -> Record:
     return replace(record, metrics=metrics | counts | {"highest_pf": highest}, series=_series(columns))
 
 
-def curve_columns(found: Fragility) -> Columns:
-    own = dict(_curve_columns(found, ""))
-    return {found.over if found.over not in own else "level": found.levels, **own}
+def curve_columns(over: str, levels: Sequence[float], curve: Curve) -> Columns:
+    own = dict(_curve_columns(curve, ""))
+    return {over if over not in own else "level": levels, **own}
 
 
 def _curve_columns(curve: Curve, prefix: str) -> Iterator[tuple[str, Sequence[object]]]:
@@ -69,7 +69,7 @@ def _curve_columns(curve: Curve, prefix: str) -> Iterator[tuple[str, Sequence[ob
 def tables_of(found: Assessment | Finished) -> dict[str, Columns]:
     match found:
         case Fragility():
-            return {"fragility.csv": curve_columns(found)}
+            return {"fragility.csv": curve_columns(found.over, found.levels, found)}
         case Batch():
             rows, layout = found.rows, found._layout
             bands = [row.get("pf_interval", (None, None)) for row in rows]

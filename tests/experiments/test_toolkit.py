@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from scipy.special import ndtr
 
 import geobeta as gb
+from geobeta import fragility
 from geobeta import reliability as rel
 
 QUIET = {"report": False, "track": False, "progress": False}
@@ -170,3 +171,17 @@ def test_a_solve_draws_its_slide_and_stays_plain_data(slope):
     assert json.loads(json.dumps(asdict(solved))) == solved.to_json()
     with pytest.raises(ValueError, match="no picture"):
         gb.solve(STUDY).plot()
+
+
+def test_each_curve_of_a_fragility_has_its_table_and_picture():
+    study = {
+        "parameters": {"load": 8},
+        "variables": {"r": {"distribution": "normal", "mean": 10, "std": 1}},
+        "model": {"solver": "expression", "expression": "r - load"},
+        "scenarios": {"usual": {}, "strong": {"variables": {"r": {"mean": 11}}}},
+    }
+    quick = {"surrogate": False, "methods": ["form"], "report": False, "track": False, "progress": False}
+    curve = fragility(study, "load", [7, 8], **quick).scenarios["strong"]
+    assert curve.to_frame()[["load", "beta"]].round(1).to_numpy().tolist() == [[7, 4], [8, 3]]
+    assert "<table" in curve._repr_html_()
+    assert list(curve.figures()) == ["Pf against load: strong"]

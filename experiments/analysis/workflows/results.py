@@ -82,7 +82,7 @@ class Finished(Displayed):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Curve:
+class Curve(Displayed):
     """Pf at each level: the system's of its `modes`, or the highest of its `scenarios`.
 
     `methods` holds those that were compared with it, and `annual` the Pf in a year.

@@ -1,6 +1,6 @@
 """The report of fragility curves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,8 @@ def _curves(found: Fragility, curve: Curve, study: Study, name: str) -> Iterator
     parts, studies = (curve.scenarios, study.scenarios) if curve.scenarios else (curve.modes, study.modes)
     whole = "The highest" if curve.scenarios else "The system" if parts else "Pf"
     if parts or not name:
-        blocks: list[Block] = [_picture(found, curve, whole), _table(found, curve, whole), *_annual(curve, whole)]
+        picture = curve_picture(found.over, found.levels, curve, whole)
+        blocks: list[Block] = [picture, _table(found, curve, whole), *_annual(curve, whole)]
         yield Section(f"Pf against {found.over}{': ' * bool(name)}{name}", blocks)
     if not parts:
         yield Section(f"Other methods, and the output{': ' * bool(name)}{name}", list(_compared(found, curve, study)))
@@ -53,15 +54,15 @@ def _curves(found: Fragility, curve: Curve, study: Study, name: str) -> Iterator
         yield from _curves(found, part, studies[key], f"{name}, {key}" if name else key)
 
 
-def _picture(found: Fragility, curve: Curve, whole: str) -> Picture:
+def curve_picture(over: str, levels: Sequence[float], curve: Curve, whole: str) -> Picture:
     figure, axes = chart(WIDE, 4.0)
     parts = curve.scenarios or curve.modes
     for name, part in parts.items():
-        draw_curve(axes, found.levels, part.pf, part.pf_interval, name)
+        draw_curve(axes, levels, part.pf, part.pf_interval, name)
     style = {"color": INK, "linestyle": "--", "marker": "", "linewidth": 1.2} if parts else {}
-    draw_curve(axes, found.levels, curve.pf, curve.pf_interval, whole, **style)
+    draw_curve(axes, levels, curve.pf, curve.pf_interval, whole, **style)
     caption = "Each curve with its 95% band. A level at which no failure was found is left out."
-    return Picture(finish_pf_chart(figure, axes, found.over, 4), caption)
+    return Picture(finish_pf_chart(figure, axes, over, 4), caption)
 
 
 def _table(found: Fragility, curve: Curve, whole: str) -> Table:
