@@ -77,6 +77,7 @@ class InterpolatedHeads:
     share: Floats
     head: Floats
     by_table: Floats
+    is_thinned: bool
 
     @classmethod
     def at(
@@ -106,11 +107,13 @@ class InterpolatedHeads:
         rise = heads[rows, lower] - heads[rows, upper]
         # Where the stretch starts at the table, the table moves its start as well as its head.
         by_table = rise * (1 - share) / thickness * ((over == 0) & (top == heads[:, 0]))
-        return cls(tuple(lines.values()), x, upper, lower, share, heads[rows, upper] + share * rise, by_table)
+        head = heads[rows, upper] + share * rise
+        return cls(tuple(lines.values()), x, upper, lower, share, head, by_table, table.thinning is not None)
 
     def pull_back(self, by_head: Floats) -> Gradient:
         gradient = Gradient()
-        for index, (key, line) in enumerate(self.lines):
+        # The vertices of a thinned table are not those that were given.
+        for index, (key, line) in list(enumerate(self.lines))[self.is_thinned :]:
             weight = (self.upper == index) * (1 - self.share) + (self.lower == index) * self.share
             gradient += pull_back_level(key, line, self.x, by_head * (weight + self.by_table * (index == 0)))
         return gradient

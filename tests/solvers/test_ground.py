@@ -208,3 +208,17 @@ def test_the_gradient_of_a_members_force(index):
     weights = np.random.default_rng(1).normal(size=23)
     gradient = Capacity(section, index).pull_back_force(cuts, weights)
     assert assert_gradient(lambda each: weights @ Capacity(each, index).force(cuts), section, gradient) >= 5
+
+
+def test_confined_heads_give_no_derivative_by_the_vertices_of_a_thinned_table():
+    geometry, x = Geometry.of([box(10)]), np.linspace(0, 40, 900)
+    section = Section(
+        geometry,
+        (Material("clay", 18),),
+        WaterTable.over(geometry, tuple(zip(x, 8 + np.sin(x / 5), strict=True)), 9.81),
+        piezometric_lines=(PiezometricLine("aquifer", level(11)),),
+        reference_lines=(ReferenceLine(level(2), "aquifer", "aquifer"),),
+    )
+    gradient, _ = strength_at(section, [(5, 5)]).soil.pull_back(np.zeros(1), np.ones(1))
+    assert gradient.totals["piezometric_lines", 0, 0, 1] > 0
+    assert not any(key[:2] == ("water", "table") for key in gradient.totals)
