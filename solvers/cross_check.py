@@ -23,6 +23,8 @@ _TOO_LOW, _TOO_HIGH = 0.948, 1.03
 _CLEAR, _SETTLED = 1.01, 0.015
 # A section with more vertices or regions than this has no small mesh.
 _MOST_VERTICES, _MOST_REGIONS = 2000, 100
+# In every verdict of the check.
+BY_SLICES = "by slices and"
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class CrossChecked:
         if not (is_due and self.slope.is_checkable(section)):
             return with_suspicions_as_warnings(solution)
         try:
-            reference = _by_strength_reduction(section, self.slope.limits, solution.value)
+            reference = _by_strength_reduction(as_slices_read(section), self.slope.limits, solution.value)
         except SolverError as error:
             unchecked = f"F was not checked by strength reduction: {error}."
             return with_suspicions_as_warnings(replace(solution, notes=(*solution.notes, unchecked)))
@@ -69,6 +71,16 @@ class CrossChecked:
         more = f" With least_depth = {depth:g}, F is {shown:.3f}, {larger.mechanism.geometry.place}."
         warnings = tuple(text + more * text.startswith(TINY) for text in solution.warnings)
         return with_suspicions_as_warnings(replace(solution, warnings=warnings))
+
+
+def as_slices_read(section: Section) -> Section:
+    """Without what limit equilibrium ignores, so that limit analysis solves the same problem."""
+    soils = [replace(each, tensile_strength=None) for each in section.materials]
+    return replace(
+        section,
+        materials=tuple(each if section.davis_reduction else replace(each, dilation_angle=None) for each in soils),
+        reinforcement=tuple(replace(each, plate_width=None) for each in section.reinforcement),
+    )
 
 
 def _by_strength_reduction(section: Section, limits: SearchLimits, factor: float) -> float:
@@ -112,7 +124,7 @@ def _compared(section: Section, solution: Solution[Slide], reference: float) -> 
     # A skin with no cohesion has the exact F of an infinite slope, which a mesh only approaches.
     is_exact = is_skin(min(right - left, top - bottom), slide) and not slide.records["cohesion"].any()
     shown, shown_reference = factor / section.model_factor, reference / section.model_factor
-    both = f"F is {shown:.3f} by slices and {shown_reference:.3f} by strength reduction"
+    both = f"F is {shown:.3f} {BY_SLICES} {shown_reference:.3f} by strength reduction"
     warnings, notes = solution.warnings, tuple(note for note in solution.notes if note not in slide.suspicions)
     if factor > _TOO_HIGH * reference:
         advice = (

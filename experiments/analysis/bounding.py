@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...solvers.arrays import Floats
 from ...solvers.errors import SectionError, SolverError
 from ...solvers.section.section import Section
-from ...solvers.solution import SearchLimits
+from ...solvers.solution import SearchLimits, Solution
 from ..common.errors import InputError
 from ..common.messages import Messages, merged
 from ..execution.models.binding import Bound
@@ -48,26 +48,38 @@ def check_boundable(study: Study) -> None:
         raise InputError(study.source, "--bounds", cause)
 
 
-def bounds_at_means(study: Study, wetted: Section, value: float) -> tuple[tuple[float, float] | None, Messages]:
-    """The bounds on the section, whose flow is its water, and what they say of the F that its solver gave."""
+def bounds_at_means(
+    study: Study, wetted: Section, solution: Solution[Any]
+) -> tuple[tuple[float, float] | None, Messages]:
+    """The bounds on the section, whose flow is its water, with the solution's messages and what they say of its F."""
     from ...solvers.bounds.bracket import find_bounds
     from ...solvers.bounds.scope import why_unbounded
 
     if cause := why_unbounded(wetted):
-        return None, Messages((f"F has no bounds, as {cause}. Compare the two slope solvers instead.",))
+        return None, merged(solution, [f"F has no bounds, as {cause}. Compare the two slope solvers instead."])
     model = study.tables.model
     found = _found(find_bounds, wetted, model, study.means)
-    said = Messages()
-    if (excess := outside(value, found.low, found.high)) and abs(excess) > _WELL_OUTSIDE:
+    said = merged(solution)
+    if (excess := outside(solution.value, found.low, found.high)) and abs(excess) > _WELL_OUTSIDE:
         side = "above the upper" if excess > 0 else "below the lower"
         text = f"F is {abs(excess):.1%} {side} bound."
         if reason := excuse(model, found.limited, excess):
-            said = Messages(notes=(f"{text} {reason}",))
+            said = merged(said, Messages(notes=(f"{text} {reason}",)))
         else:
-            said = Messages((f"{text} {slope_adapter(model).advice(model, excess)}",))
+            where = f" The slide runs {solution.slide.place}." if solution.slide else ""
+            advice = slope_adapter(model).advice(model, excess)
+            said = merged(_without_cross_check(solution), [f"{text} {advice}{where}"])
     unknown = (("tension crack", model.tension_crack), ("given surface", isinstance(model.surface, SurfaceTable)))
     ignored = tuple(f"The bounds are for the whole section, and ignore the {name}." for name, has in unknown if has)
     return (found.low, found.high), merged(said, found, Messages(notes=ignored))
+
+
+def _without_cross_check(solution: Solution[Any]) -> Messages:
+    """Once the bounds find F wrong, the rougher check by strength reduction adds nothing, and is only a note."""
+    from ...solvers.cross_check import BY_SLICES
+
+    repeated = tuple(each for each in solution.warnings if BY_SLICES in each)
+    return Messages(tuple(each for each in solution.warnings if each not in repeated), (*solution.notes, *repeated))
 
 
 def bracket_at(bound: Bound, task: PhysicsTask, point: Floats, find: Finder, *how: object) -> Bracket | None:

@@ -80,9 +80,9 @@ def solve_section(study: Study, bounded: bool = False) -> tuple[Solved, Any]:
         start = time.perf_counter()
         solution = solver.solve(section, gradients=False)
         wetted = with_its_water(study, solution.diagnostics.get("time")) if bounded else None
-        bounds, of_bounds = bounds_at_means(study, wetted, solution.value) if wetted else (None, ())
+        bounds, of_solve = bounds_at_means(study, wetted, solution) if wetted else (None, merged(solution))
         seconds = time.perf_counter() - start - compiling()
-    said = merged(study, solution, of_bounds, _which_mode(study))
+    said = merged(study, of_solve, _which_mode(study))
     solved = Solved(
         solution.value,
         study.output_name,

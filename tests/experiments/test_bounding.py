@@ -4,6 +4,7 @@ from functools import partial
 import pytest
 
 from geobeta.experiments import InputError, run, solve
+from geobeta.experiments.benchmarks.generated.studies import generated_study
 from geobeta.experiments.cli.app import app
 from geobeta.solvers.bounds import bracket
 
@@ -77,3 +78,11 @@ def test_the_meshs_part_of_the_interval_reaches_to_the_bounds(case):
     low, high = result.interval_parts["mesh"]
     assert low < sum(pf) / 2 < high < 1.1 * low
     assert 0.98 < result.mesh["lower_bound"] < result.mesh["upper_bound"] < 1.0
+
+
+def test_the_bounds_and_the_check_by_strength_reduction_give_one_warning(coarse):
+    wall = generated_study(16, surface="noncircular")
+    assert any("by strength reduction" in each for each in solve(wall).warnings)
+    (warning,) = [each for each in solve(wall, bounds=True).warnings if "bound" in each or "reduction" in each]
+    assert "below the lower bound" in warning
+    assert "x = " in warning

@@ -77,9 +77,9 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
         )
 
     def as_read(self, model: ModelTable, section: Section) -> Section:
-        if model.davis_reduction:
-            return section
-        return replace(section, materials=tuple(replace(each, dilation_angle=None) for each in section.materials))
+        from ....solvers.cross_check import as_slices_read
+
+        return as_slices_read(section)
 
     def advice(self, model: ModelTable, excess: float) -> str:
         if excess < 0:
@@ -99,6 +99,8 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
     def key_warnings(self, tables: StudyTable) -> Iterator[str]:
         if not tables.model.davis_reduction and any(each.dilation_angle for each in tables.materials.values()):
             yield 'dilation_angle is ignored by solver = "lem", unless model.davis_reduction = true.'
+        if tables.model.davis_reduction and not any(each.dilation_angle for each in tables.materials.values()):
+            yield "model.davis_reduction changes nothing, as no material has a dilation_angle. Give each soil its own."
 
     def method_warnings(self, model: ModelTable, section: Section) -> Iterator[str]:
         yield from _idle_lines(section)
