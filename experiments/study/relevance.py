@@ -8,6 +8,7 @@ from ...solvers.section.material import HYDRAULIC_PROPERTIES
 from .expressions.expression import Expression
 from .fields import numbers_in
 from .keys import FLOW, SLOPE, ReadBy, marks_on, tables_along
+from .material_schema import PRECONSOLIDATION_KEYS
 from .model_schema import ModelTable
 from .schema import StudyTable
 from .variable_schema import MeasurementTable
@@ -63,6 +64,12 @@ def parts_read(tables: StudyTable) -> Iterator[tuple[Key, Any]]:
 
 def names_read(tables: StudyTable) -> set[str]:
     return {name for _, expression in numbers_read(tables) for name in expression.names}
+
+
+def soil_variables(tables: StudyTable) -> set[str]:
+    """Those in a property of a soil, which includes the yield stress that a region sets."""
+    of_soil = (each for key, each in numbers_read(tables) if key[0] == "materials" or key[-1] in PRECONSOLIDATION_KEYS)
+    return {name for each in of_soil for name in each.names}
 
 
 def names_measured(tables: StudyTable, measurement: MeasurementTable) -> set[str]:

@@ -8,11 +8,16 @@ import pytest
 from geobeta.experiments import load_study
 from geobeta.experiments.execution.models.fingerprints import model_fingerprint
 from geobeta.experiments.execution.models.inputs import Inputs
+from geobeta.experiments.output.report.ground import ground_tables
+from geobeta.experiments.output.report.inputs import _PROPERTIES
 from geobeta.experiments.study.fields import Table
 from geobeta.experiments.study.keys import ReadBy, marks_on
+from geobeta.experiments.study.material_schema import MaterialTable
 from geobeta.experiments.study.model_schema import ModelTable
+from geobeta.experiments.study.relevance import soil_variables
 from geobeta.experiments.study.schema import StudyTable
 from geobeta.experiments.study.sections import SectionPlan
+from geobeta.experiments.study.solvers import slope_adapter
 from geobeta.experiments.study.validation import validate
 from geobeta.solvers.coupling import hydraulic_part
 from geobeta.solvers.errors import SectionError
@@ -240,3 +245,31 @@ def test_the_flow_is_solved_again_only_for_its_own_keys():
         tried += 1
         assert (hydraulic_part(section) != flow) == matches(place, FLOW), place
     assert tried > 50
+
+
+def test_the_reports_tables_show_every_key_of_real_ground_that_the_solver_reads():
+    tables = validate({**EVERYTHING, "model": {"solver": "lem"}})
+    shown = " ".join(str([each.columns, each.rows]) for each in ground_tables(tables)).lower().replace(" ", "_")
+    parts = [EVERYTHING["water"], EVERYTHING["seismic"], *EVERYTHING["loads"], *EVERYTHING["reinforcement"]]
+    assert {key for each in parts for key in each if key not in shown} == {"plate_width", "lines", "reference_lines"}
+    assert all(each in shown for each in ("line_deep", "above_deep", "depth_3", "stages[1].regions[2]", "ocr_2"))
+    assert set(_PROPERTIES) == set(MaterialTable.model_fields)
+
+
+def test_a_regions_yield_stress_varies_along_the_crest_as_a_soils_does():
+    regions = [REGIONS[0] | {"pop": "pop"}]
+    tables = validate({**EVERYTHING, "regions": regions, "seismic": {"kh": "kh"}, "model": {"solver": "lem"}})
+    assert soil_variables(tables) == {"pop"}
+
+
+def test_the_bounds_of_limit_equilibrium_read_no_key_that_its_store_key_lacks():
+    document = {**EVERYTHING, "model": {"solver": "lem"}, "water": {"lines": {"deep": LINE}}, "stages": []}
+    del document["ground"], document["layers"]
+
+    def bounded(document):
+        tables = validate(document)
+        section = slope_adapter(tables.model).as_read(tables.model, SectionPlan(tables).build({}))
+        return section.materials[:-1], section.reinforcement
+
+    unread = [changed for place, changed in changes(document) if matches(place, IGNORES["lem"][-3:])]
+    assert [bounded(each) for each in unread] == [bounded(document)] * 3

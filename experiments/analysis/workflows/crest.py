@@ -15,7 +15,7 @@ from ....reliability.sensitivity import NamedPoint
 from ...common.errors import InputError
 from ...study.adapters.lem import ADAPTER as LIMIT_EQUILIBRIUM
 from ...study.evaluating import number
-from ...study.relevance import numbers_read
+from ...study.relevance import soil_variables
 from ...study.statistics import budget_of
 from ...study.study import Study
 from ..intervals import Interval, joined
@@ -121,7 +121,7 @@ def _with_section_error(found: CrestResult, beta: float, section: Part) -> Inter
 
 def _spatial_share(study: Study, design: NamedPoint) -> float:
     """Of the variance of F. A soil's property with no budget varies wholly along the crest; a load or a level, not."""
-    of_soil = {name for key, each in numbers_read(study.tables) if key[0] == "materials" for name in each.names}
+    of_soil = soil_variables(study.tables)
     shares = {
         name: budget_of(name, table).shares["spatial"] if table.budget else float(name in of_soil)
         for name, table in study.stated.variables.items()

@@ -1,16 +1,16 @@
 """What went in: the section, the soils, the variables, the model, and how to run it again."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
 
 from ...common.options import Options
 from ...study.outputs import random_limit
-from ...study.relevance import has_flow, model_keys, numbers_read
+from ...study.relevance import has_flow, materials_used, model_keys, parts_read
 from ...study.study import Study
-from ...study.writing import inline, study_text
+from ...study.writing import study_text
 from ..pictures.files import section_figure
 from ..tracking.provenance import settings, versions
+from .ground import ground_tables, written
 from .page import Block, Listing, Picture, Section, Table
 from .wording import capital, given, number
 
@@ -23,6 +23,10 @@ _PROPERTIES = {
     "friction_angle": "Friction angle, °",
     "dilation_angle": "Dilation angle, °",
     "suction_angle": "Suction angle, °",
+    "strength": "Strength",
+    "strength_above_water": "Strength above the water",
+    "tensile_strength": "Tensile strength",
+    "water": "Piezometric line",
     "ru": "ru",
     "b_bar": "B̄",
     "permeability": "Permeability",
@@ -71,20 +75,21 @@ def _section(study: Study) -> Iterator[Block]:
     if study.plan is None:
         return
     yield Picture(section_figure(study.section()), "The section, with each variable at its mean.")
-    read = {key[1:3] for key, _ in numbers_read(study.tables) if key[0] == "materials"}
+    read = {key[1:3] for key, _ in parts_read(study.tables) if key[0] == "materials"}
     soils = {name: soil.model_dump(exclude_defaults=True) for name, soil in study.written.materials.items()}
     shown = {
         name: {key: value for key, value in soil.items() if (name, key) in read or key == "impenetrable"}
         for name, soil in soils.items()
-        if any(region.material == name for region in study.written.zones)
+        if name in materials_used(study.written)
     }
     for name, soil in shown.items():
         if (curve := study.written.materials[name].van_genuchten) and curve.assumed and has_flow(study.tables):
             soil["van_genuchten"] = soils[name]["van_genuchten"] | {"assumed:": curve.assumed}
     keys = [key for key in _PROPERTIES if any(key in soil for soil in shown.values())]
-    rows = [[name, *(_written(soil.get(key)) for key in keys)] for name, soil in shown.items()]
+    rows = [[name, *(written(soil.get(key)) for key in keys)] for name, soil in shown.items()]
     caption = "The properties that the model reads, in the study's units. A name stands for a variable or a parameter."
     yield Table(["Soil", *(_PROPERTIES[key] for key in keys)], rows, caption)
+    yield from ground_tables(study.written)
 
 
 def _variables(study: Study) -> Iterator[Block]:
@@ -120,17 +125,7 @@ def _model(study: Study) -> Table:
     model = {**study.adapter.defaults(study.tables.model, study.means), **model}
     told = {"solver", "limit", "fails_below", "fails_above"}
     rows = [("Model", study.adapter.describe(study.tables))]
-    rows += [(capital(key.replace("_", " ")), _written(model[key])) for key in keys if key in model.keys() - told]
+    rows += [(capital(key.replace("_", " ")), written(model[key])) for key in keys if key in model.keys() - told]
     if study.adapter.has_threshold(study.tables.model):
         rows.append(("Fails when", failure_event(study)))
     return Table(("", ""), rows, "The model.")
-
-
-def _written(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{name} {_written(item)}" for name, item in value.items())
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return given(value)
-    return inline(value) if isinstance(value, list | tuple) else value or ""
