@@ -20,6 +20,10 @@ def elevation_warnings(tables: StudyTable, section: Section) -> Iterator[str]:
     table = water_table(section)
     if table:
         yield from _table_warnings(tables, section, table, extent)
+    for each in section.piezometric_lines:
+        # The head of a deep, pumped aquifer may truly lie somewhat below the section.
+        if max(y for _, y in each.line) < bottom - (top - bottom):
+            yield f"water.lines.{each.name} lies far below the section. {extent}: give elevations, and not depths."
     if section.drawdown and section.drawdown.level < bottom - (top - bottom):
         level = section.drawdown.level
         yield f"water.drawdown is {level:g}, far below the section. {extent}: give the new elevation, and not the fall."

@@ -52,6 +52,9 @@ def ground_warnings(tables: StudyTable, means: Values) -> Iterator[str]:
         yield f'water.lines.{name} is never used. Give a material water = "{name}", or name it in a reference line.'
     if tables.stages and not tables.has_history:
         yield "The stages are ignored, as no soil's strength depends on its yield stress."
+    elif tables.stages and not any(each.model_fields_set - {"name"} for each in tables.stages):
+        yield "The stages are the same as the study itself, so they set nothing. Give the ground or the water then."
+    yield from _water_warnings(tables)
     for index, region in enumerate(tables.zones):
         key, models = region.preconsolidation_key, used[region.material].models.values()
         if key and not any(each.has_history for each in models):
@@ -63,6 +66,26 @@ def ground_warnings(tables: StudyTable, means: Values) -> Iterator[str]:
         for which, model in material.models.items():
             if model.ucs and (ucs := number(model.ucs, means)) < _LEAST_UCS * number(material.unit_weight, means):
                 yield f"materials.{name}.{which}.ucs is {ucs:g}. It is in the study's unit of stress: kPa, not MPa."
+
+
+def _water_warnings(tables: StudyTable) -> Iterator[str]:
+    """A soil that does not meet the water in the way that its keys suppose."""
+    has_water = tables.water.has_table or tables.seepage.boundaries
+    for name in dict.fromkeys(region.material for region in tables.zones):
+        soil, key = tables.materials[name], place(("materials", name))
+        if soil.strength_above_water and (soil.water.lower() == DRY if soil.water else not has_water):
+            yield (
+                f"{name} has no water table or piezometric line, so {key}.strength_above_water holds at every depth. "
+                "Give its water, or only one strength."
+            )
+        if not tables.water.drawdown or soil.ru or soil.impenetrable:
+            continue
+        if soil.water and soil.b_bar:
+            yield f"{key}.b_bar is ignored, as the drawdown does not reach a soil with its own `water`. Give only one."
+        # Where no soil has one, that is said of them all.
+        lacks_b_bar = not soil.b_bar and any(each.b_bar or each.ru for each in tables.materials.values())
+        if soil.strength and soil.strength.has_history and not soil.water and lacks_b_bar:
+            yield f"{name} is undrained but has no b_bar, so it drains and gains strength in the drawdown. Give it one."
 
 
 def _check_water(tables: StudyTable, water: WaterLinesTable, key: Key) -> None:

@@ -7,12 +7,15 @@ import numpy as np
 from ...solvers.section.section import Section, water_table
 from ...solvers.section.soil import Soil
 from ...solvers.section.strength import ShearStrength
+from ...solvers.section.thinning import MOST_DENSE_VERTICES
 
 # A seam is thinner than this share of the soil above it, and has less than this share of the strength on each side.
 _THIN, _WEAK = 0.25, 0.7
 # It matters once it runs under this share of the section's width.
 _LONG = 0.1
 _STATIONS = 40
+# A thinned line that moved by more than this share of the slope's height may have lost more than survey noise.
+_GREAT_SHIFT = 0.02
 
 
 def boundary_warnings(section: Section) -> Iterator[str]:
@@ -40,6 +43,17 @@ def section_notes(section: Section, zones: str) -> Iterator[str]:
                 f"{what} thinned from {thinning.before:,} vertices to {thinning.after:,}, by a least-squares fit. "
                 f"No line moved up or down by more than {thinning.shift:.2g}."
             )
+
+
+def thinning_warnings(section: Section) -> Iterator[str]:
+    """Thinning is held to a share of the whole section's height, which may be far more than the slope's."""
+    thinnings = section.geometry.thinning, (table := water_table(section)) and table.thinning
+    shift, height = max(each.shift if each else 0.0 for each in thinnings), np.ptp(section.geometry.ground[:, 1])
+    if shift > _GREAT_SHIFT * height > 0:
+        yield (
+            f"Thinning moved a dense line by up to {shift:.2g}, which is {shift / height:.0%} of the slope's height. "
+            f"Check the drawn section. Lines with {MOST_DENSE_VERTICES} vertices in all are kept as they are."
+        )
 
 
 def weak_seam(section: Section) -> str | None:

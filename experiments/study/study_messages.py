@@ -10,7 +10,7 @@ from .ignored import key_notes, key_warnings
 from .layers import layer_notes, layer_warnings
 from .relevance import idle_variables
 from .schema import StudyTable
-from .section_messages import section_notes
+from .section_messages import section_notes, thinning_warnings
 from .solvers import section_adapter
 from .units import angle_warnings, spread_warnings
 
@@ -26,6 +26,7 @@ def study_warnings(
     yield from angle_warnings(written, stated, means)
     if section:
         yield from section_adapter(stated.model).section_warnings(stated, means, section)
+        yield from thinning_warnings(section)
         yield from layer_warnings(stated, means) if stated.layers else ()
     yield from key_warnings(stated)
 

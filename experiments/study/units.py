@@ -114,7 +114,8 @@ def unit_warnings(tables: StudyTable, means: Values, section: Section) -> Iterat
 
 def _weight_warnings(tables: StudyTable, weights: dict[str, float], section: Section) -> Iterator[str]:
     lightest, heaviest, water = min(weights, key=weights.__getitem__), max(weights.values()), section.water_unit_weight
-    stated, wet = f"{lightest} has a unit weight of {weights[lightest]:g}", section.water or section.boundaries
+    stated = f"{lightest} has a unit weight of {weights[lightest]:g}"
+    wet = section.water or section.boundaries or section.piezometric_lines
     if wet and tables.water.unit_weight is None and not water / 2 < heaviest < _HEAVIEST_SOIL * water:
         yield (
             f"The heaviest soil has a unit weight of {heaviest:g}, but water has the default {WATER_UNIT_WEIGHT} "

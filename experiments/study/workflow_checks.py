@@ -43,7 +43,8 @@ def check_piezometers(tables: StudyTable, section: Section | None) -> None:
         if section is None:
             raise KeyProblem(key, "a piezometer needs a solver with a section")
         has_ru = any(material.ru is not None for material in section.materials)
-        _require(key, bool(section.water or section.boundaries or has_ru), "the section has no pore pressures")
+        has_water = bool(section.water or section.boundaries or section.piezometric_lines)
+        _require(key, has_water or has_ru, "the section has no pore pressures")
         x, y = point(measurement.at, {})
         left, _, right, _ = section.geometry.bounds
         levels = section.geometry.columns.levels_at(np.array([x]))[0]

@@ -131,3 +131,50 @@ def test_lenses_and_thinning_are_notes(case):
     ):
         assert load_study(study).warnings == ()
         assert words in load_study(study).notes[0]
+
+
+UNDRAINED = {"cohesion": None, "friction_angle": None, "strength": {"model": "shansep", "ratio": 0.3, "pop": 20}}
+ABOVE = {"strength_above_water": {"model": "mohr-coulomb", "cohesion": 5, "friction_angle": 30}}
+NAIL = {"kind": "nail", "line": [[22, 99], [12, 97]], "tensile_capacity": 100, "direction": "tangent"}
+
+
+def with_lines(study, level):
+    study["materials"]["clay"]["water"] = "deep"
+    return study | {"water": study["water"] | {"lines": {"deep": [[0, level]]}}}
+
+
+def beside_silt(study):
+    study["materials"]["silt"] = {"unit_weight": 19, "cohesion": 10, "friction_angle": 25, "b_bar": 1}
+    study["regions"].append({"material": "silt", "polygon": [[0, 85], [0, 90], [44, 90], [44, 85]]})
+    return study
+
+
+@pytest.mark.parametrize(
+    ("study", "words"),
+    [
+        (slope(UNDRAINED | ABOVE, wet=False), "holds at every depth"),
+        (slope(UNDRAINED | ABOVE | {"water": "none"}), "holds at every depth"),
+        (slope(UNDRAINED, stages=[{"name": "daily"}]), "they set nothing"),
+        (with_lines(slope({"b_bar": 1}, water={"drawdown": 95}), 98), "b_bar is ignored"),
+        (beside_silt(slope(UNDRAINED, water={"drawdown": 95})), "gains strength in the drawdown"),
+        (with_lines(slope(wet=False), 3), "lies far below the section"),
+        (with_lines(slope(length=3.28, stress=20.9, wet=False), 320), "set water.unit_weight"),
+        (slope(model={"solver": "lem", "davis_reduction": True}), "no material has a dilation_angle"),
+        (slope(model={"solver": "srm"}, reinforcement=[NAIL]), "reinforcement[1].direction is ignored"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_key_of_real_ground_that_cannot_act_as_meant_gets_one_warning(study, words):
+    (warning,) = load_study(study).warnings
+    assert words in warning
+
+
+def test_a_piezometer_may_read_a_named_line():
+    study = with_lines(slope(wet=False), "h") | {"variables": {"h": {"distribution": "normal", "mean": 98, "std": 1}}}
+    assert load_study(study | {"measurements": [{"at": [10, 92], "values": [60], "std": 3}]}).warnings == ()
+
+
+def test_thinning_is_warned_of_where_a_deep_base_lets_it_move_the_ground_far():
+    study = surveyed_ground(1000, 0.15)
+    study["regions"][0]["polygon"] = [[x, y or -40] for x, y in study["regions"][0]["polygon"]]
+    assert any("of the slope's height" in each for each in load_study(study).warnings)
