@@ -81,7 +81,7 @@ class Bars:
         return gradient
 
     def forces(self, shares: Floats, velocity: Floats, speed: float) -> tuple[MemberForce, ...]:
-        """Each member's greatest force before any division by F, from its links' `shares` and the slide's `speed`."""
+        """Each member's force before any division by F, from its links' `shares` and the slide's `speed`."""
         mesh, found = self.mesh, []
         force = (shares * self.capacity).reshape(2, -1)
         moved = (self.operator @ velocity).reshape(2, -1)
@@ -92,11 +92,21 @@ class Bars:
             work[RUPTURE] = stretching[int(each.plate < each.rupture) :].sum()
             work[PULL_OUT] = slipping[moved[1, here] < 0].sum()
             work[PLATE] = stretching.sum() + slipping.sum() - work.sum()
-            most, limit = max(float(tension.max()), 0.0), int(work.argmax())
-            is_giving = work.sum() > _GIVING * speed * most > 0
-            at = (stretching if is_giving and limit == RUPTURE else tension).argmax()
-            if not is_giving and most > (1 - _GIVING) * each.rupture:
-                is_giving, limit = True, RUPTURE
+            at, limit = int(tension.argmax()), int(work.argmax())
+            if work.sum() > _GIVING * speed * tension[at] > 0:
+                at, name = _where_limited(limit, stretching, moved[:, here]), LIMITS[limit]
+            else:
+                name = LIMITS[RUPTURE] if tension[at] > (1 - _GIVING) * each.rupture else NOT_AT_A_LIMIT
             x, y = each.member.points_at(mesh.start[here][at : at + 1])[0].tolist()
-            found.append(MemberForce(index, most, LIMITS[limit] if is_giving else NOT_AT_A_LIMIT, (x, y)))
+            found.append(MemberForce(index, max(float(tension[at]), 0.0), name, (x, y)))
         return tuple(found)
+
+
+def _where_limited(limit: int, stretching: Floats, moved: Floats) -> int:
+    """The piece at whose start a member stretches most, or where the length that slips through the soil ends."""
+    if limit == RUPTURE:
+        return int(stretching.argmax())
+    slip, least = moved[1], _GIVING * np.abs(moved).max()
+    if limit == PULL_OUT:
+        return int((slip < -least).argmax())
+    return min(int(np.flatnonzero(slip > least).max(initial=-1)) + 1, len(slip) - 1)
