@@ -22,6 +22,9 @@ _MOST_STEPS = 300
 _STALLED_STEP = 0.03
 # An iterate whose gap is less than this share of its error is too near the cones to mend it.
 _LEAST_GAP_SHARE = 0.2
+# An early κ may not yet feel a cut-off or a weak bed, and F could then cycle. So with these, each restart multiplies
+# the update ratio by the first number, down to the second, at which the sign of κ is known.
+_WARINESS, _LEAST_UPDATE_RATIO = 0.4, 0.4
 # The estimate d is at least this share of its mean, or points near the surface of sand would have no room.
 _LEAST_ESTIMATE = 1e-2
 # It is also at least this share of the pressure: about the shear that soil with no strength needs to stand.
@@ -93,6 +96,7 @@ def _reduce(problem: Problem, factor: float, tolerance: float, control: StepCont
     stepper, started_at = Stepper(problem.elements, control.step_fraction), factor
     trial, program, state, scale = _started(problem, factor)
     safe, unsafe, short_steps = 0.0, math.inf, 0
+    wariness, least_ratio = _WARINESS if program.facets else 1.0, min(control.update_ratio, _LEAST_UPDATE_RATIO)
     for steps in range(_MOST_STEPS):
         gaps = residuals(program, state)
         if not math.isfinite(gaps.error):
@@ -118,6 +122,7 @@ def _reduce(problem: Problem, factor: float, tolerance: float, control: StepCont
                 factor = _next_factor(factor, excess, safe, unsafe)
                 if abs(math.log(factor / started_at)) > control.restart:
                     (trial, program, state, scale), started_at = _started(problem, factor), factor
+                    control = control._replace(update_ratio=max(control.update_ratio * wariness, least_ratio))
                 else:
                     trial = replace(trial, factor=factor).following(scale * state.pressure)
                     program = trial.posed(program, scale)
