@@ -18,6 +18,8 @@ _ON_LINE = 1e-7
 # The free surface passes through a vertex if it is within this share of an edge from it.
 _NEAR_END = 0.02
 _BISECTIONS = 30
+# At the end of a load, rays this far apart run on for this many elements. So many ends at most are given them.
+_RAY_ANGLE, _RAY_ELEMENTS, _MOST_RAYED = np.radians(15.0), 3.0, 4
 
 
 def along_free_surface(mesh: Mesh, water: PoreWater) -> Mesh:
@@ -53,12 +55,28 @@ def with_fans(mesh: Mesh, section: Section, elements: int) -> Mesh:
     # Under three elements, the equations at a vertex of the ground are dependent, and a jump in the load breaks them.
     widest = np.where(on_ground, np.minimum(widest, _WIDEST_ON_GROUND * spread), widest)
     centres = np.flatnonzero(np.isfinite(widest))
+    for end in sorted(np.flatnonzero(sharpness >= np.pi), key=lambda each: sizes[each])[:_MOST_RAYED]:
+        mesh = _along_rays(mesh, end, _RAY_ELEMENTS * np.sqrt(2) * sizes[end])
     for _ in range(_MOST_HALVINGS):
         corner = np.flatnonzero(np.isin(mesh.triangles, centres))
         angles, far, lengths = _corners(mesh, corner)
         if not (wide := angles > widest[mesh.triangles.ravel()[corner]]).any():
             break
         mesh = _split(mesh, far[wide], lengths[wide, 0] / lengths[wide].sum(axis=1))
+    return mesh
+
+
+def _along_rays(mesh: Mesh, centre: int, reach: float) -> Mesh:
+    """Prandtl's fan has no size, so the coarsest ring of elements about its centre limits the bound, however small."""
+    for angle in np.arange(_RAY_ANGLE / 2, 2 * np.pi, _RAY_ANGLE):
+        turned = (mesh.vertices - mesh.vertices[centre]) @ [1, 1j] * np.exp(-1j * angle)
+        ends = mesh.edges()[0]
+        ends = ends[turned.imag[ends].prod(axis=1) < 0]
+        start, end = turned[ends].T
+        share = start.imag / (start.imag - end.imag)
+        along = (start + share * (end - start)).real
+        if (crossed := (np.abs(share - 0.5) < 0.5 - _NEAR_END) & (along > 0) & (along < reach)).any():
+            mesh = _split(mesh, ends[crossed], share[crossed])
     return mesh
 
 
