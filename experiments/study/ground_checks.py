@@ -98,7 +98,8 @@ def _check_water(tables: StudyTable, water: WaterLinesTable, key: Key) -> None:
             raise KeyProblem(("materials", name, "water"), f"{material.water!r} is not a line in [water.lines]{hint}")
     for index, reference in enumerate(water.reference_lines):
         for side in ("above", "below"):
-            if (name := getattr(reference, side)) and name not in water.lines and name.lower() != TABLE:
+            name = getattr(reference, side)
+            if name is not None and name not in water.lines and name.lower() != TABLE:
                 cause = f"{name!r} is not a line in [water.lines]{suggestion(name, [*water.lines, TABLE])}"
                 raise KeyProblem((*key, "reference_lines", index, side), cause)
     if water.reference_lines and (not water.has_table or (key == ("water",) and tables.water.drawdown)):

@@ -1,6 +1,6 @@
 import pytest
 
-from geobeta.experiments import load_study, solve
+from geobeta.experiments import InputError, load_study, solve
 from geobeta.experiments.benchmarks.generated.large import surveyed_ground
 from geobeta.experiments.benchmarks.generated.studies import generated_study
 
@@ -178,3 +178,8 @@ def test_thinning_is_warned_of_where_a_deep_base_lets_it_move_the_ground_far():
     study = surveyed_ground(1000, 0.15)
     study["regions"][0]["polygon"] = [[x, y or -40] for x, y in study["regions"][0]["polygon"]]
     assert any("of the slope's height" in each for each in load_study(study).warnings)
+
+
+def test_a_reference_line_with_a_blank_name_is_refused():
+    with pytest.raises(InputError, match=r"reference_lines\[1\].above: '' is not a line"):
+        load_study(slope(water={"reference_lines": [{"line": [[0, 92]], "above": ""}]}))
