@@ -81,8 +81,8 @@ def test_the_meshs_part_of_the_interval_reaches_to_the_bounds(case):
 
 
 def test_the_bounds_and_the_check_by_strength_reduction_give_one_warning(coarse):
-    wall = generated_study(16, surface="noncircular")
+    wall = generated_study(10, surface="noncircular")
     assert any("by strength reduction" in each for each in solve(wall).warnings)
     (warning,) = [each for each in solve(wall, bounds=True).warnings if "bound" in each or "reduction" in each]
-    assert "below the lower bound" in warning
+    assert "above the upper bound" in warning
     assert "x = " in warning
