@@ -26,6 +26,8 @@ Finder = Callable[[Section, SearchLimits], "Bounds"]
 
 # `solve` warns of an F that is outside the bounds by more than this share. Methods of slices differ by less.
 _WELL_OUTSIDE = 0.03
+# A model factor that was calibrated for a method is taken to allow for an F that is this share too low.
+_METHOD_ERROR = 0.1
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,8 @@ def outside(value: float, low: float, high: float) -> float:
 
 def excuse(model: ModelTable, limited: bool, excess: float) -> str | None:
     """Why an F on that side of the bounds is no fault of the solver, if there is a reason."""
+    if -_METHOD_ERROR < excess < 0 and model.model_factor and model.method == "uplift-van":
+        return "Uplift-Van has no shear between its parts, so it errs low, and model_factor stands for its error."
     if excess < 0:
         return "The tension crack, which the bounds lack, may account for that." if model.tension_crack else None
     if isinstance(model.surface, SurfaceTable):

@@ -23,9 +23,11 @@ _SPEED = (
     "workflows",
     "cluster",
     "large-sections",
+    "ground",
 )
 _PAGES = {**dict.fromkeys(_SPEED, "performance.md"), "surrogate": "performance.md", "paper": "core-paper.md"}
-_PAGES["generated-sections"] = "verification.md"
+_GENERATED = ("generated-sections", "generated-ground")
+_PAGES |= dict.fromkeys(_GENERATED, "verification.md")
 _GROUPS = {"speed": _SPEED, "verification": tuple(verification.SUITES)}
 
 
@@ -33,7 +35,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m geobeta.experiments.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="+", choices=[*_GROUPS, *_PAGES, *verification.SUITES])
     parser.add_argument("--docs", type=Path, default=Path("docs"), help="the folder of the pages to write")
-    parser.add_argument("--count", type=int, default=1000, help="how many sections generated-sections solves")
+    parser.add_argument("--count", type=int, default=1000, help="how many generated sections are solved")
     parser.add_argument("--first-seed", type=int, default=0, help="the seed of the first of them")
     arguments = parser.parse_args()
     if arguments.count < 1 or arguments.first_seed < 0:
@@ -47,7 +49,7 @@ def main() -> int:
             body, missed = paper.compare(arguments.docs), 0
             print(body, flush=True)
         else:
-            options = (arguments.count, arguments.first_seed) if name == "generated-sections" else ()
+            options = (arguments.count, arguments.first_seed) if name in _GENERATED else ()
             figures = list(_shown(import_module(f"{__package__}.{name.replace('-', '_')}").measure(*options)))
             body = f"{figure_table(figures)}\n\nMeasured on {machine()}."
             missed = sum(each.holds is not None and not each.holds for each in figures)

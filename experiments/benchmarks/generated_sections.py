@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...solvers.bounds.bracket import find_bounds
+from ...solvers.bounds.scope import why_unbounded
 from ...solvers.coupling import wetted
 from ...solvers.seepage.solver import Seepage
 from ..commands.solve import solve
 from ..execution.solving.workers import Workers
 from ..study.loading import load_study
 from .figure import Figure
+from .generated.drawing import Document
 from .generated.studies import generated_study
 
 MODELS: dict[str, dict[str, Any]] = {
@@ -58,30 +61,38 @@ class Comparison:
         return f"seed {self.seed}: {self.error or f'{self.low:.3f} to {self.high:.3f}'}; {'; '.join(found)}"
 
 
-def compare(seed: int) -> Comparison:
-    """Errors of every kind are recorded, since to count them is the purpose."""
+def compare(seed: int, generate: Callable[..., Document] = generated_study) -> Comparison:
+    """Errors of every kind are recorded, since to count them is the purpose.
+
+    Where there are no bounds, as with reinforcement, strength reduction stands for both.
+    """
     attempts = {}
     for model, keys in MODELS.items():
         try:
-            solved = solve(generated_study(seed, **keys))
+            solved = solve(generate(seed, **keys))
             attempts[model] = Attempt(solved.value, solved.warnings)
         except Exception as error:
             attempts[model] = Attempt(error=repr(error))
     try:
-        section = load_study(generated_study(seed)).section()
+        section = load_study(generate(seed, solver="srm")).section()
         section = wetted(Seepage(), section) if section.boundaries else section
+        if why_unbounded(section):
+            reference = attempts["strength reduction"]
+            return Comparison(seed, reference.value, reference.value, reference.error, attempts)
         bounds = find_bounds(section, gap=_GAP, elements=_ELEMENTS)
     except Exception as error:
         return Comparison(seed, np.nan, np.nan, repr(error), attempts)
     return Comparison(seed, bounds.low, bounds.high, "", attempts)
 
 
-def measure(count: int = 1000, first_seed: int = 0) -> Iterator[Figure]:
+def measure(
+    count: int = 1000, first_seed: int = 0, generate: Callable[..., Document] = generated_study
+) -> Iterator[Figure]:
     """Each section is printed as its batch ends, so a run that is stopped can go on from the next seed."""
     seeds, found = range(first_seed, first_seed + count), []
     with Workers() as workers:
         for start in range(0, count, _BATCH):
-            batch = workers.call(compare, seeds[start : start + _BATCH])
+            batch = workers.call(partial(compare, generate=generate), seeds[start : start + _BATCH])
             print(*batch, sep="\n", flush=True)
             found += batch
     yield from figures(found)
@@ -106,7 +117,7 @@ def figures(found: Sequence[Comparison]) -> Iterator[Figure]:
 
     yield Figure("Generated sections", f"{len(found):,}, from seed {found[0].seed}")
     yield none("Sections with no bounds", lambda each: each.error)
-    if gaps := [1 - each.low / each.high for each in found if each.high > 0]:
+    if gaps := [1 - each.low / each.high for each in found if each.high > each.low]:
         middle, wide, widest = np.quantile(gaps, [0.5, 0.95, 1])
         yield Figure("Gap between the bounds: median, 95th percentile, most", f"{middle:.1%}, {wide:.1%}, {widest:.1%}")
     for model in MODELS:

@@ -12,8 +12,10 @@ import numpy as np
 from ..arrays import Floats
 from .bars import ACTIVE, ENTRY, EXIT, PASSIVE, TANGENT, descend_bar, evaluate_bars, place_bar
 from .problem import FINAL_SLICES, HIGHEST_FACTOR, LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y, Arc, Problem
+from .restrictions import is_allowed
 from .search import Candidate, Family, by_factor
 from .stratigraphy import Stratigraphy
+from .trials import assess
 
 # Slices in the scan and in the first descent, and in the second.
 _SCAN_SLICES, _MIDDLE_SLICES = 12, 32
@@ -32,7 +34,9 @@ _SEEDS, _ROUGH, _REFINED = (20, 1.6), (5, 1.12), (2, 1.01)
 # Surfaces are one mechanism if their ends are within this share of their span, and their bars of their height.
 _SAME_SEED, _SAME_MINIMUM = 0.25, 0.04
 # Steps of the descent: see `descend_bar`.
-FIRST_STEP, ROUGH_STEP, _MIDDLE_STEP, _LAST_STEP = 0.15, 0.02, 3e-3, 3e-4
+_FIRST_STEP, _ROUGH_STEP, _MIDDLE_STEP, _LAST_STEP = 0.15, 0.02, 3e-3, 3e-4
+# The arc of a surface that is laid as chords.
+_STRAIGHT = (0.0, 0.0, 0.0)
 
 
 class BarCandidate(Candidate):
@@ -50,7 +54,7 @@ class BarCandidate(Candidate):
 
     def surface(self) -> tuple[Floats, Arc]:
         problem = self.family.with_slice_count(FINAL_SLICES).problem
-        return problem.line[: place_bar(problem, self.trial)].copy(), (0.0, 0.0, 0.0)
+        return problem.line[: place_bar(problem, self.trial)].copy(), _STRAIGHT
 
 
 def rough_bars(families: list[Family], circles: list[Candidate], hasty: bool = False) -> list[Candidate]:
@@ -61,23 +65,33 @@ def rough_bars(families: list[Family], circles: list[Candidate], hasty: bool = F
     seeds = []
     for family in families:
         coarse = family.with_slice_count(_SCAN_SLICES)
-        seeds += best_bars(coarse, _scan(coarse), *_SEEDS)
+        seeds += best_bars(coarse, _scan(coarse, _levels(coarse.problem)), *_SEEDS)
     seeds = _leading(seeds, *_SEEDS) + [seed for one in _leading(circles, *_ROUGH) for seed in _from_circle(one)]
     seeds = _leading(seeds, *_ROUGH) if hasty else seeds
-    found = _distinct([seed.minimized(FIRST_STEP, ROUGH_STEP) for seed in seeds], _SAME_MINIMUM)
+    found = _distinct([seed.minimized(_FIRST_STEP, _ROUGH_STEP) for seed in seeds], _SAME_MINIMUM)
     for side in () if hasty else (EXIT, ENTRY):
         others = [other for one in _leading(found, *_ROUGH) for other in swept(one, side)]
-        found = _distinct(found + [other.minimized(FIRST_STEP / 2, ROUGH_STEP) for other in others], _SAME_MINIMUM)
+        found = _distinct(found + [other.minimized(_FIRST_STEP / 2, _ROUGH_STEP) for other in others], _SAME_MINIMUM)
     return found
 
 
 def refined_bars(rough: list[Candidate]) -> list[Candidate]:
     """The same list, with the surfaces that may win fully minimized on finer slices."""
     close = _leading(rough, *_ROUGH)
-    better = _distinct([one.minimized(3 * ROUGH_STEP, _MIDDLE_STEP, _MIDDLE_SLICES) for one in close], _SAME_MINIMUM)
+    better = _distinct([one.minimized(3 * _ROUGH_STEP, _MIDDLE_STEP, _MIDDLE_SLICES) for one in close], _SAME_MINIMUM)
     best = _leading(better, *_REFINED)
     fine = by_factor([one.minimized(2 * _MIDDLE_STEP, _LAST_STEP, FINAL_SLICES) for one in best])
     return fine + better[len(fine) :] + rough[len(close) if better else 0 :]
+
+
+def least_at_level(family: Family, level: float) -> float:
+    """The least F in a scan of bars at one level. It needs none of the search's kernels, which are slow to compile."""
+    coarse, least = family.with_slice_count(_SCAN_SLICES), np.inf
+    for trial in _scan(coarse, np.array([level])):
+        vertices = place_bar(coarse.problem, trial)
+        if vertices and is_allowed(coarse.problem, vertices, _STRAIGHT):
+            least = min(least, assess(coarse.problem, vertices, _STRAIGHT)[0])
+    return least
 
 
 def best_bars(family: Family, trials: Floats, most: int, within: float) -> list[Candidate]:
@@ -132,10 +146,10 @@ def _from_circle(circle: Candidate) -> list[Candidate]:
     return best_bars(circle.family.with_slice_count(_SCAN_SLICES), trials, 1, 1.0)
 
 
-def _scan(family: Family) -> Floats:
+def _scan(family: Family, levels: Floats) -> Floats:
     problem, stations = family.problem, _stations(family.strata)
     entries, exits = (_within(stations, *ends) for ends in (problem.ends[:2], problem.ends[2:]))
-    entry, tangent, leaving = (each.ravel() for each in np.meshgrid(entries, _levels(problem), exits))
+    entry, tangent, leaving = (each.ravel() for each in np.meshgrid(entries, levels, exits))
     distance, _, y = problem.profile.T
     trials, entry_y, exit_y = (
         _shaped(problem.profile, entry, tangent, leaving),

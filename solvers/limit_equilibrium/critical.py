@@ -10,6 +10,7 @@ from .polylines import checked_by_janbu, refined_polylines, rough_polylines
 from .search import Candidate, refined_circles, rough_circles
 from .settings import Settings
 from .slide import Slide
+from .uplift import with_uplift_tried
 
 
 def solve_critical(section: Section, settings: Settings, gradients: bool) -> Solution[Slide]:
@@ -23,7 +24,8 @@ def solve_critical(section: Section, settings: Settings, gradients: bool) -> Sol
         ranked = _merged(refined_polylines(polylines), ranked)
     if settings.method == "uplift-van":
         ranked = _merged(refined_bars(rough_bars(families, circles)), ranked)
-    return conclude(section, families, ranked, gradients, settings.is_checkable(section), unsolved)
+    solution = conclude(section, families, ranked, gradients, settings.is_checkable(section), unsolved)
+    return with_uplift_tried(solution, families)
 
 
 def _merged(polylines: list[Candidate], circles: list[Candidate]) -> list[Candidate]:

@@ -7,7 +7,7 @@ import shapely
 from geobeta.experiments import load_study, solve
 from geobeta.experiments.benchmarks.generated.drawing import mirrored
 from geobeta.experiments.benchmarks.generated.large import surveyed_ground, thin_layers
-from geobeta.experiments.benchmarks.generated.studies import generated_study
+from geobeta.experiments.benchmarks.generated.studies import generated_ground, generated_study
 from geobeta.experiments.benchmarks.generated_sections import MODELS, WRONG, Attempt, Comparison, compare, figures
 from geobeta.solvers.seepage.solver import Seepage
 
@@ -109,3 +109,19 @@ def test_a_pond_on_top_of_a_vertical_cut_does_not_push_on_its_face(side):
     section = replace(load_study(study if side > 0 else mirrored(study)).section(), water_unit_weight=10)
     points = np.array([[5, 8], [10, 8], [10, 6], [10, 3.5], [15, 3]]) * [side, 1]
     assert Seepage().solve(section).mechanism.ponding(points) == pytest.approx([10, 10, 0, 5, 10])
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_real_ground_is_solved_within_its_bounds_or_warned_of(seed):
+    found = compare(seed, generated_ground)
+    assert found.low <= found.high, found.error
+    for model, attempt in found.attempts.items():
+        assert not attempt.error
+        assert attempt.warnings or abs(found.excess(model)) <= WRONG, str(found)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_real_ground_lies_on_the_same_site_and_has_the_factor_of_its_mirror_image(seed):
+    study = generated_ground(seed)
+    assert study["regions"] == generated_study(seed)["regions"]
+    assert solve(mirrored(study)).value == pytest.approx(solve(study).value, rel=0.005)

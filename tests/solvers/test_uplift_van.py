@@ -199,3 +199,11 @@ def test_samples_find_the_full_searchs_factor():
         quick, full = sampler.solve(sample), SEARCH.solve(sample)
         assert quick.value == pytest.approx(full.value, rel=5e-3)
         assert quick.diagnostics["surfaces"] < full.diagnostics["surfaces"] / 5
+
+
+def test_the_levee_on_peat_slides_on_its_aquifer_with_no_warning():
+    study = load_study("peat-levee")
+    solution = build_solver(study.tables, study.means).solve(study.section())
+    assert solution.mechanism.surface.tangent == pytest.approx(-6, abs=0.2)
+    assert 70 < solution.slide.exit[0] < 77
+    assert not (study.warnings or solution.warnings)

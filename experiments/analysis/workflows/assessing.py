@@ -14,6 +14,7 @@ from ...study.variables import marginal
 from .. import findings
 from ..result import Result, evidence_of
 from .crest import crest_figures, crest_warnings
+from .heave import with_heave_covered
 from .parts import Part, part_of
 from .restating import restated
 from .results import Assessment
@@ -70,7 +71,7 @@ def with_statistics(found: Assessment, study: Study, work: Work) -> Part:
     each = work.for_modes_of(study)
     modes = {name: with_statistics(found.modes[name], mode, each) for name, mode in study.modes.items()}
     whole = system_of(study, modes, work).whole
-    return replace(whole, **merged(gathered(modes), whole).keywords)
+    return replace(whole, **merged(with_heave_covered(study, gathered(modes)), whole).keywords)
 
 
 def _of_one(study: Study, work: Work, drawn: bool) -> tuple[Assessment, Part, Part]:
@@ -91,7 +92,7 @@ def _of_modes(study: Study, work: Work, drawn: bool) -> Assessment:
     for name, mode in study.modes.items():
         with about(name):
             found, parts[name], priors[name] = _of_one(mode, work.for_modes_of(study), drawn)
-        modes[name] = found
+        modes[name] = replace(found, **with_heave_covered(study, found).keywords)
     joint, compares = system_of(study, parts, work), study.tables.measurements and not work.only_pf
     before = system_of(_unmeasured(study), priors, work).whole if compares else joint.whole
     leading = modes[max(modes, key=lambda name: joint.shares[name])]

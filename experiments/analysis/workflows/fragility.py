@@ -20,6 +20,7 @@ from ...study.variables import marginal
 from ...study.workflow_schema import MOST_LEVELS
 from ..intervals import Interval
 from .comparing import along_levels, compared_at, outputs_at
+from .heave import with_heave_covered
 from .mode_levels import depends_on, mode_levels
 from .parts import Part
 from .ranges import spaced
@@ -135,7 +136,7 @@ def _of_system(studies: Sequence[Study], request: _Request, work: Work) -> tuple
         for index, study in enumerate(studies)
     ]
     curve, of_annual = _curve([each.pf for each in wholes], [each.interval for each in wholes], request)
-    said = merged(gathered(by_mode), request.by_level(wholes), of_annual)
+    said = merged(with_heave_covered(studies[0], gathered(by_mode)), request.by_level(wholes), of_annual)
     return replace(curve, modes=curves), said
 
 

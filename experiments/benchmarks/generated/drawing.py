@@ -67,6 +67,12 @@ def mirrored(document: Mapping[str, Any]) -> Document:
     def reflected(key: str, value: Any) -> Any:
         if key in ("polygon", "table", "line"):
             return [[0.0 - x, y] for x, y in value]
+        if key == "lines":
+            return {name: reflected("line", line) for name, line in value.items()}
+        if key in ("at", "dip", "angle"):
+            return (-180.0 if key == "angle" else 0.0) - value
+        if key == "pressure" and isinstance(value, list):
+            return value[::-1]
         if key == "x":
             return [0.0 - x for x in value[::-1]]
         if isinstance(value, list):

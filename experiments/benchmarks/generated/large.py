@@ -1,11 +1,11 @@
-"""One slope, 10 m high at 2 to 1, drawn as finely as a study may be."""
+"""Sections that are drawn as finely as a study may be. The slope is 10 m high, at 2 to 1."""
 
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from .drawing import Document, Line
+from .drawing import Document, Line, Site
 
 _GROUND = ((0.0, 14.0), (12.0, 14.0), (32.0, 4.0), (44.0, 4.0))
 _SOIL = {"unit_weight": 19.0, "cohesion": 10.0, "friction_angle": 22.0, "permeability": 1e-6}
@@ -39,3 +39,30 @@ def _study(materials: Document, regions: list[Document], ground: Line, model: Do
     inflow = {"kind": "head", "head": 11, "line": [[0, 0], list(ground[0])]}
     boundaries = [inflow, {"kind": "exit", "line": [list(each) for each in ground]}]
     return {**study, "seepage": {"boundaries": boundaries}, "model": {"output": "discharge", **model}}
+
+
+def surveyed_levee(vertices: int, seed: int) -> Document:
+    """A levee in flood on eight soft layers over an aquifer, whose lines have this many vertices between them."""
+    rng, levels = np.random.default_rng(seed), -np.linspace(0.0, 8.0, 9)
+    # Each vertex of a boundary has its own x, as where each was picked from another sounding.
+    count = vertices // (len(levels) + 1)
+    along = [np.sort(np.append(rng.uniform(0, 140, count - 2), (0, 140))) for _ in range(len(levels) + 1)]
+    strata = [
+        np.column_stack([x, y - 0.5 + 0.2 * np.sin(x / rng.uniform(5, 15))])
+        for x, y in zip(along, levels, strict=False)
+    ]
+    levee = ((0, 0), (30, 0), (48, 6), (55, 6), (70, 1.5), (85, 1), (90, 0), (100, 0), (103, -0.2), (140, 0))
+    ground = np.column_stack([along[-1], np.interp(along[-1], *np.transpose(levee)) + rng.normal(0, 0.01, count)])
+    soils: Document = {"fill": {"unit_weight": 18.0, "cohesion": 4.0, "friction_angle": 32.0}}
+    for index in range(len(levels) - 1):
+        strength = {"model": "shansep", "ratio": rng.uniform(0.28, 0.4), "pop": rng.uniform(15, 35)}
+        soils[f"soft {index}"] = {"unit_weight": 11.0 if index % 2 else 16.0, "strength": strength}
+    soils["sand"] = {"unit_weight": 20.0, "cohesion": 0.0, "friction_angle": 34.0}
+    table = [(0, 5), (45, 5), (90, -0.6), (140, -0.6)]
+    study = Site(ground.tolist(), -14, soils, [each.tolist() for each in strata], (48, 55), table).document()
+    study["water"] |= {
+        "lines": {"aquifer": [[0, 5], [90, 2.5], [140, 1.5]]},
+        "reference_lines": [{"line": [[0, -8.3]], "above": "aquifer"}],
+    }
+    stage = {"water": {"table": [[0, -0.6]], "lines": {"aquifer": [[0, -0.6]]}}}
+    return {**study, "stages": [stage], "model": {"solver": "lem", "method": "uplift-van"}}

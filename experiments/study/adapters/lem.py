@@ -94,7 +94,11 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
         return _ON_CIRCLES
 
     def defaults(self, model: ModelTable, means: Values) -> dict[str, Any]:
-        return {"method": self.slope_solver(model, means).method, "surface": "circular"}
+        method = self.slope_solver(model, means).method
+        return {
+            "method": method,
+            "surface": "two arcs and a bar, or a circle" if method == "uplift-van" else "circular",
+        }
 
     def key_warnings(self, tables: StudyTable) -> Iterator[str]:
         if not tables.model.davis_reduction and any(each.dilation_angle for each in tables.materials.values()):
