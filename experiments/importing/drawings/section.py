@@ -145,8 +145,9 @@ def _enclosed(
         raise InputError(path, "", f"its lines enclose {len(faces):,} areas, and the limit is {MOST_REGIONS}. {HINT}")
     named = named_regions(faces, outlines, texts, roles, near.gap, remarks)
     borders = shapely.union_all([polygon.boundary for _, polygon in named]).buffer(near.gap)
+    shapely.prepare(borders)
     for each in outlines:
-        if each.line.intersection(borders).length < each.line.length / 2:
+        if not borders.contains(each.line) and each.line.intersection(borders).length < each.line.length / 2:
             remarks.skip(f"{each.description} that mostly bounds no soil", each.layer, matters=True)
     regions = [(name, np.array(polygon.exterior.coords)[:-1]) for name, polygon in named]
     check_regions(

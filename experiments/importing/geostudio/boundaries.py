@@ -70,10 +70,10 @@ def _points_of(flow: Case, place: str) -> list[Point]:
     kind, _, key = place.partition("-")
     if kind == "Lines":
         line = flow.found(flow.lines, key, "line")
-        return [flow.found(flow.corners, line.text(end), "point").point for end in ("PointID1", "PointID2")]
+        return [flow.corner(line.text(end)) for end in ("PointID1", "PointID2")]
     if place in flow.regions:
         return [*flow.regions[place], flow.regions[place][0]]
-    return [flow.found(flow.corners, key, "point").point] if kind == "Points" else []
+    return [flow.corner(key)] if kind == "Points" else []
 
 
 def _conditions(flow: Case) -> dict[str, _Condition]:

@@ -15,6 +15,7 @@ from .nodes import Node
 
 # As for a study.
 _MOST_REGIONS, MOST_VERTICES = 500, 10_000
+_DECIMALS = 9
 SLOPE, SEEP = "SLOPE/W", "SEEP/W"
 
 
@@ -103,7 +104,7 @@ class Case:
                 ids = region.whole_text("PointIDs").split(",")
                 if len(regions) >= _MOST_REGIONS or (vertices := vertices + len(ids)) > MOST_VERTICES:
                     raise self.refusal(f"it has over {_MOST_REGIONS} regions or {MOST_VERTICES:,} vertices")
-                regions[name] = [self.found(self.corners, each.strip(), "point").point for each in ids]
+                regions[name] = [self.corner(each.strip()) for each in ids]
         if not regions:
             raise self.refusal("none of its regions has a material")
         if empty := len(drawn) - len(regions):
@@ -130,6 +131,10 @@ class Case:
         except SectionError as error:
             cause = re.sub(r"region (\d+)", lambda match: names[int(match[1]) - 1], error.cause)
             raise self.refusal(f"{names[int(error.key[1])] if error.key[1:] else 'its regions'}: {cause}") from None
+
+    def corner(self, key: str) -> Point:
+        x, y = self.found(self.corners, key, "point").point
+        return round(x, _DECIMALS), round(y, _DECIMALS)
 
     def data_point(self, number: str) -> Point:
         return self.found(self._data_points, number, "point").point
