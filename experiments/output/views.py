@@ -47,6 +47,7 @@ class SolvedView(_TableView):
         from .pictures.files import section_figure
 
         caption = f"{self.title}: {result.output} = {result.value:.4g}"
+        caption += "" if result.time is None else f" at time {result.time:.4g}"
         return (
             {caption: section_figure(with_its_water(self.study, result.time), self.mechanism, caption)}
             if self.study

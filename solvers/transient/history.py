@@ -93,6 +93,10 @@ class History:
     def times(self) -> Floats:
         return np.array([step.time for step in self.steps])
 
+    @property
+    def bytes(self) -> int:
+        return sum(step.head.nbytes + step.water.nbytes for step in self.steps)
+
     def heads_at(self, nodes: "np.ndarray | slice" = slice(None)) -> Floats:
         """The heads of some nodes, from the datum, with a row for each step."""
         return np.array([step.head[nodes] for step in self.steps])

@@ -28,6 +28,9 @@ _LONGEST = 1 / 24
 # For accuracy's sake no step is shorter than a share of the intervals about the last knot, plus a share of the time
 # since. Where saturated soil has no storage, its pressure can jump, and no step is short enough for that.
 _SHORTEST, _SHORTEST_AFTER_JUMP, _SHORTEST_SINCE = 1 / 64, 1 / 512, 1 / 48
+# Among many jumps, as in a rain gauge's record, the first step after each may be as long as the lesser of this share of
+# its interval and this share of the whole time.
+_FIRST_AMONG_MANY, _FIRST_OF_WHOLE = 1 / 8, 1 / 4096
 # A step may be this many times as long as was wanted. Round times then do not sit on the brink between two choices.
 _SLACK = 1.07
 # For convergence's sake a step may be as short as this share of its interval.
@@ -109,14 +112,15 @@ class _March:
         self.problem, self.steps = problem, [first_step(problem)]
         self.tolerance, self.shortening = _TOLERANCE / fineness, 1 / math.sqrt(fineness)
         self.longest = self.wanted = _LONGEST * until * self.shortening
-        self.gauge = LocalError(problem, self.steps[0], until)
+        self.until, self.gauge = until, LocalError(problem, self.steps[0], until)
         # The steps since the last jump, whether the last was within the tolerance, and those that did not converge.
         self.smooth, self.resolved, self.failures = 0, True, 0
 
     def cross(self, start: float, end: float, around: float, after_jump: bool) -> None:
         """Step from one knot to the next. `around` is the shorter of the intervals that meet at the first."""
         length, done = end - start, 0.0
-        least = (_SHORTEST_AFTER_JUMP if after_jump else _SHORTEST) * around * self.shortening
+        brief = max(_SHORTEST_AFTER_JUMP * around, min(_FIRST_AMONG_MANY * around, _FIRST_OF_WHOLE * self.until))
+        least = (brief if after_jump else _SHORTEST * around) * self.shortening
         if after_jump or not start:
             self.smooth, self.wanted = 0, min(least, self.longest)
         while done < 1:

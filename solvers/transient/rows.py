@@ -27,7 +27,7 @@ _THICKEST, _CLEARANCE = 0.7, 0.6
 # A thin layer under a boundary, such as a blanket, gets at least this many rows, if they are at least this thick.
 _LAYER_ROWS, _THINNEST = 6, 0.005
 # The soil that rain wets gets this many rows. A slide runs just behind the front, where a thick row overstates suction.
-_FRONT_ROWS = 18
+_FRONT_ROWS = 24
 FED = ("rain", "flux")
 # The outline bends too much for a line of nodes where the cosine between its normal and either edge's is below this.
 _LEAST_COSINE = 0.98

@@ -33,6 +33,8 @@ from .problem import Problem
 _ROUGH = 0.1
 # A history takes several megabytes. These few serve samples that differ only in strength, and a sweep of floods.
 _KEPT_HISTORIES = 12
+# A larger one than this, as under a long series, is kept alone.
+_MOST_KEPT_BYTES = 30e6
 _AFTER_JUMP = (
     "The worst comes just after a sudden change at a boundary, where the result depends on the mesh and the first "
     "step, and a discharge has no bound. Spread the change over the time that it really takes, or give [time] at."
@@ -167,4 +169,7 @@ def _history(solver: TransientSeepage, section: Section) -> History:
     grid = carried_grid(solver.mesh, section) if solver.mesh else solver.grid_for([section], solver.fineness)
     history = _marched(section, grid, solver.fineness)
     check_history(history)
+    if history.bytes > _MOST_KEPT_BYTES:
+        _history.cache_clear()
+        _pilot.cache_clear()
     return history

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 PILOT_ELEMENTS = 900
 FROZEN_ELEMENTS = 1600
+# Samples of a flow in time get this share of the elements of one solve, at a third of the cost. The bias is measured.
+_FINENESS_IN_TIME = 0.5
 # Design points are sought no farther out than this.
 _FARTHEST = 6.0
 # A mechanism whose β is this much above the least holds a few percent of Pf at most.
@@ -92,7 +94,7 @@ def with_frozen_flow(
     task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fineness: float = 1.0
 ) -> PhysicsTask:
     if task.tables.time:
-        fineness = round(REFINEMENT_IN_TIME ** math.log(fineness, MESH_REFINEMENT), 6)
+        fineness = round(_FINENESS_IN_TIME * REFINEMENT_IN_TIME ** math.log(fineness, MESH_REFINEMENT), 6)
     how = digest(model_fingerprint(task.tables, task.inputs), basis.typical, fineness)
     if not has_flow(task.tables) or task.frozen_as[1] == digest(how):
         return task
