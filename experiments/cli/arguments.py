@@ -98,7 +98,7 @@ def _keywords(**flags: Any) -> dict[str, Any]:
 
 
 def _opened(name: str, settings: list[str], scenario: str | None, mode: str | None, analysis: str | None) -> "Study":
-    from ..importing.formats import is_importable, split_analysis
+    from ..study.formats import is_importable, split_analysis
     from ..study.loading import load_study
 
     if analysis is not None:

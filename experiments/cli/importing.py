@@ -33,7 +33,7 @@ def import_(
 ) -> None:
     """Write a study from the file of another program."""
     from ..importing.draft import Request
-    from ..importing.formats import split_analysis
+    from ..study.formats import split_analysis
 
     file, named = split_analysis(file)
     if surface.lower() not in _SURFACES:
@@ -52,7 +52,7 @@ def import_(
 
 
 def _list(file: str, as_json: bool) -> None:
-    from ..importing.formats import open_source
+    from ..study.formats import open_source
 
     source = open_source(file)
     if as_json:

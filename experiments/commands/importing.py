@@ -8,7 +8,7 @@ from ..common.errors import InputError
 from ..common.messages import Messages, merged
 from ..files.writing import write_atomically
 from ..importing.draft import Analysis, Request
-from ..importing.formats import import_file
+from ..study.formats import import_file
 from ..study.loading import parsed_document, study_of_text
 
 

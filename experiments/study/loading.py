@@ -12,7 +12,7 @@ from ..common.spelling import suggestion
 from ..examples.catalogue import example_paths
 from ..files.text import read_text
 from ..importing.draft import Request
-from ..importing.formats import import_file, is_importable, split_analysis
+from .formats import import_file, is_importable, split_analysis
 from .study import Study
 
 StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Study

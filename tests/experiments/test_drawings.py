@@ -14,7 +14,7 @@ from ezdxf.math import Matrix44
 from geobeta.experiments import load_study
 from geobeta.experiments.common.errors import InputError
 from geobeta.experiments.importing.draft import Request
-from geobeta.experiments.importing.formats import import_file
+from geobeta.experiments.study.formats import import_file
 from geobeta.experiments.study.site.dxf import import_dxf
 
 UPPER = [(0, 10), (20, 10), (28, 6), (0, 6)]

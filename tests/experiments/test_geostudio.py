@@ -11,7 +11,7 @@ import pytest
 from geobeta.experiments import load_study, solve
 from geobeta.experiments.common.errors import InputError
 from geobeta.experiments.importing.draft import Request
-from geobeta.experiments.importing.formats import import_file, open_source
+from geobeta.experiments.study.formats import import_file, open_source
 
 CORNERS = [(0, 10), (20, 10), (28, 6), (0, 6), (32, 4), (50, 4), (50, 0), (0, 0)]
 CENTER, RADIUS = (28, 16), 13

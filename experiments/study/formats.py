@@ -8,24 +8,24 @@ from typing import Any
 from ..common.errors import InputError
 from ..common.spelling import suggestion
 from ..files.toml_text import printable
-from .draft import Analysis, Request, Source
-from .rendering import rendered
+from ..importing.draft import Analysis, Request, Source
+from ..importing.rendering import rendered
 
 
 def _dstability(path: str) -> Source:
-    from .dstability.source import DStability
+    from ..importing.dstability.source import DStability
 
     return DStability(path)
 
 
 def _drawing(path: str) -> Source:
-    from .drawings.source import DrawingFile
+    from ..importing.drawings.source import DrawingFile
 
     return DrawingFile(path)
 
 
 def _geostudio(path: str) -> Source:
-    from .geostudio.source import GeoStudio
+    from ..importing.geostudio.source import GeoStudio
 
     return GeoStudio(path)
 
