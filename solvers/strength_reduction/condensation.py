@@ -48,7 +48,8 @@ class OneCone:
 
     def unstrained(self, aim: Floats, slack_aim: Floats) -> Unstrained:
         stress, rate = cones.unstrained_step(self.linear, aim, self.gaps.flow, self.gaps.strength)
-        return Unstrained(stress, self.program.elements.weights @ (rate * self.program.estimate), rate, np.empty(0))
+        total = float(self.program.elements.weights @ (rate * self.program.estimate))
+        return Unstrained(stress, total, rate, np.empty(0))
 
     def strained(self, before: Unstrained, strain: Floats, reserve: float) -> PointSteps:
         program, z = self.program, before.stress
