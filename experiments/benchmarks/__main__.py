@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 
-from . import paper, verification
+from . import imported_models, paper, verification
 from .figure import Figure
 from .pages import figure_table, machine, write_section
 
@@ -27,7 +27,7 @@ _SPEED = (
 )
 _PAGES = {**dict.fromkeys(_SPEED, "performance.md"), "surrogate": "performance.md", "paper": "core-paper.md"}
 _GENERATED = ("generated-sections", "generated-ground")
-_PAGES |= dict.fromkeys(_GENERATED, "verification.md")
+_PAGES |= dict.fromkeys((*_GENERATED, "imported-models"), "verification.md")
 _GROUPS = {"speed": _SPEED, "verification": tuple(verification.SUITES)}
 
 
@@ -37,13 +37,19 @@ def main() -> int:
     parser.add_argument("--docs", type=Path, default=Path("docs"), help="the folder of the pages to write")
     parser.add_argument("--count", type=int, default=1000, help="how many generated sections are solved")
     parser.add_argument("--first-seed", type=int, default=0, help="the seed of the first of them")
+    parser.add_argument("--models", type=Path, help="the folder of other programs' files that imported-models reads")
     arguments = parser.parse_args()
+    if "imported-models" in arguments.names and not (arguments.models and arguments.models.is_dir()):
+        parser.error("imported-models needs a folder, with --models")
     if arguments.count < 1 or arguments.first_seed < 0:
         parser.error("--count must be at least 1, and --first-seed at least 0")
     misses = 0
     for name in (each for given in arguments.names for each in _GROUPS.get(given, (given,))):
         if name in verification.SUITES:
             body, missed = verification.verify(name)
+            print(body, flush=True)
+        elif name == "imported-models":
+            body, missed = imported_models.agreement(arguments.models)
             print(body, flush=True)
         elif name == "paper":
             body, missed = paper.compare(arguments.docs), 0

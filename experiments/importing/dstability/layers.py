@@ -61,6 +61,8 @@ def ground_of(stage: records.Stage, soils: Mapping[str, Soil], drafting: Draftin
         layers += [Layer(each.id, each.label, soil, ring) for ring in _remains(each.pairs, dug)]
     if not layers:
         raise drafting.refusal(place, "it has no layers, so there is nothing to import")
+    # From the top down, and so in the same order in every stage.
+    layers.sort(key=lambda each: (-round(each.shape.centroid.y, 2), each.shape.centroid.x))
     return _tiled(layers, place, drafting)
 
 

@@ -52,7 +52,7 @@ class Staged:
 
     @property
     def shape(self) -> list[tuple[str, object]]:
-        return [(self.materials[each.layer.id], each.polygon) for each in self.parts]
+        return [(self.materials[each.layer.id], frozenset(each.polygon)) for each in self.parts]
 
     def is_like(self, other: "Staged") -> bool:
         return (self.shape, self.water, self.loads) == (other.shape, other.water, other.loads)
