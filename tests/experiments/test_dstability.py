@@ -88,7 +88,7 @@ def test_the_pop_is_linear_between_state_lines_and_a_point_prevails(drafted):
     states = {"StateLines": lines, "StatePoints": [state_point("dike", (35, 2), stress(3))]}
     soils = [soil(code, (15, 15), "Su") for code in ("dike", "clay", "sand")]
     document = drafted([stage("Daily", LAYERS, WET, states=states)], soils)
-    x, y = (each.ravel() for each in np.meshgrid(np.arange(1.0, 85, 3), np.arange(-3.9, 0, 0.3)))
+    x, y = (each.ravel() for each in np.meshgrid(np.arange(1.25, 85, 2.5), np.arange(-3.875, 0, 0.25)))
     exact = np.interp(x, [10, 70], [10, 50]) * (1 + y / 4) - 30 * y / 4
     errors = pop_at(document, *zip(x, y, strict=True)) - exact
     assert np.abs(errors).max() < (40 + 20) / 8 and abs(errors.mean()) < 0.3
@@ -254,7 +254,7 @@ def test_uplift_van_keeps_its_surface_and_its_limits_on_either_face(drafted, way
     wall = {"ForbiddenLines": [{"Start": point(way * 70, 1), "End": point(way * 70, -6)}]}
     stages = [stage("Dry", layers, reinforcements=wall)]
     surface = drafted(stages, solved=solved)["model"]["surface"]
-    assert surface == {"centers": [[way * 43, 10], [way * 51, 4]], "tangent": -3.9999}
+    assert surface == {"centers": [[way * 43, 10], [way * 51, 4]], "tangent": -4}
     document = drafted(stages, solved=solved, stored=False)
     model = document["model"]
     assert model["face"] == ("right" if way > 0 else "left") and "exit" not in model

@@ -73,9 +73,9 @@ def _stored(case: Case, method: str, geometry: Geometry) -> dict[str, Any] | Non
         tangent = plane.first_circle_center.z - plane.first_circle_radius
     if not (first and second) or isnan(tangent):
         return None
-    # D-Stability takes a bar that is within rounding of a boundary to lie in the soil above it.
+    # D-Stability takes a bar that is within rounding of a boundary to lie on it, in the weaker of the two soils.
     near = [y for each in geometry.regions for _, y in each.polygon if abs(y - tangent) < _ON_A_BOUNDARY]
-    tangent = max(near) + 10.0**-DECIMALS if near else tangent
+    tangent = min(near, key=lambda y: abs(y - tangent), default=tangent)
     centers = sorted(map(_rounded, (first, second)))
     way = 1 if _face({"centers": centers, "tangent": tangent}, geometry) != "left" else -1
     return {"centers": centers[::way], "tangent": round(tangent, DECIMALS)}
