@@ -1,18 +1,17 @@
 """D-Stability's calculation settings as a study's [model]: one slip surface, or a search within the file's limits."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from math import isnan
 from typing import Any
-
-import numpy as np
 
 from ....solvers.arrays import Point
 from ....solvers.section.geometry import Geometry
 from .contents import Case
 from .drafting import Drafting
-from .layers import DECIMALS
-from .search_records import BruteForce, Circle, Limits, Settings, Spencer, Swarm
+from .search_records import BruteForce, Limits, Spencer, Swarm
+from .surfaces import face_of, lowest_level, stored_surface, typical_surface
 
-_ON_A_BOUNDARY = 5e-4
 _METHODS = {
     "Bishop": "bishop",
     "BishopBruteForce": "bishop",
@@ -21,113 +20,43 @@ _METHODS = {
     "Spencer": "spencer",
     "SpencerGenetic": "spencer",
 }
+# D-Stability's searches can leave their areas. Where one did, the range reaches this far past its result, in m.
+_PAST_THE_STORED = 1.0
+# A surface may run along a bounding plane, so the line that it may not cross lies this far outside, in m.
+_OUTSIDE_A_PLANE = 0.02
 
 
-def model_of(case: Case, stored_surface: bool, geometry: Geometry, drafting: Drafting) -> dict[str, Any]:
+def model_of(case: Case, solves_stored: bool, geometry: Geometry, drafting: Drafting) -> dict[str, Any]:
     settings, place = case.settings, f"analysis {case.name!r}"
     if (method := _METHODS.get(settings.analysis_type)) is None:
         raise drafting.refusal(place, f"its method, {settings.analysis_type!r}, is not one that is known")
-    if settings.minimum_effective_stress > 0:
-        stress = settings.minimum_effective_stress
+    if (stress := settings.minimum_effective_stress) > 0:
         drafting.warnings.append(f"The file's minimum effective stress of {stress:g} kPa is left out.")
-    surface = _stored(case, method, geometry)
-    if stored_surface:
+    if not case.result.converged:
+        drafting.warnings.append("The file says that its stored result did not converge.")
+    model, surface = {"solver": "lem", "method": method}, stored_surface(case, method, geometry)
+    if solves_stored:
         if surface is None:
             raise drafting.refusal(place, "it has no stored slip surface; import it with --surface search")
-        return {"solver": "lem", "method": method, "surface": surface}
+        return {**model, "surface": surface}
+    face = face_of(surface or typical_surface(settings), geometry)
     limits: dict[str, Any] = {}
     if settings.analysis_type == "BishopBruteForce":
-        limits = _of_grid(settings.bishop_brute_force, drafting)
+        limits = _of_grid(settings.bishop_brute_force, surface, drafting)
     elif settings.analysis_type == "UpliftVanParticleSwarm":
-        limits = _of_swarm(settings.uplift_van_particle_swarm, drafting)
+        limits = _of_swarm(settings.uplift_van_particle_swarm, surface, face, geometry, drafting)
     elif settings.analysis_type == "SpencerGenetic":
-        limits = _between_planes(settings.spencer_genetic, geometry, drafting)
+        limits = _between_planes(settings.spencer_genetic, face, drafting)
     else:
         drafting.warnings.append(
             "The file solves one given slip surface, and this study searches, so its F can be far lower. To solve only "
             "that surface, import with --surface stored."
         )
-    face = _face(surface or _typical_surface(settings), geometry)
-    return {
-        "solver": "lem",
-        "method": method,
-        "surface": "noncircular" if method == "spencer" else None,
-        "face": face,
-        **limits,
-    }
-
-
-def _stored(case: Case, method: str, geometry: Geometry) -> dict[str, Any] | None:
-    """The surface of the result, or else the one that the calculation gives."""
-    result, settings = case.result, case.settings
-    is_given = settings.analysis_type in ("Bishop", "UpliftVan", "Spencer")
-    if method == "bishop":
-        return _circle(result.circle) or (_circle(settings.bishop.circle) if is_given else None)
-    if method == "spencer":
-        points = result.slip_plane or settings.spencer.slip_plane * is_given
-        return {"points": [_rounded(each.pair) for each in points]} if len(points) > 1 else None
-    first, second, tangent = result.left_center.pair, result.right_center.pair, result.tangent_line
-    if is_given and not (first and second):
-        plane = settings.uplift_van.slip_plane
-        first, second = plane.first_circle_center.pair, plane.second_circle_center.pair
-        tangent = plane.first_circle_center.z - plane.first_circle_radius
-    if not (first and second) or isnan(tangent):
-        return None
-    # D-Stability takes a bar that is within rounding of a boundary to lie on it, in the weaker of the two soils.
-    near = [y for each in geometry.regions for _, y in each.polygon if abs(y - tangent) < _ON_A_BOUNDARY]
-    tangent = min(near, key=lambda y: abs(y - tangent), default=tangent)
-    centers = sorted(map(_rounded, (first, second)))
-    way = 1 if _face({"centers": centers, "tangent": tangent}, geometry) != "left" else -1
-    return {"centers": centers[::way], "tangent": round(tangent, DECIMALS)}
-
-
-def _circle(circle: Circle) -> dict[str, Any] | None:
-    center = circle.center.pair
-    return (
-        {"center": _rounded(center), "radius": round(circle.radius, DECIMALS)} if center and circle.radius > 0 else None
-    )
-
-
-def _rounded(point: Point) -> Point:
-    return round(point[0], DECIMALS), round(point[1], DECIMALS)
-
-
-def _typical_surface(settings: Settings) -> dict[str, Any] | None:
-    """One from the middle of the search."""
-    grid, lines = settings.bishop_brute_force.search_grid, settings.bishop_brute_force.tangent_lines
-    if settings.analysis_type == "BishopBruteForce" and (corner := grid.bottom_left.pair):
-        x, y = corner[0] + grid.space * (grid.number_of_points_in_x - 1) / 2, corner[1]
-        return {"center": (x, y), "radius": y - lines.bottom_tangent_line_z}
-    swarm = settings.uplift_van_particle_swarm
-    if settings.analysis_type == "UpliftVanParticleSwarm":
-        areas = (swarm.search_area_a, swarm.search_area_b)
-        centers = [(each.top_left.x + each.width / 2, each.top_left.z - each.height / 2) for each in areas]
-        return {"centers": centers, "tangent": swarm.tangent_area.top_z - swarm.tangent_area.height / 2}
-    points = settings.spencer_genetic.slip_plane_b * (settings.analysis_type == "SpencerGenetic")
-    return {"points": [each.pair for each in points]} if points else None
-
-
-def _face(surface: dict[str, Any] | None, geometry: Geometry) -> str | None:
-    """A slide moves towards the lower of its two ends."""
-    if surface is None:
-        return None
-    x = np.linspace(geometry.bounds[0], geometry.bounds[2], 2001)
-    ground = geometry.ground_level(x)
-    if "points" in surface:
-        level = np.interp(x, *np.transpose(sorted(surface["points"])), left=np.inf, right=np.inf)
-    else:
-        centers = sorted(surface.get("centers") or [surface["center"]] * 2)
-        lowest = surface["tangent"] if "centers" in surface else centers[0][1] - surface["radius"]
-        (left_x, left_y), (right_x, right_y) = centers
-        radius = np.where(x < left_x, left_y, right_y) - lowest
-        reach = radius**2 - (x - np.clip(x, left_x, right_x)) ** 2
-        level = np.where(reach > 0, lowest + radius - np.sqrt(np.abs(reach)), np.inf)
-    under = ground[level < ground]
-    return None if not len(under) or under[0] == under[-1] else "right" if under[0] > under[-1] else "left"
+    return {**model, "surface": "noncircular" if method == "spencer" else None, "face": face, **limits}
 
 
 def _limits(limits: Limits) -> dict[str, Any]:
-    def zone(start: float, width: float, is_enabled: bool) -> tuple[float, float] | None:
+    def zone(start: float, width: float, is_enabled: bool) -> Point | None:
         return (start, start + width) if is_enabled else None
 
     return {
@@ -138,23 +67,57 @@ def _limits(limits: Limits) -> dict[str, Any]:
     }
 
 
-def _of_grid(search: BruteForce, drafting: Drafting) -> dict[str, Any]:
-    lines = search.tangent_lines
-    lowest = lines.bottom_tangent_line_z
-    levels = None if isnan(lowest) else (lowest, lowest + lines.space * (lines.number_of_tangent_lines - 1))
+def _levels(first: float, last: float, surface: dict[str, Any] | None, drafting: Drafting) -> Point | None:
+    if isnan(first + last):
+        return None
+    low, high = sorted((first, last))
+    if surface and not low - 1e-3 <= (level := lowest_level(surface)) <= high + 1e-3:
+        drafting.notes.append("The stored surface lies outside the file's tangent levels, so lowest_level is widened.")
+        low, high = min(low, level - _PAST_THE_STORED), max(high, level + _PAST_THE_STORED)
+    return round(low, 4), round(high, 4)
+
+
+def _of_grid(search: BruteForce, surface: dict[str, Any] | None, drafting: Drafting) -> dict[str, Any]:
+    lines, moves = search.tangent_lines, search.grid_enhancements.extrapolate_search_space
+    (drafting.notes if moves else drafting.warnings).append(
+        f"The search ignores the file's {'moving' if moves else 'fixed'} grid of centres, so it may find a lower F."
+    )
+    highest = lines.bottom_tangent_line_z + lines.space * (lines.number_of_tangent_lines - 1)
+    levels = _levels(lines.bottom_tangent_line_z, highest, surface, drafting)
     return {**_limits(search.slip_plane_constraints), "lowest_level": levels}
 
 
-def _of_swarm(search: Swarm, drafting: Drafting) -> dict[str, Any]:
-    area = search.tangent_area
-    levels = None if isnan(area.top_z) else (area.top_z - area.height, area.top_z)
-    return {**_limits(search.slip_plane_constraints), "lowest_level": levels}
+def _of_swarm(
+    search: Swarm, surface: dict[str, Any] | None, face: str | None, geometry: Geometry, drafting: Drafting
+) -> dict[str, Any]:
+    """A slide leaves the ground beyond its passive centre, so the areas of the centres bound its exit."""
+    drafting.notes.append(
+        "The search is not kept to the areas where the file's swarm starts, so it may find a lower F."
+    )
+    limits, area, (left, _, right, _) = _limits(search.slip_plane_constraints), search.tangent_area, geometry.bounds
+    sides = sorted(
+        (each.top_left.x, each.top_left.x + each.width) for each in (search.search_area_a, search.search_area_b)
+    )
+    if face and not (limits["entry"] or limits["exit"] or isnan(sum(map(sum, sides)))):
+        passive = [*sides[face == "right"], *([surface["centers"][1][0]] if surface else [])]
+        start, end = (min(passive), right) if face == "right" else (left, max(passive))
+        limits["exit"] = (round(start, 4), round(end, 4)) if start < end else None
+    return {**limits, "lowest_level": _levels(area.top_z - area.height, area.top_z, surface, drafting)}
 
 
-def _between_planes(search: Spencer, geometry: Geometry, drafting: Drafting) -> dict[str, Any]:
+def _between_planes(search: Spencer, face: str | None, drafting: Drafting) -> dict[str, Any]:
+    if search.slip_plane_constraints.is_enabled:
+        drafting.warnings.append("The file's limits on the angles between slices and on the thrust line are left out.")
     planes = [sorted(point.pair for point in each) for each in (search.slip_plane_a, search.slip_plane_b)]
     if not all(planes):
         return {}
-    ends = [tuple(sorted(plane[end][0] for plane in planes)) for end in (0, -1)]
-    entry, exit = ends[:: -1 if _face({"points": planes[1]}, geometry) == "left" else 1]
-    return {"entry": entry, "exit": exit, "lowest_level": tuple(sorted(min(y for _, y in each) for each in planes))}
+    lower, upper = sorted(planes, key=lambda plane: min(y for _, y in plane))
+    ends = [sorted(plane[end][0] for plane in planes) for end in (0, -1)]
+    entry, leaving = ends[:: -1 if face == "left" else 1]
+    drafting.comments["model", "forbidden_lines"] = "These include the two planes that the file searches between."
+    fences = [*_segments(upper, _OUTSIDE_A_PLANE), *_segments(lower, -_OUTSIDE_A_PLANE)]
+    return {"entry": entry, "exit": leaving, "forbidden_lines": fences}
+
+
+def _segments(plane: Sequence[Point], rise: float) -> list[tuple[Point, Point]]:
+    return list(pairwise(dict.fromkeys((x, round(y + rise, 4)) for x, y in plane)))

@@ -91,8 +91,11 @@ def _document(case: Case, request: Request, drafting: Drafting) -> dict[str, Any
     section = staged_tables(staged, plain, drafting)
     members = contents.find(Reinforcements, "reinforcements", last.reinforcements_id)
     model = model_of(case, request.stored_surface, ground.geometry, drafting)
+    forbidden = [*(each.pairs for each in members.forbidden_lines), *model.get("forbidden_lines", ())]
+    if forbidden and request.stored_surface:
+        drafting.notes.append("The forbidden lines are left out, as they limit only a search.")
     model |= {
-        "forbidden_lines": None if request.stored_surface else [each.pairs for each in members.forbidden_lines],
+        "forbidden_lines": None if request.stored_surface else forbidden,
         "davis_reduction": any(each.get("dilation_angle") is not None for each in tables.values()) or None,
         "model_factor": _model_factor(case, drafting),
     }
