@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...reliability.errors import AnalysisError
+from ...reliability.methods.form import form
 from ...solvers.errors import SolverError
 from ..analysis.imported import as_stored
-from ..commands.run import run
+from ..commands.limit_state import limit_state
 from ..common.errors import InputError
 from ..importing.draft import Analysis, Request
 from ..importing.formats import import_file, is_importable, open_source
@@ -85,8 +86,8 @@ def _ours(path: Path, number: int, check: _Check) -> float:
     text = import_file(str(path), Request(str(number), check is not _SEARCH)).text
     study = study_of_text(text, path.name, path.parent)
     if check is _FORM:
-        quiet = dict.fromkeys(("surrogate", "report", "track", "store", "progress"), False)
-        return run(study, methods=["form"], workers=1, **quiet).beta
+        with limit_state(study, store=False, workers=1) as margin:
+            return form(margin).beta
     study = as_stored(study)[0]
     with study.blamed():
         return build_solver(study.tables, study.means).solve(study.section(), gradients=False).value

@@ -1,6 +1,8 @@
 """The vertical effective stress σv′ at points, and the yield stress σy that earlier stages have left there."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,8 @@ from .water import WaterTable
 
 # Midpoints in each layer above a point, where its weight is not piecewise constant. Otherwise one is exact.
 _CELLS_IN_A_LAYER = 6
+# More points than one surface has slices.
+_WORTH_KEEPING = 1_000
 
 
 class Pulled(NamedTuple):
@@ -81,7 +85,7 @@ class YieldStress:
     @classmethod
     def of(cls, now: VerticalStress) -> "YieldStress":
         soil, count = now.soil, len(now.value)
-        earlier = [_in_stage(soil, index) for index in range(len(soil.section.stages))]
+        earlier = _earlier_stages(soil)
         stages = [*earlier, (now, np.ones(count, dtype=bool))]
         value, by_vertical, by_setting = np.zeros((3, count))
         source, setter = np.full((2, count), -1)
@@ -122,6 +126,29 @@ class YieldStress:
 def _in_stage_key(stage: int, key: Key) -> Key:
     """All stages share the materials and the water's weight."""
     return key if key[0] == "materials" or key == ("water", "unit_weight") else ("stages", stage, *key)
+
+
+@dataclass(frozen=True)
+class _Past:
+    """Soils with equal `inputs` had the same stresses in the earlier stages, whatever their strengths."""
+
+    inputs: Hashable
+    soil: Soil = field(compare=False)
+
+
+def _earlier_stages(soil: Soil) -> tuple[tuple[VerticalStress, Flags], ...]:
+    """Samples mostly differ only in strength, so the stresses at a solver's large, fixed set of points are kept."""
+    section = soil.section
+    weights = tuple((each.unit_weight, each.saturated_unit_weight, each.ru, each.water) for each in section.materials)
+    if len(soil.points) < _WORTH_KEEPING or any(callable(each) for own in weights for each in own):
+        return _stresses_in.__wrapped__(_Past(None, soil))
+    arrays = (np.asarray(each).tobytes() for each in (soil.points, soil.material, soil.band))
+    return _stresses_in(_Past((section.geometry, section.stages, section.water_unit_weight, weights, *arrays), soil))
+
+
+@lru_cache(maxsize=4)
+def _stresses_in(past: _Past) -> tuple[tuple[VerticalStress, Flags], ...]:
+    return tuple(_in_stage(past.soil, index) for index in range(len(past.soil.section.stages)))
 
 
 def _in_stage(soil: Soil, index: int) -> tuple[VerticalStress, Flags]:

@@ -268,3 +268,20 @@ def test_both_versions_give_one_f(folder):
     paths = [write_stix(f"{version}.stix", levee(version)) for version in (1, 2)]
     first, second = (solve(path).value for path in paths)
     assert first == second
+
+
+def test_kept_stresses_follow_a_change_of_weight_or_water(drafted):
+    many = [(60, y) for y in np.linspace(-3, -1, 1001)]
+    lighter = [SOILS[0], {**SOILS[1], "VolumetricWeightBelowPhreaticLevel": 13}, SOILS[2]]
+    drier = {**DAILY, "waternets": stage("", LAYERS, {"phreatic": [(0, -1)]})["waternets"]}
+    documents = drafted(), drafted(soils=lighter), drafted([drier, FLOOD]), drafted()
+    found = [ground_at(each, *many).yield_stress.value[500] for each in documents]
+    assert found == pytest.approx([44 - 16.677, 44 - 16.677 - 3.4, 44 - 9.81, 44 - 16.677])
+
+
+def test_a_search_between_two_planes_stays_between_them(drafted):
+    upper, lower = [(36, 4), (41, -0.5), (49, -1), (52, 0)], [(33, 4), (39, -2), (51, -2), (56, 0)]
+    solved = calculation("Genetic", "SpencerGenetic", {"SlipPlaneA": points(upper), "SlipPlaneB": points(lower)})
+    x, y = np.transpose(solve(drafted(solved=solved, stored=False)).slide.points)
+    assert 33 <= x[0] <= 36 and 52 <= x[-1] <= 56
+    assert all(y < np.interp(x, *np.transpose(upper)) + 0.021) and all(y > np.interp(x, *np.transpose(lower)) - 0.021)
