@@ -22,6 +22,9 @@ TYPICAL = {
     "pop": Typical(0.35, "POP"),
 }
 
+# A mean or a spread below this is zero, and makes no lognormal variable.
+NEGLIGIBLE = 1e-30
+
 
 class _Lognormal(NamedTuple):
     mean: float
@@ -52,7 +55,7 @@ class Variables:
         """A number that is `value` in a deterministic analysis, and has these statistics in a probabilistic one."""
         if mean == value and std == 0:
             return value
-        self._stated[name] = _Lognormal(mean, std if mean > 0 else 0.0)
+        self._stated[name] = _Lognormal(mean, std if min(mean, std) > NEGLIGIBLE else 0.0)
         if mean != value:
             self.values[name] = value
         return name

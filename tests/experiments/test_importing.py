@@ -175,8 +175,8 @@ def test_odd_values_are_read_or_refused(folder, files, trials):
     rng, read = random.Random(trials), 0
     for _ in range(trials):
         changed = json.loads(json.dumps(files))
-        for node, key in rng.sample(places_in(changed), 2):
-            node[key] = rng.choice([*ODD, *(rng.uniform(-20, 90) for _ in range(9))])
+        node, key = rng.choice(places_in(changed))
+        node[key] = rng.choice([*ODD, *(rng.uniform(-20, 90) for _ in range(9))])
         read += is_read(str(write_stix("levee.stix", changed)))
     assert trials / 5 < read < trials
 

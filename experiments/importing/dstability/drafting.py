@@ -5,7 +5,7 @@ from math import exp, isnan, log1p, sqrt
 
 from ...common.errors import InputError
 from ..draft import Place
-from ..variables import Variables
+from ..variables import NEGLIGIBLE, Variables
 from .contents import Contents
 from .records import Stochastic
 
@@ -43,5 +43,5 @@ def called(kind: str, label: str) -> str:
 
 
 def _design(mean: float, std: float) -> float:
-    variance = log1p((std / mean) ** 2) if mean > 0 else 0.0
+    variance = log1p((std / mean) ** 2) if mean > NEGLIGIBLE else 0.0
     return float(f"{mean * exp(_DESIGN_QUANTILE * sqrt(variance) - variance / 2):.5g}")

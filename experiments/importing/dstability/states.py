@@ -19,7 +19,7 @@ from ....solvers.section.stress_history import VerticalStress
 from ....solvers.section.water import WaterTable
 from ...files.toml_text import variable_names
 from .drafting import Drafting, called
-from .layers import Ground, Layer
+from .layers import DECIMALS, Ground, Layer, corners
 from .loads import Pressure
 from .records import Stage
 from .soil_records import Correlations, StateLine, States, Stress
@@ -100,8 +100,8 @@ class StageStates:
         return parts
 
     def _line(self, drawn: StateLine) -> PopLine:
-        line = tuple(sorted(drawn.pairs, key=lambda point: point[0]))
-        values, sides = sorted({each.x: each for each in drawn.values}.items()), []
+        line = tuple(corners(sorted(drawn.pairs, key=lambda point: point[0])))
+        values, sides = sorted({round(each.x, DECIMALS): each for each in drawn.values}.items()), []
         for x, each in values:
             y, label = float(level_of(line, np.array([x]))[0]), each.label or "line"
             above = self._pop(each.id, f"above {label}", each.above, (x, y + _BESIDE), each.is_probabilistic)
