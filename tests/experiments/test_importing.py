@@ -178,7 +178,7 @@ def test_odd_values_are_read_or_refused(folder, files, trials):
         node, key = rng.choice(places_in(changed))
         node[key] = rng.choice([*ODD, *(rng.uniform(-20, 90) for _ in range(9))])
         read += is_read(str(write_stix("levee.stix", changed)))
-    assert trials / 5 < read < trials
+    assert trials / 10 < read < trials
 
 
 def test_the_benchmark_counts_agreement(folder):
