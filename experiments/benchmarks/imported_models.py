@@ -12,7 +12,7 @@ from ..analysis.imported import as_stored
 from ..commands.limit_state import limit_state
 from ..common.errors import InputError
 from ..importing.draft import Analysis, Request
-from ..importing.formats import import_file, is_importable, open_source
+from ..study.formats import import_file, is_importable, open_source
 from ..study.loading import study_of_text
 from ..study.solvers import build_solver
 from .figure import Figure

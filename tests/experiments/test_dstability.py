@@ -27,7 +27,7 @@ from stix_files import (
 from geobeta.experiments import load_study, solve
 from geobeta.experiments.analysis.imported import as_stored
 from geobeta.experiments.importing.draft import Request
-from geobeta.experiments.importing.formats import import_file
+from geobeta.experiments.study.formats import import_file
 from geobeta.solvers.section.soil import Soil
 from geobeta.solvers.section.strength import ShearStrength
 

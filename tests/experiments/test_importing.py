@@ -15,7 +15,7 @@ from geobeta.experiments.cli.app import app
 from geobeta.experiments.examples.catalogue import example_paths
 from geobeta.experiments.files import archive
 from geobeta.experiments.importing.draft import Request
-from geobeta.experiments.importing.formats import import_file
+from geobeta.experiments.study.formats import import_file
 
 
 @pytest.fixture

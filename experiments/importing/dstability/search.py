@@ -38,7 +38,8 @@ def model_of(case: Case, solves_stored: bool, geometry: Geometry, drafting: Draf
     if solves_stored:
         if surface is None:
             raise drafting.refusal(place, "it has no stored slip surface; import it with --surface search")
-        return {**model, "surface": surface}
+        # The order of the centres gives the face already, and saying so spares each solve a try at the other.
+        return {**model, "surface": surface, "face": face_of(surface, geometry) if "centers" in surface else None}
     face = face_of(surface or typical_surface(settings), geometry)
     limits: dict[str, Any] = {}
     if settings.analysis_type == "BishopBruteForce":
