@@ -163,7 +163,7 @@ def _ordinary(one: Slices, factor: float, kh: float) -> _Partials:
 
 
 def _uplift_van(one: Slices, factor: float) -> _Partials:
-    """G = Σ [arm (driving − S) + spin (M + couple)], with S = strength / (cos α (F + t tan α)): see uplift_van.py."""
+    """G is the right side of the equation of `uplift_van`, less its left."""
     arm, cos, friction, width = one["arm"], one["cos"], one["friction"], one["width"]
     bases = zip(one["sin"].tolist(), cos.tolist(), friction.tolist(), strict=True)
     slope, slope_by_friction, slope_by_factor = np.array([limited_slope(*base, factor) for base in bases]).T
@@ -171,8 +171,8 @@ def _uplift_van(one: Slices, factor: float) -> _Partials:
     by_divisor = -by_strength * one["strength"] / (factor + friction * slope)
     return _Partials(
         factor=float(by_divisor @ (1 + friction * slope_by_factor)),
-        vertical=arm * one["sin"] + by_strength * friction,
-        horizontal=arm * cos,
+        vertical=arm * one["sin"] + one["offset"] * cos + by_strength * friction,
+        horizontal=arm * cos - one["offset"] * one["sin"],
         moment=one["spin"],
         cohesion=by_strength * width,
         friction=by_strength * (one["vertical"] - one["pressure"] * width)

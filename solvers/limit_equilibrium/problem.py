@@ -52,7 +52,7 @@ SLICE = np.dtype(
                 "moment",
             ),  # all that acts on it from outside: V, H, and M anticlockwise about (x, y)
             *("driving", "resisting", "strength", "arm"),  # see equilibrium.py
-            *("spin", "couple"),  # see uplift_van.py
+            *("spin", "couple", "offset"),  # see uplift_van.py
             # The rest stay zero in a section with no `Ground`.
             *("kv", "load_vertical", "load_horizontal"),  # line loads and active members; their M is in face_moment
             *("passive_vertical", "passive_horizontal", "passive_moment"),  # V, H and M that F divides

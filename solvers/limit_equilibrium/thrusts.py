@@ -28,15 +28,18 @@ class Thrusts:
     @classmethod
     def of(cls, section: Section, slide: Slide, size: float) -> "Thrusts":
         (active, centre_y, radius), (passive, _, _) = arcs_of(slide.line, len(slide.line))
-        owners = np.searchsorted(slide.records["x"], [active, passive]) - [1, 0]
-        inset = ROUNDING * size
-        feet = slide.frame.outward(np.array([[x, centre_y - radius] for x in (active - inset, passive + inset)]))
+        after = np.searchsorted(slide.records["x"], [active, passive])
+        inset, x = ROUNDING * size, np.array([active, passive])
+        # At a step in the ground, only the lower side is all in soil.
+        steps_down = slide.slices[after, 3, 1] < slide.slices[after - 1, 2, 1] - 10 * inset
+        x += np.where(steps_down, 2 * inset, -2 * inset)
+        feet = slide.frame.outward(np.column_stack([x, np.full(2, centre_y - radius)]))
         cells, thickness = column_above(section, feet)
         points = cells.points.repeat(2, axis=0)
         points[:, 1] += np.outer(thickness, _GAUSS).ravel()
         lever = thickness.sum(axis=1, keepdims=True) / 3 - (points[:, 1].reshape(2, -1) - feet[:, 1:])
         soil = Soil.at(section, points, cells.material.repeat(2), cells.band.repeat(2))
-        return cls(owners, soil, lever * thickness.repeat(2, axis=1) / 2 * [[-1], [1]])
+        return cls(after - [1, 0], soil, lever * thickness.repeat(2, axis=1) / 2 * [[-1], [1]])
 
     def fill(self, slices: Slices) -> None:
         slices["couple"][self.owners] = (self.weights * self.soil.pore_pressure().reshape(2, -1)).sum(axis=1)

@@ -10,12 +10,12 @@ an arc's radius and S the shear on a base,
     bar:      Ia − Ip + Σ (driving − S) = 0
 
 So the bar's equation is one sum over all slices, as Bishop's is. Each slice's terms are weighted by its `spin`,
-1 / (R − h/3), which is the rate at which its arc turns as the bar moves. Where the two arcs are one circle, I and C
-cancel, and this is Bishop's equation but for the limit on m-alpha.
+1 / (R − h/3), which is the rate at which its arc turns as the bar moves. A slice may be only part of a chord, so the
+outside force square to its base has a lever too, its `offset`. Where the two arcs are one circle, I and C cancel, and
+this is Bishop's equation but for the limit on m-alpha.
 """
 
 from math import asin, cos, sin, sqrt
-from typing import Any
 
 import numpy as np
 
@@ -96,14 +96,17 @@ def _water_couple(problem: Problem, x: float, tangent: float, height: float) -> 
 
 
 @inlined
-def height_beside(one: Any, side: float, tangent: float) -> float:
-    """From the bar's level to the ground, on a slice's left (−1) or right (1) side."""
-    return float(one.top + side * one.rise * one.width / 2 - tangent)
+def _vertical(problem: Problem, side: int, x: float, tangent: float) -> tuple[float, float]:
+    """h and C on the left of slice `side`. At a step in the ground, only the lower side is all in soil."""
+    before, after, inset = problem.slices[side - 1], problem.slices[side], ROUNDING * problem.size
+    left, right = before.top + before.rise * before.width / 2, after.top - after.rise * after.width / 2
+    height = min(left, right) - tangent
+    return height, _water_couple(problem, x + (2 * inset if right < left - 10 * inset else -2 * inset), tangent, height)
 
 
 @kernel
 def weigh_parts(problem: Problem, count: int, vertices: int, arc: Arc) -> int:
-    """Give each slice its `spin` and `arm`, and those beside the centres their `couple`. Returns the count."""
+    """Give each slice its `spin`, `arm` and `offset`, and those at the centres their `couple`. Returns the count."""
     slices = problem.slices
     active, passive = (arc, arc) if arc[2] > 0 else arcs_of(problem.line, vertices)
     inner = outer = 0
@@ -115,17 +118,18 @@ def weigh_parts(problem: Problem, count: int, vertices: int, arc: Arc) -> int:
     if arc[2] == 0:
         if inner == 0 or outer == count:
             return BURIED_CENTRE
-        tangent, inset = active[1] - active[2], ROUNDING * problem.size
-        first, last = height_beside(slices[inner - 1], 1.0, tangent), height_beside(slices[outer], -1.0, tangent)
+        tangent = active[1] - active[2]
+        first, of_active = _vertical(problem, inner, active[0], tangent)
+        last, of_passive = _vertical(problem, outer, passive[0], tangent)
         if max(first / active[2], last / passive[2]) > 1 + _DEEPEST_CENTRE:
             return BURIED_CENTRE
         active_spin, passive_spin = 1 / (active[2] - first / 3), 1 / (passive[2] - last / 3)
-        slices[inner - 1].couple = -_water_couple(problem, active[0] - inset, tangent, first)
-        slices[outer].couple = _water_couple(problem, passive[0] + inset, tangent, last)
+        slices[inner - 1].couple, slices[outer].couple = -of_active, of_passive
     for index in range(count):
         one = slices[index]
         centre, one.spin = (active, active_spin) if index < inner else (passive, passive_spin * (index >= outer))
         one.arm = one.spin * ((centre[0] - one.x) * one.sin + (centre[1] - one.y) * one.cos) if one.spin else 1.0
+        one.offset = one.spin * ((centre[0] - one.x) * one.cos - (centre[1] - one.y) * one.sin)
     return count
 
 
@@ -146,7 +150,7 @@ def limited_slope(sin_alpha: float, cos_alpha: float, friction: float, factor: f
 
 @kernel
 def uplift_van(slices: Slices, count: int) -> float:
-    """Solve Σ arm · strength / (cos α (F + t tan α)) = Σ [arm · driving + spin (M + couple)] for F.
+    """Solve Σ arm · strength / (cos α (F + t tan α)) = Σ [arm · driving + offset · normal + spin (M + couple)].
 
     The limit on tan α keeps every term positive and falling, so there is one root at most. Passive reinforcement
     joins both sides, divided by F.
@@ -155,10 +159,12 @@ def uplift_van(slices: Slices, count: int) -> float:
     for index in range(count):
         one = slices[index]
         driving += one.arm * one.driving + one.spin * (one.moment + one.couple)
+        driving += one.offset * (one.vertical * one.cos - one.horizontal * one.sin)
         gross += one.arm * (_BALANCED * one.stress * abs(one.sin) + _NO_STRENGTH * one.pond) * one.width
         factor += one.arm * one.strength
         held -= one.arm * (one.passive_vertical * one.sin + one.passive_horizontal * one.cos)
         held -= one.spin * one.passive_moment
+        held -= one.offset * (one.passive_vertical * one.cos - one.passive_horizontal * one.sin)
     if not driving > gross:
         return HIGHEST_FACTOR
     factor = (factor + held) / driving

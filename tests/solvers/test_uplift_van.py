@@ -85,7 +85,7 @@ def test_a_circle_is_its_limiting_case(kh):
         assert factor(replace(GIVEN, surface=arcs), section) == pytest.approx(bishop, rel=1e-3)
 
 
-@pytest.mark.parametrize("level", [6, 60])
+@pytest.mark.parametrize("level", [6, 6000])
 def test_under_still_water_the_soil_acts_with_its_buoyant_weight(level):
     submerged = levee(*[soil()] * 3, water=WaterTable(((0, level), (90, level)), 10.0))
     assert factor(GIVEN, submerged) == pytest.approx(factor(GIVEN, levee(*[soil(weight=7)] * 3)), rel=1e-3)
