@@ -48,18 +48,18 @@ def _with_even_fields(bound: Bound, task: PhysicsTask) -> Shown | None:
         bound.ledger.record([Outcome(math.nan, failure=str(error))])
         return None
     bound.ledger.record([Outcome(solution.value, warnings=listed(solution))])
-    return Shown(task.wetted(bound.study.section()), solution.mechanism, solution.value)
+    return Shown(task.wetted(bound.study.section()), solution.mechanism, solution.value, solution.members)
 
 
 def _solved(bound: Bound, task: PhysicsTask, point: Floats) -> Shown | None:
     if task.fits_mesh:
         return _shown(task, probe(task, point[None], False, bound.session, bound.ledger)[0])
-    outcome, mechanism = task.traced(point, False)
+    outcome, solution = task.traced(point, False)
     bound.ledger.record([outcome])
-    return None if mechanism is None else Shown(task.wetted(task.section(point)), mechanism, outcome.value)
+    return solution and Shown(task.wetted(task.section(point)), solution.mechanism, outcome.value, solution.members)
 
 
 def _shown(task: PhysicsTask, solved: Probe) -> Shown | None:
     if solved.collapse is None:
         return None
-    return Shown(task.wetted(task.section(solved.point)), solved.collapse, solved.outcome.value)
+    return Shown(task.wetted(task.section(solved.point)), solved.collapse, solved.outcome.value, solved.members)

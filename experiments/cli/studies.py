@@ -102,6 +102,11 @@ def _show_solved(solved: "Solved") -> None:
         print(f"bounds = [{low:.4f}, {high:.4f}]")
     if slide := solved.slide:
         print(f"The slide runs {slide.place}, with a depth of {slide.depth:.3g} and an area of {slide.area:.4g}.")
+    for member in solved.members:
+        x, y = (round(each, 2) + 0 for each in member.at)
+        print(
+            f"row {member.index + 1}: {member.force:.4g} per unit width at ({x:.10g}, {y:.10g}); limit: {member.limit}"
+        )
 
 
 def schema() -> None:

@@ -194,7 +194,7 @@ FLAGS = {
     "schema": "",
 }
 
-SOLVE_KEYS = "value output seconds warnings notes diagnostics slide bounds stored_value time"
+SOLVE_KEYS = "value output seconds warnings notes diagnostics slide bounds stored_value time members"
 COST_KEYS = "title solver_calls reused_solves failed_solves seconds warnings notes report mlflow_run"
 RUN_KEYS = (
     f"{COST_KEYS} pf beta pf_interval interval_parts method methods output value_at_means sensitivity surrogate mesh "

@@ -107,8 +107,8 @@ class PhysicsTask:
     def __call__(self, point: Floats, gradients: bool) -> Outcome:
         return self.traced(point, gradients)[0]
 
-    def traced(self, point: Floats, gradients: bool) -> tuple[Outcome, Any]:
-        """The outcome, with the solver's mechanism where there is one."""
+    def traced(self, point: Floats, gradients: bool) -> tuple[Outcome, Solution[Any] | None]:
+        """The outcome, with the solution where there is one."""
         try:
             return self._solved(point, gradients)
         except SolverError as error:
@@ -117,16 +117,16 @@ class PhysicsTask:
         except (ValueError, ArithmeticError) as error:
             cause = f"{place(error.key)}: {error.cause}" if isinstance(error, SectionError) else error
             return Outcome(math.nan, failure=f"the sample makes no valid section ({cause})"), None
-        outcome, mechanism = replace(self, slope=None, flow=None).traced(point, gradients)
+        outcome, solution = replace(self, slope=None, flow=None).traced(point, gradients)
         warnings = outcome.warnings if outcome.failure else (*outcome.warnings, _RETRIED)
-        return replace(outcome, calls=outcome.calls + 1, warnings=warnings), mechanism
+        return replace(outcome, calls=outcome.calls + 1, warnings=warnings), solution
 
-    def _solved(self, point: Floats, gradients: bool) -> tuple[Outcome, Any]:
+    def _solved(self, point: Floats, gradients: bool) -> tuple[Outcome, Solution[Any]]:
         values = self.inputs.values(point)
         solution = self.solution(values, gradients)
         output, calls = self._output(solution, values), solves_in(solution)
         if not gradients:
-            return Outcome(output, None, calls, listed(solution)), solution.mechanism
+            return Outcome(output, None, calls, listed(solution)), solution
         exact = solution.gradient + Gradient({_LIMIT: -1.0})
         gradient = self.chain_rule.by_point(exact, values)
         for name in self.chain_rule.unlinked(exact):
@@ -135,7 +135,7 @@ class PhysicsTask:
             beside = self.solution(moved)
             gradient[self.inputs.columns[name]] = (self._output(beside, moved) - output) / step
             calls += solves_in(beside)
-        return Outcome(output, gradient, calls, listed(solution)), solution.mechanism
+        return Outcome(output, gradient, calls, listed(solution)), solution
 
     def _output(self, solution: Solution[Any], values: Values) -> float:
         return float(self._folded(solution.value, values))

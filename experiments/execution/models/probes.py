@@ -1,6 +1,6 @@
 """Solves whose mechanisms guide a mesh. They are stored whole, so that a later command builds the same meshes."""
 
-from dataclasses import dataclass, fields
+from dataclasses import astuple, dataclass, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ....solvers.arrays import Floats
 from ....solvers.section.geometry import Geometry
+from ....solvers.solution import MemberForce
 from ..solving.task import Outcome
 from .fingerprints import digest
 from .ledger import Ledger
@@ -29,6 +30,7 @@ class Probe:
     point: Floats
     outcome: Outcome
     collapse: "Collapse | None"
+    members: tuple[MemberForce, ...] = ()
 
 
 def probe(task: PhysicsTask, points: Floats, gradients: bool, session: Session, ledger: Ledger) -> list[Probe]:
@@ -36,8 +38,9 @@ def probe(task: PhysicsTask, points: Floats, gradients: bool, session: Session, 
     found = {key: recall_probe(key, task, session) for key in keys}
     wanted = {key: point for key, point in zip(keys, points, strict=True) if found[key] is None}
     traced = session.workers.call(partial(task.traced, gradients=gradients), list(wanted.values()))
-    for (key, point), (outcome, collapse) in zip(wanted.items(), traced, strict=True):
-        found[key] = fresh = Probe(key, point, outcome, collapse)
+    for (key, point), (outcome, solution) in zip(wanted.items(), traced, strict=True):
+        collapse, members = (solution.mechanism, solution.members) if solution else (None, ())
+        found[key] = fresh = Probe(key, point, outcome, collapse, members)
         _keep(fresh, session)
     ledger.record(each.outcome for each in found.values() if each)
     session.progress.advance(len(found))
@@ -54,7 +57,10 @@ def recall_probe(key: str, task: PhysicsTask, session: Session) -> Probe | None:
     mesh = mesh_from(arrays, task.section(arrays["point"]).geometry)
     parts: dict[str, Any] = {name: array if array.ndim else array.item() for name, array in arrays.items()}
     own = {each.name: parts[each.name] for each in fields(Collapse) if each.name in parts}
-    return Probe(key, arrays["point"], outcome, Collapse(mesh=mesh, **own))
+    members = tuple(
+        MemberForce(index, force, limit, (x, y)) for index, force, limit, (x, y) in facts.get("members", ())
+    )
+    return Probe(key, arrays["point"], outcome, Collapse(mesh=mesh, **own), members)
 
 
 def mesh_arrays(mesh: "Mesh") -> dict[str, Any]:
@@ -74,4 +80,5 @@ def _keep(fresh: Probe, session: Session) -> None:
     arrays = {"point": fresh.point, **mesh_arrays(collapse.mesh), **own}
     if fresh.outcome.gradient is not None:
         arrays["gradient"] = fresh.outcome.gradient
-    session.store.keep(fresh.key, arrays, {"value": fresh.outcome.value, "warnings": fresh.outcome.warnings})
+    facts = {"value": fresh.outcome.value, "warnings": fresh.outcome.warnings}
+    session.store.keep(fresh.key, arrays, {**facts, "members": [astuple(each) for each in fresh.members]})

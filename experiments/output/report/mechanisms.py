@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ....reliability.methods.form import FormResult
+from ....solvers.arrays import Point
 from ....solvers.section.drawdown import DrawnDown
 from ...analysis.plotted import typical_sample
 from ...analysis.result import Evidence, Result, evidence_of
@@ -35,6 +36,8 @@ def mechanism_section(result: Result) -> Section:
         value = f", where the {result.output} is {number(shown.value, 4)}" * told
         caption = f"{section_adapter(evidence.study.tables.model).picture} at {where}{_when(shown)}{value}."
         blocks.append(Picture(section_figure(shown.section, shown.mechanism), caption))
+        if shown.section.reinforcement:
+            blocks.append(_members(shown, where))
     if is_coupled(evidence.study.tables):
         blocks += _flow_nets(cases)
     return Section("How it fails", blocks)
@@ -58,9 +61,42 @@ def field_section(result: Result) -> Section:
     return Section("Random fields", [Table(columns, rows, caption), *pictures])
 
 
+<<<<<<< HEAD
 def _when(shown: Shown) -> str:
     time = getattr(shown.section.water or shown.mechanism, "time", None)
     return "" if time is None else f" at time {number(time)}"
+=======
+def _members(shown: Shown, where: str) -> Block:
+    members = shown.section.reinforcement
+    if not shown.members:
+        return Text(f"At {where}, the slide passes by all the reinforcement.")
+    rows = [
+        (
+            str(each.index + 1),
+            member.kind,
+            _place(member.line[0]),
+            _place(each.at),
+            each.force,
+            each.force * member.spacing,
+            each.limit,
+        )
+        for each in shown.members
+        for member in [members[each.index]]
+    ]
+    columns = ("Row", "Kind", "Head", "Force acts at", "Force per unit width", "Force in one member", "Limit")
+    caption = f"The reinforcement at {where}. The force of a passive row is given before it is divided by F."
+    if idle := len(members) - len({each.index for each in shown.members}):
+        caption += f" Rows that carry nothing ({idle}) are left out."
+    return Table(columns, rows, caption)
+
+
+def _place(point: Point) -> str:
+    return "({:.10g}, {:.10g})".format(*(round(each, 2) + 0 for each in point))
+
+
+def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
+    from ....solvers.coupling import hydraulic_part
+>>>>>>> 13aee11 (Report each member's force, and bundle the cases and examples of real ground)
 
 
 def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
