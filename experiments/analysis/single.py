@@ -30,12 +30,9 @@ class Solved(Displayed):
     `warnings` could change the value, and `notes` could not. A slope's `slide` has its `entry` and `exit` as (x, y),
     its greatest `depth`, its `area`, and the `points` of its slip surface. `bounds`, if they were asked for, are a
     lower and an upper bound on F by limit analysis. `stored_value` is the F in the file that the study was imported
-<<<<<<< HEAD
     from, if there is one. With [time], `time` is when the value holds.
-=======
-    from, if there is one. `members` lists the rows of reinforcement that hold the slide: each one's `index`, from 0
+    `members` lists the rows of reinforcement that hold the slide: each one's `index`, from 0
     and with repeated rows counted singly, its `force` for a unit width, what `limit`s it, and the point it acts `at`.
->>>>>>> 13aee11 (Report each member's force, and bundle the cases and examples of real ground)
 
     Its `diagnostics` say what the solve cost and checked.
 
@@ -60,11 +57,8 @@ class Solved(Displayed):
     slide: SlideGeometry | None = None
     bounds: tuple[float, float] | None = None
     stored_value: float | None = None
-<<<<<<< HEAD
     time: float | None = None
-=======
     members: tuple[MemberForce, ...] = ()
->>>>>>> 13aee11 (Report each member's force, and bundle the cases and examples of real ground)
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = plain_data({**vars(self), "slide": self.slide and asdict(self.slide)})
@@ -100,11 +94,8 @@ def solve_section(study: Study, bounded: bool = False) -> tuple[Solved, Any]:
         diagnostics=solution.diagnostics,
         slide=solution.slide,
         bounds=bounds,
-<<<<<<< HEAD
         time=solution.diagnostics.get("time"),
-=======
         members=solution.members,
->>>>>>> 13aee11 (Report each member's force, and bundle the cases and examples of real ground)
         **said.keywords,
     )
     return solved, solution.mechanism

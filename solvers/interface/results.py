@@ -55,11 +55,8 @@ class Solution(_Solved):
         gradient: Its exact derivatives, by places in the `Section` such as "materials.clay.cohesion", "kh" or
             "loads.0.pressure". Those by angles are per degree. A place that is missing needs differences.
         slide: Where a slope's slide lies, or None for a flow.
-<<<<<<< HEAD
         time: When the value holds, in a section with `time`.
-=======
         members: Each row of reinforcement that holds the slide: its `index`, `force`, `limit` and the point `at`.
->>>>>>> 13aee11 (Report each member's force, and bundle the cases and examples of real ground)
         warnings, notes: What could change the value, and what else is worth knowing.
 
     Example:
@@ -74,11 +71,8 @@ class Solution(_Solved):
     output: str
     gradient: Mapping[str, float] = field(repr=False)
     slide: SlideGeometry | None = field(repr=False)
-<<<<<<< HEAD
     time: float | None = field(default=None, repr=False)
-=======
     members: tuple[MemberForce, ...] = field(default=(), repr=False)
->>>>>>> 13aee11 (Report each member's force, and bundle the cases and examples of real ground)
 
     def _figures(self) -> dict[str, object]:
         figures: dict[str, object] = {"output": self.output, "value": self.value}

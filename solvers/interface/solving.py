@@ -227,11 +227,8 @@ def _solved(
             ".".join(map(str, key)): float(total) for key, total in totals.items() if hasattr(section, str(key[0]))
         },
         slide=found.slide,
-<<<<<<< HEAD
         time=found.diagnostics.get("time"),
-=======
         members=found.members,
->>>>>>> 13aee11 (Report each member's force, and bundle the cases and examples of real ground)
         warnings=(*said, *found.warnings),
         notes=found.notes,
         _section=wet,

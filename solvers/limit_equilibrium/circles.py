@@ -20,7 +20,7 @@ _DENSITY = 8
 _SAGS = (0.15, 0.35, 0.55, 0.78)
 _MOST_TOUCHES = 24
 # Spans of the slides that end at a member's head, as shares of the ground's relief.
-_SPANS_TO_HEADS = (0.15, 0.3, 0.5, 0.75, 1.0, 1.3, 1.7, 2.2)
+_SPANS_TO_HEADS = (0.2, 0.45, 0.8, 1.3, 2.0)
 _SOIL_BITS = 44
 _SAME_FACTOR = 1e-6
 
@@ -47,7 +47,9 @@ def end_pairs(strata: Stratigraphy, ends: tuple[float, float, float, float]) -> 
             pairs.append(np.column_stack([mark - before * span, mark + (1 - before) * span]))
     # A slide that leaves at a member's head does not cut it.
     head, span = _all_pairs(strata.heads, strata.relief * np.array(_SPANS_TO_HEADS)).T
-    pairs.append(np.column_stack([head - span, head]))
+    pairs.append(
+        np.column_stack([head - span, head])[np.interp(head - span, distance, y) > np.interp(head, distance, y)]
+    )
     entry, leaving = np.concatenate(pairs).T
     slack = 1e-9 * distance[-1]
     within = (entry > ends[0] - slack) & (entry < ends[1] + slack) & (leaving > ends[2] - slack)

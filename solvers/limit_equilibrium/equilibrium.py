@@ -118,10 +118,10 @@ def _simplified(slices: Slices, count: int, driving: float, held: float) -> floa
     Here strength = c b + t (V − u b). Above the F at which the first m_α vanishes the sum only falls, so exactly one
     root has every m_α positive. Only a point force that lifts its slice makes a term negative.
     """
-    pole, factor = 0.0, held / driving
+    pole, factor = 0.0, max(held, 0.0) / driving
     for index in range(count):
         one = slices[index]
-        factor += one.arm * one.strength / driving
+        factor += one.arm * abs(one.strength) / driving
         if (one.strength != 0 or one.passive_vertical != 0) and pole * one.cos + one.friction * one.sin < 0:
             pole = -one.friction * one.sin / one.cos
     factor = max(factor, 1.5 * pole)

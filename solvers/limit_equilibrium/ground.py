@@ -82,7 +82,7 @@ def _read_strength(problem: Problem, ground: Ground, index: int, strip: int, col
             one.apex = ground.envelopes[material, APEX] if scale > 0 else -np.inf
 
 
-@kernel
+@inlined
 def _add_to_each(problem: Problem, ground: Ground, count: int) -> None:
     columns, breaks = problem.columns, problem.breaks
     strip, column = interval_at(breaks, problem.slices[0].x), interval_at(columns, problem.slices[0].x)
@@ -102,13 +102,26 @@ def _add_to_each(problem: Problem, ground: Ground, count: int) -> None:
             _read_strength(problem, ground, index, strip, column, across)
 
 
+@kernel
+def _add_ground(problem: Problem, ground: Ground, count: int, arc: Arc, crack_top: float) -> bool:
+    _add_to_each(problem, ground, count)
+    apply_line_loads(problem, ground.line_loads, count, arc)
+    excess = apply_members(problem, ground.members, count, arc, crack_top)
+    for index in range(count if excess > 0 else 0):
+        excess -= problem.slices[index].stress * problem.slices[index].width
+    return excess <= 0
+
+
 @inlined
-def add_ground(problem: Problem, ground: Ground | None, count: int, arc: Arc, is_whole: bool) -> None:
-    """Complete filled slices. Only a surface that `is_whole`, and not a piece of one, may start with a crack."""
+def add_ground(problem: Problem, ground: Ground | None, count: int, arc: Arc, is_whole: bool) -> bool:
+    """Complete filled slices. Only a surface that `is_whole`, and not a piece of one, may start with a crack.
+
+    Returns False if members drive the slide with more than its own weight. A sliver of the face behind a nail's head
+    would otherwise have an F of zero, as if the nail tore it off.
+    """
     if ground is not None:
-        _add_to_each(problem, ground, count)
-        apply_line_loads(problem, ground.line_loads, count, arc)
-        apply_members(problem, ground.members, count, arc, crack_top(problem) if is_whole else -np.inf)
+        return _add_ground(problem, ground, count, arc, crack_top(problem) if is_whole else -np.inf)
+    return True
 
 
 @kernel

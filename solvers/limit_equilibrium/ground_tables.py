@@ -41,17 +41,18 @@ _LEAST_STRESS = 0.02
 def has_ground(section: Section) -> bool:
     """Whether the kernels need more than c, tan φ, water and uniform vertical pressures."""
     loads = any(load.end_pressure is not None or load.direction == "normal" for load in section.loads)
-    return bool(loads or section.kv or section.line_loads or section.reinforcement or _has_strengths(section))
+    return bool(loads or section.kv or section.line_loads or section.reinforcement or has_strengths(section))
 
 
-def _has_strengths(section: Section) -> bool:
+def has_strengths(section: Section) -> bool:
+    """Whether any soil has a curved envelope or beds."""
     return any(model.is_curved or isinstance(model, Bedded) for each in section.materials for model in each.models)
 
 
 def ground_of(section: Section, strata: Stratigraphy, strength: ShearStrength | None) -> Ground:
     """`strength` is that of the strata's `soil_points`, if the soil is not plain."""
     strengths, envelopes = np.empty((0, 0, 0, 0, 0)), np.empty((0, 0))
-    if strength and _has_strengths(section):
+    if strength and has_strengths(section):
         at_points, envelopes = _strengths(strength, strata.direction)
         strengths = np.zeros((*strata.used_nodes.shape, at_points.shape[1]))
         strengths[strata.used_nodes] = at_points

@@ -43,10 +43,9 @@ def member_forces(section: Section, problem: Problem, slide: Slide) -> tuple[Mem
 
 def _cuts(problem: Problem, slide: Slide) -> Iterator[Floats]:
     if problem.ground is not None and len(problem.ground.members):
-        on_slide = problem._replace(slices=slide.records)
-        top = crack_top(on_slide)
+        top = crack_top(problem._replace(slices=slide.records))
         for member in problem.ground.members:
-            found = find_cuts(on_slide, member, len(slide.records), slide.arc, top)
+            found = find_cuts(slide.records, len(slide.records), slide.arc, top, problem.size, member, problem.cuts)
             yield problem.cuts[: CUT_SIZE * found].reshape(found, CUT_SIZE).copy()
 
 
@@ -84,7 +83,8 @@ def pull_back_forces(
     for capacity, cuts in zip(capacities(section), _cuts(problem, slide), strict=True):
         by_force = np.zeros(len(cuts))
         for at, cut in enumerate(cuts.tolist()):
-            apply_force(blank, count, slide.arc, (cut[CUT_X], cut[CUT_Y]), (cut[CUT_RIGHT], cut[CUT_UP]), False)
+            point, unit = (cut[CUT_X], cut[CUT_Y]), (cut[CUT_RIGHT], cut[CUT_UP])
+            apply_force(blank.slices, count, slide.arc, 1 / problem.slice_count, point, unit, False)
             by_force[at] = taken() / (factor if capacity.member.is_factored and factor > 0 else 1.0)
         gradient += capacity.pull_back_force(cuts[:, CUT_DISTANCE], by_force)
     return gradient

@@ -170,7 +170,8 @@ def _where_if_tiny(found: Candidate, slide: Slide) -> str:
     # In frictional soil the bearing capacity rises with the width, so it is least at the very edge of a load.
     if slide.arc_length < SMALL_STEP * found.family.strata.size and one["surcharge"].any() and one["friction"].all():
         return f"It is a bearing failure only {slide.depth:.2g} deep, at the edge of a load. Set least_depth."
-    if slide.arc_length < SMALL_STEP * found.family.strata.size and _has_point_force(slide):
+    ground, is_short = found.family.problem.ground, slide.arc_length < SMALL_STEP * found.family.strata.size
+    if is_short and ground and len(ground.line_loads) and _has_point_force(slide):
         return (
             "It is under a line load, which has no width and so crushes any soil. Set least_depth, or give the load "
             "as a pressure."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Point
 from .cutting import ROUNDING
 from .kernel import inlined, kernel
 from .problem import Arc, Problem, Slices, Table
@@ -29,20 +29,19 @@ def _ends(slices: Slices, count: int) -> tuple[float, float, float, float]:
 
 @kernel
 def apply_force(
-    problem: Problem, count: int, arc: Arc, at: tuple[float, float], force: tuple[float, float], is_passive: bool
-) -> None:
-    """Share a force among the slices along one slice's length of base about its x, and keep its moment.
+    slices: Slices, count: int, arc: Arc, spread: float, at: Point, force: Point, is_passive: bool
+) -> float:
+    """Share a force among the slices about its x, along the share `spread` of the slide, and keep its moment.
 
     On an arc, F then has no jump as the force passes from slice to slice. It stays in one soil, and on one segment.
+    Returns its part along the base, the way that the mass slides.
     """
-    slices, own, last = problem.slices, 0, count - 1
+    own, last = 0, count - 1
     while own < last:
         middle = (own + last) // 2
         own, last = (middle + 1, last) if slices[middle].x + slices[middle].width / 2 < at[0] else (own, middle)
     home, (entry_x, entry_y, exit_x, exit_y) = slices[own], _ends(slices, count)
-    half = (
-        hypot(exit_x - entry_x, exit_y - entry_y) * (_CURVED_SPREAD if home.scale > 0 else 1 / problem.slice_count) / 2
-    )
+    half = hypot(exit_x - entry_x, exit_y - entry_y) * (_CURVED_SPREAD if home.scale > 0 else spread) / 2
     turn = np.inf if arc[2] > 0 else _CURVED_TURN if home.scale > 0 else sqrt(ROUNDING)
     start = -min(max((at[0] - home.x) / home.width + 0.5, 0.0), 1.0) * home.length
     first, last, end = own, own, start + home.length
@@ -66,6 +65,7 @@ def apply_force(
             one.load_vertical -= up
             one.load_horizontal += right
             one.face_moment += moment
+    return float(force[0] * home.cos - force[1] * home.sin)
 
 
 @inlined
@@ -91,7 +91,8 @@ def apply_line_loads(problem: Problem, loads: Table, count: int, arc: Arc) -> No
             low = max(load.low, lowest)
             share = (load.high - low) / (load.high - load.low) if load.inward != 0 else 1.0
             at = load.x + load.inward * near, (low + load.high) / 2
-            apply_force(problem, count, arc, at, (share * load.right, share * load.up), False)
+            force = share * load.right, share * load.up
+            apply_force(problem.slices, count, arc, 1 / problem.slice_count, at, force, False)
 
 
 @inlined
@@ -110,9 +111,9 @@ def _add_cut(member: Any, distance: float, sin: float, cos: float, near: float, 
 
 
 @kernel
-def find_cuts(problem: Problem, member: Any, count: int, arc: Arc, crack_top: float) -> int:
-    """Write into `problem.cuts` each place where the surface or its crack cuts a member, and return how many."""
-    slices, cuts, near, found = problem.slices, problem.cuts, _AT_THE_END * problem.size, 0
+def find_cuts(slices: Slices, count: int, arc: Arc, crack_top: float, size: float, member: Any, cuts: Floats) -> int:
+    """Write into `cuts` each place where the surface or its crack cuts a member, and return how many."""
+    near, found = _AT_THE_END * size, 0
     entry_x, entry_y, exit_x, _ = _ends(slices, count)
     tip_x = member.x + member.length * member.right
     if max(member.x, tip_x) < entry_x or min(member.x, tip_x) > exit_x:
@@ -163,11 +164,14 @@ def _force_at(member: Any, distance: float) -> float:
 
 
 @kernel
-def apply_members(problem: Problem, members: Table, count: int, arc: Arc, crack_top: float) -> None:
-    cuts = problem.cuts
+def apply_members(problem: Problem, members: Table, count: int, arc: Arc, crack_top: float) -> float:
+    """Returns how hard they drive the slide along its base, which a steep member does on a steep surface."""
+    slices, cuts, spread, driving = problem.slices, problem.cuts, 1 / problem.slice_count, 0.0
     for index in range(len(members)):
         member = members[index]
-        for at in range(0, CUT_SIZE * find_cuts(problem, member, count, arc, crack_top), CUT_SIZE):
+        for cut in range(find_cuts(slices, count, arc, crack_top, problem.size, member, cuts)):
+            at = CUT_SIZE * cut
             size = _force_at(member, cuts[at + CUT_DISTANCE])
-            force = size * cuts[at + CUT_RIGHT], size * cuts[at + CUT_UP]
-            apply_force(problem, count, arc, (cuts[at + CUT_X], cuts[at + CUT_Y]), force, member.is_passive)
+            point, force = (cuts[at + CUT_X], cuts[at + CUT_Y]), (size * cuts[at + CUT_RIGHT], size * cuts[at + CUT_UP])
+            driving += apply_force(slices, count, arc, spread, point, force, member.is_passive)
+    return driving

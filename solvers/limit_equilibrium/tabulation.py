@@ -12,13 +12,13 @@ from ..section.drawdown import DrawnDown
 from ..section.loads import Load
 from ..section.material import Material
 from ..section.properties import STEEPEST_FRICTION
-from ..section.section import Section
+from ..section.section import SameSection, Section
 from ..section.soil import Soil
 from ..section.strength import ShearStrength
 from ..section.water import PoreWater, WaterTable
 from ..solution import SearchLimits
 from .equilibrium import LEAST_M_ALPHA
-from .ground_tables import ground_of, has_ground
+from .ground_tables import ground_of, has_ground, has_strengths
 from .kernel import kernel
 from .problem import FINAL_SLICES, METHODS, NODE, SLICE, Problem, Table
 from .restrictions import forbidden_rows, with_guides
@@ -108,6 +108,8 @@ def build_problem(
     pressure, pond = _water(strata, cast(Hashable, section.water))
     if is_plain(section, strata):
         strength, properties = None, _by_material(section, strata)
+    elif not (_is_linear(section) or has_strengths(section)):
+        strength, (properties, pressure) = None, _either_way(section, strata)
     else:
         strength = ShearStrength(Soil(section, *strata.soil_points, pressure[strata.used_nodes]))
         properties, pressure = _by_soil(strength, strata, pressure)
@@ -175,6 +177,23 @@ def _by_soil(strength: ShearStrength, strata: Stratigraphy, pressure: Floats) ->
         pressure[used] = soil.pore_pressure() - soil.suction()
     properties[used] = np.column_stack([*strength.tangent(), soil.unit_weight(), ru])
     return properties, pressure
+
+
+def _either_way(section: Section, strata: Stratigraphy) -> tuple[Floats, Floats]:
+    """`_by_soil` for ground that is slow to read. Both ways of sliding have the same nodes, mirrored."""
+    properties, pressure = _rightward(SameSection(section), strata.least_depth)
+    if strata.direction > 0:
+        return properties, pressure
+    return np.ascontiguousarray(properties[::-1, :, :, ::-1]), np.ascontiguousarray(pressure[::-1, :, :, ::-1])
+
+
+@lru_cache(maxsize=1)
+def _rightward(same: SameSection, least_depth: float) -> tuple[Floats, Floats]:
+    strata = stratigraphy_for(same.section, 1, least_depth)
+    pressure = _water(strata, cast(Hashable, same.section.water))[0]
+    return _by_soil(
+        ShearStrength(Soil(same.section, *strata.soil_points, pressure[strata.used_nodes])), strata, pressure
+    )
 
 
 @kernel

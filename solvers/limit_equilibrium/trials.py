@@ -48,7 +48,7 @@ _STEEPEST_DIP, _STEEPEST_RISE, _SHARPEST_BEND, _SHARPEST_CREST = map(radians, (8
 _SHARPEST_CORNER, _DOUBLING_EXCESS = radians(50), radians(40)
 # A segment of a polyline is at least this share of its span wide.
 _NARROWEST_SEGMENT = 1e-3
-_OUT_OF_DEPTH = -4
+_OUT_OF_DEPTH, _DRIVEN_BY_MEMBERS = -4, -9
 # The ends of a slide that is too short move apart at most this many times, to within this share of the least length.
 _MOST_STRETCHES, _NEARLY_LONG_ENOUGH = 40, 1e-6
 
@@ -188,7 +188,9 @@ def assess(problem: Problem, vertices: int, arc: Arc) -> tuple[float, float, int
     if count < 0:
         return np.inf, 0.0, count
     wet_faces(problem, count)
-    add_ground(problem, problem.ground, count, arc, True)
+    # Only a given surface has no least m_α, and it is solved whatever drives it.
+    if not add_ground(problem, problem.ground, count, arc, True) and problem.least_m_alpha > 0:
+        return np.inf, 0.0, _DRIVEN_BY_MEMBERS
     factor, force_ratio, simple = balance_on(problem, problem.ground, count, arc)
     if factor == np.inf and arc[2] > 0:
         problem.counts[LEAST_UNSOLVED] = min(problem.counts[LEAST_UNSOLVED], simple)

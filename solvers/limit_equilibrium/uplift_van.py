@@ -161,13 +161,13 @@ def uplift_van(slices: Slices, count: int) -> float:
         driving += one.arm * one.driving + one.spin * (one.moment + one.couple)
         driving += one.offset * (one.vertical * one.cos - one.horizontal * one.sin)
         gross += one.arm * (_BALANCED * one.stress * abs(one.sin) + _NO_STRENGTH * one.pond) * one.width
-        factor += one.arm * one.strength
+        factor += one.arm * abs(one.strength)
         held -= one.arm * (one.passive_vertical * one.sin + one.passive_horizontal * one.cos)
         held -= one.spin * one.passive_moment
         held -= one.offset * (one.passive_vertical * one.cos - one.passive_horizontal * one.sin)
     if not driving > gross:
         return HIGHEST_FACTOR
-    factor = (factor + held) / driving
+    factor = (factor + max(held, 0.0)) / driving
     for _ in range(_MOST_STEPS):
         if factor < _NO_STRENGTH:
             return 0.0

@@ -11,7 +11,7 @@ from ..errors import SectionError
 from ..gradient import Gradient, Key
 from .properties import COMPLEX_STEP, tan_degrees
 from .reinforcement import PIECES, Reinforcement
-from .section import Section
+from .section import SameSection, Section
 from .soil import Soil
 from .stress_history import VerticalStress
 
@@ -145,26 +145,13 @@ def _stress_along(sheets: list[Capacity]) -> VerticalStress:
     return VerticalStress.of(Soil.at(section, points, section.geometry.material_at(points), band))
 
 
-@dataclass(frozen=True, eq=False)
-class _Same:
-    """A section as a cache's key, by its identity: its fields need not be hashable."""
-
-    section: Section
-
-    def __hash__(self) -> int:
-        return id(self.section)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.section is self.section
-
-
 def capacities(section: Section) -> tuple[Capacity, ...]:
     """Those of all the section's members. One solve asks for them several times."""
-    return _capacities(_Same(section)) if section.reinforcement else ()
+    return _capacities(SameSection(section)) if section.reinforcement else ()
 
 
 @lru_cache(maxsize=1)
-def _capacities(same: _Same) -> tuple[Capacity, ...]:
+def _capacities(same: SameSection) -> tuple[Capacity, ...]:
     found = [Capacity(same.section, index) for index in range(len(same.section.reinforcement))]
     if sheets := [each for each in found if each.member.friction_angle is not None]:
         for sheet, stress in zip(sheets, _stress_along(sheets).value.reshape(-1, PIECES), strict=True):

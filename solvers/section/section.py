@@ -121,6 +121,19 @@ class Section:
                     raise SectionError(("materials", index, name), f"{purpose} needs it, and it is not given")
 
 
+@dataclass(frozen=True, eq=False)
+class SameSection:
+    """A section as a cache's key, by its identity: its fields need not be hashable."""
+
+    section: Section
+
+    def __hash__(self) -> int:
+        return id(self.section)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, SameSection) and other.section is self.section
+
+
 def drawn_down(section: Section) -> Section:
     """The section after its drawdown, if it has one. Its `water` is the state before."""
     if section.drawdown is None or section.water is None:

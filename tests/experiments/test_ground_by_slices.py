@@ -251,6 +251,14 @@ def test_an_anchor_keeps_a_wall_from_toppling():
     assert not any("topples" in each for each in solved(document).warnings)
 
 
+@pytest.mark.parametrize(("cohesion", "angle"), [(40, 0), (8, 31)])
+def test_a_nail_does_not_tear_a_sliver_from_the_face(cohesion, angle):
+    nails = {"kind": "nail", "line": [[0, 7], [9, 4.6]], "count": 4, "step": [0, -2], "tensile_capacity": 60}
+    bare = _cut({"cohesion": cohesion, "friction_angle": angle}, model={"surface": "circular", "method": "bishop"})
+    found = solved({**bare, "reinforcement": [nails]})
+    assert found.value > solved(bare).value and found.slide.area > 0.2
+
+
 def test_a_slide_under_a_line_load_is_reported_as_tiny():
     found = solved(slope(surface="circular", loads=[{"at": 20, "force": 50}]))
     assert any("under a line load" in each for each in found.warnings)

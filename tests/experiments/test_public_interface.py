@@ -317,6 +317,7 @@ def test_the_attributes():
         "output",
         "gradient",
         "slide",
+        "members",
         "warnings",
         "notes",
         "time",

@@ -61,11 +61,11 @@ def field_section(result: Result) -> Section:
     return Section("Random fields", [Table(columns, rows, caption), *pictures])
 
 
-<<<<<<< HEAD
 def _when(shown: Shown) -> str:
     time = getattr(shown.section.water or shown.mechanism, "time", None)
     return "" if time is None else f" at time {number(time)}"
-=======
+
+
 def _members(shown: Shown, where: str) -> Block:
     members = shown.section.reinforcement
     if not shown.members:
@@ -96,7 +96,6 @@ def _place(point: Point) -> str:
 
 def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
     from ....solvers.coupling import hydraulic_part
->>>>>>> 13aee11 (Report each member's force, and bundle the cases and examples of real ground)
 
 
 def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
