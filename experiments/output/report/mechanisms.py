@@ -95,7 +95,7 @@ def _place(point: Point) -> str:
 
 
 def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
-    from ....solvers.coupling import hydraulic_part
+    pass
 
 
 def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
