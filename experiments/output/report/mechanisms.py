@@ -95,10 +95,6 @@ def _place(point: Point) -> str:
 
 
 def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
-    pass
-
-
-def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
     from ....solvers.seepage.inputs import hydraulic_part
 
     if (
