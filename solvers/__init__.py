@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from .interface.section import Section
     from .interface.solving import solve_bounds, solve_lem, solve_seepage, solve_srm
     from .limit_equilibrium.surfaces import Circle
+    from .section.curved_strength import HoekBrown, PowerLaw, ShearCurve
     from .section.loads import LineLoad, Load
     from .section.material import Gardner, Material, Preconsolidation, VanGenuchten
     from .section.reinforcement import Reinforcement
     from .section.section import FlowBoundary
-    from .section.strength_models import Bedded, HoekBrown, MohrCoulomb, PowerLaw, Shansep, ShearCurve, UndrainedTable
+    from .section.strength_models import Bedded, MohrCoulomb
     from .section.time import Initial, Series, Time
+    from .section.undrained_strength import Shansep, UndrainedTable
     from .solution import SlideGeometry
 
 __all__ = [
@@ -71,12 +73,12 @@ _HOMES = {
     "Reinforcement": ".section.reinforcement",
     "FlowBoundary": ".section.section",
     "Bedded": ".section.strength_models",
-    "HoekBrown": ".section.strength_models",
+    "HoekBrown": ".section.curved_strength",
     "MohrCoulomb": ".section.strength_models",
-    "PowerLaw": ".section.strength_models",
-    "Shansep": ".section.strength_models",
-    "ShearCurve": ".section.strength_models",
-    "UndrainedTable": ".section.strength_models",
+    "PowerLaw": ".section.curved_strength",
+    "Shansep": ".section.undrained_strength",
+    "ShearCurve": ".section.curved_strength",
+    "UndrainedTable": ".section.undrained_strength",
     "Gardner": ".section.material",
     "Initial": ".section.time",
     "Series": ".section.time",

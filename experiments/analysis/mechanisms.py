@@ -56,7 +56,9 @@ def _solved(bound: Bound, task: PhysicsTask, point: Floats) -> Shown | None:
         return _shown(task, probe(task, point[None], False, bound.session, bound.ledger)[0])
     outcome, solution = task.traced(point, False)
     bound.ledger.record([outcome])
-    return solution and Shown(task.wetted(task.section(point)), solution.mechanism, outcome.value, solution.members)
+    if solution is None:
+        return None
+    return Shown(task.wetted(task.section(point)), solution.mechanism, outcome.value, solution.members)
 
 
 def _shown(task: PhysicsTask, solved: Probe) -> Shown | None:

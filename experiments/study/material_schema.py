@@ -5,21 +5,23 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
-from ...solvers.section import strength_models
+from ...solvers.section.curved_strength import HoekBrown, PowerLaw, ShearCurve
 from ...solvers.section.soil_classes import SOIL_CLASSES
+from ...solvers.section.strength_models import Bedded, MohrCoulomb, StrengthModel
+from ...solvers.section.undrained_strength import Shansep, UndrainedTable
 from .fields import KeyProblem, Keyword, Line, Name, Number, Points, Table, keyword
 from .keys import ANGLE, EXACT, FIELD, FLOW, NOT_NEGATIVE, POSITIVE, SCALAR, SHARE, SLOPE, Range, ReadBy
 
 MOST_REGIONS = 500
 MOST_TABLE_ROWS = 200
-STRENGTH_MODELS: dict[str, type[strength_models.StrengthModel]] = {
-    "mohr-coulomb": strength_models.MohrCoulomb,
-    "hoek-brown": strength_models.HoekBrown,
-    "power": strength_models.PowerLaw,
-    "curve": strength_models.ShearCurve,
-    "shansep": strength_models.Shansep,
-    "su-table": strength_models.UndrainedTable,
-    "bedded": strength_models.Bedded,
+STRENGTH_MODELS: dict[str, type[StrengthModel]] = {
+    "mohr-coulomb": MohrCoulomb,
+    "hoek-brown": HoekBrown,
+    "power": PowerLaw,
+    "curve": ShearCurve,
+    "shansep": Shansep,
+    "su-table": UndrainedTable,
+    "bedded": Bedded,
 }
 
 

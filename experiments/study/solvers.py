@@ -129,11 +129,11 @@ class SlopeAdapter(SectionAdapter):
         """For a study with [time], before any model factor."""
         from ...solvers.transient.slopes import WithTransientFlow
 
-        slope, scout = slope or self.slope_solver(tables.model, values), self.scout(tables.model, values)
+        slope, screening = slope or self.slope_solver(tables.model, values), self.screening_solver(tables.model, values)
         in_time = cast("TransientSeepage", self.flow_solver(tables, values, flow))
-        return WithTransientFlow(slope, in_time, None if scout == slope else scout)
+        return WithTransientFlow(slope, in_time, None if screening == slope else screening)
 
-    def scout(self, model: ModelTable, values: Values) -> Solver[Any]:
+    def screening_solver(self, model: ModelTable, values: Values) -> Solver[Any]:
         """A quick solver that finds about when F is least, in a flow that changes with time."""
         from ...solvers.limit_equilibrium.solver import LimitEquilibrium
 

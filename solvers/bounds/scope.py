@@ -49,9 +49,13 @@ def scope_notes(section: Section, limits: SearchLimits, collapse: Collapse, high
             "The bound theorems need dilation equal to friction. These bounds are for Davis's reduced strengths, "
             "which strength reduction solves too, and are no proof for the soil itself."
         )
-    curved = section.water and not isinstance(section.water, WaterTable)
-    curved = curved or section.reference_lines or any(load.consolidation for load in section.loads)
-    if curved or any(map(_varies, soils)):
+    is_flow = section.water and not isinstance(section.water, WaterTable)
+    if (
+        is_flow
+        or section.reference_lines
+        or any(load.consolidation for load in section.loads)
+        or any(map(_varies, soils))
+    ):
         yield "Pore pressure or soil that varies within an element is read at six points, and not bounded between."
 
 

@@ -56,7 +56,7 @@ def with_fans(mesh: Mesh, section: Section, elements: int) -> Mesh:
     widest = np.where(on_ground, np.minimum(widest, _WIDEST_ON_GROUND * spread), widest)
     centres = np.flatnonzero(np.isfinite(widest))
     for end in sorted(np.flatnonzero(sharpness >= np.pi), key=lambda each: sizes[each])[:_MOST_RAYED]:
-        mesh = _along_rays(mesh, end, _RAY_ELEMENTS * np.sqrt(2) * sizes[end])
+        mesh = _along_rays(mesh, int(end), _RAY_ELEMENTS * np.sqrt(2) * sizes[end])
     for _ in range(_MOST_HALVINGS):
         corner = np.flatnonzero(np.isin(mesh.triangles, centres))
         angles, far, lengths = _corners(mesh, corner)

@@ -70,8 +70,8 @@ def solve_lem(
         crack if crack.depth else None,
         _limits(face, least_depth, entry, exit),
     )
-    scout = replace(solver, method="bishop", surface="circular") if shape == "noncircular" else solver
-    return _of_slope(section, CrossChecked(solver) if cross_check else solver, gradients, scout)
+    screening = replace(solver, method="bishop", surface="circular") if shape == "noncircular" else solver
+    return _of_slope(section, CrossChecked(solver) if cross_check else solver, gradients, screening)
 
 
 def solve_srm(
@@ -177,9 +177,9 @@ def _limits(face: Face | None, least_depth: float = 0.0, entry: Any = None, leav
     return SearchLimits(side, number(least_depth, ("least_depth",)), first, last)
 
 
-def _of_slope(section: Section, solver: Solver[Any], gradients: bool, scout: Solver[Any] | None) -> Solution:
+def _of_slope(section: Section, solver: Solver[Any], gradients: bool, screening: Solver[Any] | None) -> Solution:
     if built(section).time:
-        in_time = _in_time(solver, None if scout == solver else scout)
+        in_time = _in_time(solver, None if screening == solver else screening)
         solution = _solved(section, built(section), in_time, "factor of safety", gradients)
         return replace(solution, _section=in_time.wetted(built(section), solution.time))
     with own_keys(section):
@@ -196,11 +196,11 @@ def _circles(section: Section, limits: SearchLimits) -> Solver[Any] | None:
     return LimitEquilibrium(limits=limits)
 
 
-def _in_time(slope: Solver[Any], scout: Solver[Any] | None) -> "WithTransientFlow[Any]":
+def _in_time(slope: Solver[Any], screening: Solver[Any] | None) -> "WithTransientFlow[Any]":
     from ..transient.slopes import WithTransientFlow
     from ..transient.solver import TransientSeepage
 
-    return WithTransientFlow(slope, TransientSeepage(), scout)
+    return WithTransientFlow(slope, TransientSeepage(), screening)
 
 
 def _with_its_flow(section: core.Section) -> tuple[core.Section, tuple[str, ...]]:

@@ -6,6 +6,7 @@ then try each arc in every other place, which finds a far ditch or a thin spot i
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -57,19 +58,19 @@ class BarCandidate(Candidate):
         return problem.line[: place_bar(problem, self.trial)].copy(), _STRAIGHT
 
 
-def rough_bars(families: list[Family], circles: list[Candidate], hasty: bool = False) -> list[Candidate]:
+def rough_bars(families: list[Family], circles: list[Candidate], best_only: bool = False) -> list[Candidate]:
     """The local minima among Uplift-Van surfaces, the best first. The best `circles` are starts too.
 
-    A `hasty` search minimizes only the few best starts.
+    With `best_only` it minimizes only the few best starts.
     """
     seeds = []
     for family in families:
         coarse = family.with_slice_count(_SCAN_SLICES)
         seeds += best_bars(coarse, _scan(coarse, _levels(coarse.problem)), *_SEEDS)
     seeds = _leading(seeds, *_SEEDS) + [seed for one in _leading(circles, *_ROUGH) for seed in _from_circle(one)]
-    seeds = _leading(seeds, *_ROUGH) if hasty else seeds
+    seeds = _leading(seeds, *_ROUGH) if best_only else seeds
     found = _distinct([seed.minimized(_FIRST_STEP, _ROUGH_STEP) for seed in seeds], _SAME_MINIMUM)
-    for side in () if hasty else (EXIT, ENTRY):
+    for side in () if best_only else (EXIT, ENTRY):
         others = [other for one in _leading(found, *_ROUGH) for other in swept(one, side)]
         found = _distinct(found + [other.minimized(_FIRST_STEP / 2, _ROUGH_STEP) for other in others], _SAME_MINIMUM)
     return found
@@ -151,10 +152,8 @@ def _scan(family: Family, levels: Floats) -> Floats:
     entries, exits = (_within(stations, *ends) for ends in (problem.ends[:2], problem.ends[2:]))
     entry, tangent, leaving = (each.ravel() for each in np.meshgrid(entries, levels, exits))
     distance, _, y = problem.profile.T
-    trials, entry_y, exit_y = (
-        _shaped(problem.profile, entry, tangent, leaving),
-        *np.interp([entry, leaving], distance, y),
-    )
+    trials = _shaped(problem.profile, entry, tangent, leaving)
+    entry_y, exit_y = np.interp(entry, distance, y), np.interp(leaving, distance, y)
     # A slide runs downhill, or over a crest, unless a load or an earthquake drives it.
     falls = np.append(0.0, np.cumsum(np.maximum(-np.diff(y), 0.0)))
     is_driven = np.interp(leaving, distance, falls) > np.interp(entry, distance, falls)
@@ -194,7 +193,7 @@ def _levels(problem: Problem) -> Floats:
     low, high = np.clip([problem.levels[:, 0, 0].min(), top], *problem.lowest_level)
     length = length * ((y >= low) & (y <= high))
     even, step = np.linspace(low, high, _EVEN_LEVELS + 1, endpoint=False, retstep=True)
-    levels = []
+    levels: list[Any] = []
     while len(levels) < _LAYER_LEVELS and length.any():
         levels.append(y[length.argmax()])
         length = length * (np.abs(y - levels[-1]) > step / _EVEN_LEVELS)

@@ -135,7 +135,9 @@ def _fall_of_head(base: Soil, frame: Frame, slices: Slices) -> Floats:
         Soil.at(base.section, base.points + step, base.material, base.band).water_pressure
         for step in (-quarter, quarter)
     )
-    return np.maximum(2 * np.abs(downhill - uphill) / base.section.water_unit_weight, _LEAST_BAND * slices["length"])
+    return np.asarray(
+        np.maximum(2 * np.abs(downhill - uphill) / base.section.water_unit_weight, _LEAST_BAND * slices["length"])
+    )
 
 
 def _inside(section: Section, points: Floats, material: Integers) -> Floats:

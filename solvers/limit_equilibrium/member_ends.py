@@ -38,4 +38,4 @@ def buried_ends(profile: Floats, lines: Floats) -> Floats:
 
 
 def _some(ends: Floats) -> Floats:
-    return ends[np.linspace(0, len(ends) - 1, min(len(ends), _MOST_ENDS)).round().astype(int)]
+    return np.asarray(ends[np.linspace(0, len(ends) - 1, min(len(ends), _MOST_ENDS)).round().astype(int)])

@@ -163,7 +163,7 @@ def _stores(settings: Settings, sections: list[Section]) -> tuple[StoredCircles,
         families = settings.families(section)
         circles = rough_circles(families)
         if settings.method == "uplift-van":
-            circles = by_factor(circles + rough_bars(families, circles, hasty=section is not sections[0]))
+            circles = by_factor(circles + rough_bars(families, circles, best_only=section is not sections[0]))
         for circle in circles:
             if circle is circles[0] or circle.factor < _STORED * circles[0].factor:
                 family = circle.family.strata.direction, circle.family.problem.most_depth < np.inf, len(circle.trial)

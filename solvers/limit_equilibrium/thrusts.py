@@ -39,7 +39,7 @@ class Thrusts:
         points[:, 1] += np.outer(thickness, _GAUSS).ravel()
         lever = thickness.sum(axis=1, keepdims=True) / 3 - (points[:, 1].reshape(2, -1) - feet[:, 1:])
         soil = Soil.at(section, points, cells.material.repeat(2), cells.band.repeat(2))
-        return cls(after - [1, 0], soil, lever * thickness.repeat(2, axis=1) / 2 * [[-1], [1]])
+        return cls(np.array([after[0] - 1, after[1]]), soil, lever * thickness.repeat(2, axis=1) / 2 * [[-1], [1]])
 
     def fill(self, slices: Slices) -> None:
         slices["couple"][self.owners] = (self.weights * self.soil.pore_pressure().reshape(2, -1)).sum(axis=1)

@@ -164,7 +164,8 @@ def _likely_pressure(section: Section, elements: Elements, weight: Floats, pore:
     total = float(elements.weights @ weight) * elements.depths
     pressure = np.maximum(total - pore, 0.4 * total)
     strips = [
-        (np.mean(load.x), np.ptp(load.x), np.abs(load.pressure_at(np.array(load.x))).mean()) for load in section.loads
+        (float(np.mean(load.x)), np.ptp(load.x), np.abs(load.pressure_at(np.array(load.x))).mean())
+        for load in section.loads
     ]
     for each in section.line_loads:
         width = np.ptp(stretch_under(section.geometry, each))

@@ -26,7 +26,7 @@ from .solver import TransientSeepage, described, to_the_end
 
 # After the unlike steps, at most this many more are searched, where the models foretell an F lower by this share.
 _MOST_FORETOLD, _WORTH_SEARCHING = 8, 2e-4
-# A costly solver leaves the scout's time only for this share of F, and at most this many times.
+# A costly solver leaves the screening solver's time only for this share of F, and at most this many times.
 _WORTH_SOLVING, _MOST_SOLVES = 1e-3, 3
 # F is traced through time at this many steps, by a quick solver and by a costly one.
 _MANY_TIMES, _FEW_TIMES = 40, 10
@@ -91,11 +91,11 @@ class _Trial(Generic[Mechanism]):
 
 @dataclass(frozen=True)
 class WithTransientFlow(Generic[Mechanism]):
-    """A `scout` is a quicker slope solver, which finds about when F is least so that `slope` need solve only there."""
+    """`screening` is a quicker slope solver, which finds about when F is least, for `slope` to solve there."""
 
     slope: Solver[Mechanism]
     flow: TransientSeepage
-    scout: Solver[Any] | None = None
+    screening: Solver[Any] | None = None
 
     def check(self, section: Section) -> None:
         self.flow.check(section)
@@ -133,7 +133,7 @@ class WithTransientFlow(Generic[Mechanism]):
         worst, times = self._least(section, history)[0], history.times
         # Steps are short where much happens, so half of the times are spread by step, and half by the clock.
         place = np.arange(len(times)) / len(times) + times / times[-1]
-        chosen = np.searchsorted(place, np.linspace(0, place[-1], _FEW_TIMES if self.scout else _MANY_TIMES))
+        chosen = np.searchsorted(place, np.linspace(0, place[-1], _FEW_TIMES if self.screening else _MANY_TIMES))
         factors = {worst.water.time: worst.solution.value}
         for time in set(times[chosen].tolist()) - set(factors):
             factors[time] = _Trial.at(self.slope, section, history.until(time), False).solution.value
@@ -143,14 +143,14 @@ class WithTransientFlow(Generic[Mechanism]):
     def _least(self, section: Section, history: History) -> tuple[_Trial[Mechanism], int]:
         harm = Harm.of(section, history)
         unlike = harm.unlike_steps()
-        if self.scout is not None:
-            # A scout that cannot take this section leaves the whole search to the solver itself.
+        if self.screening is not None:
+            # A screening solver that cannot take this section leaves the whole search to the solver itself.
             with suppress(SolverError, SectionError):
-                unlike = [_Search(self.scout, section, history).over(unlike).best]
+                unlike = [_Search(self.screening, section, history).over(unlike).best]
         own = _Search(self.slope, section, history)
-        if self.scout is None or len(unlike) > 1:
+        if self.screening is None or len(unlike) > 1:
             return own.over(unlike).polished(_WORTH_SEARCHING / 10), own.count
-        # The scout may miss a deep slide on a seam, which is worst when the most soil is under pressure.
+        # Screening may miss a deep slide on a seam, which is worst when the most soil is under pressure.
         own.over([*unlike, *harm.deeper_than(unlike[0])], _MOST_SOLVES, _WORTH_SOLVING)
         return own.polished(_WORTH_SEARCHING), own.count
 

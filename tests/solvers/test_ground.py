@@ -7,6 +7,7 @@ import pytest
 
 from geobeta.solvers.gradient import PointValues
 from geobeta.solvers.section.capacity import LIMITS, Capacity
+from geobeta.solvers.section.curved_strength import HoekBrown, PowerLaw, ShearCurve
 from geobeta.solvers.section.geometry import Geometry
 from geobeta.solvers.section.loads import Load
 from geobeta.solvers.section.material import Material, Preconsolidation
@@ -15,14 +16,8 @@ from geobeta.solvers.section.reinforcement import Reinforcement
 from geobeta.solvers.section.section import Section, Stage
 from geobeta.solvers.section.soil import Soil
 from geobeta.solvers.section.strength import ShearStrength
-from geobeta.solvers.section.strength_models import (
-    HoekBrown,
-    MohrCoulomb,
-    PowerLaw,
-    Shansep,
-    ShearCurve,
-    UndrainedTable,
-)
+from geobeta.solvers.section.strength_models import MohrCoulomb
+from geobeta.solvers.section.undrained_strength import Shansep, UndrainedTable
 from geobeta.solvers.section.water import WaterTable
 
 

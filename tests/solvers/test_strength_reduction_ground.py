@@ -8,12 +8,13 @@ import pytest
 
 from geobeta.solvers.bounds.bracket import find_bounds
 from geobeta.solvers.errors import SectionError
+from geobeta.solvers.section.curved_strength import HoekBrown, PowerLaw, ShearCurve
 from geobeta.solvers.section.geometry import Geometry
 from geobeta.solvers.section.loads import LineLoad, Load
 from geobeta.solvers.section.material import Material
 from geobeta.solvers.section.reinforcement import Reinforcement
 from geobeta.solvers.section.section import Section
-from geobeta.solvers.section.strength_models import Bedded, HoekBrown, PowerLaw, ShearCurve, Stresses
+from geobeta.solvers.section.strength_models import Bedded, Stresses
 from geobeta.solvers.strength_reduction.adaptivity import first_mesh
 from geobeta.solvers.strength_reduction.solver import StrengthReduction
 

@@ -52,7 +52,8 @@ def forces_of(loads: Loads, ground: Ground, drafting: Drafting) -> list[dict[str
     drafting.warnings += [f"The file's {key} are not known, and are left out." for key in loads.unknown_lists]
     left, _, right, _ = ground.geometry.bounds
     found = []
-    for each in (*loads.line_loads, *loads.trees):
+    forces: tuple[LineLoad | Tree, ...] = (*loads.line_loads, *loads.trees)
+    for each in forces:
         if not left <= each.location.x <= right:
             drafting.notes.append(f"Left out: {called('load', each.label)}, which misses the ground.")
             continue

@@ -148,7 +148,8 @@ class StageStates:
             loads=tuple(
                 Load(
                     each.x,
-                    *np.atleast_1d(each.pressure),
+                    float(np.ravel(each.pressure)[0]),
+                    float(np.ravel(each.pressure)[-1]),
                     consolidation=tuple(each.degrees.get(layer.id, 1.0) for layer in layers),
                 )
                 for each in self.pressures

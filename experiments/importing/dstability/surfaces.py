@@ -71,7 +71,8 @@ def face_of(surface: dict[str, Any] | None, geometry: Geometry) -> str | None:
     x = np.linspace(geometry.bounds[0], geometry.bounds[2], 2001)
     ground = geometry.ground_level(x)
     if "points" in surface:
-        level = np.interp(x, *np.transpose(sorted(surface["points"])), left=np.inf, right=np.inf)
+        points = np.array(sorted(surface["points"]))
+        level = np.interp(x, points[:, 0], points[:, 1], left=np.inf, right=np.inf)
     else:
         centers = sorted(surface.get("centers") or [surface["center"]] * 2)
         lowest = lowest_level(surface)

@@ -34,14 +34,14 @@ def water_of(stage: Stage, ground: Ground, drafting: Drafting) -> dict[str, Any]
     names = variable_names([TABLE, DRY, *(_name(each) for each in heads.values())])[2:]
     named = {table.id: TABLE, **dict(zip(heads, names, strict=True))}
     references = []
-    for each in net.reference_lines:
+    for reference in net.reference_lines:
         # A line with one head has it on both sides, and a line with none has no effect.
-        above, below = named.get(each.top_head_line_id), named.get(each.bottom_head_line_id)
-        if each.points and (above or below):
+        above, below = named.get(reference.top_head_line_id), named.get(reference.bottom_head_line_id)
+        if reference.points and (above or below):
             other = below if above and below != above else None
-            references.append({"line": _level(each, drafting), "above": above or below, "below": other})
+            references.append({"line": _level(reference, drafting), "above": above or below, "below": other})
         else:
-            line = called("reference line", each.label)
+            line = called("reference line", reference.label)
             drafting.notes.append(f"In stage {stage.label!r}, {line} has no head or no points, and is left out.")
     used = {each[side] for each in references for side in ("above", "below")}
     for each in (each for each in heads.values() if named[each.id] not in used):

@@ -30,7 +30,7 @@ def water_of_mesh(mesh: WaterMesh, geometry: Geometry, drafting: Drafting) -> di
         raise drafting.refusal("watermeshes", "the stage takes its water from a mesh, which covers no area") from None
 
     def head_at(x: Floats, y: Floats) -> Floats:
-        return np.where(np.isnan(found := inside(x, y)), nearest(x, y), found)
+        return np.asarray(np.where(np.isnan(found := inside(x, y)), nearest(x, y), found))
 
     x = np.linspace(geometry.bounds[0], geometry.bounds[2], _COLUMNS)
     x = np.union1d(x, geometry.ground[:: 1 + len(geometry.ground) // _COLUMNS, 0])

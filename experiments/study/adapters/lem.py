@@ -58,7 +58,7 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
 
         return CrossChecked(self.slope_solver(model, values))
 
-    def scout(self, model: ModelTable, values: Values) -> Solver[Any]:
+    def screening_solver(self, model: ModelTable, values: Values) -> Solver[Any]:
         own = self.slope_solver(model, values)
         return replace(own, method="bishop", surface="circular") if own.surface == "noncircular" else own
 
