@@ -33,7 +33,7 @@ def _geostudio(path: str) -> Source:
 READERS: dict[str, Callable[[str], Source]] = {".stix": _dstability, ".gsz": _geostudio, ".dxf": _drawing}
 _MOST_LISTED = 12
 _IMPORTED = "Where this study came from. Its warnings are in every report: delete each one once you have dealt with it."
-_VALUES = "The stored F was computed with these values, so `solve` uses them. Delete them to solve at the means."
+_VALUES = "`solve` uses these, the file's deterministic values. Delete them to solve at the means."
 
 
 @dataclass(frozen=True)

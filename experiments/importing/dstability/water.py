@@ -44,9 +44,9 @@ def water_of(stage: Stage, ground: Ground, drafting: Drafting) -> dict[str, Any]
             line = called("reference line", reference.label)
             drafting.notes.append(f"In stage {stage.label!r}, {line} has no head or no points, and is left out.")
     used = {each[side] for each in references for side in ("above", "below")}
-    for each in (each for each in heads.values() if named[each.id] not in used):
+    for head in (each for each in heads.values() if named[each.id] not in used):
         drafting.notes.append(
-            f"In stage {stage.label!r}, nothing uses {called('head line', each.label)}, so it is left out."
+            f"In stage {stage.label!r}, nothing uses {called('head line', head.label)}, so it is left out."
         )
     return {
         "unit_weight": net.unit_weight_water,
