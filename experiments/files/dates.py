@@ -17,6 +17,10 @@ _EAST_ASIAN = (("[時时시]", ":"), ("[分분]", ":"), ("[秒초]", ""), ("오�
 _MIDNIGHT = re.compile(r"(?<![\d:+-])24:00(:00)?(?![\d:])")
 # A year of two digits is in this century up to here, as in spreadsheets.
 _LAST_SHORT_YEAR = 49
+# A spreadsheet's serial date counts days from here. That holds from March 1900, as it takes 1900 for a leap year.
+_SERIAL_ZERO, _SERIALS = datetime(1899, 12, 30), (61, 2_958_465)
+# A column of numbers that lies wholly between these, which are the years 1927 and 2100, may hold such dates.
+_LIKELY_SERIALS = 10_000, 73_415
 
 
 def is_compact_date(text: str) -> bool:
@@ -74,6 +78,32 @@ def read_dates(table: Table, rows: Sequence[Row], columns: Sequence[int], order:
             both = f"could be {dates[index]:%d %B %Y} or {theirs[index]:%d %B %Y}"
             raise fault(index, f'{both}; give date_order = "{first}" or "{other}"')
     return dates
+
+
+def read_numeric_times(
+    table: Table, rows: Sequence[Row], column: int, are_serial: bool | None
+) -> list[float] | list[datetime]:
+    """Plain times, or a spreadsheet's serial dates. Raises `InputError` if they may be either and it is not said."""
+    numbers = [table.number(row, column) for row in rows]
+
+    def fault(row: Row, cause: str) -> InputError:
+        where = f"line {row.line}, column {table.columns[column]!r}"
+        return InputError(table.file, where, f"{table.text(row, column)!r} {cause}")
+
+    if are_serial is None and _LIKELY_SERIALS[0] <= min(numbers) and max(numbers) <= _LIKELY_SERIALS[1]:
+        both = f"could be a plain time, or a spreadsheet's serial date for {_from_serial(numbers[0]):%d %B %Y}"
+        raise fault(rows[0], f"{both}; give serial_dates = true for dates, or false for plain times")
+    if not are_serial:
+        return numbers
+    for row, number in zip(rows, numbers, strict=True):
+        if not _SERIALS[0] <= number <= _SERIALS[1]:
+            raise fault(row, "is not a serial date, such as 45487.5; for plain times, remove serial_dates")
+    return list(map(_from_serial, numbers))
+
+
+def _from_serial(days: float) -> datetime:
+    """To the second, as an hour is no exact decimal of a day."""
+    return _SERIAL_ZERO + timedelta(seconds=round(days * 86_400))
 
 
 def _runs_one_way(dates: Sequence[datetime]) -> bool:

@@ -13,7 +13,7 @@ from ...solvers.arrays import Floats
 from ...solvers.gradient import Key
 from ...solvers.section.section import VALUE_KEYS
 from ..common.errors import InputError
-from ..files.dates import is_compact_date, parse_date, read_dates
+from ..files.dates import is_compact_date, parse_date, read_dates, read_numeric_times
 from ..files.numerals import readings
 from ..files.reading import read_table, split_sheet
 from ..files.table import Row, Table
@@ -25,9 +25,13 @@ from .validation import place, validated
 
 @dataclass(frozen=True, eq=False)
 class _Record:
-    """What one table holds. `times` are numbers or dates, which never fall."""
+    """What one table holds. `times` are numbers or dates, which never fall.
+
+    `first` is the earliest in the table, even if that row has no value.
+    """
 
     source: SeriesFileTable
+    first: Any
     times: list[Any]
     values: Floats
     warnings: tuple[str, ...]
@@ -44,7 +48,7 @@ def with_series_read(document: Mapping[str, Any], folder: Path) -> tuple[Mapping
         given = [each for each in (_child(document, "time"), _child(part, "time")) if isinstance(each, dict)]
         timing = {keyword(name): value for each in given for name, value in each.items()}
         time = validated(TimeTable, {"end": 1} | {k: timing[k] for k in ("unit", "start") if k in timing}, ("time",))
-        firsts = [each.times[0] for each in records if isinstance(each.times[0], datetime)]
+        firsts = [each.first for each in records if isinstance(each.first, datetime)]
         for (at, owner, name), record in zip(places, records, strict=True):
             is_dated = isinstance(record.times[0], datetime)
             times = _since_start(record.times, firsts, time) if is_dated else np.array(record.times)
@@ -94,20 +98,28 @@ def _record(source: SeriesFileTable, folder: Path, key: Key) -> _Record:
         raise InputError(
             table.file, "", f"it has {len(rows):,} rows with values, and a series takes 2 to {MOST_POINTS:,}"
         )
-    values, times = np.array([table.number(row, column) for row in rows]), _times(table, rows, columns, source)
+    # The table's first date is time 0, with a value or without. A row of units, or a note, has no digit for a time.
+    timed = [row for row in table.rows if any(map(str.isdigit, table.text(row, columns[0])))]
+    rows = sorted({*rows, *timed[:1], *timed[-1:]})
+    times = _times(table, rows, columns, source)
     if times[0] > times[-1]:
-        rows, times, values = rows[::-1], times[::-1], values[::-1]
+        rows, times = rows[::-1], times[::-1]
     for row, before, after in zip(rows[1:], times, times[1:], strict=False):
         if after < before or (after == before and source.between == "total"):
             raise InputError(table.file, f"line {row.line}", "its time is out of order; sort the rows by time")
-    bridged = f"{table.file}: {len(gaps)} row(s) have no value, from line {gaps[0].line}" if gaps else ""
-    return _Record(source, times, values, table.warnings + (f"{bridged}. {place(key)} bridges them.",) * bool(gaps))
+    kept = [index for index, row in enumerate(rows) if not table.is_blank(row, column)]
+    values, warnings = np.array([table.number(rows[index], column) for index in kept]), table.warnings
+    if gaps:
+        early = f", and holds the value of line {rows[kept[0]].line} from the table's first time" * bool(kept[0])
+        missing = f"{table.file}: {len(gaps)} row(s) have no value, from line {gaps[0].line}"
+        warnings += (f"{missing}. {place(key)} bridges them{early}.",)
+    return _Record(source, times[0], [times[index] for index in kept], values, warnings)
 
 
 def _times(table: Table, rows: list[Row], columns: list[int], source: SeriesFileTable) -> list[Any]:
     is_number = len(columns) == 1 and readings(rows[0].cells[columns[0]]).is_number
     if is_number and not is_compact_date(table.text(rows[0], columns[0])):
-        return [table.number(row, columns[0]) for row in rows]
+        return read_numeric_times(table, rows, columns[0], source.serial_dates)
     return read_dates(table, rows, columns, source.date_order)
 
 

@@ -3,7 +3,7 @@
 import datetime
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, StrictBool, WithJsonSchema, model_validator
 
 from .expressions.expression import Expression
 from .fields import KeyProblem, Keyword, Level, Number, Table, as_expression, as_pair, described, keyword
@@ -37,6 +37,8 @@ class SeriesFileTable(Table):
     """Each time is this times the table's."""
     date_order: Keyword[Literal["ymd", "dmy", "mdy"]] | None = None
     """For dates such as 01/07/2024, which could be read in two ways."""
+    serial_dates: StrictBool | None = None
+    """Whether times such as 45487.5 are a spreadsheet's dates, in days from 1900. It is asked for where they may be."""
 
 
 def _number_or_series(value: Any) -> Expression | Points:

@@ -59,6 +59,7 @@ def test_midnight_may_be_24_and_part_of_a_date_is_none():
         ("day,hour,stage\n6/30/2024,0,1\n7/1/2024,12,4\n7/3/2024,0,2\n", {"time": ["day", "hour"]}),
         ("t,flow,stage (m)\n0,9,1\n1.5,9,4\n3,9,2\n", {"value": "stage"}),
         ("t,stage\n0,0\n1,1.5\n2,0.5\n", {"scale": 2, "offset": "peak - 4.5", "stretch": 1.5}),
+        ("date,stage\n45473,1\n45474.5,4\n45476,2\n", {"serial_dates": True}),
     ],
 )
 def test_a_table_gives_the_typed_series(folder, text, keys):
@@ -86,12 +87,29 @@ def test_a_later_start_cuts_the_series_and_the_study_then_stands_without_its_tab
         ("date,h\n2024-07-01,1\nsoon,2\n", None, "line 3.*not a date"),
         ("date,h\n2024-07-01,1\n2024-07-05,2\n2024-07-03,2\n", None, "line 4.*out of order"),
         ("date,h\n2024-07-01,1\n2024-07-02,2\n", {}, "time.unit"),
+        ("date,h\n45487,1\n45487.5,2\n", None, "line 2.*plain time, or .* 14 July 2024.*serial_dates"),
         ("t,a,b\n0,1,1\n1,2,2\n", None, r"boundaries\[1\].head.value.*name the column"),
     ],
 )
 def test_a_faulty_table_is_refused_at_its_place(folder, text, time, message):
     with pytest.raises(InputError, match=message):
         with_table(folder, text, time)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_first_row_with_no_value_still_sets_time_0(folder, order):
+    rows = ["2024-07-01,", "2024-07-02,n/a", "2024-07-03,1", "2024-07-04,4", "2024-07-05,"][::order]
+    study = with_table(folder, "\n".join(["date,h", *rows, "provisional,"]))
+    assert points(study) == [(2, 1), (3, 4)]
+    assert any("holds the value of line 4 from the table's first time" in text for text in study.warnings)
+
+
+def test_numbers_are_serial_dates_or_plain_times_as_is_said(folder):
+    text, time = "t,h\n45487.041667,1\n45487.5,2\n", {"unit": "hours", "start": "2024-07-14"}
+    assert points(with_table(folder, text, time, serial_dates=True)) == [(1, 1), (12, 2)]
+    assert points(with_table(folder, text, serial_dates=False)) == [(45487.041667, 1), (45487.5, 2)]
+    with pytest.raises(InputError, match=r"line 2.*not a serial date"):
+        with_table(folder, "t,h\n0,1\n2,2\n", serial_dates=True)
 
 
 def test_a_gap_in_a_table_is_warned_of(folder):
