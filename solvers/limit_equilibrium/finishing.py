@@ -23,6 +23,8 @@ from .trials import assess
 
 # Other local minima are kept up to this ratio of the critical F.
 _WORTH_SHOWING, _MOST_MINIMA = 1.5, 10
+# The exact F of a surface is seldom more than this ratio of its F in the search.
+SEARCH_ERROR = 1.02
 
 
 def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, gradients: bool) -> Solution[Slide] | None:
@@ -66,6 +68,25 @@ def _corrected(solution: Solution[Slide]) -> Solution[Slide]:
     )
 
 
+def can_mislead(section: Section) -> bool:
+    """Whether a search may far understate F: on a very thin slide by its table, or by coarse slices under a member."""
+    return bool(section.reinforcement) or any(material.models for material in section.materials)
+
+
+def _least_exact(
+    section: Section, solution: Solution[Slide], found: Candidate, others: list[Candidate], gradients: bool
+) -> tuple[Solution[Slide], Candidate]:
+    """Where the search understated the winner's F, another minimum may be the true one."""
+    for other in list(others):
+        if SEARCH_ERROR * other.factor < solution.value:
+            refined = other.minimized(2 * ROUGH_STEP, LAST_STEP, FINAL_SLICES)
+            exact = refined.factor < inf and solve_surface(section, refined.family, *refined.surface(), gradients)
+            if exact and exact.value < solution.value:
+                solution, found = exact, refined
+                others.remove(other)
+    return solution, found
+
+
 def conclude(
     section: Section,
     families: list[Family],
@@ -86,6 +107,8 @@ def conclude(
             lost.append(found.factor)
             found = found.minimized(ROUGH_STEP, LAST_STEP, FINAL_SLICES)
             solution = solve_surface(section, found.family, *found.surface(), gradients) if found.factor < inf else None
+    if solution and can_mislead(section):
+        solution, found = _least_exact(section, solution, found, ranked, gradients)
     counts_by_family = [family.problem.counts.tolist() for family in families]
     tried, rejected = (sum(counts[count] for counts in counts_by_family) for count in (TRIED, REJECTED))
     if not solution:

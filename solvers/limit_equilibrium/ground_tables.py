@@ -85,11 +85,21 @@ def _strengths(strength: ShearStrength, direction: int) -> tuple[Floats, Floats]
         normal = apex + reach * np.linspace(0, 1, _ENVELOPE_STEPS + 1) ** 4
         shear = _shear(ShearStrength(_repeated(soil, point, len(normal))), normal)
         envelopes[index, APEX], envelopes[index, REACH], envelopes[index, FIRST_SHEAR:] = apex, reach, shear
-        if materials[index].has_field or materials[index].strength_above_water or materials[index].suction_angle:
+        if materials[index].has_field or materials[index].strength_above_water:
             compared = np.maximum(vertical, _LEAST_STRESS * greatest)
             own = np.interp(compared[here], normal, shear)
             at_points[here, SCALE] = _shear(strength, compared)[here] / np.where(own > 0, own, np.nan)
+    # Suction adds strength that is no multiple of the envelope, least of all near the ground.
+    at_points[soil.suction() * soil.given("suction_angle") > 0, SCALE] = np.nan
     return at_points, envelopes
+
+
+def typical_stress(strength: ShearStrength) -> Floats | None:
+    """The σ of the table's own c and tan φ. It keeps clear of an apex, where the tangent is upright."""
+    if not strength.is_curved.any():
+        return None
+    vertical = strength.vertical_stress.value
+    return np.asarray(np.maximum(vertical, _LEAST_STRESS * vertical.max()))
 
 
 def _repeated(soil: Soil, point: int, count: int) -> Soil:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..section.loads import Load
 from ..section.material import Material
-from ..section.reinforcement import Reinforcement
 from ..section.section import Section
 from ..section.strength_models import Bedded
 from ..section.water import WaterTable
@@ -20,7 +18,7 @@ from .bars import evaluate_bars
 from .checks import check_input
 from .circles import evaluate
 from .critical import solve_critical
-from .finishing import conclude
+from .finishing import SEARCH_ERROR, can_mislead, conclude
 from .problem import FINAL_SLICES
 from .search import FIRST_STEP, Candidate, by_factor, mechanisms, rough_circles
 from .settings import Settings
@@ -30,9 +28,6 @@ from .slide import Slide
 _WEAKENINGS = ((0.0, 1.0), (1.0, 0.0), (0.6, 0.6), (0.2, 0.2), (0.1, 0.6), (0.6, 0.1), (2.5, 1.5))
 # And so, in turn, do these multiples of the loads and these additions to kh.
 _LOAD_SCALES, _MORE_KH = (0.0, 0.5, 2.0, 4.0), (-0.1, 0.1, 0.25)
-# And so do these multiples of each group of the members' numbers.
-_MEMBER_SCALES = (0.25, 0.6, 2.0)
-_CAPACITIES = (("spacing",), ("tensile_capacity",), ("plate_capacity",), ("bond", "adhesion", "friction_angle"))
 # Mechanisms are stored up to this ratio of the critical F, unless one within this share of their span already is.
 _STORED, _ALIKE = 1.4, 0.08
 # At most this many stored circles are minimized for a sample, if within this ratio of the best one.
@@ -56,8 +51,8 @@ class StoredCircles(NamedTuple):
 class Sampler:
     """For each sample, F is evaluated on the stored circles, and the near-critical ones are minimized.
 
-    The circles serve samples that differ from the means in their soils, loads, members' capacities and shaking.
-    Another geometry, water, dip or member's line, a field, or a non-circular surface gets the full search.
+    The circles serve samples that differ from the means in their soils, loads and shaking.
+    Another geometry, water or dip, a field, reinforcement, or a non-circular surface gets the full search.
     """
 
     settings: Settings
@@ -100,25 +95,26 @@ class Sampler:
         for seed in close:
             minimized = seed.minimized(FIRST_STEP / 2, _LAST_STEP, bar=best.factor if best else np.inf)
             best = best if best and best.factor <= minimized.factor else minimized
-        return (
-            conclude(section, families, [best], gradients, self.settings.is_checkable(section))
-            if best
-            else solve_critical(section, self.settings, gradients)
-        )
+        if best:
+            solution = conclude(section, families, [best], gradients, self.settings.is_checkable(section))
+            if solution.value <= SEARCH_ERROR * best.factor or not can_mislead(section):
+                return solution
+        return solve_critical(section, self.settings, gradients)
 
 
 def _fixed_part(section: Section) -> object:
-    """What a sample must share with the means for the stored circles to serve it; None if it has a flow or a field."""
+    """What a sample must share with the means for the stored circles to serve it; None if none can."""
     if not (section.water is None or isinstance(section.water, WaterTable)):
         return None
-    if any(material.has_field for material in section.materials):
+    # Members give F many shallow minima, and stored circles missed the least by 2% on a nailed cut.
+    if section.reinforcement or any(material.has_field for material in section.materials):
         return None
     lines = section.piezometric_lines, section.reference_lines, section.stages, section.forbidden_lines
     loads = [load.x for load in section.loads], [load.at for load in section.line_loads], section.kh == 0
     beds = [
         (each.strength.dip, each.strength.spread) for each in section.materials if isinstance(each.strength, Bedded)
     ]
-    return section.geometry, section.water, lines, loads, beds, [member.line for member in section.reinforcement]
+    return section.geometry, section.water, lines, loads, beds
 
 
 def _extremes(section: Section) -> Iterator[Section]:
@@ -126,10 +122,6 @@ def _extremes(section: Section) -> Iterator[Section]:
         yield replace(section, loads=tuple(_scaled_load(load, scale) for load in section.loads))
     for scale in _LOAD_SCALES if section.line_loads else ():
         yield replace(section, line_loads=tuple(replace(load, force=scale * load.force) for load in section.line_loads))
-    for names, scale in product(_CAPACITIES, _MEMBER_SCALES) if section.reinforcement else ():
-        members = tuple(_scaled_member(member, names, scale) for member in section.reinforcement)
-        if members != section.reinforcement:
-            yield replace(section, reinforcement=members)
     for more in _MORE_KH if section.kh else ():
         yield replace(section, kh=max(section.kh + more, 0.0))
     in_use = {region.material for region in section.geometry.regions}
@@ -140,10 +132,6 @@ def _extremes(section: Section) -> Iterator[Section]:
 
 def _scaled_load(load: Load, scale: float) -> Load:
     return replace(load, pressure=scale * load.pressure, end_pressure=load.end_pressure and scale * load.end_pressure)
-
-
-def _scaled_member(member: Reinforcement, names: tuple[str, ...], scale: float) -> Reinforcement:
-    return replace(member, **{name: scale * value for name in names if (value := getattr(member, name)) is not None})
 
 
 def _scaled(material: Material, cohesion: float, friction: float) -> Material:

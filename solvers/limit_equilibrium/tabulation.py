@@ -18,7 +18,7 @@ from ..section.strength import ShearStrength
 from ..section.water import PoreWater, WaterTable
 from ..solution import SearchLimits
 from .equilibrium import LEAST_M_ALPHA
-from .ground_tables import ground_of, has_ground, has_strengths
+from .ground_tables import ground_of, has_ground, has_strengths, typical_stress
 from .kernel import kernel
 from .problem import FINAL_SLICES, METHODS, NODE, SLICE, Problem, Table
 from .restrictions import forbidden_rows, with_guides
@@ -175,7 +175,7 @@ def _by_soil(strength: ShearStrength, strata: Stratigraphy, pressure: Floats) ->
         # Above the water the pressure stays negative, so that it is interpolated to zero at the right level.
         pressure, ru = np.zeros_like(pressure), np.full_like(ru, nan)
         pressure[used] = soil.pore_pressure() - soil.suction()
-    properties[used] = np.column_stack([*strength.tangent(), soil.unit_weight(), ru])
+    properties[used] = np.column_stack([*strength.tangent(typical_stress(strength)), soil.unit_weight(), ru])
     return properties, pressure
 
 

@@ -119,7 +119,9 @@ def _point_forces(section: Section, wall: Wall, factor: float, beside: float) ->
     block = shapely.box(left, wall.base, right, ground[:, 1].max() + beside)
     for capacity in capacities(section):
         member, line = capacity.member, shapely.LineString(capacity.member.line)
-        for point in shapely.get_parts(line.intersection(block.exterior)):
+        # A member that runs along an edge of the block does not leave it there.
+        crossings = shapely.get_parts(line.intersection(block.exterior))
+        for point in (each for each in crossings if isinstance(each, shapely.Point) and not each.is_empty):
             along, (head, tip) = np.array([line.project(point)]), np.array(member.line)
             outward = 1 if not block.covers(shapely.Point(member.points_at(along + beside)[0])) else -1
             pull = outward * (tip - head) / member.length

@@ -91,6 +91,9 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
         # After a drawdown, as with a flow, each sample needs the full search.
         if tables.model.surface == "noncircular" or has_flow(tables) or tables.water.drawdown is not None:
             return super().effort(tables, vectorised)
+        # So it does with reinforcement, unless the surface is given.
+        if tables.reinforcement and tables.model.surface in (None, "circular"):
+            return super().effort(tables, vectorised)
         return _ON_CIRCLES
 
     def defaults(self, model: ModelTable, means: Values) -> dict[str, Any]:
