@@ -12,6 +12,7 @@ import numpy as np
 from ...solvers.errors import SectionError, SolverError
 from ...solvers.limit_equilibrium.solver import LimitEquilibrium
 from ...solvers.section.section import Section
+from ...solvers.transient.history import History
 from ...solvers.transient.slopes import WithTransientFlow
 from ...solvers.transient.solver import TransientSeepage
 from ..commands.run import run
@@ -29,9 +30,10 @@ _DAM, _LEVEE = (CASES / f"transient/{name}-least.toml" for name in ("dam-slow-dr
 _SPEED_TARGET = "20 times as fast"
 # Both programs' heads are compared here, under the dam's upstream face, when the reservoir has just emptied.
 _PROBE, _EMPTY = (16.0, 2.0), 5.0
-# Differences change each number by the first of these shares at which both solves choose like steps in time. Where the
-# steps differ, F jumps by a part of their error, which is no part of its slope.
-_STEPS = (1e-3, 1e-4, 1e-5)
+# A difference changes each number by the first pair of these shares at which both solves choose the storm's own steps in
+# time. Where the steps differ, F jumps by a part of their error, which is no part of its slope. A storm on the brink
+# between two choices has like steps on one side only.
+_SHARES = ((1e-3, -1e-3), (1e-4, -1e-4), (1e-4, 0.0), (0.0, -1e-4), (1e-5, -1e-5), (1e-5, 0.0), (0.0, -1e-5))
 # A change in F below this is within the tolerance of Newton's method.
 _NO_CHANGE = 2e-7
 
@@ -131,7 +133,7 @@ def _xslope_head(section: Section, elements: int) -> tuple[float, int, float]:
 
 
 def in_storm(seed: int, fineness: float = 1.0) -> Storm:
-    """Bishop's F in a random storm, and its gradient against a central difference on the same surface and mesh."""
+    """Bishop's F in a random storm, and its gradient against a difference on the same surface and mesh."""
     section, search = storm(seed), LimitEquilibrium()
     try:
         start = time.process_time()
@@ -142,19 +144,26 @@ def in_storm(seed: int, fineness: float = 1.0) -> Storm:
             direction(section, solution.gradient.totals),
             replace(solver, slope=search.keeping(solution.mechanism)),
         )
-        for step in _STEPS:
-            ends = [moved(section, changes, each) for each in (step, -step)]
-            up, down = (kept.solve(each, gradients=False) for each in ends)
-            if len({tuple(each.memory > 0 for each in solver.flow.history(end).steps) for end in ends}) == 1:
+        for shares in _SHARES:
+            ends = [moved(section, changes, each) for each in shares]
+            span, own = shares[0] - shares[1], solver.flow.history(section)
+            if all(_has_like_steps(solver.flow.history(end), own, 2 * span) for end in ends):
                 break
+        up, down = (kept.solve(each, gradients=False) for each in ends)
     except (SolverError, SectionError) as error:
         return Storm(seed, str(error))
-    foretold = 2 * step * sum(solution.gradient.totals[key] * size for key, size in changes.items())
+    foretold = span * sum(solution.gradient.totals[key] * size for key, size in changes.items())
     change = up.value - down.value
     miss = (
         abs(foretold - change) / max(abs(change), _NO_CHANGE) if max(foretold, abs(change)) > _NO_CHANGE else math.nan
     )
     return Storm(seed, "", max(each.diagnostics["water_balance"] for each in (solution, up, down)), miss, seconds)
+
+
+def _has_like_steps(one: History, other: History, within: float) -> bool:
+    """As many, each of the same order, and ending at the same times to `within` this share."""
+    orders = [[step.memory > 0 for step in each.steps] for each in (one, other)]
+    return orders[0] == orders[1] and np.allclose(one.times, other.times, rtol=within, atol=0)
 
 
 def storm_figures(storms: list[Storm]) -> Iterator[Figure]:

@@ -180,6 +180,10 @@ def test_random_storms_converge_and_balance(seed):
     assert not found.failure and found.balance < 1e-4 and not found.error > 0.02
 
 
+def test_a_storm_on_the_brink_between_two_choices_of_steps_is_differenced_on_one_side():
+    assert in_storm(101, 0.5).error < 0.02
+
+
 def test_a_soil_that_cannot_drain_must_not():
     section = column(CLAY, [FlowBoundary("head", BOTTOM, series=Series((0, 1e5), (3, 0.5)))], Time(1e7))
     with pytest.raises(SectionError, match=r"not saturated .* specific_yield"):
