@@ -3,12 +3,17 @@
 import tomllib
 from datetime import datetime
 
+import numpy as np
 import pytest
 
 from geobeta.experiments import InputError, load_study, run, solve
 from geobeta.experiments.benchmarks.cases import CASES, references
+from geobeta.experiments.execution.models.inputs import Inputs
+from geobeta.experiments.execution.models.physics import PhysicsTask
 from geobeta.experiments.files.dates import parse_date
 from geobeta.experiments.study.writing import study_text
+from geobeta.solvers.strength_reduction.solver import StrengthReduction
+from geobeta.solvers.transient.solver import TransientSeepage
 
 
 def case(name):
@@ -167,6 +172,37 @@ def test_an_optional_scenario_runs_only_by_name():
     flood = levee.scenario("flood").mode("piping")
     assert flood.section().time.end == 5 * 86400
     assert 0 < solve(flood).value < solve(levee.mode("piping")).value / 2
+
+
+@pytest.mark.parametrize("solver", ["lem", "srm"])
+def test_the_gradient_by_each_random_field_matches_a_difference(solver):
+    means = {"cohesion": 4, "permeability": 0.3, "permeability_ratio": 0.5, "specific_storage": 0.01}
+    means["specific_yield"] = 0.2
+    field = {"correlation": "gaussian", "lengths": [40, 12]}
+    reservoir = {"kind": "head", "head": [[0, 6], [3, 0.5]], "line": [[0, 0], [16, 8]]}
+    document = {
+        "variables": {
+            k: {"distribution": "lognormal", "mean": v, "cov": 0.3, "field": field} for k, v in means.items()
+        },
+        "materials": {"fill": {"unit_weight": 20, "friction_angle": 28} | {name: name for name in means}},
+        "regions": [{"material": "fill", "polygon": [[0, 0], [34, 0], [18, 8], [16, 8]]}],
+        "seepage": {"boundaries": [reservoir, {"kind": "exit", "line": [[18, 8], [34, 0]]}]},
+        "time": {"end": 5, "at": 2.5},
+        "model": {"solver": solver, "face": "left"},
+    }
+    study = load_study(document)
+    task = PhysicsTask(study.tables, inputs := Inputs(study.variables), 1.0)
+    section, size = task.section(inputs.at_means), study.variables.dimension
+    task = task.with_flow(TransientSeepage().frozen([section], 0.05))
+    if task.fits_mesh:
+        task = task.with_slope(StrengthReduction().on_first_mesh(section))
+    standard = np.random.default_rng(0).normal(0, 0.5, (1, size))
+    gradient = inputs.pull_back(standard, task(inputs.points(standard)[0], True).gradient[None])[0]
+    for terms in np.split(np.arange(size), len(means)):
+        step = np.zeros(size)
+        step[terms] = 0.02 * gradient[terms] / np.linalg.norm(gradient[terms])
+        up, down = (task(inputs.points(standard + each)[0], False).value for each in (step, -step))
+        assert gradient @ step == pytest.approx((up - down) / 2, rel=0.05), terms
 
 
 def test_a_run_gives_pf_over_the_event_and_through_it(folder):
