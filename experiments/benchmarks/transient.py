@@ -30,9 +30,9 @@ _DAM, _LEVEE = (CASES / f"transient/{name}-least.toml" for name in ("dam-slow-dr
 _SPEED_TARGET = "20 times as fast"
 # Both programs' heads are compared here, under the dam's upstream face, when the reservoir has just emptied.
 _PROBE, _EMPTY = (16.0, 2.0), 5.0
-# A difference changes each number by the first pair of these shares at which both solves choose the storm's own steps in
-# time. Where the steps differ, F jumps by a part of their error, which is no part of its slope. A storm on the brink
-# between two choices has like steps on one side only.
+# A difference changes each number by the first pair of these shares at which both solves choose the storm's own steps
+# in time. Where the steps differ, F jumps by a part of their error, which is no part of its slope. A storm on the
+# brink between two choices has like steps on one side only.
 _SHARES = ((1e-3, -1e-3), (1e-4, -1e-4), (1e-4, 0.0), (0.0, -1e-4), (1e-5, -1e-5), (1e-5, 0.0), (0.0, -1e-5))
 # A change in F below this is within the tolerance of Newton's method.
 _NO_CHANGE = 2e-7
