@@ -138,24 +138,30 @@ def _corner(start: _Iterate, step: float) -> PointRequests[_Iterate]:
 
     It has no one normal, and so no first-order Pf, but it is the place to sample around.
     """
-    from scipy.optimize import nnls
-
     here = start
     planes: list[Floats] = []
     while len(planes) < MOST_PLANES and not here.is_flat and not here.is_near_failure:
         planes.append(np.append(here.linearised.alpha, here.linearised.beta))
-        # Lawson and Hanson's least-distance programme. A zero residual means that the planes leave no room.
-        matrix, target = np.array(planes).T, np.append(np.zeros(len(here.point)), 1.0)
-        residual = matrix @ nnls(matrix, target, maxiter=100 * MOST_PLANES)[0] - target
-        if -residual[-1] < FARTHEST_Z**-2:
+        if (nearest := beyond_planes(planes)) is None:
             break
         # Moved off the ridge between two planes, where differences give the gradient of neither.
-        point = -residual[:-1] / residual[-1] + NEAR_FAILURE_DISTANCE / 10 * np.sin(np.arange(len(here.point)))
+        point = nearest + NEAR_FAILURE_DISTANCE / 10 * np.sin(np.arange(len(here.point)))
         there = yield from _with_gradient(point, (yield point[None]), step)
         if there is None:
             break
         here = there
     return here
+
+
+def beyond_planes(planes: Sequence[Floats]) -> Floats | None:
+    """The nearest u with α·u ≥ β for each plane (α…, β), or None if they leave no room."""
+    from scipy.optimize import nnls
+
+    # Lawson and Hanson's least-distance programme. A zero residual means that there is no such point.
+    matrix = np.array(planes).T
+    target = np.append(np.zeros(len(matrix) - 1), 1.0)
+    residual = matrix @ nnls(matrix, target, maxiter=100 * MOST_PLANES)[0] - target
+    return None if -residual[-1] < FARTHEST_Z**-2 else np.asarray(-residual[:-1] / residual[-1])
 
 
 def _with_gradient(point: Floats, evaluation: Evaluation, step: float) -> PointRequests[_Iterate | None]:

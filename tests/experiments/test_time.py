@@ -2,16 +2,19 @@
 
 import tomllib
 from datetime import datetime
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from geobeta.experiments import InputError, load_study, run, solve
+from geobeta.experiments.analysis.timeline import rough_beta
 from geobeta.experiments.benchmarks.cases import CASES, references
 from geobeta.experiments.execution.models.inputs import Inputs
 from geobeta.experiments.execution.models.physics import PhysicsTask
 from geobeta.experiments.files.dates import parse_date
 from geobeta.experiments.study.writing import study_text
+from geobeta.reliability.limit_state import Evaluation
 from geobeta.solvers.strength_reduction.solver import StrengthReduction
 from geobeta.solvers.transient.solver import TransientSeepage
 
@@ -203,6 +206,19 @@ def test_the_gradient_by_each_random_field_matches_a_difference(solver):
         step[terms] = 0.02 * gradient[terms] / np.linalg.norm(gradient[terms])
         up, down = (task(inputs.points(standard + each)[0], False).value for each in (step, -step))
         assert gradient @ step == pytest.approx((up - down) / 2, rel=0.05), terms
+
+
+@pytest.mark.parametrize(("bend", "settles"), [(0, True), (0.3, True), (1, True), (30, False)])
+def test_beta_at_one_time_is_right_or_missing_where_full_steps_would_swing(bend, settles):
+    # A storm does most harm at a middling permeability, so the margin is a valley in it.
+    def evaluate(points, gradients):
+        ((c, k),) = points
+        return Evaluation(np.array([4 + c + bend * (k + 0.5) ** 2]), np.array([[1, 2 * bend * (k + 0.5)]]))
+
+    k = np.linspace(-1, 0, 1001)
+    exact = np.hypot(4 + bend * (k + 0.5) ** 2, k).min()
+    beta, _ = rough_beta(SimpleNamespace(evaluate=evaluate), np.array([-2.0, 0.3]))
+    assert beta == pytest.approx(exact, abs=0.15) or (np.isnan(beta) and not settles)
 
 
 def test_a_run_gives_pf_over_the_event_and_through_it(folder):

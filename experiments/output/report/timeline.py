@@ -1,5 +1,7 @@
 """How the event unfolds: what the boundaries do, and the output and Pf against time."""
 
+import math
+
 from ...analysis.result import Result, evidence_of
 from ...study.outputs import output_scale
 from ..pictures.timeline import timeline_chart
@@ -25,6 +27,8 @@ def time_section(result: Result) -> Section:
             f" The lowest chart is Pf at each time alone, by FORM, which reaches {probability(highest)}. Samples "
             "fail at different times, so the whole event's is somewhat more."
         )
+        if missing := sum(map(math.isnan, timeline.pf.tolist())):
+            caption += f" FORM did not converge at {missing} of the {len(timeline.pf)} times, which are left out."
     figure = timeline_chart(study.section(), timeline, threshold.limit, name, timing.unit)
     blocks: list[Block] = [Text(text), Picture(figure, caption)]
     return Section("Through the event", blocks)
