@@ -19,6 +19,7 @@ from hypothesis import strategies as st
 
 from geobeta.experiments.commands.run import run
 from geobeta.experiments.files.reading import read_table
+from geobeta.experiments.output.tracking import blank
 from geobeta.experiments.output.tracking.packing import legal_names
 from geobeta.experiments.output.tracking.provenance import study_tags
 from geobeta.experiments.output.tracking.record import Record
@@ -105,6 +106,8 @@ def test_runs_at_once_share_a_new_database_and_any_text_is_kept(folder):
     assert sorted(path.name for path in folder.iterdir()) == ["mlflow.db", "mlruns"]
     assert len(list(folder.glob("mlruns/geobeta/*/artifacts/**/out.txt"))) == 2
 
+    assert query("SELECT artifact_location FROM experiments WHERE experiment_id = 0") == [(str(folder / "mlruns/0"),)]
+
     query("UPDATE experiments SET lifecycle_stage = 'deleted' WHERE experiment_id > 0")
     assert log_record(Record("later", AWKWARD))[1] == ()
     assert query("SELECT name, lifecycle_stage FROM experiments WHERE experiment_id > 0 ORDER BY experiment_id") == [
@@ -155,3 +158,17 @@ def test_an_interrupted_command_leaves_no_process_and_no_database(folder):
         signal.raise_signal(signal.SIGINT)
     assert recorder.process.poll() is not None
     assert not list(folder.iterdir())
+
+
+def test_a_new_database_is_copied_from_a_kept_one_unless_that_is_damaged(tmp_path, monkeypatch):
+    made = []
+    monkeypatch.setattr(blank, "KEPT_IN", tmp_path / "kept")
+    monkeypatch.setattr(blank, "create_tables", lambda path: made.append(path.write_bytes(b"tables")))
+    for name in ("first", "second"):
+        blank.write_blank(tmp_path / name)
+    assert len(made) == 1
+    (kept,) = blank.KEPT_IN.iterdir()
+    kept.write_bytes(kept.read_bytes()[:-1])
+    blank.write_blank(tmp_path / "third")
+    assert len(made) == 2
+    assert {(tmp_path / name).read_bytes() for name in ("first", "second", "third")} == {b"tables"}

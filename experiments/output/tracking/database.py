@@ -47,6 +47,14 @@ def is_made(database: Path) -> bool:
     return database.exists() and database.stat().st_size > 0
 
 
+def create_tables(database: Path) -> None:
+    """Run every migration that the file has not had."""
+    from mlflow.store.db import utils
+    from sqlalchemy import NullPool, create_engine
+
+    utils._initialize_tables(create_engine(uri_of(database), poolclass=NullPool))
+
+
 def install(draft: Path, database: Path) -> None:
     """Put a whole new database in place, unless another run has just done so."""
     database.parent.mkdir(parents=True, exist_ok=True)
@@ -171,14 +179,12 @@ def _is_older(revision: str | None) -> bool:
 
 def _upgraded_copy(connection: sqlite3.Connection, scratch: Path) -> Path:
     from mlflow import MlflowClient
-    from mlflow.store.db import utils
-    from sqlalchemy import NullPool, create_engine
 
     path = scratch / "upgraded.db"
     with _connected(path) as copy:
         connection.backup(copy)
     try:
-        utils._initialize_tables(create_engine(uri_of(path), poolclass=NullPool))
+        create_tables(path)
         MlflowClient(uri_of(path)).search_experiments(max_results=1)
     except Exception as error:
         raise SchemaError(

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import database as db
+from .blank import write_blank
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -25,6 +26,8 @@ _PARENT = "mlflow.parentRunId"
 # Seconds for a server's first answer.
 _HEALTH_CHECK_SECONDS = 4
 _LONGEST_CAUSE = 300
+# MLflow imports these if it can, for datasets and models. It records runs without them, as mlflow-skinny does.
+_UNUSED = ("numpy", "pandas", "pyarrow", "scipy")
 
 
 def main(scratch: Path) -> None:
@@ -35,6 +38,9 @@ def main(scratch: Path) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     notes: list[str] = []
     reply: dict[str, Any]
+    if not os.environ.get("MLFLOW_TRACKING_URI"):
+        # The user's own store may be served by a plugin that needs them.
+        sys.modules.update(dict.fromkeys(_UNUSED))  # type: ignore[arg-type]
     try:
         connect = _warmed_up(os.environ.get("MLFLOW_TRACKING_URI") or f"{db.SQLITE}mlflow.db", scratch, notes)
         request = json.load(sys.stdin)
@@ -68,6 +74,7 @@ def _warmed_up(uri: str, scratch: Path, notes: list[str]) -> "Callable[[bool], M
     draft = scratch / "mlflow.db"
     if not db.is_made(database):
         # MLflow builds a database in many steps. Two runs at once, or Ctrl-C, would leave it broken for good.
+        write_blank(draft)
         MlflowClient(db.uri_of(draft))
     elif not db.is_outdated(database):
         MlflowClient(uri)
