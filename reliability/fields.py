@@ -1,167 +1,164 @@
-"""Random fields: their shape, one sample of a field, and how several fields are correlated."""
+"""The underlying normals of a study's random fields: their terms, how they are correlated, and their conditioning."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from .errors import VariableError
-from .expansion import SPECTRA, Box, Expansion, Stencil, cells, expand
-from .families import Distribution, Lognormal, Normal
+from .expansion import Expansion, expand, layout_of
+from .field_shape import Box, FieldShape, box_around
+from .kriging import Kriging, Scores, averaged
 from .limit_state import Floats
-from .nataf import symmetric_root
-from .normal import hermite_rule
+from .nataf import check_positive_definite, symmetric_root
+from .spectra import Indices
 
-# A slip surface or a flow path averages away the finest terms, but Pf is still low by about the share left out.
-VARIANCE_KEPT = 0.99
-MOST_TERMS = 600
-# A length this many times the box is constant across it to within rounding.
-LONGEST_RATIO = 1e9
-
-_LEFT_OUT_RULE = hermite_rule(5)
-_TABLE_NODES = np.linspace(-12.0, 12.0, 12_001)
-
-
-@dataclass(frozen=True)
-class FieldShape:
-    """The correlation of a field's underlying normal: exp(−|dx|/lx − |dy|/ly), or exp(−(dx/lx)² − (dy/ly)²).
-
-    Its expansion has the fewest terms that keep the share `variance`, and at most `most_terms`.
-    """
-
-    correlation: str
-    lengths: tuple[float, float]
-    variance: float = VARIANCE_KEPT
-    most_terms: int = MOST_TERMS
-
-    def __post_init__(self) -> None:
-        if self.correlation not in SPECTRA:
-            cause = f"a field's correlation is 'exponential' or 'gaussian', not '{self.correlation}'"
-            raise VariableError(cause, "correlation")
-        if len(self.lengths) != 2 or not all(length > 0 for length in self.lengths):
-            raise VariableError(f"a field needs two positive lengths, [lx, ly], not {list(self.lengths)}", "lengths")
-        if not 0 < self.variance <= 1:
-            raise VariableError(f"the variance to keep is a share up to 1, not {self.variance:g}", "variance")
-        if self.most_terms < 1:
-            raise VariableError(f"a field needs at least one term, not {self.most_terms}", "most_terms")
-        object.__setattr__(self, "lengths", (float(self.lengths[0]), float(self.lengths[1])))
-
-
-@lru_cache(maxsize=64)
-def expansion_of(shape: FieldShape, box: Box) -> Expansion:
-    longest = LONGEST_RATIO * max(box[2] - box[0], box[3] - box[1])
-    lengths = min(shape.lengths[0], longest), min(shape.lengths[1], longest)
-    return expand(shape.correlation, lengths, box, shape.variance, shape.most_terms)
-
-
-def shape_correlation(first: Expansion, second: Expansion) -> float:
-    """The correlation at a point, averaged over the box, of two fields that are smoothed from one white noise."""
-    shared = np.sqrt(first.variances) @ first.overlap(second) ** 2 @ np.sqrt(second.variances)
-    return float(shared / math.sqrt(first.variances.sum() * second.variances.sum()))
+__all__ = ["FieldSet", "FieldShape", "correlated_fields", "kriging_of", "mixing_of"]
 
 
 @dataclass(frozen=True)
 class FieldSet:
-    """Fields on one box. Each is a white noise, smoothed; `noise` is the correlation matrix of those noises."""
+    """Each field is a white noise, smoothed; `noise` is the correlation matrix of those noises.
 
-    shapes: tuple[FieldShape, ...]
-    box: Box
-    noise: tuple[tuple[float, ...], ...]
+    Correlated fields share their extent. `terms` counts the independent standard normal variables of them all.
+    """
+
+    shapes: tuple[FieldShape, ...] = ()
+    noise: tuple[tuple[float, ...], ...] = ()
+    scores: tuple[Scores, ...] = ()
 
     def expansion(self, index: int) -> Expansion:
-        return expansion_of(self.shapes[index], self.box)
+        return expand(self.layouts[index])
+
+    @cached_property
+    def layouts(self) -> tuple[FieldShape, ...]:
+        return tuple(map(layout_of, self.shapes))
 
     @cached_property
     def spans(self) -> tuple[slice, ...]:
         """Where each field's terms lie among all the terms."""
-        ends = np.cumsum([0, *(self.expansion(index).terms for index in range(len(self.shapes)))]).tolist()
+        ends = np.cumsum([0, *(self.expansion(index).dimension for index in range(len(self.shapes)))]).tolist()
         return tuple(map(slice, ends[:-1], ends[1:]))
+
+    @cached_property
+    def groups(self) -> tuple[tuple[int, ...], ...]:
+        """For each field, those that a chain of correlations ties it to, with itself."""
+        return _groups(np.array(self.noise))
 
     @property
     def terms(self) -> int:
         return self.spans[-1].stop if self.spans else 0
 
+    def is_conditioned(self, index: int) -> bool:
+        return any(each.index in self.groups[index] for each in self.scores)
+
+    def columns(self, index: int) -> Indices:
+        """The terms that one field depends on."""
+        return np.concatenate([np.arange(self.terms)[self.spans[each]] for each in self.groups[index]])
+
     def coefficients(self, index: int, independent: Floats) -> Floats:
-        """One field's coefficients, from the independent terms of all the fields."""
-        if self._is_alone(index):
-            return independent[self.spans[index]]
-        return np.asarray(mixing_of(self)[self.spans[index]] @ independent)
+        """The coefficients of one field's expansion, from the independent terms of all the fields."""
+        span = self.spans[index]
+        mixed = independent[span] if len(self.groups[index]) == 1 else mixing_of(self)[span] @ independent
+        coefficients = self.expansion(index).coefficients(mixed)
+        if self.is_conditioned(index):
+            kriging = kriging_of(self)
+            coefficients += (kriging.weights - kriging.by_variables @ independent) @ kriging.covariances[index]
+        return coefficients
 
     def pull_back(self, index: int, by_coefficients: Floats) -> Floats:
-        if self._is_alone(index):
-            return np.pad(by_coefficients, (self.spans[index].start, self.terms - self.spans[index].stop))
-        return np.asarray(by_coefficients @ mixing_of(self)[self.spans[index]])
+        """Derivatives (..., coefficients) as derivatives (..., terms) by the independent terms."""
+        by_terms = self.pull_back_unconditioned(index, by_coefficients)
+        if self.is_conditioned(index):
+            kriging = kriging_of(self)
+            by_terms -= by_coefficients @ kriging.covariances[index].T @ kriging.by_variables
+        return by_terms
 
-    def _is_alone(self, index: int) -> bool:
-        return int(np.count_nonzero(self.noise[index])) == 1
+    def pull_back_unconditioned(self, index: int, by_coefficients: Floats) -> Floats:
+        by_mixed, span = self.expansion(index).by_variables(by_coefficients), self.spans[index]
+        if len(self.groups[index]) > 1:
+            return np.asarray(by_mixed @ mixing_of(self)[span])
+        by_terms = np.zeros((*by_mixed.shape[:-1], self.terms))
+        by_terms[..., span] = by_mixed
+        return by_terms
+
+    def correlate(self, first: int, second: int, weights: Floats) -> Floats:
+        """The covariance of sums of the first field's coefficients, with these weights, with each of the second's."""
+        rho, one, other = self.noise[first][second], self.expansion(first), self.expansion(second)
+        if self.layouts[first] == self.layouts[second]:
+            return rho * weights
+        return rho * weights @ one.overlap(other) if rho else np.zeros((len(weights), other.terms))
 
 
 @lru_cache(maxsize=8)
 def mixing_of(fields: FieldSet) -> Floats:
-    """The root of the correlation matrix of all the coefficients, each being its noise's projection on its mode."""
+    """The root of the correlation matrix of all the fields' variables, each its noise's projection on its mode."""
     correlation = np.eye(fields.terms)
     for first, second in np.argwhere(np.triu(fields.noise, 1)).tolist():
-        block = fields.noise[first][second] * fields.expansion(first).overlap(fields.expansion(second))
-        correlation[fields.spans[first], fields.spans[second]] = block
-        correlation[fields.spans[second], fields.spans[first]] = block.T
-    return symmetric_root(correlation)
+        one, other = fields.expansion(first), fields.expansion(second)
+        overlap = np.eye(one.dimension) if fields.layouts[first] == fields.layouts[second] else one.overlap(other)
+        correlation[fields.spans[first], fields.spans[second]] = fields.noise[first][second] * overlap
+        correlation[fields.spans[second], fields.spans[first]] = fields.noise[first][second] * overlap.T
+    for group in {group for group in fields.groups if len(group) > 1}:
+        block = np.ix_(*[fields.columns(group[0])] * 2)
+        correlation[block] = symmetric_root(correlation[block])
+    return correlation
 
 
-@dataclass(frozen=True)
-class FieldSample:
-    """One sample of a field, as a function of points (k, 2). Samples with the same values are equal.
-
-    Its value is the marginal's mean over the terms left out, given those kept. So every point keeps its mean, and an
-    average along a surface keeps its variance, which scaling the kept terms up would overstate.
-    """
-
-    marginal: Distribution
-    fields: FieldSet = field(repr=False)
-    index: int
-    scalars: int
-    coefficients: bytes = field(repr=False)
-
-    def __call__(self, points: Floats) -> Floats:
-        return self._at(self._stencil(points), slope=False).reshape(np.shape(points)[:-1])
-
-    def pull_back(self, points: Floats, weights: Floats) -> Floats:
-        """The derivative of Σ weights · self(points) by the whole point of standard normal space."""
-        stencil = self._stencil(points)
-        by_normal = np.ravel(weights) * self._at(stencil, slope=True)
-        by_coefficients = self.fields.expansion(self.index).pull_back(stencil, by_normal)
-        return np.concatenate([np.zeros(self.scalars), self.fields.pull_back(self.index, by_coefficients)])
-
-    def __getstate__(self) -> dict[str, object]:
-        return {key: value for key, value in vars(self).items() if key != "_grid"}
-
-    @cached_property
-    def _grid(self) -> Floats:
-        """The normal on the grid; for a lognormal, with the shift that the terms left out add to its mean."""
-        expansion = self.fields.expansion(self.index)
-        grid = expansion.grid(np.frombuffer(self.coefficients))
-        if isinstance(self.marginal, Lognormal):
-            grid += self.marginal.log_std / 2 * expansion.variance_left
-        return grid
-
-    def _stencil(self, points: Floats) -> Stencil:
-        return self.fields.expansion(self.index).stencil(np.asarray(points, dtype=float).reshape(-1, 2))
-
-    def _at(self, stencil: Stencil, *, slope: bool) -> Floats:
-        z = stencil.gather(self._grid)
-        if isinstance(self.marginal, Normal | Lognormal):
-            return self.marginal.slope(z) if slope else self.marginal.from_standard(z)
-        nodes, weights = _LEFT_OUT_RULE
-        spread = np.sqrt(stencil.gather(self.fields.expansion(self.index).variance_left))
-        return np.asarray(weights @ _look_up(_tabulated(self.marginal, slope), z + np.outer(nodes, spread)))
+@lru_cache(maxsize=4)
+def kriging_of(fields: FieldSet) -> Kriging:
+    tables = [
+        table
+        for index, shape in enumerate(fields.shapes)
+        if (own := [each for each in fields.scores if each.index == index])
+        for table in averaged(own, shape, fields.expansion(index))
+    ]
+    covariances = {
+        index: np.vstack([fields.correlate(each.index, index, each.terms) for each in tables])
+        for index in filter(fields.is_conditioned, range(len(fields.shapes)))
+    }
+    by_variables = np.vstack([fields.pull_back_unconditioned(each.index, each.terms) for each in tables])
+    return Kriging.of(tables, covariances, by_variables)
 
 
-@lru_cache(maxsize=64)
-def _tabulated(marginal: Distribution, slope: bool) -> Floats:
-    """An inverse gamma or beta function at every point of a mesh would cost more than the solve."""
-    return marginal.slope(_TABLE_NODES) if slope else marginal.from_standard(_TABLE_NODES)
+def correlated_fields(
+    names: Sequence[str], shapes: Sequence[FieldShape], box: Box, correlations: Floats, scores: Sequence[Scores]
+) -> FieldSet:
+    """`correlations` are those of the underlying normals at a point. A field with no extent of its own fills `box`."""
+    corners = np.array([box[:2], box[2:], (box[0], box[3]), (box[2], box[1])])
+    extents = np.array([shape.extent or box_around(corners, shape.dip) for shape in shapes])
+    placed = []
+    for shape, group in zip(shapes, _groups(correlations), strict=True):
+        (left, bottom, _, _), (_, _, right, top) = extents[list(group)].min(axis=0), extents[list(group)].max(axis=0)
+        # Fine terms share their variables in one way only if the shapes are the same.
+        is_alike = len({replace(layout_of(shapes[each]), extent=None) for each in group}) == 1
+        extent = float(left), float(bottom), float(right), float(top)
+        placed.append(replace(shape, extent=extent, truncated=shape.truncated or not is_alike))
+    noise = correlations.copy()
+    for first, second in np.argwhere(np.triu(noise, 1)).tolist():
+        pair = [names[first], names[second]]
+        if shapes[first].dip != shapes[second].dip:
+            raise VariableError("fields that are correlated need the same dip", "rho", pair)
+        most = _shape_correlation(layout_of(placed[first]), layout_of(placed[second]))
+        if abs(noise[first, second]) > most:
+            cause = f"fields of such different shapes reach a correlation of only about {-most:.2f} to {most:.2f}"
+            raise VariableError(cause, "rho", pair)
+        noise[first, second] = noise[second, first] = noise[first, second] / most
+    check_positive_definite(noise, names)
+    return FieldSet(tuple(placed), tuple(map(tuple, noise.tolist())), tuple(scores))
 
 
-def _look_up(table: Floats, z: Floats) -> Floats:
-    cell, part = cells((z - _TABLE_NODES[0]) / (_TABLE_NODES[-1] - _TABLE_NODES[0]), len(table))
-    return np.asarray(table[cell] * (1 - part) + table[cell + 1] * part)
+def _shape_correlation(first: FieldShape, second: FieldShape) -> float:
+    """The correlation at a point, averaged over the box, of two fields that are smoothed from one white noise."""
+    if first == second:
+        return 1.0
+    one, other = expand(first), expand(second)
+    mine, theirs = one.variances, other.variances
+    return float(np.sqrt(mine) @ one.overlap(other) ** 2 @ np.sqrt(theirs) / math.sqrt(mine.sum() * theirs.sum()))
+
+
+def _groups(correlations: Floats) -> tuple[tuple[int, ...], ...]:
+    reached = np.linalg.matrix_power(correlations != 0, len(correlations))
+    return tuple(tuple(np.flatnonzero(row).tolist()) for row in reached)

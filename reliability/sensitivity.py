@@ -44,8 +44,9 @@ def named_point(design: DesignPoint, variables: Variables) -> NamedPoint:
         effects[scalars:] = np.linalg.solve(mixing_of(variables.field_set), effects[scalars:])
     values = dict(zip(variables.scalar_names, variables.to_physical(design.point).tolist(), strict=True))
     for index, name in enumerate(variables.field_names):
-        coefficients = variables.field_set.coefficients(index, design.point[scalars:])
-        place = variables.field_set.expansion(index).peak(coefficients)[0]
+        fields, terms = variables.field_set, design.point[scalars:]
+        departure = fields.coefficients(index, terms) - fields.coefficients(index, np.zeros_like(terms))
+        place = fields.expansion(index).peak(departure)[0]
         values[name] = float(variables.field(name, design.point)(place[None])[0])
     influence = _by_name(effects / np.linalg.norm(effects), variables)
     in_order = {name: values[name] for name in variables.names}
@@ -58,7 +59,8 @@ def _by_name(direction: Floats, variables: Variables) -> dict[str, float]:
         terms = direction[span]
         sign = float(terms[0])
         if name in variables.fields:
-            sign = variables.field_set.expansion(variables.field_names.index(name)).peak(terms)[1]
+            expansion = variables.random_field(name).expansion
+            sign = expansion.peak(expansion.coefficients(terms))[1]
         named[name] = float(np.sign(sign) * np.linalg.norm(terms)) + 0.0
     return named
 

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from .errors import VariableError
-from .expansion import Box
 from .families import Distribution
 from .families.from_scipy import as_distribution
-from .fields import FieldSample, FieldSet, FieldShape, expansion_of, shape_correlation
+from .field_shape import Box, FieldShape
+from .field_values import FieldSample, RandomField
+from .fields import FieldSet, correlated_fields
+from .kriging import normal_scores
 from .limit_state import Floats
 from .nataf import check_positive_definite, symmetric_root, underlying_correlation
 
@@ -140,9 +142,11 @@ class Variables:
 
     def field(self, name: str, point: Floats) -> FieldSample:
         """The field `name` at one point (dimension,) of standard normal space."""
-        index, scalars = self.field_names.index(name), len(self.scalar_names)
-        coefficients = self.field_set.coefficients(index, np.asarray(point, dtype=float)[scalars:])
-        return FieldSample(self.marginals[name], self.field_set, index, scalars, coefficients.tobytes())
+        return self.random_field(name).sample(point)
+
+    def random_field(self, name: str) -> RandomField:
+        """The field `name` for all samples. Its `at(places)` is linear in u, but for the marginal's transform."""
+        return RandomField(self.marginals[name], self.field_set, self.field_names.index(name), len(self.scalar_names))
 
     def _slopes(self, points: Floats) -> Floats:
         return self.slopes_at(self.underlying_normals(points))
@@ -181,20 +185,16 @@ class Variables:
     def _correlated_fields(self) -> FieldSet:
         names = self.field_names
         if not names:
-            return FieldSet((), (0.0, 0.0, 1.0, 1.0), ())
+            return FieldSet()
         if self.box is None or not (self.box[0] < self.box[2] and self.box[1] < self.box[3]):
             raise VariableError("a random field needs a section to vary over", "field", names[:1])
-        box = (float(self.box[0]), float(self.box[1]), float(self.box[2]), float(self.box[3]))
-        shapes = tuple(self.fields[name] for name in names)
-        noise = self._underlying(names)
-        for first, second in np.argwhere(np.triu(noise, 1)).tolist():
-            most = shape_correlation(expansion_of(shapes[first], box), expansion_of(shapes[second], box))
-            if abs(noise[first, second]) > most:
-                cause = f"fields of such different shapes reach a correlation of only about {-most:.2f} to {most:.2f}"
-                raise VariableError(cause, "rho", [names[first], names[second]])
-            noise[first, second] = noise[second, first] = noise[first, second] / most
-        check_positive_definite(noise, names)
-        return FieldSet(shapes, box, tuple(map(tuple, noise.tolist())))
+        shapes = [self.fields[name] for name in names]
+        scores = [
+            normal_scores(index, readings, self.marginals[name], self.fields[name])
+            for index, name in enumerate(names)
+            for readings in self.fields[name].readings
+        ]
+        return correlated_fields(names, shapes, self.box, self._underlying(names), scores)
 
 
 def _matrix(names: Sequence[str], pairs: Mapping[tuple[str, str], float]) -> Floats:

@@ -36,7 +36,7 @@ TABLE = {"water": {"table": [[0, "level"], [20, "level"], [41, 5], [60, 5]]}}
 def levee(water, field=False, **model):
     variables = {name: {"distribution": "lognormal", "mean": mean, "cov": 0.05} for name, mean in MEANS.items()}
     if field:
-        variables["cu"]["field"] = {"correlation": "exponential", "lengths": [60, 10]}
+        variables["cu"]["field"] = {"correlation": "exponential", "lengths": [60, 10], "expansion": "truncated"}
     return {
         "variables": variables,
         "materials": {"fill": FILL, "clay": CLAY},

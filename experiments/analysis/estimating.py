@@ -17,6 +17,7 @@ from . import findings
 from .answer import Answer
 from .cross_check import checked_by_limit_analysis
 from .direct import Direct, check_direct, direct_monte_carlo, score
+from .field_terms import for_starting_network, with_truncation
 from .imported import value_as_stored
 from .mechanisms import at_design_point, at_means
 from .on_model import answer_on_model
@@ -57,8 +58,10 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     check_request(study, options)
     if not study.adapter.solves_new_points:
         return _from_table(study, options, start)
-    of_inputs = input_messages(study)
+    study, options, of_start = for_starting_network(study, options)
+    of_inputs = merged(input_messages(study), of_start)
     bound, answer = _answered(study, options, session)
+    answer = with_truncation(answer, study.variables)
     if checked:
         answer = replace(answer, **merged(answer, checked_by_limit_analysis(bound, answer, options)).keywords)
     value, means = at_means(bound, drawn)

@@ -43,7 +43,7 @@ def at_design_point(bound: Bound, answer: Answer) -> Shown | None:
 def _with_even_fields(bound: Bound, task: PhysicsTask) -> Shown | None:
     """No point of standard normal space puts a field at its mean everywhere: the origin gives its median."""
     try:
-        solution = task.solution(bound.study.means)
+        solution = task.solution(bound.study.at_means)
     except SolverError as error:
         bound.ledger.record([Outcome(math.nan, failure=str(error))])
         return None

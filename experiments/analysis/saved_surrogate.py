@@ -85,6 +85,7 @@ class SavedSurrogate:
     _variables: Variables = field(repr=False)
     _threshold: Threshold = field(repr=False)
     _view: View | None = field(default=None, repr=False)
+    _field_terms: str | None = field(default=None, repr=False)
 
     def predict(self, columns: Mapping[str, ArrayLike]) -> Prediction:
         """`columns` holds a number or a sequence for each variable. A pandas table will do."""
@@ -138,7 +139,8 @@ def load_surrogate(path: str | os.PathLike[str]) -> SavedSurrogate:
         marginals = {name: distribution(**stated) for name, stated in facts["variables"].items()}
         variables = Variables(marginals, {(first, second): rho for first, second, rho in facts["correlations"]})
         described = facts["title"], facts["output"], variables.names, facts["accuracy"]
-        return SavedSurrogate(*described, str(path), network, variables, Threshold(**facts["threshold"]))
+        threshold, terms = Threshold(**facts["threshold"]), facts.get("field_terms")
+        return SavedSurrogate(*described, str(path), network, variables, threshold, _field_terms=terms)
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError(file, "", "it is damaged, or is not a surrogate that `geobeta train` saved") from None
 

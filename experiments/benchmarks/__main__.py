@@ -35,7 +35,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m geobeta.experiments.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="+", choices=[*_GROUPS, *_PAGES, *verification.SUITES])
     parser.add_argument("--docs", type=Path, default=Path("docs"), help="the folder of the pages to write")
-    parser.add_argument("--count", type=int, default=1000, help="how many generated sections, or random storms, are solved")
+    parser.add_argument(
+        "--count", type=int, default=1000, help="how many generated sections, or random storms, are solved"
+    )
     parser.add_argument("--first-seed", type=int, default=0, help="the seed of the first of them")
     parser.add_argument("--models", type=Path, help="the folder of other programs' files that imported-models reads")
     arguments = parser.parse_args()

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...reliability import designs
+from ...reliability.field_values import MeanField
 from ...reliability.limit_state import Threshold
 from ...reliability.variables import Variables
 from ...solvers.section.section import Section
@@ -135,6 +136,12 @@ class Study:
     def _means(self) -> dict[str, float]:
         return {name: float(marginal.mean) for name, marginal in marginals(self.tables).items()}
 
+    @cached_property
+    def at_means(self) -> Values:
+        """The means as a section takes them: that of a field with a trend or readings is a function of position."""
+        fields = {name: self.variables.random_field(name) for name in self.variables.field_names}
+        return self._means | {name: MeanField(each) for name, each in fields.items() if not each.is_stationary}
+
     @property
     def parameters(self) -> dict[str, float]:
         """The parameters that are constants. One that is a formula of the variables has no single value."""
@@ -177,7 +184,7 @@ class Study:
         """The section at the means, or at the given value of each variable."""
         if self.plan is None:
             raise InputError(self.source, "model.solver", f'solver = "{self.solver}" has no section')
-        return self.plan.build(self.means if values is None else values)
+        return self.plan.build(self.at_means if values is None else values)
 
     def sample(self, count: int, *, seed: int = 0, latin: bool = False, standard: bool = False) -> "DataFrame":
         """Random samples of the variables, as `geobeta.reliability.sample` draws them."""

@@ -5,15 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ..common.spelling import suggestion
+from .field_schema import FieldTable
 from .fields import KeyProblem, Keyword, Name, Number, Pair, Table
 from .keys import SCALAR
 from .typical import TYPICAL_COVS
-
-
-class FieldTable(Table):
-    correlation: Keyword[Literal["exponential", "gaussian"]]
-    lengths: Pair
-    """The correlation lengths along x and y."""
 
 
 class BudgetTable(Table):

@@ -2,11 +2,11 @@
 
 from ...reliability.distributions import Distribution, distribution
 from ...reliability.errors import VariableError
-from ...reliability.fields import FieldShape
 from ...reliability.variables import Variables
 from ...solvers.gradient import Key
 from ..common.spelling import suggestion
-from .evaluating import number, point
+from .evaluating import number
+from .field_shapes import field_shape
 from .fields import KeyProblem
 from .schema import StudyTable
 from .sections import SectionPlan
@@ -19,16 +19,13 @@ def marginals(tables: StudyTable) -> dict[str, Distribution]:
 
 def build_variables(tables: StudyTable, plan: SectionPlan | None) -> Variables:
     distributions = marginals(tables)
-    fields = {
-        name: FieldShape(table.field.correlation, point(table.field.lengths, {}))
-        for name, table in tables.variables.items()
-        if table.field
-    }
-    box = None
-    if fields:
+    fields, box = {}, None
+    if names := [name for name, table in tables.variables.items() if table.field]:
         if plan is None:
-            raise KeyProblem(("variables", next(iter(fields)), "field"), "a random field needs a solver with a section")
-        box = plan.build({name: each.mean for name, each in distributions.items()}).geometry.bounds
+            raise KeyProblem(("variables", names[0], "field"), "a random field needs a solver with a section")
+        section = plan.build({name: each.mean for name, each in distributions.items()})
+        fields = {name: field_shape(name, distributions, plan, section) for name in names}
+        box = section.geometry.bounds
     try:
         return Variables(distributions, _correlations(tables), fields, box)
     except VariableError as error:
@@ -59,7 +56,7 @@ def _correlations(tables: StudyTable) -> dict[tuple[str, str], float]:
 
 
 def _place(tables: StudyTable, error: VariableError) -> Key:
-    if error.parameter in ("lengths", "correlation", "field") and len(error.names) == 1:
+    if error.parameter == "field" and len(error.names) == 1:
         return "variables", error.names[0], "field"
     for index, table in enumerate(tables.correlations):
         if set(table.between) == set(error.names):

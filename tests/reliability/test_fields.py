@@ -40,10 +40,37 @@ def test_the_expansion_has_the_stated_correlation(correlation, power, error):
 def test_terms_are_counted_by_variance_up_to_a_cap_and_a_shortfall_is_reported():
     assert one_field(STANDARD, FieldShape("gaussian", (np.inf, 1e6))).dimension == 1
     smooth = one_field(STANDARD, FieldShape("gaussian", (20, 2)))
-    fewer = one_field(STANDARD, FieldShape("gaussian", (20, 2), most_terms=smooth.dimension - 1))
+    fewer = one_field(STANDARD, FieldShape("gaussian", (20, 2), most_terms=smooth.dimension - 1, truncated=True))
     assert fewer.variance_kept["c"] < 0.99 <= smooth.variance_kept["c"] and not smooth.warnings
-    rough = one_field(STANDARD, FieldShape("exponential", (1, 0.2)))
+    rough = one_field(STANDARD, FieldShape("exponential", (1, 0.2), truncated=True))
     assert rough.dimension == 600 and "keeps only" in rough.warnings[0]
+
+
+@pytest.mark.parametrize("lengths", [(20, 2), (5, 0.5), (2, 0.2)])
+def test_an_average_along_an_arc_loses_no_more_of_its_variance_than_is_declared(lengths):
+    field = one_field(STANDARD, FieldShape("exponential", lengths)).random_field("c")
+    for radius in (3, 6, 9.5):
+        angles = np.linspace(0.3, 2.4, 500)
+        arc = np.column_stack([5e5 + 15 + radius * np.cos(angles), 6 - radius * np.sin(angles)])
+        exact = np.exp(-(np.abs(arc[:, None] - arc) / lengths).sum(axis=2)).mean()
+        found = np.sum(field.at(arc).modes.mean(axis=0) ** 2)
+        assert abs(exact / found - 1) < field.left_over_kept
+
+
+def test_a_field_at_places_is_the_same_as_its_samples():
+    marginals = {"s": GAMMA, "a": LOGNORMAL, "b": GAMMA, "c": LOGNORMAL}
+    variables = Variables(marginals, {("a", "b"): 0.4}, dict.fromkeys("abc", LAYERED), BOX)
+    u = np.random.default_rng(3).standard_normal((3, variables.dimension))
+    for name in "abc":
+        samples = np.array([variables.field(name, each)(POINTS) for each in u])
+        assert variables.random_field(name).at(POINTS)(u) == pytest.approx(samples)
+
+
+def test_the_correlation_follows_the_bedding():
+    variables = one_field(STANDARD, FieldShape("gaussian", (20, 2), dip=30))
+    along, across = np.array([[np.sqrt(3) / 2, 0.5], [-0.5, np.sqrt(3) / 2]])
+    basis = variables.random_field("c").at(np.array([5e5 + 10, -2]) + [0 * along, 10 * along, 2 * across]).modes
+    assert basis @ basis[0] == pytest.approx(np.exp([0, -0.25, -1]), abs=0.012)
 
 
 @pytest.mark.parametrize("marginal", [LOGNORMAL, GAMMA, distribution("normal", mean=5, std=4, lower=0)])
@@ -62,7 +89,7 @@ def test_two_fields_have_the_stated_cross_correlation(second):
     assert np.sum(a * b, axis=0) / np.sqrt(np.sum(a * a, axis=0) * np.sum(b * b, axis=0)) == pytest.approx(
         -0.6, abs=0.04
     )
-    alone = modes(one_field(STANDARD, second), "c")
+    alone = modes(one_field(STANDARD, replace(second, truncated=second != first)), "c")
     assert b.T @ b == pytest.approx(alone.T @ alone, abs=1e-9)
 
 

@@ -131,7 +131,7 @@ def _spatial_share(study: Study, design: NamedPoint) -> float:
 
 def _end_length(study: Study, design: NamedPoint, work: Work) -> float:
     """Of the slide at the design point. It is always found by slices, as other solvers give no arc."""
-    values = study.means | {name: design.values[name] for name in study.variables.scalar_names}
+    values = dict(study.at_means) | {name: design.values[name] for name in study.variables.scalar_names}
     slide = LIMIT_EQUILIBRIUM.build(study.tables, values).solve(study.section(values), gradients=False).mechanism
     work.ledger.calls += 1
     return end_length(slide.area, slide.arc_length)

@@ -21,6 +21,7 @@ from ...execution.models.inputs import Inputs
 from ...execution.models.model import Model
 from ...study.study import Study
 from ..budget import points_left
+from ..field_terms import truncation_interval
 from ..intervals import for_beta_within, joined, rescaled
 from ..mesh_bias import is_meshed, measure_bias, solves_for_bias
 from ..on_surrogate import reporting_to, settings_for
@@ -108,6 +109,8 @@ def learned_levels(
         shift, half_width, slope = (0.0, 0.0, 1.0) if corrections is None else corrections[index].tolist()
         limit_state = curve.surrogate.at_level(curve.levels[index]).shifted(shift)
         pf, interval = _corrected(curve.probabilities[index], shift / (slope or 1.0), half_width / (slope or 1.0))
+        if own.study.variables.field_names:
+            interval = joined(pf, [interval, truncation_interval(pf, own.study.variables)])
         # All that a level remarks on is that its Pf is too small to have been checked.
         part = Part(own.study.variables, pf, interval, limit_state, notes=curve.probabilities[index].warnings)
         found.append(Level(own.study, part, shift, own))

@@ -39,5 +39,6 @@ def _by_surrogate(result: Result, study: Study, seed: int) -> Part | None:
     )
     if found.warnings or not 0 < found.pf < 1 or found.interval[1] > WIDEST_REUSED_INTERVAL * found.interval[0]:
         return None
-    interval = joined(found.pf, [found.interval, rescaled(result.interval_parts["mesh"], result.pf, found.pf)])
+    carried = [part for name, part in result.interval_parts.items() if name in ("mesh", "truncation")]
+    interval = joined(found.pf, [found.interval, *(rescaled(part, result.pf, found.pf) for part in carried)])
     return Part(new, found.pf, interval, Transformed(surrogate, old, new), warnings=evidence.learned.warnings)

@@ -2,10 +2,13 @@
 
 import hashlib
 import json
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
+from ....reliability.expansion import EXPANSION_REVISION
+from ....reliability.variables import Variables
 from ....solvers.gradient import Key
 from ...study.expressions.expression import Expression
 from ...study.relevance import is_read, model_keys, parts_read
@@ -32,13 +35,29 @@ def model_fingerprint(tables: StudyTable, inputs: Inputs) -> str:
         *earlier, own = plan_soils(tables)[1]
         section["numbering"] = own, len(earlier) * is_read(tables, ("stages",))
     model = {key: plain["model"].get(key) for key in model_keys(tables)}
-    fields = statistics_fingerprint(tables) if inputs.variables.field_names else None
+    fields = _fields_fingerprint(tables, inputs.variables) if inputs.variables.field_names else None
     return digest(SOLVER_REVISION, section, model, list(inputs.columns), fields)
 
 
 def statistics_fingerprint(tables: StudyTable) -> str:
     plain = _plain(tables)
+    for variable in plain.get("variables", {}).values():
+        (variable.get("field") or {}).pop("expansion", None)
     return digest(plain.get("variables"), plain.get("correlations") or None)
+
+
+def terms_fingerprint(variables: Variables) -> str:
+    """What each term of the fields means: their expansions, and where those lie."""
+    return digest(EXPANSION_REVISION, [astuple(each) for each in variables.field_set.layouts])
+
+
+def _fields_fingerprint(tables: StudyTable, variables: Variables) -> str:
+    """Truncated fields with no readings keep the key that earlier versions gave them, as they are the same fields."""
+    shapes = variables.fields.values()
+    if all(shape.truncated and not shape.readings for shape in shapes):
+        return statistics_fingerprint(tables)
+    readings = [[np.column_stack([each.places, each.values]) for each in shape.readings] for shape in shapes]
+    return digest(statistics_fingerprint(tables), terms_fingerprint(variables), readings)
 
 
 def _plain(tables: StudyTable) -> dict[str, Any]:

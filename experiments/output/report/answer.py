@@ -19,6 +19,7 @@ _PARTS = {
     "sampling": "A finite number of random samples",
     "surrogate": "The network that stands in for the model",
     "mesh": "The size of the finite elements",
+    "truncation": "The finest detail of the random fields, which is left out",
 }
 
 

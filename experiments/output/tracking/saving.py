@@ -14,6 +14,7 @@ from ....surrogate.saving import save
 from ...analysis.result import Result, evidence_of
 from ...analysis.saved_surrogate import WEIGHTS
 from ...common.plain_data import plain_data
+from ...execution.models.fingerprints import terms_fingerprint
 from ...files.writing import write_atomically
 from ...study.outputs import output_scale
 from .model_code import PACKAGE_PREFIX, model_code
@@ -70,6 +71,7 @@ def _facts(result: Result) -> dict[str, Any]:
             "variables": {name: _stated(marginal) for name, marginal in variables.marginals.items()},
             "correlations": [[*pair, rho] for pair, rho in variables.correlations.items()],
             "fields": variables.field_names,
+            "field_terms": terms_fingerprint(variables),
             "accuracy": {key: (result.surrogate or {})[key] for key in _ACCURACY},
             "pf": result.pf,
             "pf_interval": result.pf_interval,
