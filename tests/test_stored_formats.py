@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from geobeta.experiments import load_study, load_surrogate, run
+from geobeta.experiments.analysis.field_terms import for_starting_network
 from geobeta.experiments.common.options import Options
 from geobeta.experiments.execution.models.binding import black_box_task
 from geobeta.experiments.execution.models.fingerprints import SOLVER_REVISION, model_fingerprint
@@ -62,3 +63,15 @@ def test_a_sections_solves_keep_their_key():
     study = load_study("sugar-creek")
     key = model_fingerprint(study.tables, Inputs(study.variables))
     assert (SOLVER_REVISION, key) == (4, "3098c16bcc9bcb49bec9ab7e986943a6")
+
+
+def test_a_surrogate_of_a_field_keeps_the_expansion_that_it_was_trained_on():
+    path, study = FORMAT_1 / "field.surrogate", load_study(FORMAT_1 / "field.toml")
+    u = np.cos(np.arange(8)).reshape(2, 4)
+    assert load_surrogate(path)._network.evaluate(u).values == pytest.approx([0.5007873803608957, 0.03098698778224639])
+    earlier, options, said = for_starting_network(study, Options(start_from=path))
+    assert options.start_from == path and "truncated expansion of an earlier version" in said.warnings[0]
+    field = earlier.variables.field("cu", u[0])
+    assert field(np.array([[3.0, 4], [21, 4]])) == pytest.approx([25.65036213218934, 27.209618474806902], rel=1e-9)
+    keys = [model_fingerprint(each.tables, Inputs(each.variables)) for each in (study, earlier)]
+    assert keys[0] != keys[1]

@@ -8,6 +8,7 @@ from ...reliability.errors import VariableError
 from ...reliability.families import Distribution
 from ...reliability.field_shape import FieldShape, Trend, box_around
 from ...solvers.arrays import Floats
+from ...solvers.section.geometry import Geometry
 from ...solvers.section.section import Section
 from .evaluating import along_x, number, point
 from .fields import KeyProblem
@@ -49,11 +50,15 @@ def field_shape(name: str, marginals: Mapping[str, Distribution], plan: SectionP
 def _corners(name: str, plan: SectionPlan, section: Section) -> Floats:
     """The vertices of the field's soils in every stage. Where a boundary is random, a soil may be anywhere."""
     soils = soils_of(name, plan)
-    regions = [region for each in (section, *section.stages) for region in each.geometry.regions]
+    regions = [region for each in _geometries(section) for region in each.regions]
     own = [region for region in regions if region.material in soils]
     random = [key for key, each in plan.tables.numbers() if each.names and key[0] in _GEOMETRY]
     moves = any(_PLACING.intersection(key) and "water" not in key for key in random)
     return np.array([vertex for region in (regions if moves or not own else own) for vertex in region.polygon])
+
+
+def _geometries(section: Section) -> list[Geometry]:
+    return [section.geometry, *(stage.geometry for stage in section.stages)]
 
 
 def _check_trend(name: str, trend: Trend, marginal: Distribution, corners: Floats) -> None:
