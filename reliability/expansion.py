@@ -5,7 +5,7 @@ The modes are tabulated, so a sample costs one small matrix product, and each po
 
 A rough field needs thousands of terms. The large ones each have a standard normal variable of their own. The fine ones
 share a few more, each with a fixed random sign, as in a count sketch (Charikar, Chen and Farach-Colton 2002). Their
-part of the variance of any average is then right to about √(2 / shared variables) of itself, where truncation loses it all.
+part of the variance of any average is then right to about √(2 / shared variables) of itself.
 """
 
 import math

@@ -21,7 +21,9 @@ def with_truncation(answer: Answer, variables: Variables) -> Answer:
     part = truncation_interval(answer.pf, variables, points[0].alpha if points else None)
     if part[0] == part[1]:
         return answer
-    interval = joined(answer.pf, [answer.interval, part])
+    # FORM and its kind have no interval, and this one small error must not pass for one.
+    low, high = answer.interval
+    interval = joined(answer.pf, [answer.interval, part]) if low < high else answer.interval
     return replace(answer, interval=interval, parts={**answer.parts, "truncation": part})
 
 

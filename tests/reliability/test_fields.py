@@ -69,7 +69,7 @@ def test_a_field_at_places_is_the_same_as_its_samples():
 def test_the_correlation_follows_the_bedding():
     variables = one_field(STANDARD, FieldShape("gaussian", (20, 2), dip=30))
     along, across = np.array([[np.sqrt(3) / 2, 0.5], [-0.5, np.sqrt(3) / 2]])
-    basis = variables.random_field("c").at(np.array([5e5 + 10, -2]) + [0 * along, 10 * along, 2 * across]).modes
+    basis = variables.random_field("c").at(np.add([5e5 + 10, -2], [0 * along, 10 * along, 2 * across])).modes
     assert basis @ basis[0] == pytest.approx(np.exp([0, -0.25, -1]), abs=0.012)
 
 
