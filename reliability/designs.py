@@ -77,10 +77,15 @@ def latin_hypercube(rng: np.random.Generator, count: int, dimension: int) -> Flo
 def maximin_design(dimension: int, count: int, rng: np.random.Generator) -> Floats:
     """A Latin hypercube within ±3: of several, the one whose closest two points lie farthest apart."""
     from scipy.spatial.distance import pdist
-    from scipy.stats import qmc
 
-    sampler = qmc.LatinHypercube(dimension, rng=rng)
-    designs = [HALF_WIDTH * (2 * sampler.random(count) - 1) for _ in range(DESIGNS_TRIED if 1 < count < 500 else 1)]
+    (own,) = rng.spawn(1)
+
+    def design() -> Floats:
+        within = own.uniform(size=(count, dimension))
+        slices = np.array([own.permutation(count) + 1 for _ in range(dimension)]).T
+        return np.asarray(HALF_WIDTH * (2 * ((slices - within) / count) - 1))
+
+    designs = [design() for _ in range(DESIGNS_TRIED if 1 < count < 500 else 1)]
     if len(designs) == 1:
         return np.asarray(designs[0])
     return np.asarray(max(designs, key=lambda points: float(pdist(np.vstack([points, np.zeros(dimension)])).min())))

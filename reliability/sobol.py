@@ -34,6 +34,11 @@ def sobol_indices(
     from scipy.stats import qmc
 
     shares = qmc.Sobol(2 * g.dimension, rng=seed).random_base2(math.ceil(math.log2(max(samples, 2))))
+    return indices_at(shares, g, variables, threshold)
+
+
+def indices_at(shares: Floats, g: LimitState, variables: Variables, threshold: Threshold | None) -> SobolIndices:
+    """`shares` are evenly spread points of the unit cube, with two coordinates for each of the limit state's."""
     base, other = np.hsplit(ndtri(np.clip(shares, 1e-12, 1 - 1e-12)), 2)
     groups = _groups(variables)
 

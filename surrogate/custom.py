@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 import torch
-from sklearn.base import clone
-from sklearn.exceptions import ConvergenceWarning
 from torch import Tensor
 
 from ..reliability.designs import HALF_WIDTH
@@ -118,6 +116,9 @@ def fit_custom(
 
 
 def _fitted_regressor(template: Any, solves: Solves, seed: int) -> Any:
+    from sklearn.base import clone
+    from sklearn.exceptions import ConvergenceWarning
+
     regressor = clone(template)
     unseeded = [key for key, value in regressor.get_params().items() if key.endswith("random_state") and value is None]
     regressor.set_params(**dict.fromkeys(unseeded, seed))

@@ -8,12 +8,13 @@ import numpy as np
 
 from ...reliability.analysis import Analysis
 from ...reliability.estimate import Estimate
+from ...reliability.limit_state import LimitState
 from ...reliability.methods.form import FormResult
 from ...reliability.methods.moments import MomentResult
 from ...reliability.methods.sorm import SormResult
 from ...reliability.sampled import SamplingResult
 from ...reliability.sensitivity import NamedPoint, beta_slopes
-from ...reliability.sobol import sobol_indices
+from ...reliability.sobol import SobolIndices, indices_at, sobol_indices
 from ...surrogate.scoring import Score
 from ..execution.models.inputs import Inputs
 from ..study.relevance import numbers_read
@@ -71,8 +72,7 @@ def sensitivity_figures(study: Study, answer: Answer, seed: int) -> dict[str, di
         figures["beta_by_mean"] = {name: each.by_mean for name, each in slopes.items()}
         figures["beta_by_std"] = {name: each.by_std for name, each in slopes.items()}
     if answer.cheap:
-        samples = min(_SOBOL_CALLS // (len(study.variables.names) + 2), 8192)
-        indices = sobol_indices(answer.cheap, study.variables, study.threshold, seed=seed, samples=samples)
+        indices = _sobol(study, answer.cheap, seed, is_network=answer.learned is not None)
         figures |= {"sobol_first": dict(indices.first), "sobol_total": dict(indices.total)}
     return figures
 
@@ -95,6 +95,21 @@ def negative_strength_share(study: Study, answer: Answer) -> float:
         if strength.names <= values.keys():
             negative |= strength.value(values) < 0
     return float(weights @ negative)
+
+
+def _sobol(study: Study, cheap: LimitState, seed: int, *, is_network: bool) -> SobolIndices:
+    samples = min(_SOBOL_CALLS // (len(study.variables.names) + 2), 8192)
+    if not is_network:
+        return sobol_indices(cheap, study.variables, study.threshold, seed=seed, samples=samples)
+    # torch is loaded by now, and SciPy's sequence would take half a second to import.
+    import torch
+
+    from ...surrogate.threads import one_thread
+
+    with one_thread():
+        sequence = torch.quasirandom.SobolEngine(2 * cheap.dimension, scramble=True, seed=seed % 2**63)
+        shares = sequence.draw(1 << max(samples - 1, 1).bit_length(), dtype=torch.float64).numpy()
+        return indices_at(shares, cheap, study.variables, study.threshold)
 
 
 def _figures(estimate: Estimate, analysis: Analysis) -> dict[str, Any]:
