@@ -34,7 +34,7 @@ METHODS = {
     "subset": "subset simulation",
 }
 _SAMPLING = ("mcs", "subset", "is")
-_APPROXIMATE = ("sorm", "form", "pem", "fosm")
+APPROXIMATIONS = ("sorm", "form", "pem", "fosm")
 
 # When sampling follows, FORM and SORM may take these shares of the calls.
 FORM_SHARE, SORM_SHARE = 0.4, 0.15
@@ -157,7 +157,7 @@ def _recommend(results: Mapping[str, Estimate], named: set[str]) -> str:
     sampled = {name: result for name, result in results.items() if isinstance(result, SamplingResult)}
     if sampled:
         return best_estimate({name: sampled[name] for name in sampled if name in named} or sampled)
-    candidates = [name for name in _APPROXIMATE if name in named]
+    candidates = [name for name in APPROXIMATIONS if name in named]
     for name in candidates:
         if results[name].has_answer:
             return name

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import tomlkit
+
 from ...reliability.errors import AnalysisError
 from ...reliability.methods.form import form
 from ...solvers.errors import SolverError
@@ -28,8 +30,11 @@ class _Check(NamedTuple):
 
 
 _STORED = _Check("F on the stored surface, within 1%", lambda ours, theirs: abs(ours / theirs - 1) <= 0.01, 0.95)
+# It has no target, as it measures the error of the other program's slices.
+_FINE = _Check("The same on our own, finer slices", _STORED.holds, 0.0)
 _SEARCH = _Check("F by our search, from 15% below to 1% above", lambda ours, theirs: 0.85 <= ours / theirs <= 1.01, 0.9)
 _FORM = _Check("β by FORM on the stored surface, within 0.15", lambda ours, theirs: abs(ours - theirs) <= 0.15, 0.75)
+_CHECKS = (_STORED, _FINE, _SEARCH, _FORM)
 # These solve one given surface. Any other method searches.
 _ONE_SURFACE = ("Bishop", "Spencer", "UpliftVan")
 
@@ -50,12 +55,12 @@ def agreement(folder: Path) -> tuple[str, int]:
     """The summary and a table of the misses, and how many targets were missed. Every stored result counts."""
     paths = [path for path in sorted(folder.iterdir()) if is_importable(str(path))]
     compared = [each for path in paths for each in _comparisons(path)]
-    by_check = {check: [each for each in compared if each.check is check] for check in (_STORED, _SEARCH, _FORM)}
+    by_check = {check: [each for each in compared if each.check is check] for check in _CHECKS}
     figures = [_figure(check, own) for check, own in by_check.items() if own]
     misses = [
         (each.file, each.analysis, each.check.title.partition(",")[0], f"{each.theirs:.3f}", _shown(each.ours))
         for each in compared
-        if not each.holds
+        if each.check.share and not each.holds
     ]
     listed = f"\n\n{table(['file', 'analysis', 'miss', 'stored', 'ours'], misses)}" if misses else ""
     counted = f"Of {len(paths)} files, {len({each.file for each in compared})} store a result."
@@ -77,13 +82,17 @@ def _checks(analysis: Analysis) -> Iterator[tuple[_Check, float]]:
     """A β that came with a search is by sampling, over many surfaces."""
     searched = analysis.method not in _ONE_SURFACE
     if analysis.stored_value:
-        yield from ((check, analysis.stored_value) for check in (_STORED, *[_SEARCH] * searched))
+        yield from ((check, analysis.stored_value) for check in (_STORED, _FINE, *[_SEARCH] * searched))
     if analysis.stored_beta is not None and not searched:
         yield _FORM, analysis.stored_beta
 
 
 def _ours(path: Path, number: int, check: _Check) -> float:
     text = import_file(str(path), Request(str(number), check is not _SEARCH)).text
+    if check is _FINE:
+        document = tomlkit.parse(text)
+        document.get("model", {})["surface"].pop("slice_sides", None)
+        text = tomlkit.dumps(document)
     study = study_of_text(text, path.name, path.parent)
     if check is _FORM:
         with limit_state(study, store=False, workers=1) as margin:

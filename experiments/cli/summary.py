@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.table import Table
 
-from ...reliability.analysis import METHODS
+from ...reliability.analysis import APPROXIMATIONS, METHODS
 from ..analysis.result import Result
 
 if TYPE_CHECKING:
@@ -32,17 +32,19 @@ def cell(value: object) -> str:
 
 def interval_text(interval: tuple[float, float]) -> str:
     """FORM and its kind do not measure their error, and an interval of no width would claim that they have none."""
-    return cell(interval) if interval[0] < interval[1] else "none"
+    return cell(interval) if interval[0] < interval[1] else "not known"
 
 
 def show_result(result: Result) -> None:
     print(f"{result.title}\n")
-    print(f"Pf = {cell(result.pf)}  (95% interval {interval_text(result.pf_interval)})  β = {cell(result.beta)}\n")
+    # With a mesh they have an interval, but it is of the mesh alone.
+    interval = "not known" if result.method in APPROXIMATIONS else interval_text(result.pf_interval)
+    print(f"Pf = {cell(result.pf)}  (95% interval {interval})  β = {cell(result.beta)}\n")
     names = {name: label[0].upper() + label[1:] for name, label in {**METHODS, "direct": "direct Monte Carlo"}.items()}
     rows = [(names[name], each["pf"], each["beta"], each.get("interval")) for name, each in result.methods.items()]
     show_table(["Method", "Pf", "β", "Sampling interval"], rows)
     parts = [f"{name} {cell(part)}" for name, part in result.interval_parts.items() if part[0] < part[1]]
-    if len(parts) > 1:
+    if len(parts) > (result.method not in APPROXIMATIONS):
         print(f"\nEach error alone: {'; '.join(parts)}")
     print(f"\nAt the means, {result.output} = {result.value_at_means:.4g}")
     show_cost(result)

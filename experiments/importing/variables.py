@@ -24,6 +24,8 @@ TYPICAL = {
 
 # A mean or a spread below this is zero, and makes no lognormal variable.
 NEGLIGIBLE = 1e-30
+# A sand is often given so little cohesion, in kPa or psf, only to keep it from being zero.
+_TOKEN_COHESION = 0.1
 
 
 class _Lognormal(NamedTuple):
@@ -61,8 +63,8 @@ class Variables:
         return name
 
     def assumed(self, name: str, kind: str, value: float) -> str | float:
-        """A number with no statistics, of a kind in `TYPICAL`. Zero stays zero."""
-        if value <= 0:
+        """A number with no statistics, of a kind in `TYPICAL`. Zero stays zero, and a token stays a token."""
+        if value <= (_TOKEN_COHESION if kind == "cohesion" else 0):
             return value
         self._assumed[name] = (value, TYPICAL[kind])
         return name

@@ -58,10 +58,14 @@ class SurfaceTable(Table):
     """For Uplift-Van, the center of the active arc and then that of the passive one."""
     tangent: Number | None = None
     """The level of the bar that joins them."""
+    slice_sides: Annotated[Annotated[tuple[Number, ...], Field(min_length=2, max_length=2000)] | None, CONSTANT] = None
+    """The x of the sides of the slices, whose bases are then chords. It repeats another program's calculation."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
-        if self.model_fields_set not in ({"center", "radius"}, {"points"}, {"centers", "tangent"}):
+        if self.points and self.slice_sides:
+            raise KeyProblem(("slice_sides",), "it is for a surface of arcs, and this one is of points")
+        if self.model_fields_set - {"slice_sides"} not in ({"center", "radius"}, {"points"}, {"centers", "tangent"}):
             raise ValueError("give either center and radius, or points, or centers and tangent")
         return self
 

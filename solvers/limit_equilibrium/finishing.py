@@ -8,6 +8,7 @@ from ..errors import SolverError
 from ..gradient import Gradient
 from ..section.section import Section
 from ..solution import Solution
+from .chords import assess_chords, chords_between
 from .exact import SlicedSoil
 from .gradients import gradient_of
 from .janbu import janbu_correction
@@ -27,11 +28,17 @@ _WORTH_SHOWING, _MOST_MINIMA = 1.5, 10
 SEARCH_ERROR = 1.02
 
 
-def solve_surface(section: Section, family: Family, line: Floats, arc: Arc, gradients: bool) -> Solution[Slide] | None:
+def solve_surface(
+    section: Section, family: Family, line: Floats, arc: Arc, gradients: bool, sides: tuple[float, ...] = ()
+) -> Solution[Slide] | None:
     """The solution on one surface, or None if it is inadmissible or the method has none there."""
     problem, frame = family.with_slice_count(FINAL_SLICES).problem, family.strata.frame
     problem.line[: len(line)] = line
-    factor, force_ratio, count = assess(problem, len(line), arc)
+    factor, force_ratio, count = (
+        assess_chords(problem, chords_between(sides, family.strata, line, arc), len(line), arc)
+        if sides
+        else assess(problem, len(line), arc)
+    )
     if count < 0:
         return None
     slide, gradient = Slide(frame, line, arc, copied(problem.slices[:count]), force_ratio), Gradient()

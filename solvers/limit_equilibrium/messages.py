@@ -77,8 +77,9 @@ def with_search_messages(
             notes.append("The critical surface is at the least depth, so a shallower one has a lower F.")
         elif dist(*slide.points[[0, -1]]) <= problem.least_length * (1 + 10 * _TOUCHING):
             notes.append("The critical surface has the least length, so a shorter one has a lower F.")
-        elif not problem.least_depth and is_skin(problem.size, slide):
-            notes.append(
+        elif not problem.least_depth and (is_skin(problem.size, slide) or _is_shallow(strata.relief, slide)):
+            # If even the skin stands, so does every deeper slide.
+            (notes if factor > section.model_factor or factor < NO_FACTOR else warnings).append(
                 "The critical slide is a thin skin, as in soil with no cohesion. Set least_depth to find a deeper one."
             )
     overturning = list(overturning_walls(section, strata))
@@ -93,6 +94,11 @@ def is_skin(size: float, slide: Slide) -> bool:
     length = slide.arc_length
     is_thin = length < 5 * SHORTEST_SLIDE * size or slide.area < FLATTEST_SAG * length**2
     return is_thin and not _is_loaded(slide)
+
+
+def _is_shallow(relief: float, slide: Slide) -> bool:
+    """A token cohesion, or water that seeps out, rounds a skin and leaves it as thin."""
+    return slide.depth < SMALL_STEP * relief and not _is_loaded(slide)
 
 
 def _is_loaded(slide: Slide) -> bool:

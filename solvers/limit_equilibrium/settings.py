@@ -15,13 +15,14 @@ DIRECTIONS = {None: (1, -1), "right": (1,), "left": (-1,)}
 
 @dataclass(frozen=True)
 class Settings:
-    """Of the `limits`, only the face holds for a given surface."""
+    """Of the `limits`, only the face holds for a given surface. `slice_sides` are x, on a given circle or two arcs."""
 
     method: Method = "bishop"
     surface: Literal["circular", "noncircular"] | Circle | Polyline | TwoArcs = "circular"
     tension_crack: TensionCrack | None = None
     limits: SearchLimits = field(default_factory=SearchLimits)
     janbu_correction: bool = False
+    slice_sides: tuple[float, ...] = ()
 
     def is_checkable(self, section: Section) -> bool:
         """Whether strength reduction poses the same problem. It has no given surface or crack, and few limits."""

@@ -10,7 +10,7 @@ from ..solution import SearchLimits, Solution
 from .finishing import solve_surface
 from .given import KEY, BuriedPart, buried_parts
 from .messages import with_suspicions_as_warnings
-from .problem import HIGHEST_FACTOR
+from .problem import FINAL_SLICES, HIGHEST_FACTOR
 from .restrictions import first_crossed
 from .search import Family
 from .settings import DIRECTIONS, Settings
@@ -49,6 +49,8 @@ def sliding_mass(section: Section, settings: Settings, surface: Circle | Polylin
     """The mass that a surface stands for, or `SectionError` if there is none."""
     masses, faults = [], []
     vertices = 2 + (len(surface.points) if isinstance(surface, Polyline) else 2 * MOST_CHORDS)
+    if settings.slice_sides:
+        vertices += len(settings.slice_sides) + len(section.geometry.ground) + FINAL_SLICES
     for direction in DIRECTIONS[settings.limits.face]:
         strata = stratigraphy_for(section, direction)
         problem = build_problem(section, strata, settings.method, settings.tension_crack, SearchLimits(), vertices)
@@ -84,7 +86,7 @@ def solve_given(
     section: Section, settings: Settings, surface: Circle | Polyline | TwoArcs, gradients: bool
 ) -> Solution[Slide]:
     _, family, part, parts = sliding_mass(section, settings, surface)
-    solution = solve_surface(section, family, part.line, part.arc, gradients)
+    solution = solve_surface(section, family, part.line, part.arc, gradients, settings.slice_sides)
     if solution is None:
         raise SolverError(
             f"the {settings.method} method has no admissible solution on this surface; "

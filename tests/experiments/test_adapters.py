@@ -107,7 +107,13 @@ def branches_on_a_solver(source):
         key = getattr(getattr(node, "slice", None), "value", None)
         return "solver" in (word, key) or (word == "__name__" and isinstance(node, ast.Attribute))
 
-    for node in ast.walk(ast.parse(source)):
+    nodes = list(ast.walk(ast.parse(source)))
+    # An importer writes {"solver": name} in a study, which branches on nothing.
+    entries = (
+        pair for node in nodes if isinstance(node, ast.Dict) for pair in zip(node.keys, node.values, strict=True)
+    )
+    written = {value for key, value in entries if getattr(key, "value", None) == "solver"}
+    for node in nodes:
         match node:
             case ast.Compare(left=left, comparators=others):
                 tested = [] if isinstance(node.ops[0], ast.Is | ast.IsNot) else [left, *others]
@@ -116,7 +122,7 @@ def branches_on_a_solver(source):
             case ast.Call(func=ast.Attribute(attr="get"), args=[one, *_]):
                 tested = [one]
             # The other solvers' names are also keys of a study.
-            case ast.Constant(value="srm" | "lem"):
+            case ast.Constant(value="srm" | "lem") if node not in written:
                 yield node.lineno
                 continue
             case _:

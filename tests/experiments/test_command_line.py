@@ -63,7 +63,7 @@ def test_an_infinite_beta_is_null(geobeta):
 def test_the_table_leads_with_pf_even_on_a_console_without_greek(geobeta):
     arguments = ("run", CASES / "formulas/r-minus-s.toml", "--no-surrogate", "--method", "form", "--no-track")
     lines = geobeta(*arguments, "--no-report", env={"PYTHONIOENCODING": "ascii"}).stdout.splitlines()
-    assert lines[2].startswith("Pf = 0.0786  (95% interval none)")
+    assert lines[2].startswith("Pf = 0.0786  (95% interval not known)")
 
 
 def test_help_spells_each_flag_as_it_is_typed(geobeta):

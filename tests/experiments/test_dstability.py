@@ -285,3 +285,22 @@ def test_a_search_between_two_planes_stays_between_them(drafted):
     x, y = np.transpose(solve(drafted(solved=solved, stored=False)).slide.points)
     assert 33 <= x[0] <= 36 and 52 <= x[-1] <= 56
     assert all(y < np.interp(x, *np.transpose(upper)) + 0.021) and all(y > np.interp(x, *np.transpose(lower)) - 0.021)
+
+
+def test_a_stored_surface_is_solved_on_the_files_own_slices(drafted):
+    fine = solve(drafted())
+    sides = np.linspace(fine.slide.entry[0], fine.slide.exit[0], 7).round(3).tolist()
+    result = {**CIRCLE, "FactorOfSafety": 1.0, "Points": points([(x, 0) for x in sides])}
+    solved = calculation("Circle", "Bishop", CIRCLE, result)
+    document = drafted(solved=solved)
+    assert document["model"]["surface"]["slice_sides"] == sides
+    coarse = solve(document)
+    assert coarse.diagnostics["slices"] < fine.diagnostics["slices"] / 4 and coarse.value != fine.value
+    assert "surface" not in drafted(solved=solved, stored=False)["model"]
+
+
+def test_a_token_cohesion_gets_no_cov_and_no_warning_about_its_units(drafted):
+    soils = [soil("dike", (17, 18), c=0.01, phi=30), *PLAIN[1:]]
+    study = load_study(drafted([stage("Dry", LAYERS)], soils))
+    assert "c_dike" not in study.means and "phi_dike" in study.means
+    assert not any("units" in each for each in study.warnings)

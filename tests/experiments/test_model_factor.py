@@ -9,6 +9,7 @@ from geobeta.experiments.analysis.single import solve_section
 from geobeta.experiments.execution.models.binding import physics_task
 from geobeta.experiments.execution.models.inputs import Inputs
 from geobeta.solvers.pictures.figure import section_figure
+from geobeta.solvers.strength_reduction.solver import StrengthReduction
 
 QUICK = {"surrogate": False, "methods": "form", "track": False, "report": False, "store": False, "workers": 1}
 FACTOR = 1.25
@@ -76,3 +77,9 @@ def test_as_a_variable_it_has_an_exact_gradient_and_costs_no_solve(clay, solver)
     assert (outcome.calls, task.solves_for_gradient, task.solver_varies) == (1, 1, False)
     assert outcome.gradient[0] == pytest.approx(outcome.value / 30, rel=1e-3)
     assert math.isclose(outcome.gradient[1], -outcome.value / FACTOR)
+
+
+def test_a_random_least_depth_drops_the_trial_surfaces_that_were_frozen_for_another_depth(clay):
+    study = load_study(clay(solver="srm", least_depth="cu / 30"))
+    solver = study.adapter.with_values(StrengthReduction(trials=((np.zeros((2, 2)),),)), study.tables.model, {"cu": 45})
+    assert (solver.trials, solver.limits.least_depth) == ((), 1.5)

@@ -139,7 +139,7 @@ EVERYTHING = {
 TWO_ARCS = {
     "materials": {"sand": {**SOIL, **MODEL}},
     "regions": REGIONS[1:2],
-    "model": {"solver": "lem", "surface": {"centers": [[20, 15], [30, 9]], "tangent": 3}},
+    "model": {"solver": "lem", "surface": {"centers": [[20, 15], [30, 9]], "tangent": 3, "slice_sides": [9, 20]}},
 }
 NEVER = ("title", "materials.unused.*", "stages.0.name", "model.timeout", "model.depth", "ground.file", "*.column")
 NEVER += ("time.unit", "time.start")
@@ -221,7 +221,7 @@ def test_the_stores_key_changes_with_each_key_that_the_solver_reads_and_with_no_
 def test_the_stores_key_changes_with_an_uplift_van_surface():
     inputs = Inputs(load_study("two-layer-normal").variables)
     documents = [TWO_ARCS, *(changed for place, changed in changes(TWO_ARCS) if place.startswith("model."))]
-    assert len({model_fingerprint(validate(each), inputs) for each in documents}) == 6
+    assert len({model_fingerprint(validate(each), inputs) for each in documents}) == 8
 
 
 def test_the_flow_is_solved_again_only_for_its_own_keys():

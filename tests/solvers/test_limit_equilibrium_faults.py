@@ -234,3 +234,17 @@ def test_coarse_slices_that_cross_minor_breaks_find_the_same_circle(monkeypatch)
     moved = section_of(([*SLOPE[:2], *(ground + np.array([0, 1e-6])).tolist()], soil()))
     assert stratigraphy_for(moved, 1).is_minor.sum() > 100
     assert factor(BISHOP, moved) == pytest.approx(every_break, rel=1e-3)
+
+
+@pytest.mark.parametrize("cohesion", [0.0, 0.01])
+def test_a_skin_is_warned_of_if_it_fails_and_noted_if_it_stands(cohesion):
+    loose, dense = (BISHOP.solve(section_of((SLOPE, soil(cohesion, each))), gradients=False) for each in (30, 38))
+    assert loose.value < 1 < dense.value
+    assert "thin skin" in loose.warnings[0] and "thin skin" in dense.notes[0] and not dense.warnings
+    assert not BISHOP.solve(section_of((SLOPE, soil(1, 20))), gradients=False).warnings
+
+
+def test_a_small_slide_where_water_seeps_out_is_a_skin():
+    water = WaterTable(((0, 0.8), (25.8, 0.8), (27, 0), (45, 0)))
+    found = BISHOP.solve(section_of((SLOPE, soil(0.01, 38)), water=water), gradients=False)
+    assert found.value < 1 and "thin skin" in " ".join(found.warnings)

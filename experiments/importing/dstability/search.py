@@ -10,7 +10,7 @@ from ....solvers.section.geometry import Geometry
 from .contents import Case
 from .drafting import Drafting
 from .search_records import BruteForce, Limits, Spencer, Swarm
-from .surfaces import face_of, lowest_level, stored_surface, typical_surface
+from .surfaces import face_of, lowest_level, stored_sides, stored_surface, typical_surface
 
 _METHODS = {
     "Bishop": "bishop",
@@ -38,6 +38,11 @@ def model_of(case: Case, solves_stored: bool, geometry: Geometry, drafting: Draf
     if solves_stored:
         if surface is None:
             raise drafting.refusal(place, "it has no stored slip surface; import it with --surface search")
+        if "points" not in surface and (sides := stored_sides(case.result)):
+            surface["slice_sides"] = sides
+            drafting.comments["model", "surface", "slice_sides"] = (
+                "D-Stability's own slices, to repeat its calculation. Delete them for finer ones, which are more exact."
+            )
         # The order of the centres gives the face already, and saying so spares each solve a try at the other.
         return {**model, "surface": surface, "face": face_of(surface, geometry) if "centers" in surface else None}
     face = face_of(surface or typical_surface(settings), geometry)

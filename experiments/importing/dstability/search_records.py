@@ -112,3 +112,4 @@ class Result(Record):
     right_center: UnsetPoint = _NOWHERE
     tangent_line: Unset = nan
     slip_plane: Points = ()
+    points: Points = ()

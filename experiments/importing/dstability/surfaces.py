@@ -9,9 +9,11 @@ from ....solvers.arrays import Point
 from ....solvers.section.geometry import Geometry
 from .contents import Case
 from .layers import DECIMALS
-from .search_records import Circle, Settings
+from .search_records import Circle, Result, Settings
 
 _ON_A_BOUNDARY = 5e-4
+# As for a study. More would be as fine as our own.
+_MOST_SIDES = 2000
 
 
 def stored_surface(case: Case, method: str, geometry: Geometry) -> dict[str, Any] | None:
@@ -36,6 +38,12 @@ def stored_surface(case: Case, method: str, geometry: Geometry) -> dict[str, Any
     centers = sorted(map(_rounded, (first, second)))
     way = 1 if face_of({"centers": centers, "tangent": tangent}, geometry) != "left" else -1
     return {"centers": centers[::way], "tangent": round(tangent, DECIMALS)}
+
+
+def stored_sides(result: Result) -> list[float]:
+    """The x of the sides of the result's slices. They are up to 1 m apart, which can change F by 2%."""
+    sides = sorted({round(each.x, DECIMALS) for each in result.points})
+    return sides if 1 < len(sides) <= _MOST_SIDES else []
 
 
 def _circle(circle: Circle) -> dict[str, Any] | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....reliability.analysis import METHODS
+from ....reliability.analysis import APPROXIMATIONS, METHODS
 from ...analysis.plotted import margin_samples
 from ...analysis.result import Evidence, Result, evidence_of
 from ...study.outputs import output_scale
@@ -14,7 +14,6 @@ from .inputs import failure_event
 from .page import Block, Picture, Section, Table, Text
 from .wording import capital, fixed, number, one_in, percent, probability, span
 
-_APPROXIMATIONS = ("fosm", "pem", "form", "sorm")
 _PARTS = {
     "sampling": "A finite number of random samples",
     "surrogate": "The network that stands in for the model",
@@ -29,7 +28,7 @@ def answer_sentence(result: Result) -> str:
 
 def headline(result: Result) -> list[tuple[str, str]]:
     pf, (low, high) = result.pf, result.pf_interval
-    stated, sampled = probability(pf), result.method not in _APPROXIMATIONS
+    stated, sampled = probability(pf), result.method not in APPROXIMATIONS
     if pf in (0, 1) and sampled and 0 < high - low < 1:
         stated = f"< {probability(high)}" if pf == 0 else f"> {probability(low)}"
     elif pf == 0:
@@ -49,7 +48,7 @@ def certainty_section(result: Result) -> Section:
     pictures = list(_histogram(evidence))
     parts = {name: part for name, part in result.interval_parts.items() if part[0] < part[1]}
     scope = "It takes the inputs and the model as given, and does not cover mistakes in them."
-    if result.method in _APPROXIMATIONS:
+    if result.method in APPROXIMATIONS:
         text = f"{METHODS[result.method]} assumes a simple shape, and cannot measure the error that this makes."
         rows = [(capital(name), _PARTS[name], span(part)) for name, part in parts.items()]
         table = Table(("Error", "Its source", "Pf from this alone"), rows, "The errors that were measured, at 95%.")
@@ -74,7 +73,7 @@ def learns_actively(study: Study) -> bool:
 
 def _verdict(result: Result) -> str:
     pf, (low, high) = result.pf, result.pf_interval
-    if result.method in _APPROXIMATIONS:
+    if result.method in APPROXIMATIONS:
         method = METHODS[result.method]
         if pf in (0, 1):
             return (

@@ -46,6 +46,11 @@ def span(interval: Sequence[float]) -> str:
     return f"{probability(interval[0])} to {probability(interval[1])}"
 
 
+def error_span(interval: Sequence[float]) -> str:
+    """An approximation's interval has no width, which does not mean that it has no error."""
+    return span(interval) if interval[0] < interval[1] else "not known"
+
+
 def one_in(pf: float) -> str:
     odds = float(f"{1 / pf:.2g}")
     return f"1 in {f'{odds:,.7g}' if odds < 1e7 else number(odds, 2)}"

@@ -14,7 +14,7 @@ from ..report.answer import answer_sentence, headline
 from ..report.inputs import failure_event, input_sections
 from ..report.page import Block, Page, Picture, Section, Table, Text
 from ..report.run import result_sections
-from ..report.wording import capital, fixed, number, percent, probability, span
+from ..report.wording import capital, error_span, fixed, number, percent, probability, span
 from .charts import finish_pf_chart
 from .site import budget_section, crest_section, updating_section
 
@@ -77,7 +77,7 @@ def _scenarios(found: Assessment) -> Section:
         "Scenario": list(found.scenarios),
         at_means: [number(run.value_at_means, 4) for run in runs],
         "Pf": [probability(run.pf) for run in runs],
-        "95% interval": [span(run.pf_interval) for run in runs],
+        "95% interval": [error_span(run.pf_interval) for run in runs],
         "β": [fixed(run.beta) for run in runs],
         "Likeliest mode": [max(run.modes, key=lambda name: run.modes[name].pf, default=None) for run in runs],
         "Pf before the measurements": [run.updating and probability(run.updating["pf_before"]) for run in runs],
@@ -133,7 +133,7 @@ def _modes(found: Assessment) -> Section:
 
 
 def _figures(found: Assessment) -> tuple[str, str, str]:
-    return probability(found.pf), span(found.pf_interval), fixed(found.beta)
+    return probability(found.pf), error_span(found.pf_interval), fixed(found.beta)
 
 
 def _target(found: Assessment) -> Section:

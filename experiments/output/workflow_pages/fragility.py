@@ -14,7 +14,7 @@ from ...study.study import Study
 from ..pictures.style import AMBER, BLUE, GREEN, GREY, INK, RED, WIDE, chart, plain
 from ..report.inputs import failure_event, input_sections
 from ..report.page import Block, Page, Picture, Section, Table
-from ..report.wording import capital, fixed, given, number, probability, span
+from ..report.wording import capital, error_span, fixed, given, number, probability
 from .charts import draw_curve, finish_chart, finish_pf_chart, positive
 
 # For each method: its name, its colour and its marker.
@@ -34,7 +34,7 @@ def fragility_page(found: Fragility, study: Study) -> Page:
     headline = [("Levels", str(len(found.levels))), ("Highest Pf", probability(max(found.pf)))]
     if annual := found.annual:
         answer += f" In a year it is {probability(annual['pf'])}."
-        headline += [("Annual Pf", probability(annual["pf"])), ("95% interval", span(annual["pf_interval"]))]
+        headline += [("Annual Pf", probability(annual["pf"])), ("95% interval", error_span(annual["pf_interval"]))]
     events = [(name, mode.solver, failure_event(mode)) for name, mode in study.modes.items()]
     modes = Section("The failure modes", [Table(("Mode", "Solver", "Fails when"), events)] * bool(events))
     sections = [*_curves(found, found, study, ""), modes, *input_sections(study)]
@@ -71,7 +71,7 @@ def _table(found: Fragility, curve: Curve, whole: str) -> Table:
         (
             given(level),
             *(probability(part.pf[index]) for part in (*parts.values(), curve)),
-            span(curve.pf_interval[index]),
+            error_span(curve.pf_interval[index]),
             fixed(curve.beta[index]),
         )
         for index, level in enumerate(found.levels)
@@ -84,7 +84,7 @@ def _table(found: Fragility, curve: Curve, whole: str) -> Table:
 def _annual(curve: Curve, whole: str) -> Iterator[Table]:
     parts = {**curve.scenarios, **curve.modes, whole: curve}
     rows = [
-        (name, probability(annual["pf"]), span(annual["pf_interval"]), fixed(annual["beta"]))
+        (name, probability(annual["pf"]), error_span(annual["pf_interval"]), fixed(annual["beta"]))
         for name, part in parts.items()
         if (annual := part.annual)
     ]

@@ -9,7 +9,7 @@ from ...study.study import Study
 from ..pictures.style import GREY, INK, chart, plain
 from ..report.inputs import input_sections
 from ..report.page import Page, Picture, Section, Table, Text
-from ..report.wording import fixed, given, number, probability, span
+from ..report.wording import error_span, fixed, given, number, probability, span
 from .assessment import assessment_sections
 from .charts import draw_curve, finish_chart, finish_pf_chart
 
@@ -22,7 +22,7 @@ def sweep_page(found: Sweep, study: Study) -> Page:
         axes.axhline(found.pf, color=GREY, linestyle="--", label="as the study stands")
     caption = "One variable at a time, with its mean unchanged and the others as they stand. The bands are at 95%."
     rows = [
-        (name, given(cov), probability(pf), span(interval), fixed(beta), calls)
+        (name, given(cov), probability(pf), error_span(interval), fixed(beta), calls)
         for name, each in found.sweeps.items()
         for cov, pf, interval, beta, calls in zip(
             *(each[key] for key in ("cov", "pf", "pf_interval", "beta", "solver_calls")), strict=True

@@ -10,7 +10,7 @@ from ...study.study import Study
 from ...study.typical import TYPICAL_COVS
 from ..pictures.style import GREY, chart, legend_below, plain
 from ..report.page import Block, Picture, Section, Table, Text
-from ..report.wording import fixed, number, percent, probability, span
+from ..report.wording import error_span, fixed, number, percent, probability
 from .charts import finish_pf_chart
 
 _PARTS = {"spatial": "Spatial", "testing": "Few tests", "model": "Model errors", "field_factor": "Field factor"}
@@ -48,8 +48,12 @@ def _shares(budgets: Mapping[str, Figures]) -> Figure:
 def updating_section(found: Assessment) -> Section:
     if not (updating := found.updating):
         return Section("", [])
-    before = probability(updating["pf_before"]), span(updating["pf_interval_before"]), fixed(updating["beta_before"])
-    after = probability(found.pf), span(found.pf_interval), fixed(found.beta)
+    before = (
+        probability(updating["pf_before"]),
+        error_span(updating["pf_interval_before"]),
+        fixed(updating["beta_before"]),
+    )
+    after = probability(found.pf), error_span(found.pf_interval), fixed(found.beta)
     change = Table(("", "Pf", "95% interval", "β"), [("Before", *before), ("After", *after)], marked=1)
     keys = ("mean_before", "std_before", "mean", "std")
     rows = [
@@ -67,14 +71,14 @@ def crest_section(found: Assessment, mode: str) -> Section:
     along = crest["length_effect"]
     length_effect = (
         f"A slide anywhere along the crest, which is {number(crest['length'])} long, has a probability of "
-        f"{probability(along['pf'])} ({span(along['pf_interval'])}). That is {number(along['ratio'])} times the "
+        f"{probability(along['pf'])} ({error_span(along['pf_interval'])}). That is {number(along['ratio'])} times the "
         f"section's {probability(found.pf)}. {percent(crest['spatial_share'])} of the variance of F varies along the "
         "crest, and the rest is shared by the whole length. This length effect gives no credit for a slide's ends."
     )
     end_effects = (
         f"With the ends credited, and F averaged over the slide's width, the probability is {probability(crest['pf'])} "
-        f"({span(crest['pf_interval'])}). The two ends then resist as much as a width d₀ = {number(crest['d0'])} of "
-        "slip surface, and F is taken as normal."
+        f"({error_span(crest['pf_interval'])}). The two ends then resist as much as a width d₀ = "
+        f"{number(crest['d0'])} of slip surface, and F is taken as normal."
     )
     rows = [
         (name, each["width"], fixed(each["factor_3d"], 3), probability(each["pf_one_slide"]), probability(each["pf"]))

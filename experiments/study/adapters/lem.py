@@ -34,7 +34,9 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
         from ....solvers.limit_equilibrium.surfaces import Circle, Polyline, TensionCrack, TwoArcs
 
         surface: Any = model.surface or "circular"
+        sides: tuple[float, ...] = ()
         if isinstance(surface, SurfaceTable):
+            sides = tuple(number(x, values) for x in surface.slice_sides or ())
             if surface.center:
                 surface = Circle(point(surface.center, values), number(surface.radius, values))
             elif surface.centers:
@@ -51,6 +53,7 @@ class LimitEquilibriumAdapter(SurfaceAdapter):
             tension_crack=TensionCrack(number(crack.depth, values), number(crack.water, values)) if crack else None,
             limits=self.limits(model, values),
             janbu_correction=model.janbu_correction,
+            slice_sides=sides,
         )
 
     def single_solver(self, model: ModelTable, values: Values) -> Solver[Any]:

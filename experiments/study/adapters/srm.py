@@ -26,6 +26,7 @@ class StrengthReductionAdapter(SlopeAdapter):
         return StrengthReduction(limits=self.limits(model, values))
 
     def with_values(self, frozen: Solver[Any], model: ModelTable, values: Values) -> Solver[Any]:
+        # Only least_depth can vary, and the frozen trial surfaces would hold each sample at their own depth.
         return replace(self.slope_solver(model, values), mesh=getattr(frozen, "mesh", None))
 
     def advice(self, model: ModelTable, excess: float) -> str:
