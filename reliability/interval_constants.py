@@ -122,6 +122,9 @@ ROUGH_FIELDS, LEAST_FIELD_HALF_WIDTH = 8, 0.6
 BOUNDS_REFINEMENT = 3.5
 # Bounds that are farther apart than this share of F are set by a singular point, and say little of the slide.
 WIDEST_BOUNDS = 0.1
+# The quick bracket, a lower bound and one fine solve, has meshes with this many times the elements of the frozen one.
+# It is trusted only if it is narrower than this share of F.
+BRACKET_REFINEMENT, WIDEST_BRACKET = 2.0, 0.02
 # An earlier run's bias is taken to hold within this distance of where it was measured, in standard normal space.
 SAME_DESIGN_POINT = 1.0
 # A curve's bias is measured at this many levels. Between them it may stray by this share of its greatest change.

@@ -12,8 +12,10 @@ from ...solvers.solution import SearchLimits, Solution
 from ..common.errors import InputError
 from ..common.messages import Messages, merged
 from ..execution.models.binding import Bound
+from ..execution.models.errands import Errand
 from ..execution.models.fingerprints import digest
 from ..execution.models.physics import PhysicsTask
+from ..execution.models.probes import Probe
 from ..study.evaluating import Values
 from ..study.model_schema import ModelTable, SurfaceTable
 from ..study.solvers import slope_adapter
@@ -86,7 +88,7 @@ def _without_cross_check(solution: Solution[Any]) -> Messages:
 
 def bracket_at(bound: Bound, task: PhysicsTask, point: Floats, find: Finder, *how: object) -> Bracket | None:
     """`how` says all that `find` depends on. Each cone program counts as a solve. None if they did not converge."""
-    store, ledger, key = bound.session.store, bound.ledger, f"bounds/{digest(task.fingerprint, point, how)}"
+    store, ledger, key = bound.session.store, bound.ledger, _key(task, point, how)
     if store and (record := store.recall(key)):
         bracket = Bracket(**record[1])
         ledger.reused += bracket.solves
@@ -102,6 +104,32 @@ def bracket_at(bound: Bound, task: PhysicsTask, point: Floats, find: Finder, *ho
             store.keep(key, {}, asdict(bracket))
     ledger.points += bracket.solves
     return bracket
+
+
+def has_bracket(bound: Bound, task: PhysicsTask, point: Floats, *how: object) -> bool:
+    """Whether `bracket_at` would find it in the store."""
+    return bool(bound.session.store and bound.session.store.recall(_key(task, point, how)))
+
+
+def lower_bound_errand(bound: Bound, task: PhysicsTask, near: Probe, elements: int) -> Errand:
+    """It gives a lower bound on F at the probe's point, which is zero if none was proved."""
+    store, ledger, key = (
+        bound.session.store,
+        bound.ledger,
+        f"lower-bound/{digest(task.fingerprint, near.key, elements)}",
+    )
+    record = store.recall(key) if store else None
+
+    def finish(found: float | None) -> float:
+        low = float(record[1]["low"] if record else found or 0.0)
+        if store and not record:
+            store.keep(key, {}, {"low": low})
+        ledger.points += 1
+        ledger.reused += record is not None
+        ledger.calls += record is None
+        return low
+
+    return Errand(None if record else partial(_lower_bound, task, near, elements), finish)
 
 
 def outside(value: float, low: float, high: float) -> float:
@@ -120,12 +148,28 @@ def excuse(model: ModelTable, limited: bool, excess: float) -> str | None:
     return "The search limits may rule out the bound's slide." if limited else None
 
 
+def _key(task: PhysicsTask, point: Floats, how: tuple[object, ...]) -> str:
+    return f"bounds/{digest(task.fingerprint, point, how)}"
+
+
 def _bracket(task: PhysicsTask, find: Finder, point: Floats) -> Bracket | None:
     try:
         found = _found(find, task.wetted(task.section(point)), task.tables.model, task.inputs.values(point))
     except (SectionError, SolverError):
         return None
     return Bracket(found.low, found.high, found.limited, found.solves)
+
+
+def _lower_bound(task: PhysicsTask, near: Probe, elements: int) -> float:
+    from ...solvers.bounds.bracket import lower_bound_near
+
+    assert near.collapse is not None
+    model, section = task.tables.model, task.wetted(task.section(near.point))
+    limits, factor = slope_adapter(model).limits(model, task.inputs.values(near.point)), section.model_factor
+    try:
+        return lower_bound_near(section, limits, near.collapse, near.outcome.value * factor, elements) / factor
+    except (SectionError, SolverError):
+        return 0.0
 
 
 def _found(find: Finder, section: Section, model: ModelTable, values: Values) -> "Bounds":

@@ -1,20 +1,30 @@
 """Check the design point of a limit-equilibrium run by limit analysis."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ...reliability.methods.form import FormResult
 from ...reliability.normal import beta_of, pf_of
+from ...solvers.errors import SolverError
+from ...solvers.section.section import Section
+from ...solvers.solution import SearchLimits, SlideGeometry
 from ..common.messages import Messages
 from ..common.options import Options
 from ..execution.models.binding import Bound
+from ..execution.models.probes import solved_with_mechanism
 from ..study.solvers import SlopeAdapter, slope_adapter
 from .answer import Answer
-from .bounding import Bracket, bracket_at, excuse, outside
+from .bounding import Bracket, bracket_at, excuse, has_bracket, outside
 from .budget import spare_solves
 
-# Three meshes, which take about a second, usually bring the bounds within 2% of each other.
-_GAP, _ELEMENTS, _MOST_SOLVES = 0.02, 1600, 6
+if TYPE_CHECKING:
+    from ...solvers.bounds.bracket import Bounds
+
+# One mesh along the slip surface usually shows that F is near enough. If not, three more bring the bounds within 2%.
+_FIRST_ELEMENTS, _GAP, _ELEMENTS, _MOST_SOLVES = 600, 0.02, 1600, 8
 # A warning is given where F differs by more than this share from the middle of the bounds. Where they are wide, no
 # more than the second share is allowed for the distance from the nearer one to the truth.
 _DIFFERENCE, _MOST_HALF_GAP = 0.05, 0.02
@@ -29,7 +39,6 @@ def checked_by_limit_analysis(bound: Bound, answer: Answer, options: Options) ->
         return Messages()
     if not (isinstance(first_order, FormResult) and first_order.design_points and 0 < answer.pf < 1):
         return Messages()
-    from ...solvers.bounds.bracket import find_bounds
     from ...solvers.bounds.scope import why_unbounded
 
     design = first_order.design_points[0]
@@ -40,11 +49,32 @@ def checked_by_limit_analysis(bound: Bound, answer: Answer, options: Options) ->
     if spare_solves(bound, options) < 1 + _MOST_SOLVES * (2 if bound.study.tables.seismic else 1):
         return Messages(notes=(f"{_UNCHECKED} --max-calls left too few solves.",))
     bound.session.progress.stage("Checking by limit analysis")
-    value = float(bound.model.outputs(point, False)[0][0])
-    find = partial(find_bounds, gap=_GAP, elements=_ELEMENTS)
-    if not value > 0 or (bracket := bracket_at(bound, task, point[0], find, _GAP, _ELEMENTS)) is None:
+    how, slide = (_FIRST_ELEMENTS, _GAP, _ELEMENTS), None
+    if has_bracket(bound, task, point[0], *how):
+        value = float(bound.model.outputs(point, False)[0][0])
+    else:
+        solved = solved_with_mechanism(task, point[0], bound.session, bound.ledger)
+        value, slide = solved.value, getattr(solved.mechanism and solved.mechanism.shape, "geometry", None)
+    find = partial(_decisive_bounds, slide=slide, value=value)
+    if not value > 0 or (bracket := bracket_at(bound, task, point[0], find, *how)) is None:
         return Messages(notes=(f"{_UNCHECKED} a solve there failed.",))
     return _verdict(bound, bracket, value, answer.pf, abs(design.slope))
+
+
+def _decisive_bounds(section: Section, limits: SearchLimits, slide: SlideGeometry | None, value: float) -> "Bounds":
+    """Closer bounds are sought unless the first pair proves that F differs from `value` by too little to warn of."""
+    from ...solvers.bounds.bracket import bounds_around, find_bounds
+
+    spent, factor = 0, value * section.model_factor
+    if slide and slide.depth > 0:
+        spent = 2
+        with suppress(SolverError):
+            first = bounds_around(section, limits, slide, _FIRST_ELEMENTS)
+            if (1 - _DIFFERENCE) * first.high <= factor <= (1 + _DIFFERENCE) * first.low:
+                return first
+            spent = first.solves
+    closer = find_bounds(section, limits, gap=_GAP, elements=_ELEMENTS)
+    return replace(closer, solves=spent + closer.solves)
 
 
 def _verdict(bound: Bound, bracket: Bracket, value: float, pf: float, slope: float) -> Messages:

@@ -64,7 +64,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     answer = with_truncation(answer, study.variables)
     if checked:
         answer = replace(answer, **merged(answer, checked_by_limit_analysis(bound, answer, options)).keywords)
-    value, means = at_means(bound, drawn)
+    value, means = at_means(bound, drawn, answer.bias)
     design = at_design_point(bound, answer) if drawn else None
     shift = answer.bias.shift if answer.bias else 0.0
     direct = direct_monte_carlo(bound, options, shift)

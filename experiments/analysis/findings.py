@@ -59,8 +59,7 @@ def surrogate_figures(learned: "Learned", scores: Mapping[str, Score]) -> dict[s
 
 
 def mesh_figures(bias: MeshBias) -> dict[str, float]:
-    bounds = {"lower_bound": bias.bounds[0], "upper_bound": bias.bounds[1]} if bias.bounds else {}
-    return {"shift": bias.shift, "doubt": bias.half_width, **bounds}
+    return {"shift": bias.shift, "doubt": bias.half_width, **bias.strict_bounds}
 
 
 def sensitivity_figures(study: Study, answer: Answer, seed: int) -> dict[str, dict[str, float]]:

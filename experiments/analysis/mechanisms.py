@@ -1,6 +1,7 @@
 """The solves at the means and at the design point, which the report draws."""
 
 import math
+from dataclasses import replace
 
 from ...reliability.methods.form import FormResult
 from ...solvers.arrays import Floats
@@ -9,23 +10,32 @@ from ..execution.models.binding import Bound
 from ..execution.models.freezing import FROZEN_ELEMENTS, with_mesh_for
 from ..execution.models.ledger import listed
 from ..execution.models.physics import PhysicsTask
-from ..execution.models.probes import Probe, probe
+from ..execution.models.probes import Probe, probe, solved_with_mechanism
 from ..execution.solving.task import Outcome
 from .answer import Answer
+from .mesh_bias import MeshBias
+from .mesh_bracket import coarseness
 from .single import Shown
 
+# The mesh's correction also serves the means if it is smaller than this, and if their slide's elements are no more than
+# this many times as large as the design point's.
+_SMALL_SHIFT, _COARSER = 0.02, 1.25
 
-def at_means(bound: Bound, drawn: bool) -> tuple[float, Shown | None]:
+
+def at_means(bound: Bound, drawn: bool, bias: MeshBias | None) -> tuple[float, Shown | None]:
     point, task, basis = bound.model.inputs.at_means, bound.physics, bound.basis
-    if task and basis and basis.probes:
-        # The frozen mesh serves the limit state, where the mechanism may be another.
-        distances = [float(abs(each.point - point).sum()) for each in basis.probes]
-        nearest = basis.probes[distances.index(min(distances))]
-        task = with_mesh_for(task, [nearest], [1.0], 2 * FROZEN_ELEMENTS)
-    has_fields = bool(bound.study.variables.field_names)
-    if not task or not (drawn or has_fields or task.fits_mesh):
+    if task and bound.study.variables.field_names:
+        if basis and basis.probes:
+            task = with_mesh_for(task, basis.probes, [1.0] * len(basis.probes), 2 * FROZEN_ELEMENTS)
+        shown = _with_even_fields(bound, task)
+    elif task and task.fits_mesh:
+        shown = _on_mesh_at_means(bound, task, bias)
+    elif task and drawn:
+        shown = _solved(bound, task, point)
+    elif task and (known := bound.ledger.remembered(task.fingerprint, point)):
+        return known.value, None
+    else:
         return float(bound.model.outputs(point[None], False)[0][0]), None
-    shown = _with_even_fields(bound, task) if has_fields else _solved(bound, task, point)
     return (shown.value if shown else math.nan), shown
 
 
@@ -51,14 +61,24 @@ def _with_even_fields(bound: Bound, task: PhysicsTask) -> Shown | None:
     return Shown(task.wetted(bound.study.section()), solution.mechanism, solution.value, solution.members)
 
 
+def _on_mesh_at_means(bound: Bound, task: PhysicsTask, bias: MeshBias | None) -> Shown | None:
+    """The frozen mesh serves the limit state. If it serves the means less well, they get a mesh of their own."""
+    point = bound.model.inputs.at_means
+    (frozen,) = probe(task, point[None], False, bound.session, bound.ledger)
+    if (shown := _shown(task, frozen)) is None:
+        return None
+    if bias and abs(bias.shift) < _SMALL_SHIFT and coarseness(frozen) < _COARSER * bias.coarseness:
+        return replace(shown, value=shown.value * math.exp(bias.shift))
+    return _solved(bound, with_mesh_for(task, [frozen], [1.0], 2 * FROZEN_ELEMENTS), point)
+
+
 def _solved(bound: Bound, task: PhysicsTask, point: Floats) -> Shown | None:
     if task.fits_mesh:
         return _shown(task, probe(task, point[None], False, bound.session, bound.ledger)[0])
-    outcome, solution = task.traced(point, False)
-    bound.ledger.record([outcome])
-    if solution is None:
+    outcome = solved_with_mechanism(task, point, bound.session, bound.ledger)
+    if outcome.mechanism is None:
         return None
-    return Shown(task.wetted(task.section(point)), solution.mechanism, outcome.value, solution.members)
+    return Shown(task.wetted(task.section(point)), outcome.mechanism.shape, outcome.value, outcome.mechanism.members)
 
 
 def _shown(task: PhysicsTask, solved: Probe) -> Shown | None:

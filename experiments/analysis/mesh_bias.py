@@ -35,8 +35,8 @@ from ..study.relevance import has_flow
 class MeshBias:
     """`shift` is added to the margin, and is itself uncertain by `half_width` at 95%.
 
-    `margins` are those at the standard `point`, on the frozen mesh and the two finer ones. `finest` is the last solve.
-    `variation` is the part of that which is due to the rest of the limit state. With `bounds` on F at the point,
+    `margins` are those at the standard `point`, on the frozen mesh and one or two finer ones. `finest` is the last
+    solve. `variation` is the part of that which is due to the rest of the limit state. With `bounds` on F at the point,
     `errors` says how far the true margin may lie below and above the shifted one. `unbounded` says why there are none.
     """
 
@@ -49,11 +49,19 @@ class MeshBias:
     bounds: tuple[float, float] | None = None
     errors: tuple[float, float] | None = None
     unbounded: str = ""
+    # The size of the frozen mesh's elements along the point's slide, where that was measured.
+    coarseness: float = 0.0
 
     @property
     def extrapolated(self) -> float:
         """The margin at the point, for very small elements."""
         return self.margins[2] + REMAINING_ERROR * (self.margins[2] - self.margins[1])
+
+    @property
+    def strict_bounds(self) -> dict[str, float]:
+        """With one finer mesh, its own F stands for the upper bound."""
+        names = ("lower_bound", "upper_bound")[: len(self.margins) - 1]
+        return dict(zip(names, self.bounds or (), strict=False))
 
     @property
     def below_and_above(self) -> tuple[float, float]:

@@ -26,6 +26,7 @@ from .budget import points_left, spare_solves
 from .intervals import around, joined, rescaled
 from .mesh_bias import MeshBias, is_meshed, measure_bias, solves_for_bias
 from .mesh_bounds import with_bounds
+from .mesh_bracket import SOLVES_FOR_BRACKET, bracketed_bias
 from .reuse import Earlier, keep_run
 
 # Samples of a network cost about a microsecond each.
@@ -143,6 +144,10 @@ def _bias(bound: Bound, learned: Learned, options: Options, earlier: Earlier | N
     design, inputs = _design_point(learned, options.seed), bound.model.inputs
     if earlier and (bias := earlier.bias_near(inputs, design)):
         return bias
+    if spare_solves(bound, options) >= SOLVES_FOR_BRACKET + solves_for_bias(bound) and not bound.study.tables.surrogate:
+        shares = learned.checks.shares[~learned.checks.solves.failed]
+        if bias := bracketed_bias(bound, design, checks.points, shares):
+            return bias
     bias = measure_bias(bound, design, inputs.points(nearest.points), nearest.values, inputs.points(design[None])[0])
     return with_bounds(bias, bound, spare_solves(bound, options))
 

@@ -173,7 +173,9 @@ class SurfaceAdapter(SlopeAdapter):
 class MeshSolver(Solver["Collapse"], Protocol):
     """A slope solver whose mesh can be fixed."""
 
-    def on_first_mesh(self, section: Section) -> "MeshSolver": ...
+    def on_first_mesh(self, section: Section, elements: int) -> "MeshSolver": ...
+
+    def within(self, tolerance: float) -> "MeshSolver": ...
 
     def adapted_to(
         self, section: Section, collapses: Sequence["Collapse"], elements: int, weights: Sequence[float]

@@ -3,16 +3,22 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..errors import SectionError, SolverError
 from ..mesh.mesh import Mesh
 from ..section.section import Section
 from ..slope_checks import check_soils
-from ..solution import SearchLimits
-from ..strength_reduction.adaptivity import fitted_mesh
+from ..solution import SearchLimits, SlideGeometry
+from ..strength_reduction.adaptivity import fitted_mesh, mesh_around
 from ..strength_reduction.collapse import Collapse
+from ..strength_reduction.elements import elements_of
+from ..strength_reduction.loading import Loading
 from ..strength_reduction.reduction import HIGHEST_FACTOR, LEAST_FACTOR
 from .fitting import Pair, next_mesh, prepared, solve_pair
+from .lower import lower_bound
 from .scope import is_limited, scope_notes, why_unbounded
+from .statics import Statics
 
 USUAL_GAP, USUAL_ELEMENTS = 0.005, 5000
 _FIRST_ELEMENTS, _GROWTH = 300, 2.0
@@ -20,6 +26,8 @@ _FIRST_ELEMENTS, _GROWTH = 300, 2.0
 _TOLERANCE_SHARE, _ROUGH, _FINE = 0.04, 4e-3, 2e-4
 # A gap that is wider than this, and than was asked for, is warned of.
 _WIDE = 0.1
+# A mesh around a slip surface is graded as for a slide of this share of its depth.
+_BAND = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +94,23 @@ def bounds_near(section: Section, limits: SearchLimits, collapses: Sequence[Coll
     direction = _directions(section, limits)[0] if limits.face else collapses[-1].direction
     mesh = prepared(fitted_mesh(section, collapses, [1.0] * len(collapses), elements), section, elements)
     return _concluded([_solved_on(mesh, _Series(direction), section, limits, _FINE)], section, limits, 0.0)
+
+
+def lower_bound_near(section: Section, limits: SearchLimits, collapse: Collapse, factor: float, elements: int) -> float:
+    """The lower bound alone, on a mesh fitted to a mechanism that has this `factor`. It raises as `find_bounds`."""
+    _check(section)
+    direction = _directions(section, limits)[0] if limits.face else collapse.direction
+    mesh = prepared(fitted_mesh(section, [collapse], [1.0], elements), section, elements)
+    statics = Statics.of(Loading.of(section, elements_of(mesh)))
+    return lower_bound(statics, direction, limits.face is not None, factor, _FINE).factor
+
+
+def bounds_around(section: Section, limits: SearchLimits, slide: SlideGeometry, elements: int) -> Bounds:
+    """Both bounds on one mesh, which is finer along a slip surface. They hold whether or not the soil slides there."""
+    _check(section)
+    mesh = prepared(mesh_around(section, np.array(slide.points), _BAND * slide.depth, elements), section, elements)
+    series = [_solved_on(mesh, _Series(each), section, limits, _ROUGH / 2) for each in _directions(section, limits)]
+    return _concluded(series, section, limits, 0.0)
 
 
 def _check(section: Section) -> None:

@@ -71,6 +71,11 @@ class Sampler:
         check_input(self.settings, section)
 
     def solve(self, section: Section, *, gradients: bool = True) -> Solution[Slide]:
+        """The `slide` is filled in only with gradients, as it would slow plain Monte Carlo by a seventh."""
+        solution = self._searched(section, gradients)
+        return replace(solution, slide=solution.mechanism.geometry) if gradients else solution
+
+    def _searched(self, section: Section, gradients: bool) -> Solution[Slide]:
         if not self.stores or _fixed_part(section) != self.fixed_part:
             self.check(section)
             return solve_critical(section, self.settings, gradients)

@@ -34,11 +34,13 @@ class StrengthReduction:
     """With a `mesh` it solves once on that. Without, it solves on a series of meshes that close in on the mechanism.
 
     `trials` are the slip surfaces about which the least depth is enforced on that mesh, so that F is smooth.
+    `tolerance` is the relative error allowed in F on that mesh.
     """
 
     limits: SearchLimits = field(default_factory=SearchLimits)
     mesh: Mesh | None = None
     trials: tuple[Trials, ...] = field(default=(), compare=False)
+    tolerance: float = _SMOOTH
 
     def check(self, section: Section) -> None:
         check_soils(section, "strength reduction")
@@ -71,8 +73,11 @@ class StrengthReduction:
         solves = free.diagnostics["solves"] + held.diagnostics["solves"]
         return replace(held, diagnostics={**held.diagnostics, "solves": solves})
 
-    def on_first_mesh(self, section: Section) -> "StrengthReduction":
-        return replace(self, mesh=first_mesh(section, FIRST_ELEMENTS), trials=())
+    def on_first_mesh(self, section: Section, elements: int = FIRST_ELEMENTS) -> "StrengthReduction":
+        return replace(self, mesh=first_mesh(section, elements), trials=())
+
+    def within(self, tolerance: float) -> "StrengthReduction":
+        return replace(self, tolerance=tolerance)
 
     def adapted_to(
         self, section: Section, collapses: Sequence[Collapse], elements: int, weights: Sequence[float] = ()
@@ -92,13 +97,13 @@ class StrengthReduction:
                 trials = tuple(tuple(carried(each, frozen, stretched) for each in group) for group in trials)
             else:
                 mesh, trials = like(frozen, section), ()
-        solution = solve_on(mesh, section, self.limits, 1.0, _SMOOTH, gradients, trials)
+        solution = solve_on(mesh, section, self.limits, 1.0, self.tolerance, gradients, trials)
         if not self._is_too_shallow(solution):
             return solution
         # This mesh was not fitted to a slide that the least depth holds, and is too coarse for the penalty.
         trial = first_trial(section, self.limits)
         mesh = mesh_around(section, trial, self.limits.least_depth, len(mesh.triangles))
-        return solve_on(mesh, section, self.limits, 1.0, _SMOOTH, gradients, [(trial,)])
+        return solve_on(mesh, section, self.limits, 1.0, self.tolerance, gradients, [(trial,)])
 
     def _refined(self, solution: Solution[Collapse], section: Section, gradients: bool) -> Solution[Collapse]:
         """Solve on ever finer meshes until F settles, or until a free slide proves to be too shallow."""

@@ -66,6 +66,8 @@ def test_a_run_by_circles_that_agrees_has_only_a_note(case):
     assert not any("limit analysis" in each for each in result.warnings)
     (note,) = (each for each in result.notes if "limit analysis" in each)
     assert float(note.split("make Pf ")[1].split()[0]) == pytest.approx(result.pf, rel=0.2)
+    # Beside FORM's own: the design point, a pair of bounds, and the means.
+    assert result.solver_calls <= result.methods["form"]["calls"] + 4
 
 
 def test_the_meshs_part_of_the_interval_reaches_to_the_bounds(case):

@@ -333,8 +333,8 @@ def test_the_two_ways_to_measure_a_meshs_bias_agree_at_one_point():
         points, margins = bound.model.inputs.points(design[None]), bound.model.evaluate(design[None]).values
         fitted = measure_bias(bound, design, points[:0], margins[:0], points[0]).shift
         both = measure_bias(bound, design, points, margins, points[0]).shift
-    # Meshes of up to 31,000 elements, extrapolated, lie 0.011 below the frozen one here.
-    assert both == pytest.approx(fitted, rel=0.08) and both == pytest.approx(-0.011, rel=0.12)
+    # Meshes of up to 31,000 elements, extrapolated, give ln F = −0.0067 here.
+    assert both == pytest.approx(fitted, rel=0.08) and margins[0] + both == pytest.approx(-0.0067, abs=0.0013)
 
 
 def test_a_drawdown_counts_as_a_costly_solve():

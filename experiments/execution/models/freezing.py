@@ -17,7 +17,7 @@ from .fingerprints import digest, model_fingerprint
 from .inputs import Inputs
 from .ledger import Ledger
 from .physics import PhysicsTask
-from .pilot_samples import sections_at, typical_points, weakened
+from .pilot_samples import REACH, sections_at, typical_points, weakened
 from .probes import Probe, mesh_arrays, mesh_from, probe
 from .session import Session
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 PILOT_ELEMENTS = 900
 FROZEN_ELEMENTS = 1600
+# The error allowed in F: of a solve that only guides a mesh, of a sample, and of a sample that is differenced.
+_ROUGH, _FINE, _SMOOTH = 2e-3, 1e-4, 2e-6
 # Samples of a flow in time get this share of the elements of one solve, at a third of the cost. The bias is measured.
 _FINENESS_IN_TIME = 0.5
 # Design points are sought no farther out than this.
@@ -57,17 +59,31 @@ def find_basis(
         return basis
     task = with_frozen_flow(task, basis, session, ledger)
     means = settings[0].at_means
-    solver = _mesh_solver(task, means).on_first_mesh(task.section(means))
-    coarse = task.with_slope(solver, "first mesh", means)
+    solver = _mesh_solver(task, means).on_first_mesh(task.section(means), FROZEN_ELEMENTS).within(_ROUGH)
+    coarse = task.with_slope(solver, "first mesh", means, FROZEN_ELEMENTS)
     for inputs in dict.fromkeys([settings[0], settings[-1]]):
-        starts = np.vstack([inputs.at_means, inputs.points(weakened(task, inputs))])
-        first = _solved(probe(coarse, starts, gradients, session, ledger))
-        aims, betas = _design_points(first, inputs)
-        pilot = with_mesh_for(task, first, _weights(betas), PILOT_ELEMENTS)
-        second = _solved(probe(pilot, inputs.points(_likeliest(aims, betas)), gradients, session, ledger))
-        weights = (*_weights(_design_points(second, inputs)[1]), *[_LEAST_WEIGHT] * len(first))
-        basis = replace(basis, probes=(*basis.probes, *second, *first), weights=(*basis.weights, *weights))
+        probes, weights = _pilots(coarse, inputs, gradients, session, ledger)
+        basis = replace(basis, probes=(*basis.probes, *probes), weights=(*basis.weights, *weights))
     return basis
+
+
+def _pilots(
+    coarse: PhysicsTask, inputs: Inputs, gradients: bool, session: Session, ledger: Ledger
+) -> tuple[list[Probe], list[float]]:
+    """Each soil is weakened in turn. Where that leaves the likeliest design points unvisited, they are solved too."""
+    weak = weakened(coarse, inputs)
+    first = _solved(
+        probe(coarse, inputs.points(weak) if len(weak) else inputs.at_means[None], gradients, session, ledger)
+    )
+    aims, weights = _likeliest(first, inputs)
+    visited = inputs.standard(np.array([each.point for each in first]))
+    is_visited = np.linalg.norm(aims[:, None] - visited, axis=2).min(axis=1) <= REACH
+    # A slide that the least depth holds needs a second solve to find its trial surface.
+    if is_visited.all() and not any(each.collapse and len(each.collapse.trial_surface) for each in first):
+        return first, weights
+    pilot = with_mesh_for(coarse, first, weights, PILOT_ELEMENTS, _ROUGH)
+    second = _solved(probe(pilot, inputs.points(aims), gradients, session, ledger))
+    return [*second, *first], [*_likeliest(second, inputs)[1], *[_LEAST_WEIGHT] * len(first)]
 
 
 def freeze(task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fineness: float = 1.0) -> PhysicsTask:
@@ -75,7 +91,9 @@ def freeze(task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fi
     task = with_frozen_flow(task, basis, session, ledger, fineness)
     model = task.tables.model
     if task.fits_mesh:
-        return with_mesh_for(task, basis.probes, basis.weights, round(FROZEN_ELEMENTS * fineness))
+        is_exact = basis.probes[0].outcome.gradient is not None and not task.chain_rule.by_differences
+        elements = round(FROZEN_ELEMENTS * fineness)
+        return with_mesh_for(task, basis.probes, basis.weights, elements, _FINE if is_exact else _SMOOTH)
     # Samples with a flow each get the full search.
     if model.is_slope and not task.solver_varies and not task.flow:
         sampler = slope_adapter(model).sampling_solver(model, sections_at(task, basis.typical))
@@ -83,11 +101,13 @@ def freeze(task: PhysicsTask, basis: Basis, session: Session, ledger: Ledger, fi
     return task
 
 
-def with_mesh_for(task: PhysicsTask, probes: Sequence[Probe], weights: Sequence[float], elements: int) -> PhysicsTask:
+def with_mesh_for(
+    task: PhysicsTask, probes: Sequence[Probe], weights: Sequence[float], elements: int, tolerance: float = _FINE
+) -> PhysicsTask:
     solver = _mesh_solver(task, probes[0].point)
     collapses = [each.collapse for each in probes if each.collapse]
-    adapted = solver.adapted_to(task.section(probes[0].point), collapses, elements, weights)
-    return task.with_slope(adapted, [each.key for each in probes], list(weights), elements)
+    adapted = solver.adapted_to(task.section(probes[0].point), collapses, elements, weights).within(tolerance)
+    return task.with_slope(adapted, [each.key for each in probes], list(weights), elements, tolerance)
 
 
 def with_frozen_flow(
@@ -151,15 +171,18 @@ def _design_points(probes: list[Probe], inputs: Inputs) -> tuple[Floats, Floats]
     return -(betas / steepness)[:, None] * slopes, np.where(steepness > 1e-9, np.abs(betas), _FARTHEST)
 
 
-def _likeliest(aims: Floats, betas: Floats) -> Floats:
-    chosen: list[Floats] = []
-    for index in np.argsort(betas, kind="stable"):
-        distinct = all(np.linalg.norm(aims[index] - other) > 1 for other in chosen)
-        if distinct and betas[index] <= betas.min() + _BETA_MARGIN:
-            chosen.append(aims[index])
-    return np.array(chosen[:_MOST_DESIGN_POINTS])
+def _likeliest(probes: list[Probe], inputs: Inputs) -> tuple[Floats, list[float]]:
+    """The distinct design points that matter, and each probe's share of a mesh.
 
-
-def _weights(betas: Floats) -> list[float]:
-    """Falling with β more gently than Pf does, as these β are rough."""
-    return [round(max(float(np.exp(betas.min() - beta)), _LEAST_WEIGHT), 3) for beta in betas]
+    A design point's share goes to the probe that is nearest to it. It falls with β far more gently than Pf does, so
+    that the mesh's bias is about the same for each mechanism.
+    """
+    aims, betas = _design_points(probes, inputs)
+    distances = np.linalg.norm(aims - inputs.standard(np.array([each.point for each in probes])), axis=1)
+    weights, chosen, free = np.full(len(probes), _LEAST_WEIGHT), list[int](), betas <= betas.min() + _BETA_MARGIN
+    while free.any() and len(chosen) < _MOST_DESIGN_POINTS:
+        least = int(np.where(free, betas, np.inf).argmin())
+        alike = free & (np.linalg.norm(aims - aims[least], axis=1) <= 1)
+        chosen.append(int(np.where(alike, distances, np.inf).argmin()))
+        weights[chosen[-1]], free = np.exp((betas.min() - betas[least]) / 2), free & ~alike
+    return aims[chosen], [round(each, 3) for each in weights.tolist()]

@@ -1,6 +1,7 @@
 """What a run's solves cost, and what went wrong in them."""
 
 from array import array
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -23,6 +24,8 @@ _FAILED = "The solve failed, and was not taken as safe: "
 # A solve is near the limit state if its output is within about 15% of the limit, which is more than the error that a
 # solver's warning usually stands for. Where few are that near, this share of the solves is taken, the nearest first.
 _NEAR_MARGIN, _NEAREST_SHARE = 0.15, 0.1
+# So many solves are remembered, each with a mechanism of about 200 kB.
+_MOST_REMEMBERED = 200
 
 # Which solves Pf rests on: those near the limit state; those and every one that fails; or all.
 RestsOn = Literal["limit state", "samples", "all"]
@@ -55,6 +58,7 @@ class Ledger(CallCount):
     _kinds: dict[str, _Kind] = field(default_factory=dict)
     _outputs: "array[float]" = field(default_factory=lambda: array("d"))
     _is_pilot: bool = False
+    _latest: deque[tuple[str, Floats, Outcome]] = field(default_factory=lambda: deque(maxlen=_MOST_REMEMBERED))
 
     def record(self, outcomes: Iterable[Outcome]) -> None:
         for outcome in outcomes:
@@ -70,6 +74,15 @@ class Ledger(CallCount):
                     kind.outputs.append(outcome.value)
             if outcome.failure:
                 self._record_failures(1, outcome.failure)
+
+    def remember(self, fingerprint: str, points: Floats, outcomes: Iterable[Outcome]) -> None:
+        """Keep solves that have been recorded, so that none is made or counted twice."""
+        self._latest.extend((fingerprint, point, outcome) for point, outcome in zip(points, outcomes, strict=True))
+
+    def remembered(self, fingerprint: str, point: Floats) -> Outcome | None:
+        """The point may differ by rounding, as after a trip through standard normal space."""
+        alike = (each for key, at, each in self._latest if key == fingerprint and np.allclose(at, point, 1e-9, 0.0))
+        return max(alike, key=lambda each: each.mechanism is not None, default=None)
 
     def record_batch(self, values: Floats, cause_of_nan: str) -> None:
         self.calls += len(values)

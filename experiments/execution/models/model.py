@@ -57,6 +57,7 @@ def task_outputs(
         values = np.array([outcome.value for outcome in outcomes])
         if not gradients:
             return values, None
+        ledger.remember(task.fingerprint, points, outcomes)
         unknown = np.full(points.shape[1], np.nan)
         rows = [unknown if outcome.gradient is None else outcome.gradient for outcome in outcomes]
         return values, np.array(rows).reshape(points.shape)

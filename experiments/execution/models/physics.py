@@ -15,7 +15,7 @@ from ...study.schema import StudyTable
 from ...study.sections import SectionPlan
 from ...study.solvers import build_solver, section_adapter, slope_adapter
 from ...study.validation import place
-from ..solving.task import Outcome
+from ..solving.task import Mechanism, Outcome
 from .chain_rule import ChainRule
 from .fingerprints import digest, model_fingerprint
 from .inputs import Inputs
@@ -105,7 +105,15 @@ class PhysicsTask:
         return solver.solve(self._plan.build(values), gradients=gradients)
 
     def __call__(self, point: Floats, gradients: bool) -> Outcome:
+        # Solves with gradients are few. Their mechanisms later guide a mesh or are drawn, for no further solve.
+        if gradients and self.tables.model.is_slope:
+            return self.with_mechanism(point, gradients)
         return self.traced(point, gradients)[0]
+
+    def with_mechanism(self, point: Floats, gradients: bool) -> Outcome:
+        outcome, solution = self.traced(point, gradients)
+        mechanism = Mechanism(solution.mechanism, solution.members) if solution else None
+        return replace(outcome, mechanism=mechanism)
 
     def traced(self, point: Floats, gradients: bool) -> tuple[Outcome, Solution[Any] | None]:
         """The outcome, with the solution where there is one."""

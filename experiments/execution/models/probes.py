@@ -10,6 +10,7 @@ from ....solvers.arrays import Floats
 from ....solvers.section.geometry import Geometry
 from ....solvers.solution import MemberForce
 from ..solving.task import Outcome
+from .errands import Errand, run_errands
 from .fingerprints import digest
 from .ledger import Ledger
 from .physics import PhysicsTask
@@ -34,17 +35,44 @@ class Probe:
 
 
 def probe(task: PhysicsTask, points: Floats, gradients: bool, session: Session, ledger: Ledger) -> list[Probe]:
-    keys = [f"collapse/{digest(task.fingerprint, point, gradients)}" for point in points]
-    found = {key: recall_probe(key, task, session) for key in keys}
-    wanted = {key: point for key, point in zip(keys, points, strict=True) if found[key] is None}
-    traced = session.workers.call(partial(task.traced, gradients=gradients), list(wanted.values()))
-    for (key, point), (outcome, solution) in zip(wanted.items(), traced, strict=True):
-        collapse, members = (solution.mechanism, solution.members) if solution else (None, ())
-        found[key] = fresh = Probe(key, point, outcome, collapse, members)
-        _keep(fresh, session)
-    ledger.record(each.outcome for each in found.values() if each)
-    session.progress.advance(len(found))
-    return [each for key in keys if (each := found[key])]
+    distinct = {point.tobytes(): point for point in points}
+    errands = (probe_errand(task, point, gradients, session, ledger) for point in distinct.values())
+    found = dict(zip(distinct, run_errands(session, *errands), strict=True))
+    return [found[point.tobytes()] for point in points]
+
+
+def probe_errand(task: PhysicsTask, point: Floats, gradients: bool, session: Session, ledger: Ledger) -> Errand:
+    """It gives a `Probe`. A point that this run has solved already costs nothing more."""
+    key = f"collapse/{digest(task.fingerprint, point, gradients)}"
+    stored = recall_probe(key, task, session)
+    known = None if gradients else ledger.remembered(task.fingerprint, point)
+    is_free = known is not None and (stored is not None or known.mechanism is not None)
+
+    def finish(fresh: Outcome | None) -> Probe:
+        if (found := stored) is None:
+            outcome = fresh or known
+            assert outcome is not None
+            collapse, members = outcome.mechanism or (None, ())
+            _keep(found := Probe(key, point, outcome, collapse, members), session)
+        if not is_free:
+            ledger.record([found.outcome])
+            ledger.remember(task.fingerprint, point[None], [found.outcome])
+            session.progress.advance(1)
+        return found
+
+    return Errand(None if stored or is_free else partial(task.with_mechanism, point, gradients), finish)
+
+
+def solved_with_mechanism(task: PhysicsTask, point: Floats, session: Session, ledger: Ledger) -> Outcome:
+    """For a solver with no mesh. The store keeps only the value, so this solves unless this run has just done so."""
+    if (known := ledger.remembered(task.fingerprint, point)) and known.mechanism:
+        return known
+    outcome = task.with_mechanism(point, False)
+    ledger.record([outcome])
+    ledger.remember(task.fingerprint, point[None], [outcome])
+    if session.store:
+        session.store.add(task, point, outcome, False)
+    return outcome
 
 
 def recall_probe(key: str, task: PhysicsTask, session: Session) -> Probe | None:

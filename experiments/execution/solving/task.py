@@ -1,9 +1,16 @@
 """One solve, as workers and the store see it."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
 
 from ....solvers.arrays import Floats
+
+
+class Mechanism(NamedTuple):
+    """How a slope fails, in its solver's own `shape`, with the forces in its reinforcement. It is not stored."""
+
+    shape: Any
+    members: tuple[Any, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +22,7 @@ class Outcome:
     calls: int = 1
     warnings: tuple[str, ...] = ()
     failure: str | None = None
+    mechanism: Mechanism | None = field(default=None, repr=False, kw_only=True)
 
 
 class Task(Protocol):

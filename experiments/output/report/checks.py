@@ -55,7 +55,8 @@ def mesh_section(result: Result) -> Section:
         return Section("The mesh", [])
     threshold, name = output_scale(evidence.study)
     outputs = threshold.output(np.array([*bias.margins, bias.margins[0] + bias.shift]))
-    meshes = ("The mesh of all the samples", "A finer mesh", "The finest mesh", "Corrected, as used for Pf")
+    finer = ("A finer mesh", "The finest mesh")[: len(bias.margins) - 1]
+    meshes = ("The mesh of all the samples", *finer, "Corrected, as used for Pf")
     change, half_width = (
         "+" * bool(outputs[-1] > outputs[0]) + number(outputs[-1] - outputs[0], 2),
         number(bias.half_width, 2),
@@ -63,10 +64,11 @@ def mesh_section(result: Result) -> Section:
     if threshold.logarithmic:
         change, half_width = percent(outputs[-1] / outputs[0] - 1, 2, "+"), percent(bias.half_width, 2)
     refinement = REFINEMENT_IN_TIME if evidence.study.tables.time and not bias.finest else MESH_REFINEMENT
+    where = f"two finer ones, the last with about {refinement:g} times the elements of the other"
+    where = where if len(finer) > 1 else "a finer one, fitted to that slide"
     text = (
-        f"One mesh serves all the samples, so its error was measured at the design point on two finer ones, the last "
-        f"with about {refinement:g} times the elements of the other. Each sample's {name} is corrected by "
-        f"{change}, give or take {half_width}."
+        f"One mesh serves all the samples, so its error was measured at the design point on {where}. "
+        f"Each sample's {name} is corrected by {change}, give or take {half_width}."
     )
     if evidence.study.tables.time:
         text += " The steps in time were shortened along with the elements, so this covers their error too."
@@ -77,12 +79,12 @@ def mesh_section(result: Result) -> Section:
     if bias.bounds:
         low, high = (number(each, 5) for each in bias.bounds)
         text += f" Limit analysis puts F at that point between {low} and {high}, and the interval reaches to both."
-        rows += [("Upper bound", high), ("Lower bound", low)]
+        rows += [("Upper bound", high)] * ("upper_bound" in bias.strict_bounds) + [("Lower bound", low)]
     if evidence.study.variables.field_names:
         caption += " It is that of rough fields near the limit, which the mesh suits less well than this smooth one."
     elif evidence.learned:
-        caption += " It is averaged with that at other points of the limit."
-    table = Table(("Mesh", f"{capital(name)} at the design point"), rows, caption, 3)
+        caption += " It is averaged with that elsewhere on the limit state."
+    table = Table(("Mesh", f"{capital(name)} at the design point"), rows, caption, len(meshes) - 1)
     return Section("The mesh", [Text(text), table])
 
 
