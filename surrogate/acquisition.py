@@ -81,7 +81,7 @@ def error_growths(surrogate: Surrogate, earlier: Solves, fresh: Solves) -> Float
 
 def nearest_solves(surrogate: Surrogate, points: Floats, solved: Floats) -> tuple[NDArray[np.intp], Floats]:
     """For each point, the nearest solved point and its distance, along the directions that the network sees."""
-    seen = surrogate.subspace.basis / np.linalg.norm(surrogate.subspace.basis, axis=0)
+    seen = surrogate.metric
     nearest, distances = vq(surrogate.with_level(points) @ seen, solved @ seen)
     return nearest, distances
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..reliability.calls import CallCount
 from ..reliability.limit_state import Floats, LimitState
+from .scaling import DetailedEvaluation
 from .solves import Solves
 
 Stage: TypeAlias = Literal["design", "exploring", "learning", "tuning", "checking", "correcting"]
@@ -51,7 +52,8 @@ class CallBudget:
         gradients = self.gradients and stage != "correcting"
         found = self.model.evaluate(points, gradients=gradients)
         values = np.where(np.isfinite(found.values), found.values, np.nan)
-        solves = Solves(points, values, found.gradients if gradients else None)
+        details = found.details if isinstance(found, DetailedEvaluation) else None
+        solves = Solves(points, values, found.gradients if gradients else None, details)
         self.count.add(len(solves), failed=int(solves.failed.sum()))
         return solves
 

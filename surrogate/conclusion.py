@@ -22,11 +22,12 @@ from .correction import Correction, student
 from .custom import CustomSurrogate
 from .fitting import limit_state_weight
 from .learner import Learner
+from .plane_tuning import held_out_of_planes
 from .pool import Pool
 from .results import Accuracy, Learned, extrapolation_error, failing_sample, outside_warning, rare_sample
 from .settings import Settings
 from .solves import Solves
-from .surrogate import NetworkSurrogate, Surrogate
+from .surrogate import NetworkSurrogate, OwnSurrogate, Surrogate
 from .tail import Tail
 from .tuning import cross_validate, folds_for
 
@@ -98,6 +99,9 @@ def cross_validated(learner: Learner, rng: np.random.Generator, folds: int = 4) 
     count = len(training_set.solves)
     if isinstance(surrogate, CustomSurrogate):
         predicted = surrogate.held_out(training_set.solves)
+    elif learner.scaling:
+        assert isinstance(surrogate, OwnSurrogate)
+        predicted = held_out_of_planes(learner.solves, learner.scaling, surrogate.architecture, 2 * folds, rng)
     else:
         assert isinstance(surrogate, NetworkSurrogate)
         _, predicted = cross_validate(

@@ -38,6 +38,17 @@ def probes(surrogate: Surrogate, tail: Tail, solved: Floats, count: int, rng: np
     return np.vstack([outer, _for_islands(radii * directions, np.vstack([solved, outer]), count)])
 
 
+def axis_probes(surrogate: Surrogate, tail: Tail, solved: Floats, axes: NDArray[np.intp]) -> Floats:
+    """Beyond β, at each end of these axes that no solve has reached and that the network calls safe."""
+    ends = np.zeros((2, len(axes), surrogate.dimension))
+    ends[:, np.arange(len(axes)), axes] = [[1.0], [-1.0]]
+    ends, distance = ends.reshape(-1, surrogate.dimension), tail.abs_beta + PLANES_BEYOND
+    margins = tail.side * surrogate.evaluate(distance * ends).values
+    is_open = (margins > 0) & ~(solved @ ends.T >= distance).any(axis=0)
+    lowest = np.flatnonzero(is_open)[np.argsort(margins[is_open], kind="stable")[:PROBES]]
+    return np.asarray(max(distance + PROBES_BEYOND, HALF_WIDTH) * ends[lowest])
+
+
 def _for_planes(surrogate: Surrogate, tail: Tail, solved: Floats, directions: Floats, count: int) -> Floats:
     """Half the prior is on the axes, as one variable alone often opens a mechanism, and more where g is low."""
     dimension, distance = surrogate.dimension, tail.abs_beta + PLANES_BEYOND

@@ -36,9 +36,7 @@ class TrainingSet:
     def of(
         cls, solves: Solves, scale: float | None = None, previous: ActiveSubspace | None = None, near: float = NEAR
     ) -> "TrainingSet":
-        solves = solves.usable
-        # Where no solve comes near the limit state, the nearest must still carry weight.
-        scale = max(scale or _first_scale(solves), float(np.abs(solves.values).min()) / 2)
+        solves, scale = solves.usable, margin_scale(solves, scale)
         return cls(
             solves, scale, active_subspace(solves, limit_state_weight(solves.values, scale, near), previous), near
         )
@@ -77,6 +75,11 @@ class TrainingSet:
             region=region_of(self.solves.points),
             offset=self._offset,
         )
+
+
+def margin_scale(solves: Solves, scale: float | None = None) -> float:
+    """Where no solve comes near the limit state, the nearest must still carry weight."""
+    return max(scale or _first_scale(solves.usable), float(np.abs(solves.usable.values).min()) / 2)
 
 
 def limit_state_weight(values: Floats, scale: float, near: float = NEAR) -> Floats:

@@ -17,7 +17,7 @@ from .learning import learn
 from .module import NetworkModule
 from .results import Learned
 from .settings import Architecture, SearchSpace, Settings
-from .surrogate import NetworkSurrogate
+from .surrogate import OwnSurrogate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,7 +63,7 @@ class LearningResult(Estimate):
     def to_module(self) -> NetworkModule:
         """The trained network as a differentiable module from the physical variables to the model's output."""
         network = self._learned.surrogate
-        if not isinstance(network, NetworkSurrogate):
+        if not isinstance(network, OwnSurrogate):
             raise TypeError(f"only geobeta's network becomes a module, and this is {network.label}: use `limit_state`")
         return NetworkModule(network, self.limit_state.variables, self.limit_state.threshold)
 
@@ -130,7 +130,7 @@ def active_learning(
         sampler=sampler,
         search_space=search_space,
     )
-    learned = learn(g, settings, seed=seed)
+    learned = learn(g, settings, seed=seed, scaling=getattr(g, "_scaling", None))
     return LearningResult(
         learned.pf,
         learned.interval,

@@ -12,14 +12,16 @@ from .budget import CallBudget, Progress, Stage
 from .checking import checks_needed
 from .conclusion import Validation, conclude, cross_validated
 from .design import first_count, first_design
-from .exploration import PROBES, probes
+from .exploration import PROBES, axis_probes, probes
 from .learner import RECENT, TUNE_FROM, Learner
+from .plane_fitting import has_planes
 from .pool import Pool, pool_for
 from .recipe import follow_recipe
 from .results import Learned
+from .scaling import Scaling
 from .settings import DEFAULTS, Settings
 from .solves import Solves
-from .surrogate import Surrogate
+from .surrogate import NetworkSurrogate, Surrogate
 from .tail import Tail
 from .threads import one_thread
 from .validation import final_validation, run_checks, validates, with_extra_checks
@@ -36,10 +38,12 @@ def learn(
     known: Solves | None = None,
     start: Surrogate | None = None,
     progress: Progress | None = None,
+    scaling: Scaling | None = None,
 ) -> Learned:
     """Train a surrogate of the model, and estimate Pf.
 
     `known` solves cost nothing, and take the place of the first design. `start` is an earlier surrogate to begin from.
+    With the model's `scaling`, the network starts from the plane that each solve gives.
     """
     rng = np.random.default_rng(seed)
     budget = CallBudget(model, settings.budget, settings.uses_gradients and model.has_gradients, progress)
@@ -48,11 +52,24 @@ def learn(
             return follow_recipe(
                 replace(budget, gradients=False, max_calls=settings.recipe.calls), settings.recipe, settings, rng
             )
-        learner = Learner.first(first_solves(budget, known, seed), settings, start, rng)
+        learner = None
+        # A plain network that was asked for, by its shape or by its weights, is the one that is trained.
+        if scaling and budget.gradients and not settings.names_a_network and not isinstance(start, NetworkSurrogate):
+            known = _starts_solved(budget, scaling, known)
+            if len(known.usable) > 1 and has_planes(known):
+                learner = Learner.on_planes(known, scaling, settings, start, rng)
+        learner = learner or Learner.first(first_solves(budget, known, seed), settings, start, rng)
         learner, pool, validation = _refine(budget, learner, settings.tolerance, rng)
         return conclude(
             learner, pool, validation, cross_validated(learner, rng) + validation.checks, budget, settings, rng
         )
+
+
+def _starts_solved(budget: CallBudget, scaling: Scaling, known: Solves | None) -> Solves:
+    if known is not None and len(known.usable) >= len(scaling.starts) + RECENT:
+        return known
+    solves = budget.solve(scaling.starts[: spare_calls(budget)], "design")
+    return solves if known is None else known + solves
 
 
 def first_solves(budget: CallBudget, known: Solves | None, seed: int) -> Solves:
@@ -93,7 +110,9 @@ def _refine(
     stage: Stage = "design"
     probed_beta, side = -math.inf, 1
     # So many known solves come from a finished run. It has explored, and may need nothing now but new checks.
-    resumed = len(learner.solves) - budget.calls > first_count(budget.model.dimension, budget.gradients) + 2 * PROBES
+    first = first_count(budget.model.dimension, budget.gradients) + 2 * PROBES
+    resumed = len(learner.solves) - budget.calls > (len(learner.scaling.starts) + RECENT if learner.scaling else first)
+    had_planes = learner.scaling is not None
     while True:
         surrogate, pool = learner.surrogate, pool_for(learner.surrogate, rng, learner.hints(side))
         tail, side, uncertainty = (
@@ -103,6 +122,9 @@ def _refine(
         )
         budget.report(stage, tail.pf)
         probed_beta = tail.abs_beta if resumed and stage == "design" else probed_beta
+        if had_planes and not learner.scaling:
+            # What the planes' starts had ruled out, a plain network must see for itself.
+            had_planes, probed_beta = False, -math.inf
         capacity = min(max(learner.capacity, RECENT - budget.calls), spare_calls(budget))
         allowed = checks_allowed(len(learner.solves))
         measured = resumed or len(learner.recent_growths) >= RECENT
@@ -141,6 +163,11 @@ def _probe(
 ) -> tuple[Solves, bool]:
     """The solves, and whether one of them fell on the rarer side where the network was sure that it would not."""
     surrogate = learner.surrogate
-    points = probes(surrogate, tail, learner.solves.points, PROBES if budget.gradients else 2 * PROBES, rng)[:capacity]
+    if learner.scaling:
+        points = axis_probes(surrogate, tail, learner.solves.points, learner.scaling.unknown)[:capacity]
+    else:
+        points = probes(surrogate, tail, learner.solves.points, PROBES if budget.gradients else 2 * PROBES, rng)[
+            :capacity
+        ]
     fresh, predicted = budget.solve(points, "exploring"), surrogate.evaluate(points).values
     return fresh, bool(((tail.side * fresh.values <= 0) & (tail.side * predicted > surrogate.scale)).any())

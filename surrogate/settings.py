@@ -143,6 +143,10 @@ class Settings:
         return self.gradients and (self.model is None or takes_gradients(self.model))
 
     @property
+    def names_a_network(self) -> bool:
+        return any(each is not None for each in (self.architecture, self.search_space, self.model))
+
+    @property
     def budget(self) -> int:
         return DEFAULT_MAX_CALLS if self.max_calls is None else self.max_calls
 

@@ -11,11 +11,15 @@ from ..reliability.limit_state import Floats
 
 @dataclass(frozen=True, eq=False)
 class Solves:
-    """The margin g at points (n, d) of standard normal space. NaN marks a failed solve, or a missing derivative."""
+    """The margin g at points (n, d) of standard normal space. NaN marks a failed solve, or a missing derivative.
+
+    `details` has a row for each solve, as in a `DetailedEvaluation`.
+    """
 
     points: Floats
     values: Floats
     gradients: Floats | None = None
+    details: Floats | None = None
 
     def __post_init__(self) -> None:
         if self.points.ndim != 2 or self.values.shape != self.points.shape[:1]:
@@ -36,7 +40,11 @@ class Solves:
         points, values = np.vstack([self.points, other.points]), np.concatenate([self.values, other.values])
         if self.gradients is None and other.gradients is None:
             return Solves(points, values)
-        return Solves(points, values, np.vstack([self.slopes, other.slopes]))
+        width = max(0 if each.details is None else each.details.shape[1] for each in (self, other))
+        details = [
+            np.full((len(each), width), np.nan) if each.details is None else each.details for each in (self, other)
+        ]
+        return Solves(points, values, np.vstack([self.slopes, other.slopes]), np.vstack(details) if width else None)
 
     @property
     def dimension(self) -> int:
@@ -62,7 +70,8 @@ class Solves:
         return self.take(~self.failed)
 
     def take(self, index: NDArray[Any] | slice) -> "Solves":
-        return Solves(self.points[index], self.values[index], None if self.gradients is None else self.gradients[index])
+        gradients, details = (None if each is None else each[index] for each in (self.gradients, self.details))
+        return Solves(self.points[index], self.values[index], gradients, details)
 
     def without_gradients(self) -> "Solves":
         return Solves(self.points, self.values)

@@ -64,6 +64,11 @@ class Surrogate(ABC):
     @abstractmethod
     def label(self) -> str: ...
 
+    @property
+    def metric(self) -> Floats:
+        """Distances between points are measured after multiplying them by this matrix."""
+        return np.asarray(self.subspace.basis / np.linalg.norm(self.subspace.basis, axis=0))
+
     @abstractmethod
     def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation: ...
 
@@ -91,7 +96,34 @@ class Surrogate(ABC):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class NetworkSurrogate(Surrogate):
+class OwnSurrogate(Surrogate):
+    """One of geobeta's own networks, which torch differentiates and which can be saved."""
+
+    @property
+    @abstractmethod
+    def architecture(self) -> Architecture: ...
+
+    def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
+        if gradients or len(points) < CHUNKS_FOR_THREADS * CHUNK:
+            return differentiated(self._mean, points, gradients)
+        return Evaluation(torch.cat(parallel_map(self._mean, chunks_of(points))).numpy())
+
+    def hessian(self, point: Floats) -> Floats:
+        copies = torch.tensor(point, dtype=torch.float64).repeat(self.dimension, 1).requires_grad_()
+        (slopes,) = torch.autograd.grad(self._mean(copies).sum(), copies, create_graph=True)
+        return np.asarray(torch.autograd.grad(slopes.trace(), copies)[0].numpy())
+
+    @abstractmethod
+    def _mean(self, points: Tensor) -> Tensor: ...
+
+    def _checked(self, points: Tensor) -> Tensor:
+        if points.ndim != 2 or points.shape[1] != self.dimension:
+            raise ValueError(f"this surrogate takes points of shape (n, {self.dimension}), not {tuple(points.shape)}")
+        return points if self.level is None else torch.nn.functional.pad(points, (0, 1), value=self.level)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NetworkSurrogate(OwnSurrogate):
     """g = offset + trend + scale · (the mean of the members)."""
 
     ensemble: Ensemble
@@ -108,16 +140,6 @@ class NetworkSurrogate(Surrogate):
     def label(self) -> str:
         return self.architecture.label
 
-    def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
-        if gradients or len(points) < CHUNKS_FOR_THREADS * CHUNK:
-            return differentiated(self._mean, points, gradients)
-        return Evaluation(torch.cat(parallel_map(self._mean, chunks_of(points))).numpy())
-
-    def hessian(self, point: Floats) -> Floats:
-        copies = torch.tensor(point, dtype=torch.float64).repeat(self.dimension, 1).requires_grad_()
-        (slopes,) = torch.autograd.grad(self._mean(copies).sum(), copies, create_graph=True)
-        return np.asarray(torch.autograd.grad(slopes.trace(), copies)[0].numpy())
-
     def members(self, points: Floats) -> Floats:
         return np.asarray(torch.cat([self._members(chunk) for chunk in chunks_of(points)], dim=1).numpy())
 
@@ -125,12 +147,8 @@ class NetworkSurrogate(Surrogate):
         return self._members(points).mean(dim=0)
 
     def _members(self, points: Tensor) -> Tensor:
-        if points.ndim != 2 or points.shape[1] != self.dimension:
-            raise ValueError(f"this surrogate takes points of shape (n, {self.dimension}), not {tuple(points.shape)}")
-        if self.level is not None:
-            points = torch.nn.functional.pad(points, (0, 1), value=self.level)
         basis, trend = torch.from_numpy(self.subspace.basis), torch.from_numpy(self.subspace.trend)
-        return network_margins(self.ensemble, basis, trend, self.scale, self.offset, points)
+        return network_margins(self.ensemble, basis, trend, self.scale, self.offset, self._checked(points))
 
 
 def network_margins(

@@ -12,10 +12,14 @@ import torch
 
 from ..reliability.limit_state import Floats
 from .fitting import COLD_STEPS, MEMBERS, WARM_STEPS, TrainingSet
+from .plane_fitting import fit_planes
+from .plane_network import PlaneSurrogate
+from .plane_tuning import error_near_limit, held_out_of_planes, suggest_for_planes
 from .prior import new_members
+from .scaling import Scaling
 from .settings import Architecture, SearchSpace, Settings
 from .solves import Solves
-from .surrogate import NetworkSurrogate, Surrogate
+from .surrogate import NetworkSurrogate, OwnSurrogate, Surrogate
 from .threads import one_thread, parallel_map
 from .training import train
 
@@ -54,11 +58,19 @@ class Candidate:
 
     architecture: Architecture
     score: float
-    surrogate: NetworkSurrogate
+    surrogate: OwnSurrogate
     chosen: bool = False
+    scaling: Scaling | None = None
 
     def fitted_to(self, solves: Solves) -> Surrogate:
         """Trained on all the solves, as the chosen one is already, so that the two can be compared."""
+        if isinstance(self.surrogate, PlaneSurrogate) and self.scaling and not self.chosen:
+            with one_thread():
+                return fit_planes(
+                    solves, self.scaling, self.architecture, self.surrogate.scale, np.random.default_rng(0)
+                )
+        if not isinstance(self.surrogate, NetworkSurrogate):
+            return self.surrogate
         training_set, ensemble = (
             TrainingSet.of(solves, self.surrogate.scale, self.surrogate.subspace),
             self.surrogate.ensemble,
@@ -88,17 +100,27 @@ def folds_for(training_set: TrainingSet, count: int = MEMBERS) -> torch.Tensor:
 
 
 def tune(
-    training_set: TrainingSet, current: Architecture, search: Search, rng: np.random.Generator
+    training_set: TrainingSet,
+    current: Architecture,
+    search: Search,
+    rng: np.random.Generator,
+    scaling: Scaling | None = None,
 ) -> tuple[Candidate, ...]:
     """Score the architectures of a search, and mark the one to use.
 
     The current one is tried first, and stays unless another is clearly better. A user's search space leaves it out.
+    With a `scaling`, the networks are those that start from planes.
     """
     folds, incumbent = folds_for(training_set), [] if search.space else [current]
     candidates: list[Candidate] = []
 
     def scored(pair: tuple[Architecture, np.random.Generator]) -> Candidate:
+        if scaling:
+            return _on_planes(training_set, scaling, *pair)
         return cross_validate(training_set, pair[0], folds, pair[1])[0]
+
+    def suggested(trial: optuna.Trial) -> Architecture:
+        return suggest_for_planes(trial) if scaling else search.suggest(trial, training_set)
 
     with _quiet():
         ours = optuna.samplers.TPESampler(n_startup_trials=FIRST_BATCH - 1, seed=int(rng.integers(2**31)))
@@ -108,13 +130,21 @@ def tune(
             # A user's sampler may need each result before it can choose the next.
             size = size if search.sampler is None else len(given) + 1
             asked = [study.ask() for _ in range(min(size, search.trials - len(candidates)) - len(given))]
-            batch = [*given, *(search.suggest(trial, training_set) for trial in asked)]
+            batch = [*given, *map(suggested, asked)]
             candidates += parallel_map(scored, zip(batch, rng.spawn(len(batch)), strict=True))
             for trial, candidate in zip(asked, candidates[len(candidates) - len(asked) :], strict=True):
                 is_exhausted = _tell(study, trial, candidate.score)
     scores = np.array([candidate.score for candidate in candidates])
     scores[: len(incumbent)] *= CLEARLY_BETTER
     return tuple(replace(each, chosen=index == int(scores.argmin())) for index, each in enumerate(candidates))
+
+
+def _on_planes(
+    training_set: TrainingSet, scaling: Scaling, architecture: Architecture, rng: np.random.Generator
+) -> Candidate:
+    solves, scale = training_set.solves, training_set.scale
+    score = error_near_limit(solves.values, held_out_of_planes(solves, scaling, architecture, MEMBERS, rng), scale)
+    return Candidate(architecture, score, fit_planes(solves, scaling, architecture, scale, rng), scaling=scaling)
 
 
 def _tell(study: optuna.Study, trial: optuna.Trial, score: float) -> bool:

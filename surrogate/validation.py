@@ -20,7 +20,7 @@ from .conclusion import Validation
 from .correction import student
 from .metamodel_importance import BATCH, metamodel_importance_sampling
 from .pool import Pool
-from .surrogate import NetworkSurrogate, Surrogate
+from .surrogate import OwnSurrogate, Surrogate
 from .tail import Tail
 
 # Training on this many solves means that the network leaves something out.
@@ -107,7 +107,7 @@ def final_validation(
     error = checks.rmse if checks.rmse > 0 else surrogate.scale
     if budget.left >= BATCH // 2 and tail.rare:
         sampled = metamodel_importance_sampling(budget, surrogate, pool, tail, error, tolerance, rng)
-        kind = "network" if isinstance(surrogate, NetworkSurrogate) else "surrogate"
+        kind = "network" if isinstance(surrogate, OwnSurrogate) else "surrogate"
         converged = sampled.correction.error <= tolerance
         warnings = (
             f"The {kind} does not fit this limit state: fresh solves differ from it by {error:.2g} in g. Pf was "

@@ -55,7 +55,7 @@ class StudyLimitState(PhysicalLimitState):
         self._said = merged(input_messages(study), left_out)
         with ExitStack() as stack:
             self._bound = bind(study, options, stack.enter_context(open_session(options, study.solver)))
-            self._model = self._bound.model
+            self._model, self._scaling = self._bound.model, self._bound.scaling
             if is_meshed(self._bound):
                 with self._bound.ledger.explaining():
                     bias, slope = bias_on_model(self._bound, options, self._effort)

@@ -67,7 +67,9 @@ def answer_on_surrogate(bound: Bound, options: Options, earlier: Earlier | None,
     bound.ledger.reused += len(known) if known else 0
     progress = reporting_to(bound.session.progress)
     bound.session.progress.stage(_STAGES["design"])
-    learned = learn(bound.model, settings, seed=options.seed, known=known, start=start, progress=progress)
+    learned = learn(
+        bound.model, settings, seed=options.seed, known=known, start=start, progress=progress, scaling=bound.scaling
+    )
     bias = _bias(bound, learned, options, earlier) if is_meshed(bound) else None
     keep_run(bound, options, learned, bias, earlier)
     bound.session.progress.stage("Sampling the network")

@@ -118,11 +118,11 @@ class Result(Displayed):
         Raises `ValueError` if the run trained no network of geobeta's own.
         """
         from ...surrogate.module import NetworkModule
-        from ...surrogate.surrogate import NetworkSurrogate
+        from ...surrogate.surrogate import OwnSurrogate
 
         learned, bias, study = self._evidence.learned, self._evidence.bias, self._evidence.study
         network = learned.surrogate.shifted(bias.shift if bias else 0.0) if learned else None
-        if not isinstance(network, NetworkSurrogate):
+        if not isinstance(network, OwnSurrogate):
             raise ValueError(f"this run trained no network: it used {network.label if network else 'the model itself'}")
         return NetworkModule(network, study.variables, output_scale(study)[0])
 

@@ -42,7 +42,8 @@ class Earlier:
         kept = (np.abs(standard) < _FARTHEST).all(axis=1)
         by_points = self.arrays["gradients"][kept] if "gradients" in self.arrays else None
         margins = model.margins(standard[kept], self.arrays["outputs"][kept], by_points)
-        return Solves(standard[kept], margins.values, margins.gradients)
+        details = self.arrays["details"][kept] if "details" in self.arrays else None
+        return Solves(standard[kept], margins.values, margins.gradients, details)
 
     def bias_near(self, inputs: Inputs, design: Floats) -> MeshBias | None:
         if "bias_point" not in self.arrays:
@@ -111,6 +112,8 @@ def keep_run(bound: Bound, options: Options, learned: Learned, bias: MeshBias | 
         slopes = threshold.slope(outputs)[:, None]
         by_standard = np.divide(solves.gradients, slopes, out=np.zeros_like(solves.gradients), where=slopes != 0)
         arrays["gradients"] = inputs.push_forward(solves.points, by_standard)
+    if solves.details is not None:
+        arrays["details"] = solves.details
     if basis := bound.basis:
         arrays["typical"] = basis.typical
         facts |= {"probes": [each.key for each in basis.probes], "weights": basis.weights}

@@ -14,7 +14,7 @@ from ...reliability.limit_state import Threshold
 from ...reliability.variables import Variables
 from ...solvers.arrays import Flags, Floats
 from ...surrogate.saving import load
-from ...surrogate.surrogate import NetworkSurrogate, Surrogate
+from ...surrogate.surrogate import OwnSurrogate, Surrogate
 from ..common.display import Displayed, View, with_view
 from ..common.errors import InputError
 
@@ -109,7 +109,7 @@ class SavedSurrogate:
         from ...surrogate.module import NetworkModule
 
         self._refuse_fields()
-        assert isinstance(self._network, NetworkSurrogate)
+        assert isinstance(self._network, OwnSurrogate)
         return NetworkModule(self._network, self._variables, self._threshold)
 
     def _refuse_fields(self) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ....solvers.arrays import Floats
+from ....surrogate.scaling import Scaling
 from ...common.errors import InputError
 from ...common.messages import Messages, merged
 from ...common.options import Options
@@ -20,6 +22,7 @@ from .ledger import Ledger
 from .model import Model, Outputs, formula_outputs, task_outputs, vectorised_outputs
 from .physics import PhysicsTask
 from .session import STORE_FOLDER, Session
+from .strengths import scaling_of
 
 _FAILED_SOLVES = STORE_FOLDER / "failed"
 
@@ -38,6 +41,10 @@ class Bound:
     @property
     def physics(self) -> PhysicsTask | None:
         return self.task if isinstance(self.task, PhysicsTask) else None
+
+    @property
+    def scaling(self) -> Scaling | None:
+        return scaling_of(self.physics) if self.physics else None
 
 
 def bind(
@@ -62,8 +69,11 @@ def bind(
         task = freeze(loose, basis, session, ledger)
     else:
         task = black_box_task(study, options, tuple(inputs.free))
-    outputs = outputs_of(task, study, session, ledger)
-    model = Model(outputs, inputs, study.threshold, options.gradients and study.plan is not None)
+    details: dict[bytes, Floats] = {}
+    outputs = (
+        task_outputs(task, session, ledger, details=details) if study.plan else outputs_of(task, study, session, ledger)
+    )
+    model = Model(outputs, inputs, study.threshold, options.gradients and study.plan is not None, details=details)
     return Bound(study, model, session, ledger, task, basis)
 
 

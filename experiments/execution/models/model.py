@@ -1,7 +1,7 @@
 """A study's model as a limit state."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeAlias
 
@@ -9,8 +9,10 @@ import numpy as np
 
 from ....reliability.limit_state import Evaluation, Threshold
 from ....solvers.arrays import Floats
+from ....surrogate.scaling import DetailedEvaluation
 from ...study.expressions.expression import Expression
 from ..solving.batch import solve_all
+from ..solving.store import point_bytes
 from ..solving.task import Task
 from .function import NO_VALUE, FunctionTask
 from .inputs import Inputs
@@ -23,21 +25,28 @@ Outputs: TypeAlias = Callable[[Floats, bool], tuple[Floats, Floats | None]]
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`shift` is added to the margin, to correct a mesh's bias."""
+    """`shift` is added to the margin, to correct a mesh's bias. `details` is where `outputs` leaves those of its solves."""
 
     outputs: Outputs
     inputs: Inputs
     threshold: Threshold
     has_gradients: bool
     shift: float = 0.0
+    details: dict[bytes, Floats] = field(default_factory=dict)
 
     @property
     def dimension(self) -> int:
         return self.inputs.variables.dimension
 
     def evaluate(self, points: Floats, *, gradients: bool = False) -> Evaluation:
-        outputs, by_points = self.outputs(self.inputs.points(points), gradients and self.has_gradients)
-        return self.margins(points, outputs, by_points)
+        physical = self.inputs.points(points)
+        found = self.margins(points, *self.outputs(physical, gradients and self.has_gradients))
+        if not self.details:
+            return found
+        unknown = np.full(len(next(iter(self.details.values()))), np.nan)
+        rows = [self.details.get(point_bytes(point), unknown) for point in physical]
+        self.details.clear()
+        return DetailedEvaluation(found.values, found.gradients, np.reshape(rows, (len(points), len(unknown))))
 
     def margins(self, standard: Floats, outputs: Floats, by_points: Floats | None) -> Evaluation:
         values = self.threshold.margin(outputs) + self.shift
@@ -47,7 +56,12 @@ class Model:
 
 
 def task_outputs(
-    task: Task, session: Session, ledger: Ledger, at_once: int | None = None, singly: bool = False
+    task: Task,
+    session: Session,
+    ledger: Ledger,
+    at_once: int | None = None,
+    singly: bool = False,
+    details: dict[bytes, Floats] | None = None,
 ) -> Outputs:
     solve = partial(solve_all, at_once=at_once, singly=singly, on_solved=session.progress.advance)
 
@@ -58,6 +72,9 @@ def task_outputs(
         if not gradients:
             return values, None
         ledger.remember(task.fingerprint, points, outcomes)
+        if details is not None:
+            solved = zip(points, outcomes, strict=True)
+            details.update({point_bytes(point): each.details for point, each in solved if each.details is not None})
         unknown = np.full(points.shape[1], np.nan)
         rows = [unknown if outcome.gradient is None else outcome.gradient for outcome in outcomes]
         return values, np.array(rows).reshape(points.shape)

@@ -20,6 +20,7 @@ from .chain_rule import ChainRule
 from .fingerprints import digest, model_fingerprint
 from .inputs import Inputs
 from .ledger import NOTE, listed
+from .slides import packed_slide
 
 if TYPE_CHECKING:
     from ....solvers.seepage.solver import Seepage
@@ -143,7 +144,8 @@ class PhysicsTask:
             beside = self.solution(moved)
             gradient[self.inputs.columns[name]] = (self._output(beside, moved) - output) / step
             calls += solves_in(beside)
-        return Outcome(output, gradient, calls, listed(solution)), solution
+        details = packed_slide(solution.slide) if self.tables.model.is_slope else None
+        return Outcome(output, gradient, calls, listed(solution), details=details), solution
 
     def _output(self, solution: Solution[Any], values: Values) -> float:
         return float(self._folded(solution.value, values))

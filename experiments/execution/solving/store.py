@@ -89,6 +89,7 @@ class SolveStore:
         numbers = np.array(outcome.value, _FLOAT).tobytes()
         if outcome.gradient is not None:
             numbers += np.asarray(outcome.gradient, _FLOAT).tobytes()
+            numbers += b"" if outcome.details is None else np.asarray(outcome.details, _FLOAT).tobytes()
         warnings = json.dumps(outcome.warnings).encode() if outcome.warnings else b""
         row = (key, digest, where, numbers, warnings, int(gradients or outcome.gradient is not None))
         with self._lock:
@@ -168,6 +169,7 @@ def _checksum(row: Row) -> int:
 
 
 def _outcome(row: Row, gradients: bool) -> Outcome:
-    numbers = np.frombuffer(row[3], _FLOAT)
-    gradient = numbers[1:].copy() if gradients and len(numbers) > 1 else None
-    return Outcome(float(numbers[0]), gradient, calls=0, warnings=tuple(json.loads(row[4])) if row[4] else ())
+    """The numbers are the value, any gradient, which is as long as the point, and then any details."""
+    value, *rest = np.split(np.frombuffer(row[3], _FLOAT), [1, 1 + len(np.frombuffer(row[2], _FLOAT))])
+    gradient, details = (each.copy() if gradients and len(each) else None for each in rest)
+    return Outcome(float(value[0]), gradient, 0, tuple(json.loads(row[4])) if row[4] else (), details=details)

@@ -15,7 +15,10 @@ class Mechanism(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The output at one point, or NaN with the `failure` that says why. `calls` counts the solves that it took."""
+    """The output at one point, or NaN with the `failure` that says why. `calls` counts the solves that it took.
+
+    `details` are more numbers that the task keeps beside a gradient.
+    """
 
     value: float
     gradient: Floats | None = None
@@ -23,6 +26,7 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     failure: str | None = None
     mechanism: Mechanism | None = field(default=None, repr=False, kw_only=True)
+    details: Floats | None = None
 
 
 class Task(Protocol):

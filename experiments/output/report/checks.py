@@ -103,11 +103,11 @@ def _checks_are(study: Study) -> str:
 
 
 def _story(study: Study, learned: "Learned") -> str:
-    from ....surrogate.surrogate import NetworkSurrogate
+    from ....surrogate.surrogate import OwnSurrogate
 
     label = learned.surrogate.label
     text = f"A neural network ({label}) is the surrogate of the model. "
-    if not isinstance(learned.surrogate, NetworkSurrogate):
+    if not isinstance(learned.surrogate, OwnSurrogate):
         text = f"Your own {label} is the surrogate of the model, and is what this report calls the network. "
     text += f"It was trained on {counted(len(learned.training), 'solve')}"
     text += f", and checked on {len(learned.checks):,} more." if study.adapter.solves_new_points else "."
