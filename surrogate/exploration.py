@@ -11,10 +11,16 @@ from scipy.spatial.distance import cdist
 
 from ..reliability.designs import HALF_WIDTH
 from ..reliability.limit_state import Floats
+from .clustering import groups
+from .scaling import KNOTS, Scaling
 from .surrogate import Surrogate
 from .tail import Tail
 
 PROBES = 4
+# The members are compared at this many points within ±3, and agree if their standard deviation in g is this small.
+RANGE_SAMPLE, RANGE_AGREEMENT = 1000, 0.007
+# In standard deviations.
+STRONG = 2.0
 HYPOTHESES = 256
 # Planes lie this far beyond β, where each would add about a tenth to Pf, and probes this far beyond the planes.
 PLANES_BEYOND, PROBES_BEYOND = 0.5, 1.5
@@ -47,6 +53,25 @@ def axis_probes(surrogate: Surrogate, tail: Tail, solved: Floats, axes: NDArray[
     is_open = (margins > 0) & ~(solved @ ends.T >= distance).any(axis=0)
     lowest = np.flatnonzero(is_open)[np.argsort(margins[is_open], kind="stable")[:PROBES]]
     return np.asarray(max(distance + PROBES_BEYOND, HALF_WIDTH) * ends[lowest])
+
+
+def range_probes(surrogate: Surrogate, scaling: Scaling, is_first: bool, rng: np.random.Generator) -> Floats:
+    """Two points within ±3, unless the members agree throughout that range.
+
+    The first two are where a slide may shrink into one soil, which no plane foretells: one of the most variable
+    strengths is weak and all the others are strong. Later ones are where the members differ most.
+    """
+    points = rng.uniform(-HALF_WIDTH, HALF_WIDTH, (RANGE_SAMPLE, surrogate.dimension))
+    variances = surrogate.members(points).var(axis=0, ddof=1)
+    if np.sqrt(variances.mean()) <= RANGE_AGREEMENT:
+        return points[:0]
+    if is_first and len(strengths := np.flatnonzero(scaling.is_strength)) > 1:
+        weak, strong = scaling.terms[np.searchsorted(KNOTS, [-HALF_WIDTH, HALF_WIDTH])][:, strengths]
+        widest = strengths[np.argsort(weak / strong, kind="stable")[:2]]
+        normals = np.where(np.arange(surrogate.dimension) == widest[:, None], -HALF_WIDTH, STRONG * scaling.is_strength)
+        return np.asarray(np.linalg.solve(scaling.root.T, normals.T).T.clip(-HALF_WIDTH, HALF_WIDTH))
+    unsure = np.argsort(-variances)[: RANGE_SAMPLE // 10]
+    return points[[unsure[part.min()] for part in groups(points[unsure] @ surrogate.metric, 2, rng)]]
 
 
 def _for_planes(surrogate: Surrogate, tail: Tail, solved: Floats, directions: Floats, count: int) -> Floats:

@@ -12,7 +12,7 @@ from .budget import CallBudget, Progress, Stage
 from .checking import checks_needed
 from .conclusion import Validation, conclude, cross_validated
 from .design import first_count, first_design
-from .exploration import PROBES, axis_probes, probes
+from .exploration import PROBES, axis_probes, probes, range_probes
 from .learner import RECENT, TUNE_FROM, Learner
 from .plane_fitting import has_planes
 from .pool import Pool, pool_for
@@ -112,7 +112,7 @@ def _refine(
     # So many known solves come from a finished run. It has explored, and may need nothing now but new checks.
     first = first_count(budget.model.dimension, budget.gradients) + 2 * PROBES
     resumed = len(learner.solves) - budget.calls > (len(learner.scaling.starts) + RECENT if learner.scaling else first)
-    had_planes = learner.scaling is not None
+    had_planes, range_left = learner.scaling is not None, 0 if resumed else PROBES
     while True:
         surrogate, pool = learner.surrogate, pool_for(learner.surrogate, rng, learner.hints(side))
         tail, side, uncertainty = (
@@ -132,6 +132,12 @@ def _refine(
         if capacity > 0 and stage != "design" and tail.abs_beta > probed_beta + PROBE_AGAIN:
             fresh, unexpected = _probe(budget, learner, tail, capacity, rng)
             probed_beta = 0.0 if unexpected else tail.abs_beta
+            if len(fresh):
+                learner, stage = learner.refitted(fresh, tail.slope, rng, measure=False), "exploring"
+                continue
+        if learner.scaling and measured and range_left > 0 and capacity > LEAST_CHECKS:
+            fresh = budget.solve(range_probes(surrogate, learner.scaling, range_left == PROBES, rng), "exploring")
+            range_left = range_left - len(fresh) if len(fresh) else 0
             if len(fresh):
                 learner, stage = learner.refitted(fresh, tail.slope, rng, measure=False), "exploring"
                 continue

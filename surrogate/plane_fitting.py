@@ -23,16 +23,16 @@ from .scaling import Scaling
 from .settings import Architecture
 from .solves import Solves
 
-ITERATIONS = 5
+ITERATIONS = 10
 # Each solve trains this many planes: the lowest there, and those within about `RIVALS` of it in g.
-PLANES_EACH, RIVALS = 3, 0.02
-# The error in g that a well-corrected plane still makes, and the part of it that is the solver's own.
-USUAL_ERROR, SOLVER_NOISE = 0.004, 0.001
+PLANES_EACH, RIVALS = 8, 0.015
+# A solver's search or mesh leaves about this much noise in g.
+SOLVER_NOISE = 0.0005
 # A derivative counts as the change in g over this many standard deviations.
-GRADIENT_REACH = 0.5
-# Prior standard deviations of the output layer: a strength's share by a strength, any pair with another variable in
-# it, a pair that the limit state says is coupled, and the hidden units together.
-STRENGTH_SPREAD, OTHER_SPREAD, COUPLED_SPREAD, HIDDEN_SPREAD = 0.05, 0.25, 0.5, 0.05
+GRADIENT_REACH = 3.0
+# Prior standard deviations of the output layer: one strength's share by another strength, any other pair,
+# a pair that the limit state says is coupled, and the hidden units together.
+STRENGTH_SPREAD, OTHER_SPREAD, COUPLED_SPREAD, HIDDEN_SPREAD = 0.07, 0.25, 0.5, 0.04
 # Those hold for a term by which g has this derivative, as it has by the logarithm of a typical strength.
 USUAL_SLOPE = 0.3
 # Any variable may matter in a mechanism not yet seen, so its squared distance counts for at least this.
@@ -120,7 +120,7 @@ def _readouts(pairs: _Pairs, mean: Tensor, spread: Tensor, members: int, rng: np
     for _ in range(ITERATIONS * (count > 1)):
         left = pairs.left_by(readout)
         lowest = (left[..., 0] / RIVALS).masked_fill(is_own, -math.inf).softmax(dim=1)
-        weights, planes = (lowest / (USUAL_ERROR**2 + left.square().sum(dim=-1))).topk(min(PLANES_EACH, count - 1))
+        weights, planes = (lowest / (SOLVER_NOISE**2 + left.square().mean(dim=-1))).topk(min(PLANES_EACH, count - 1))
         solves, roots = torch.arange(count)[:, None].expand_as(planes).flatten(), weights.flatten().sqrt()[:, None]
         rows = (pairs.rows(solves, planes.flatten()) * roots[..., None]).flatten(0, 1) * spread.flatten()
         targets = (unexplained[solves, planes.flatten()] * roots).flatten()
@@ -137,6 +137,7 @@ def _prior(features: Features, scaling: Scaling) -> tuple[Tensor, Tensor]:
     slopes = features.planes.by_term.square().mean(dim=0).sqrt().numpy()[selected]
     sizes = np.where(is_strength, 1.0, slopes / USUAL_SLOPE)
     direct = np.where(np.outer(is_strength, is_strength), STRENGTH_SPREAD, OTHER_SPREAD) * np.outer(sizes, sizes)
+    direct = np.where(np.diag(is_strength), OTHER_SPREAD, direct)
     hidden = np.outer(sizes, np.full(units, HIDDEN_SPREAD / math.sqrt(units)))
     spread = np.hstack([np.where(coupling != 0, COUPLED_SPREAD, direct), hidden])
     spread *= (Architecture.regularisation / features.architecture.regularisation) ** 0.25

@@ -24,7 +24,7 @@ from .settings import Architecture
 from .surrogate import OwnSurrogate
 
 # Planes within about this much of the least are averaged, so that FORM meets no corner.
-TEMPERATURE = 0.002
+TEMPERATURE = 0.0015
 
 
 @dataclass(frozen=True, eq=False)

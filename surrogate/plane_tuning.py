@@ -12,12 +12,16 @@ from .training import NEAR
 
 
 def held_out_of_planes(
-    solves: Solves, scaling: Scaling, architecture: Architecture, folds: int, rng: np.random.Generator
+    solves: Solves, scaling: Scaling, architecture: Architecture, folds: int, rng: np.random.Generator, share: float = 1.0
 ) -> Floats:
-    """Each usable solve, as predicted by a network that had neither its plane nor the others of its fold."""
+    """Each usable solve, as predicted by a network that had neither its plane nor the others of its fold.
+
+    Only the `share` of them that is nearest to the limit state is held out, and the others are NaN.
+    """
     solves = solves.usable
-    fold, predicted = np.abs(solves.values).argsort(kind="stable").argsort() % folds, np.empty(len(solves))
-    for held_out in (fold == each for each in np.unique(fold)):
+    rank, predicted = np.abs(solves.values).argsort(kind="stable").argsort(), np.full(len(solves), np.nan)
+    fold = np.where(rank < share * len(solves), rank % folds, -1)
+    for held_out in (fold == each for each in np.unique(fold[fold >= 0])):
         rest = fit_planes(solves.take(~held_out), scaling, architecture, 1.0, rng, members=0)
         predicted[held_out] = rest.evaluate(solves.points[held_out]).values
     return predicted
@@ -25,7 +29,7 @@ def held_out_of_planes(
 
 def error_near_limit(values: Floats, predicted: Floats, scale: float) -> float:
     """The mean error in units of β, where a large margin asks only for the right sign."""
-    return NEAR * float(np.abs(np.arctan(values / scale / NEAR) - np.arctan(predicted / scale / NEAR)).mean())
+    return NEAR * float(np.nanmean(np.abs(np.arctan(values / scale / NEAR) - np.arctan(predicted / scale / NEAR))))
 
 
 def suggest_for_planes(trial: optuna.Trial) -> Architecture:

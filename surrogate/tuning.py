@@ -28,6 +28,8 @@ SHORT_SEARCH = 6
 FIRST_BATCH, LATER_BATCH = 4, 2
 # Scores from few points are noisy, so the network in use stays unless another beats it by this factor.
 CLEARLY_BETTER = 0.85
+# A network on planes is scored on fewer still.
+CLEARLY_BETTER_ON_PLANES = 0.6
 MOST_WIDTH = 48
 
 
@@ -135,7 +137,7 @@ def tune(
             for trial, candidate in zip(asked, candidates[len(candidates) - len(asked) :], strict=True):
                 is_exhausted = _tell(study, trial, candidate.score)
     scores = np.array([candidate.score for candidate in candidates])
-    scores[: len(incumbent)] *= CLEARLY_BETTER
+    scores[: len(incumbent)] *= CLEARLY_BETTER_ON_PLANES if scaling else CLEARLY_BETTER
     return tuple(replace(each, chosen=index == int(scores.argmin())) for index, each in enumerate(candidates))
 
 
@@ -143,7 +145,8 @@ def _on_planes(
     training_set: TrainingSet, scaling: Scaling, architecture: Architecture, rng: np.random.Generator
 ) -> Candidate:
     solves, scale = training_set.solves, training_set.scale
-    score = error_near_limit(solves.values, held_out_of_planes(solves, scaling, architecture, MEMBERS, rng), scale)
+    # The far solves are each there for a mechanism of its own, which no architecture could predict.
+    score = error_near_limit(solves.values, held_out_of_planes(solves, scaling, architecture, MEMBERS, rng, 0.5), scale)
     return Candidate(architecture, score, fit_planes(solves, scaling, architecture, scale, rng), scaling=scaling)
 
 

@@ -25,7 +25,7 @@ Outputs: TypeAlias = Callable[[Floats, bool], tuple[Floats, Floats | None]]
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`shift` is added to the margin, to correct a mesh's bias. `details` is where `outputs` leaves those of its solves."""
+    """`shift` is added to the margin, to correct a mesh's bias. `outputs` leaves its solves' `details` there."""
 
     outputs: Outputs
     inputs: Inputs

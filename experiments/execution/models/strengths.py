@@ -11,11 +11,11 @@ from ....solvers.gradient import Key
 from ....surrogate.scaling import KNOTS, Scaling
 from ...study.expressions.expression import Expression
 from .physics import PhysicsTask
-from .pilot_samples import REACH, weakened
+from .pilot_samples import weakened
 
 _STEEPEST_ANGLE = 85.0
-# In a start, the other soils lie this far to the strong side, so that the slide keeps to the weak one.
-_OTHERS_STRONG = 0.5
+# In a start, the other soils lie this share as far to the strong side, to tip a close contest towards the weak one.
+_OTHERS_STRONGER = 0.2
 
 
 class Role(Enum):
@@ -59,7 +59,7 @@ def scaling_of(task: PhysicsTask) -> Scaling | None:
         terms=np.reshape(terms, (len(roles), len(KNOTS))).T,
         is_strength=is_strength,
         coupling=np.outer(is_frictional, is_weight) / max(int(is_weight.sum()), 1),
-        starts=_starts(weakened(task, task.inputs)),
+        starts=_starts(task),
         unknown=np.flatnonzero(~is_known),
     )
 
@@ -94,7 +94,7 @@ def _term(task: PhysicsTask, name: str, links: Sequence[tuple[Key, Expression]])
     return Role.OTHER, KNOTS if is_wide or not np.isfinite(values).all() else values
 
 
-def _starts(weak: Floats) -> Floats:
-    """The origin, and for each soil a point where it alone is weak."""
-    others = (weak.sum(axis=0) - weak) * (_OTHERS_STRONG / REACH)
-    return np.vstack([np.zeros(weak.shape[1]), weak - others])
+def _starts(task: PhysicsTask) -> Floats:
+    """The means, and for each soil a point where it alone is weak, about as at the design point of its mechanism."""
+    weak, means = weakened(task, task.inputs), task.inputs.standard(task.inputs.at_means[None])
+    return np.vstack([means, weak - _OTHERS_STRONGER * (weak.sum(axis=0) - weak)])
