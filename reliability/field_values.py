@@ -152,6 +152,11 @@ class FieldSample:
         stencil = self.of.expansion.stencil(places := _flat(points))
         return self.of.transform(places, stencil).values(stencil.gather(self._grid)).reshape(np.shape(points)[:-1])
 
+    def slopes(self, points: Floats) -> Floats:
+        """The derivative of the value at each of the points (k, 2) by the underlying normal there."""
+        stencil = self.of.expansion.stencil(points)
+        return self.of.transform(points, stencil).slopes(stencil.gather(self._grid))
+
     def pull_back(self, points: Floats, weights: Floats) -> Floats:
         """The derivative of Σ weights · self(points) by the whole point of standard normal space."""
         stencil = self.of.expansion.stencil(places := _flat(points))

@@ -22,7 +22,7 @@ from .ledger import Ledger
 from .model import Model, Outputs, formula_outputs, task_outputs, vectorised_outputs
 from .physics import PhysicsTask
 from .session import STORE_FOLDER, Session
-from .strengths import scaling_of
+from .scaling import scaling_of
 
 _FAILED_SOLVES = STORE_FOLDER / "failed"
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
+
 from ....solvers.arrays import Floats
 from ....solvers.errors import SectionError, SolverError
 from ....solvers.gradient import Gradient
@@ -17,6 +19,7 @@ from ...study.solvers import build_solver, section_adapter, slope_adapter
 from ...study.validation import place
 from ..solving.task import Mechanism, Outcome
 from .chain_rule import ChainRule
+from .field_nodes import NodeGrid, node_grids
 from .fingerprints import digest, model_fingerprint
 from .inputs import Inputs
 from .ledger import NOTE, listed
@@ -57,6 +60,10 @@ class PhysicsTask:
     @cached_property
     def chain_rule(self) -> ChainRule:
         return ChainRule.of(self.tables, self.inputs)
+
+    @cached_property
+    def node_grids(self) -> tuple[NodeGrid, ...]:
+        return node_grids(self.inputs.variables, self.chain_rule.links)
 
     @cached_property
     def solver_varies(self) -> bool:
@@ -144,8 +151,13 @@ class PhysicsTask:
             beside = self.solution(moved)
             gradient[self.inputs.columns[name]] = (self._output(beside, moved) - output) / step
             calls += solves_in(beside)
-        details = packed_slide(solution.slide) if self.tables.model.is_slope else None
+        details = self._details(solution, values) if self.tables.model.is_slope else None
         return Outcome(output, gradient, calls, listed(solution), details=details), solution
+
+    def _details(self, solution: Solution[Any], values: Values) -> Floats:
+        """∂ln F/∂z at the nodes of each strength's field, and then the slide."""
+        nodes = [each.gathered(solution.gradient, self.chain_rule.links, values) for each in self.node_grids]
+        return np.concatenate([*(each / (solution.value or math.inf) for each in nodes), packed_slide(solution.slide)])
 
     def _output(self, solution: Solution[Any], values: Values) -> float:
         return float(self._folded(solution.value, values))
