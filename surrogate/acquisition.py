@@ -11,6 +11,7 @@ from ..reliability.interval_constants import NO_FAILURE_BOUND
 from ..reliability.limit_state import Floats
 from ..reliability.resampling import resample
 from .clustering import groups
+from .field_planes import FieldSurrogate
 from .pool import Pool
 from .solves import Solves
 from .surrogate import Surrogate
@@ -60,10 +61,10 @@ def predictive_uncertainty(
     `error_growth`, the growth of error with distance from the solves, which the latest of them measured."""
     nearest, distances = nearest_solves(surrogate, pool.points, solves.points)
     misfit = np.nan_to_num(_near_error(surrogate, solves))[nearest]
-    variance = (
-        surrogate.members(pool.points).var(axis=0, ddof=1)
-        + misfit**2
-        + (AFTER_REFIT * error_growth * distances**2) ** 2
+    unseen = misfit**2 + (AFTER_REFIT * error_growth * distances**2) ** 2
+    # Among a field's samples, none is near another.
+    variance = surrogate.members(pool.points).var(axis=0, ddof=1) + (
+        surrogate.scatter**2 if isinstance(surrogate, FieldSurrogate) else unseen
     )
     deviations = np.sqrt(variance + (LEAST_PREDICTIVE_STD * surrogate.scale) ** 2)
     misclassified = pool.weights * ndtr(-np.abs(pool.margins) / deviations)

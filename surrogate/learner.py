@@ -110,7 +110,7 @@ class Learner:
         assert isinstance(self.surrogate, OwnSurrogate)
         architecture = self.surrogate.architecture
         is_due = len(solves) // TUNE_FROM > len(self.solves) // TUNE_FROM
-        if has_planes(solves) and not (is_due and _plain_is_better(solves, scaling, architecture, scale, rng)):
+        if has_planes(solves, scaling) and not (is_due and _plain_is_better(solves, scaling, architecture, scale, rng)):
             surrogate = fit_planes(solves, scaling, architecture, margin_scale(solves, scale), rng)
             return replace(self, solves=solves, surrogate=surrogate)
         return type(self)(solves, fit(TrainingSet.of(solves, scale), Architecture(), rng), self.search)

@@ -13,6 +13,7 @@ from .checking import checks_needed
 from .conclusion import Validation, conclude, cross_validated
 from .design import first_count, first_design
 from .exploration import PROBES, axis_probes, probes, range_probes
+from .field_planes import FieldSurrogate
 from .learner import RECENT, TUNE_FROM, Learner
 from .plane_fitting import has_planes
 from .pool import Pool, pool_for
@@ -56,7 +57,7 @@ def learn(
         # A plain network that was asked for, by its shape or by its weights, is the one that is trained.
         if scaling and budget.gradients and not settings.names_a_network and not isinstance(start, NetworkSurrogate):
             known = _starts_solved(budget, scaling, known)
-            if len(known.usable) > 1 and has_planes(known):
+            if len(known.usable) > 1 and has_planes(known, scaling):
                 learner = Learner.on_planes(known, scaling, settings, start, rng)
         learner = learner or Learner.first(first_solves(budget, known, seed), settings, start, rng)
         learner, pool, validation = _refine(budget, learner, settings.tolerance, rng)
@@ -112,7 +113,10 @@ def _refine(
     # So many known solves come from a finished run. It has explored, and may need nothing now but new checks.
     first = first_count(budget.model.dimension, budget.gradients) + 2 * PROBES
     resumed = len(learner.solves) - budget.calls > (len(learner.scaling.starts) + RECENT if learner.scaling else first)
-    had_planes, range_left = learner.scaling is not None, 0 if resumed else PROBES
+    had_planes, range_left = (
+        learner.scaling is not None,
+        0 if resumed or isinstance(learner.surrogate, FieldSurrogate) else PROBES,
+    )
     while True:
         surrogate, pool = learner.surrogate, pool_for(learner.surrogate, rng, learner.hints(side))
         tail, side, uncertainty = (
@@ -127,6 +131,9 @@ def _refine(
             had_planes, probed_beta = False, -math.inf
         capacity = min(max(learner.capacity, RECENT - budget.calls), spare_calls(budget))
         allowed = checks_allowed(len(learner.solves))
+        if isinstance(surrogate, FieldSurrogate):
+            # Further planes take little from a field's scatter, so checks are worth as much from the start.
+            allowed = max(allowed, len(learner.solves))
         measured = resumed or len(learner.recent_growths) >= RECENT
         ready = measured and checks_needed(uncertainty.scatter, tolerance) <= allowed
         if capacity > 0 and stage != "design" and tail.abs_beta > probed_beta + PROBE_AGAIN:

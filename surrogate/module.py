@@ -9,7 +9,8 @@ from ..reliability.limit_state import Threshold
 from ..reliability.physical import standard_points
 from ..reliability.variables import Variables
 from .network import Ensemble
-from .surrogate import NetworkSurrogate, network_margins
+from .plane_network import OnPlanes
+from .surrogate import NetworkSurrogate, OwnSurrogate, network_margins
 
 # In z, for the second derivative of a variable's map, which it leaves right to about 1e-9.
 STEP = 1e-4
@@ -45,14 +46,20 @@ class NetworkModule(torch.nn.Module):
     basis: Tensor
     trend: Tensor
     decorrelation: Tensor
+    _on_planes: OnPlanes | None = None
 
-    def __init__(self, network: NetworkSurrogate, variables: Variables, threshold: Threshold) -> None:
+    def __init__(self, network: OwnSurrogate, variables: Variables, threshold: Threshold) -> None:
         super().__init__()
         require_scalars(variables, "a module of physical values cannot take one")
         self.variables, self.threshold, self.names = variables, threshold, variables.scalar_names
-        self._layout, self._level = network.ensemble.layout, network.level
-        self._scale, self._offset = network.scale, network.offset
-        self.weights = torch.nn.Parameter(network.ensemble.weights.clone())
+        self._level, self._scale, self._offset = network.level, network.scale, network.offset
+        if isinstance(network, OnPlanes):
+            self._on_planes = network
+            self.weights = torch.nn.Parameter(torch.tensor(network.readouts[0]))
+        else:
+            assert isinstance(network, NetworkSurrogate)
+            self._layout = network.ensemble.layout
+            self.weights = torch.nn.Parameter(network.ensemble.weights.clone())
         self.register_buffer("basis", torch.tensor(network.subspace.basis))
         self.register_buffer("trend", torch.tensor(network.subspace.trend))
         self.register_buffer("decorrelation", torch.tensor(variables.decorrelated(np.eye(len(self.names)))))
@@ -64,10 +71,15 @@ class NetworkModule(torch.nn.Module):
         points = self._normals(physical.reshape(-1, len(self.names)).to(self.weights)) @ self.decorrelation
         if self._level is not None:
             points = torch.nn.functional.pad(points, (0, 1), value=self._level)
-        ensemble = Ensemble(self._layout, self.weights, self.weights)
-        margins = network_margins(ensemble, self.basis, self.trend, self._scale, self._offset, points).mean(dim=0)
+        margins = self._margins(points)
         signed, limit = margins if self.threshold.fails_below else -margins, self.threshold.limit
         return (limit * signed.exp() if self.threshold.logarithmic else limit + signed).reshape(physical.shape[:-1])
+
+    def _margins(self, points: Tensor) -> Tensor:
+        if self._on_planes:
+            return self._on_planes.margins(points.cpu().double(), self.weights.cpu().double()).to(self.weights)
+        ensemble = Ensemble(self._layout, self.weights, self.weights)
+        return network_margins(ensemble, self.basis, self.trend, self._scale, self._offset, points).mean(dim=0)
 
     def _normals(self, physical: Tensor) -> Tensor:
         """z(x) of each variable, as its Taylor series about x itself: z' = 1/x'(z), and z'' = −x''(z) z'³."""

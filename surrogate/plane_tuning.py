@@ -12,7 +12,12 @@ from .training import NEAR
 
 
 def held_out_of_planes(
-    solves: Solves, scaling: Scaling, architecture: Architecture, folds: int, rng: np.random.Generator, share: float = 1.0
+    solves: Solves,
+    scaling: Scaling,
+    architecture: Architecture,
+    folds: int,
+    rng: np.random.Generator,
+    share: float = 1.0,
 ) -> Floats:
     """Each usable solve, as predicted by a network that had neither its plane nor the others of its fold.
 

@@ -13,7 +13,7 @@ import torch
 from ..reliability.limit_state import Floats
 from .fitting import COLD_STEPS, MEMBERS, WARM_STEPS, TrainingSet
 from .plane_fitting import fit_planes
-from .plane_network import PlaneSurrogate
+from .plane_network import OnPlanes
 from .plane_tuning import error_near_limit, held_out_of_planes, suggest_for_planes
 from .prior import new_members
 from .scaling import Scaling
@@ -66,7 +66,7 @@ class Candidate:
 
     def fitted_to(self, solves: Solves) -> Surrogate:
         """Trained on all the solves, as the chosen one is already, so that the two can be compared."""
-        if isinstance(self.surrogate, PlaneSurrogate) and self.scaling and not self.chosen:
+        if isinstance(self.surrogate, OnPlanes) and self.scaling and not self.chosen:
             with one_thread():
                 return fit_planes(
                     solves, self.scaling, self.architecture, self.surrogate.scale, np.random.default_rng(0)

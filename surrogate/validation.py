@@ -19,7 +19,9 @@ from .checking import Checks, check, checks_needed
 from .conclusion import Validation
 from .correction import student
 from .metamodel_importance import BATCH, metamodel_importance_sampling
+from .plane_network import OnPlanes
 from .pool import Pool
+from .scalar_planes import ScalarSurrogate
 from .surrogate import OwnSurrogate, Surrogate
 from .tail import Tail
 
@@ -58,10 +60,14 @@ def with_extra_checks(
 ) -> Checks:
     """What a network leaves out, only checks can measure. They narrow the interval, at no more than twice the cost."""
     sees_all = surrogate.inputs == budget.model.dimension
-    if (sees_all and budget.calls - len(checks) < LONG_RUN) or not pool.tail.rare:
+    is_short = sees_all and budget.calls - len(checks) < LONG_RUN
+    on_planes = isinstance(surrogate, OnPlanes)
+    if not pool.tail.rare or (checks.correction.half_width(pool.tail) <= tolerance / 2 if on_planes else is_short):
         return checks
-    needed = checks_needed(scatter_of(checks, pool.tail), tolerance / 3 / TOLERANCE_SHARE)
+    needed = checks_needed(scatter_of(checks, pool.tail), tolerance / (2 if on_planes else 3) / TOLERANCE_SHARE)
     more = math.ceil(min(needed - len(checks), budget.calls, budget.left))
+    if isinstance(surrogate, ScalarSurrogate):
+        more = min(max(more, 2), len(checks), budget.left)
     return checks + check(budget, surrogate, pool.again(rng), more, rng) if more > 1 else checks
 
 

@@ -21,8 +21,8 @@ from .inputs import Inputs
 from .ledger import Ledger
 from .model import Model, Outputs, formula_outputs, task_outputs, vectorised_outputs
 from .physics import PhysicsTask
-from .session import STORE_FOLDER, Session
 from .scaling import scaling_of
+from .session import STORE_FOLDER, Session
 
 _FAILED_SOLVES = STORE_FOLDER / "failed"
 

@@ -42,7 +42,9 @@ class NodeGrid:
             position = ((along_bedding(points, self.dip) - low) / (high - low)).clip(0, 1) * last
             cell = np.minimum(position.astype(int), last - 1)
             for corner in ((0, 0), (0, 1), (1, 0), (1, 1)):
-                np.add.at(total, tuple((cell + corner).T), weights * (1 - np.abs(position - cell - corner)).prod(axis=1))
+                np.add.at(
+                    total, tuple((cell + corner).T), weights * (1 - np.abs(position - cell - corner)).prod(axis=1)
+                )
         return total.ravel()
 
 
@@ -52,7 +54,9 @@ def node_grids(variables: Variables, links: Mapping[Key, Expression]) -> tuple[N
         shape = variables.fields[name]
         assert variables.box is not None
         extent = shape.extent or box_around(np.array(variables.box)[[[0, 1], [0, 3], [2, 1], [2, 3]]], shape.dip)
-        cells = np.maximum(np.subtract(extent[2:], extent[:2]) / shape.lengths * _NODES_IN_LENGTH, 1).clip(max=_MOST_NODES / 2)
+        cells = np.maximum(np.subtract(extent[2:], extent[:2]) / shape.lengths * _NODES_IN_LENGTH, 1).clip(
+            max=_MOST_NODES / 2
+        )
         along, across = (1 + math.ceil(each) for each in cells * min(math.sqrt(_MOST_NODES / cells.prod()), 1))
         grids.append(NodeGrid(name, extent, shape.dip, (along, across)))
     return tuple(grids)

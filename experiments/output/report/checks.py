@@ -139,7 +139,7 @@ def _baselines(result: Result, learned: "Learned") -> Iterator[Table]:
 
 def _candidates(learned: "Learned") -> Iterator[Table]:
     ranked = sorted(enumerate(learned.candidates, 1), key=lambda each: (not each[1].chosen, each[1].score))
-    rows = [(f"Candidate {index}", each.architecture.label, number(each.score, 2)) for index, each in ranked]
+    rows = [(f"Candidate {index}", each.surrogate.label, number(each.score, 2)) for index, each in ranked]
     caption = "The networks that tuning tried, with the chosen one first. The error is near the limit, in units of β."
     caption += f" MLflow has all {len(rows)}." * (len(rows) > _MOST_CANDIDATES)
     if rows:

@@ -79,8 +79,8 @@ def _children(result: Result) -> Iterator[Record]:
     for index, candidate in enumerate(learned.candidates, 1):
         name, architecture = f"candidate {index}", candidate.architecture
         yield Record(
-            f"{name}: {architecture.label}",
-            parameters={"architecture": architecture.label, **asdict(architecture), "seed": result.seed},
+            f"{name}: {candidate.surrogate.label}",
+            parameters={"architecture": candidate.surrogate.label, **asdict(architecture), "seed": result.seed},
             metrics={"cv_error": candidate.score, **shared, **_against_direct(result, name)},
             tags={"geobeta.kind": "candidate", "geobeta.chosen": candidate.chosen},
         )
