@@ -46,9 +46,8 @@ def probes(surrogate: Surrogate, tail: Tail, solved: Floats, count: int, rng: np
 
 def axis_probes(surrogate: Surrogate, tail: Tail, solved: Floats, axes: NDArray[np.intp]) -> Floats:
     """Beyond β, at each end of these axes that no solve has reached and that the network calls safe."""
-    ends = np.zeros((2, len(axes), surrogate.dimension))
-    ends[:, np.arange(len(axes)), axes] = [[1.0], [-1.0]]
-    ends, distance = ends.reshape(-1, surrogate.dimension), tail.abs_beta + PLANES_BEYOND
+    units = 1.0 * (np.arange(surrogate.dimension) == axes[:, None])
+    ends, distance = np.vstack([units, -units]), tail.abs_beta + PLANES_BEYOND
     margins = tail.side * surrogate.evaluate(distance * ends).values
     is_open = (margins > 0) & ~(solved @ ends.T >= distance).any(axis=0)
     lowest = np.flatnonzero(is_open)[np.argsort(margins[is_open], kind="stable")[:PROBES]]

@@ -116,9 +116,9 @@ class Planes:
         along = (normals - KNOTS[0]).clamp(0, step * intervals)
         interval = (along.detach() / step).floor().clamp(max=intervals - 1).nan_to_num()
         offset, rows = along - step * interval, interval.long() + intervals * torch.arange(len(self.root))
-        values, *lower = (powers.take(rows) for powers in self._coefficients)
-        for coefficient in lower:
-            values = torch.addcmul(coefficient, values, offset)
+        values = self._coefficients[0].take(rows)
+        for coefficients in self._coefficients[1:]:
+            values = torch.addcmul(coefficients.take(rows), values, offset)
         return values
 
 

@@ -63,9 +63,8 @@ def _built(arrays: Mapping[str, Any], header: Mapping[str, Any]) -> OwnSurrogate
     numbers = {name: np.array(array, dtype=np.float64) for name, array in arrays.items() if name != "header"}
     subspace, region = ActiveSubspace(numbers["basis"], numbers["trend"]), Region(numbers["lower"], numbers["upper"])
     shape, (dimension, inputs) = dict(header["architecture"]), subspace.basis.shape
-    architecture = Architecture(
-        **shape | {"hidden": tuple(shape["hidden"]), "activations": tuple(shape["activations"])}
-    )
+    shape.update(hidden=tuple(shape["hidden"]), activations=tuple(shape["activations"]))
+    architecture = Architecture(**shape)
     scale, offset = float(header["scale"]), float(header["offset"])
     level = None if header["level"] is None else float(header["level"])
     common: dict[str, Any] = {"subspace": subspace, "scale": scale, "region": region, "offset": offset, "level": level}

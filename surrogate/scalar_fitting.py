@@ -99,7 +99,7 @@ class _Pairs:
 
 
 def _differenced(stepped: Tensor, axis: int) -> Tensor:
-    value, others = stepped.split([1, stepped.shape[axis] - 1], dim=axis)
+    value, others = stepped.tensor_split([1], dim=axis)
     return torch.cat([value, (others - value) * (GRADIENT_REACH / _STEP)], dim=axis)
 
 

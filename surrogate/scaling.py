@@ -47,7 +47,7 @@ class Scaling:
 
     @property
     def has_fields(self) -> bool:
-        return self.starts.shape[1] > len(self.root)
+        return bool(self.starts.shape[1] > len(self.root))
 
 
 @dataclass(frozen=True, eq=False)
