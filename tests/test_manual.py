@@ -2,10 +2,15 @@
 
 Blocks tagged `sh` or `python` are run, and those tagged `sh slow` or `python slow` only with --slow. A `toml` block
 that opens with `# NAME.toml` is saved under that name, and any other must parse.
+
+With --slow each block gets a process of its own, exactly as written. Otherwise geobeta's commands and Python run in
+this one, with one worker, and record nothing in MLflow unless the page reads the record.
 """
 
 import os
 import re
+import runpy
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -15,6 +20,7 @@ import pytest
 
 from geobeta import experiments
 from geobeta.experiments.cli.app import COMMANDS
+from geobeta.experiments.common.options import Options
 from geobeta.experiments.study.schema import StudyTable
 
 ROOT = Path(__file__).parents[1]
@@ -34,21 +40,49 @@ def assert_runs(command):
     return done.stdout
 
 
+@pytest.fixture
+def lighten(monkeypatch):
+    def patch(track):
+        check = Options.__post_init__
+
+        def lightened(options):
+            object.__setattr__(options, "workers", options.workers or 1)
+            object.__setattr__(options, "track", options.track and track)
+            check(options)
+
+        monkeypatch.setattr(Options, "__post_init__", lightened)
+
+    return patch
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name_of)
-def test_snippets_run(page, folder, request):
-    for language, is_slow, text in BLOCK.findall(page.read_text("utf-8")):
+def test_snippets_run(page, geobeta, lighten, request):
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    lighten(track=any("geobeta compare" in text for *_, text in blocks))
+    for language, is_slow, text in blocks:
         if language == "toml":
             tomllib.loads(text)
             if named := re.match(r"# (\S+\.toml)\n", text):
                 Path(named[1]).write_text(text, "utf-8")
-        elif request.config.getoption("--slow") or not is_slow:
+        # Importing MLflow would change this process's settings.
+        elif request.config.getoption("--slow") or (not is_slow and "import mlflow" in text):
             assert_runs(["bash", "-euc", text] if language == "sh" else [sys.executable, "-c", text])
+        elif not is_slow and language == "python":
+            exec(compile(text, page.name, "exec"), {"__name__": "__main__"})
+        elif not is_slow:
+            for line in text.splitlines():
+                if re.fullmatch(r"geobeta [^<>|&$]*", line):
+                    geobeta(*shlex.split(line, comments=True)[1:])
+                else:
+                    assert_runs(["bash", "-euc", line])
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "docs/scripts").glob("*.py")), ids=name_of)
-def test_scripts_run_on_the_public_interface(script, folder):
+def test_scripts_run_on_the_public_interface(script, folder, lighten, capsys):
     assert set(re.findall(r"^(?:from|import) (geobeta\S*)", script.read_text("utf-8"), re.M)) == {"geobeta.experiments"}
-    assert assert_runs([sys.executable, str(script)]).count("Pf = ") == 3
+    lighten(track=False)
+    runpy.run_path(str(script), run_name="__main__")
+    assert capsys.readouterr().out.count("Pf = ") == 3
 
 
 def test_the_methods_pictures_can_be_drawn(folder):

@@ -8,7 +8,7 @@ CASES = Path(__file__).parents[2] / "experiments" / "cases"
 def test_an_example_is_copied_checked_drawn_and_solved(geobeta):
     assert "sugar-creek" in geobeta("examples").stdout
     geobeta("examples", "two-layer-normal")
-    assert "exists already" in geobeta("examples", "two-layer-normal", status=2).stderr
+    assert "exists already" in geobeta("examples", "two-layer-normal", status=2, env={}).stderr
     checked = geobeta("check", "two-layer-normal.toml", "--json").data
     assert checked["variables"] == ["c1", "c2", "phi2"]
     assert Path(checked["plot"]).read_bytes().startswith(b"\x89PNG")
@@ -50,7 +50,7 @@ def test_no_answer_gives_status_1_and_the_reason(geobeta):
         '[model]\nsolver = "expression"\nexpression = "sqrt(x)"\n'
         '[variables]\nx = { distribution = "normal", mean = -50, std = 1 }'
     )
-    assert "undefined" in geobeta("solve", "root.toml", status=1).stderr
+    assert "undefined" in geobeta("solve", "root.toml", status=1, env={}).stderr
     assert "undefined" in geobeta("run", "root.toml", "--no-surrogate", status=1).stderr
 
 

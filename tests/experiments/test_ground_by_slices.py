@@ -54,7 +54,11 @@ def test_a_case_with_a_known_answer(folder, name):
 def test_the_anchored_wedge_has_its_probability_of_failure(folder):
     low, high = references("reinforced-reliability")["wedge-anchor"]["range"]
     result = api.run(
-        CASES / "reinforced-reliability/wedge-anchor.toml", surrogate=False, methods=["is", "form"], workers=1
+        CASES / "reinforced-reliability/wedge-anchor.toml",
+        surrogate=False,
+        methods=["is", "form"],
+        workers=1,
+        track=False,
     )
     assert result.pf_interval[0] < high and low < result.pf_interval[1]
     report = next(folder.rglob("report.html")).read_text("utf-8")
@@ -273,9 +277,11 @@ def test_solve_gives_each_members_force(geobeta):
     assert "row 1: 78.43 per unit width at (7.5, 4.33); limit: plate and bond" in geobeta("solve", path).stdout
 
 
-@pytest.mark.parametrize(("over", "between"), [("length", (4, 8)), ("spacing", (1, 3))])
+@pytest.mark.parametrize(
+    ("over", "between"), [("length", (4, 8)), pytest.param("spacing", (1, 3), marks=pytest.mark.slow)]
+)
 def test_a_target_sizes_the_nails(folder, over, between):
-    options = {"surrogate": False, "methods": ["form"], "workers": 1, "report": False}
+    options = {"surrogate": False, "methods": ["form"], "workers": 1, "report": False, "track": False}
     found = api.target("nailed-cut", over, between, **options)
     assert between[0] < found.value < between[1]
     assert found.result.beta == pytest.approx(3, abs=0.02)

@@ -63,7 +63,7 @@ def test_the_whole_job_by_strength_reduction_matches_the_closed_form(case, geobe
     assert result["interval_parts"].keys() == {"sampling", "surrogate", "mesh"}
     assert Path("out/report.html").exists() and Path("mlflow.db").exists()
 
-    again = geobeta("run", "clay.toml", "--json", "--no-track", "--no-report", "--tune", "2").data
+    again = geobeta("run", "clay.toml", "--json", "--no-track", "--no-report", "--tune", "2", env={}).data
     assert (again["pf"], again["solver_calls"]) == (result["pf"], 0)
 
 

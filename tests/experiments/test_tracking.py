@@ -54,7 +54,7 @@ def test_any_names_become_different_legal_ones(names):
 
 def test_a_run_is_recorded_with_its_candidates_and_files(geobeta, folder):
     study = Path(__file__).parents[2] / "experiments/cases/formulas/r-minus-s.toml"
-    done = geobeta("run", study, "--json", "--direct", 2000, "--tune", 2, "--seed", 3)
+    done = geobeta("run", study, "--json", "--direct", 2000, "--tune", 2, "--seed", 3, env={})
     result = done.data
     assert not re.search("mlflow|alembic", done.stderr, re.IGNORECASE)
     assert json.loads((folder / "geobeta-results/r-minus-s/result.json").read_text("utf-8")) == result
