@@ -26,7 +26,7 @@ def margin_samples(evidence: Evidence) -> tuple[Floats, str]:
     solved = direct.margins + direct.shift if direct and not direct.one_surface else np.empty(0)
     if learned and len(solved) < _ENOUGH_SAMPLES:
         size = (_NETWORK_SAMPLES, learned.surrogate.dimension)
-        values = learned.surrogate.evaluate(np.random.default_rng(evidence.options.seed).standard_normal(size)).values
+        values = _predicted(learned, np.random.default_rng(evidence.options.seed).standard_normal(size))
         return values + (evidence.bias.shift if evidence.bias else 0.0), "the network"
     sampled = [
         each.margins for each in evidence.analysis.methods.values() if isinstance(each, SamplingResult) and not learned
@@ -35,7 +35,7 @@ def margin_samples(evidence: Evidence) -> tuple[Floats, str]:
 
 
 def fitted_margins(learned: "Learned", solves: "Solves") -> Floats:
-    return learned.surrogate.evaluate(solves.points).values
+    return _predicted(learned, solves.points)
 
 
 def typical_sample(evidence: Evidence) -> Floats:
@@ -49,3 +49,10 @@ def length_effect_curve(section_pf: float, crest: Mapping[str, Any]) -> tuple[Fl
     return lengths, [
         pf_along(section_pf, crest["spatial_share"], scale=crest["scale"], length=each) for each in lengths
     ]
+
+
+def _predicted(learned: "Learned", points: Floats) -> Floats:
+    from ...surrogate.threads import one_thread
+
+    with one_thread():
+        return learned.surrogate.evaluate(points).values

@@ -8,7 +8,8 @@ from typing import Any
 
 from ..commands.run import run
 from ..commands.train import train
-from ..execution.solving.workers import Workers, usable_cores
+from ..common.processes import usable_cores
+from ..execution.solving.workers import Workers
 from ..study.loading import load_study
 from .figure import Figure
 

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -74,7 +75,16 @@ def with_study(command: Command) -> Command:
 
 def with_run_flags(command: Command) -> Command:
     """Give a command the flags of `run`. They reach it as one dictionary, in its `options` argument."""
-    return _gathering(command, "options", _RUN_FLAGS, _keywords)
+
+    @wraps(command)
+    def prepared(**given: Any) -> None:
+        from ..common.forking import forking_allowed
+        from ..output.tracking.recorder import recorder_started_early
+
+        with forking_allowed(), recorder_started_early() if given["options"]["track"] else nullcontext():
+            command(**given)
+
+    return _gathering(prepared, "options", _RUN_FLAGS, _keywords)
 
 
 def _gathering(command: Command, argument: str, flags: Flags, gather: Callable[..., object]) -> Command:

@@ -6,7 +6,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +17,7 @@ from ..files.writing import Writer
 from ..output.results_folder import REPORT, RESULT, write_results
 from ..output.tracking.provenance import with_provenance
 from ..output.tracking.record import Record
-from ..output.tracking.recorder import Recorder, log_record, open_recorder
+from ..output.tracking.recorder import Recorder, begin_run, finish_run, open_recorder
 from ..study.study import Study
 
 if TYPE_CHECKING:
@@ -75,19 +75,23 @@ def publish(
     writers = {RESULT: lambda path: path.write_bytes(_json(data)), **(files or {})} if folder or options.track else {}
     if options.report:
         writers[REPORT] = lambda path: _write_report(page, path)
-    contents, report, run = _contents(writers, warnings), None, None
-    if folder:
-        # The results are on disk before MLflow is asked, which may be slow or interrupted.
-        written = write_results(folder, contents)
-        report = folder / REPORT if REPORT in written.names else None
-        warnings += written.warnings
-        notes += written.notes
-    if options.track:
-        with _as_warning("The run was not recorded in MLflow", warnings):
-            whole = with_provenance(record(), study, options, kind)
-            metrics = {**whole.metrics, "seconds": time.perf_counter() - started}
-            with nullcontext(recorder) if recorder else open_recorder() as opened:
-                run, problems = log_record(replace(whole, metrics=metrics, files={**whole.files, **contents}), opened)
+    report, run, is_begun = None, None, False
+    with open_recorder() if options.track and not recorder else nullcontext(recorder) as opened:
+        if opened and options.track:
+            with _as_warning("The run was not recorded in MLflow", warnings):
+                whole = with_provenance(record(), study, options, kind)
+                begin_run(whole, opened, time.perf_counter() - started)
+                is_begun = True
+        contents = _contents(writers, warnings)
+        if folder:
+            # The results are on disk before MLflow is waited for, which may be slow or interrupted.
+            written = write_results(folder, contents)
+            report = folder / REPORT if REPORT in written.names else None
+            warnings += written.warnings
+            notes += written.notes
+        if opened and is_begun:
+            rest = Record(whole.name, metrics={"seconds": time.perf_counter() - started}, files=contents)
+            run, problems = finish_run(rest, opened)
             warnings += problems
             notes += opened.notes
             if options.surrogate and options.model is not None:

@@ -1,7 +1,9 @@
 """The whole job: a study in; its failure probability, report and record out."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Unpack
 
 from ..analysis.estimating import check_request, estimate
@@ -58,6 +60,8 @@ def run(study: StudyLike, **options: Unpack[RunOptions]) -> Result:
     check_request(study, chosen)
     with ready_to_publish(study, chosen, "run") as recorder:
         with open_session(chosen, study.solver) as session:
+            if chosen.report:
+                session.workers.when_idle(_load_report)
             result = estimate(study, chosen, session, drawn=chosen.report)
         result = replace(result, warnings=(*result.warnings, *session.warnings), seconds=time.perf_counter() - start)
         return published_run(result, "run", recorder, start)
@@ -73,6 +77,12 @@ def published_run(result: Result, kind: str, recorder: Recorder | None, started:
     result = replace(result, notes=(*result.notes, *done.notes))
     result = replace(result, report=done.report, mlflow_run=done.mlflow_run, warnings=warnings, seconds=done.seconds)
     return with_view(result, RunView())
+
+
+def _load_report() -> None:
+    # A fault here comes up again when the report is written, and is then only a warning.
+    with suppress(Exception):
+        import_module("..output.report.run", __package__)
 
 
 def _page(result: Result) -> "Page":

@@ -34,11 +34,13 @@ def open_session(options: Options, solver: str) -> Iterator[Session]:
     count = options.workers or (1 if adapter.calls_function else None)
     with ExitStack() as stack:
         progress = stack.enter_context(shown_progress()) if options.progress else Progress()
-        if isinstance(adapter, SectionAdapter):
+        if is_ours := isinstance(adapter, SectionAdapter):
             from ..compiling import watching_compilation
 
             stack.enter_context(watching_compilation(progress))
         stored = options.store and adapter.is_stored
         store = stack.enter_context(SolveStore(STORE_FOLDER)) if stored else None
-        workers = stack.enter_context(Workers(count, executor=options.executor, scheduler=options.scheduler))
+        workers = stack.enter_context(
+            Workers(count, executor=options.executor, scheduler=options.scheduler, forkable=is_ours)
+        )
         yield Session(workers, store, progress)

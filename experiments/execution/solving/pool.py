@@ -17,6 +17,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import cloudpickle
 
+from ...common.forking import Fork
 from ...common.processes import detached, one_thread_environment
 from . import worker
 
@@ -31,11 +32,17 @@ class WorkerDiedError(RuntimeError):
 
 
 class Pool(Executor):
-    """Up to `count` fresh interpreters, each started when there is work for it, and again if it dies."""
+    """Up to `count` fresh interpreters, each started when there is work for it, and again if it dies.
 
-    def __init__(self, count: int) -> None:
+    If `forked`, the first are copies of this process, which all start at once.
+    """
+
+    def __init__(self, count: int, *, forked: bool = False) -> None:
         self._calls: queue.SimpleQueue[tuple[Future[Any], bytes] | None] = queue.SimpleQueue()
-        self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self._processes: dict[int, subprocess.Popen[bytes] | Fork] = {}
+        with suppress(OSError):
+            for slot in range(count if forked else 0):
+                self._processes[slot] = Fork(worker.serve)
         self._lock = threading.Lock()
         self._closed = False
         self._threads = [threading.Thread(target=self._serve_slot, args=(slot,), daemon=True) for slot in range(count)]
@@ -85,7 +92,7 @@ class Pool(Executor):
             raise error
         return result
 
-    def _process(self, slot: int) -> subprocess.Popen[bytes]:
+    def _process(self, slot: int) -> subprocess.Popen[bytes] | Fork:
         with self._lock:
             if self._closed:
                 raise WorkerDiedError("the workers were stopped")

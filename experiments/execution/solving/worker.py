@@ -1,10 +1,8 @@
 """What runs inside a worker: chunks of work, and the loop of a local worker process."""
 
-import ctypes
 import os
 import pickle
 import queue
-import signal
 import sys
 import threading
 import time
@@ -18,12 +16,11 @@ from typing import IO, Any, NamedTuple
 import cloudpickle
 from threadpoolctl import ThreadpoolController
 
-from ...common.processes import collect_seldom
+from ...common.processes import collect_seldom, end_with_parent
 
 # A run alternates between a few meshes, and each holds its factorisation.
 _FUNCTIONS_KEPT = 4
 _LENGTH_BYTES = 8
-_PR_SET_PDEATHSIG = 1
 
 # Solvers keep caches that two threads may not share, so each thread of a worker has its own copy.
 _loaded = threading.local()
@@ -104,9 +101,8 @@ def receive(pipe: IO[bytes]) -> bytes | None:
 def serve() -> None:
     """Answer calls from standard input on standard output, until the parent is gone."""
     collect_seldom()
-    if sys.platform == "linux":
-        # The listening thread cannot run while compiled code holds the interpreter. The kernel can.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    # The listening thread cannot run while compiled code holds the interpreter.
+    end_with_parent()
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # Whatever a model reads or prints must stay out of the conversation.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -1,7 +1,6 @@
 """Where solves run: in this process, in worker processes, on a Dask cluster or on the caller's executor."""
 
 import math
-import os
 import threading
 import time
 import uuid
@@ -13,6 +12,8 @@ import numpy as np
 
 from ....solvers.arrays import Floats
 from ...common.errors import InputError
+from ...common.forking import can_fork
+from ...common.processes import usable_cores
 from .cluster import Cluster
 from .dispatch import Dispatch, Job, Timing
 from .pool import Pool, WorkerDiedError
@@ -24,6 +25,8 @@ Result = TypeVar("Result")
 
 # About what it costs to start a worker and import a solver. Less work than this is done sooner without one.
 START_SECONDS = 1.0
+# And to fork one.
+_FORK_SECONDS = 0.08
 # A first solve also loads compiled code, so it says little of the rest unless it takes longer than this.
 SLOW_SECONDS = 3.0
 # About what it costs to reach workers that are running.
@@ -32,20 +35,21 @@ _REACH_SECONDS = 0.005
 _CHUNKS_PER_WORKER = 2
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Workers:
     """Runs tasks, with one thread each. The outcomes are the same wherever they run.
 
     With no `count`, all usable cores serve, and work too small to repay a process is done in this one. With a
     `count` of one, everything is done in this process; with more, everything is done in that many others.
-    `warnings` says when a model had to stay in this process.
+    `warnings` says when a model had to stay in this process. Workers for our own solvers are `forkable`.
     """
 
     def __init__(
-        self, count: int | None = None, *, executor: Executor | None = None, scheduler: str | None = None
+        self,
+        count: int | None = None,
+        *,
+        executor: Executor | None = None,
+        scheduler: str | None = None,
+        forkable: bool = False,
     ) -> None:
         if count is not None and count < 1:
             raise InputError("", "workers", f"there must be at least one, not {count}")
@@ -59,6 +63,8 @@ class Workers:
         self._timings: dict[str, Timing] = {}
         self._local_only: set[str] = set()
         self._seconds_alone = 0.0
+        self._forkable = forkable and can_fork()
+        self._chores: list[Callable[[], object]] = []
 
     def __enter__(self) -> Self:
         return self
@@ -94,8 +100,15 @@ class Workers:
     def call(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """The function at each item, in order."""
         job = Job(uuid.uuid4().hex, function, list(items), (), _raise_death)
+        if len(job.items) == 1 and self._chores and self._forkable and self.count > 1 and not self._executor:
+            # The item then leaves this process free for a chore.
+            self._started_pool()
         results = dict(self._run(Dispatch(job, Timing()), None))
         return [results[index] for index in range(len(results))]
+
+    def when_idle(self, chore: Callable[[], object]) -> None:
+        """Do this here if a core is ever left idle while workers solve. It may never be done, so it only saves time."""
+        self._chores.append(chore)
 
     def _run(self, dispatch: Dispatch, at_once: int | None) -> Generator[tuple[int, Any]]:
         try:
@@ -122,6 +135,8 @@ class Workers:
         if self._executor or dispatch.pending or not self._stays_here(dispatch, count):
             most_pending = min(_CHUNKS_PER_WORKER * count, at_once or math.inf)
             dispatch.submit(self._executor or self._started_pool(), count, int(most_pending))
+            if self._chores and self._pool and len(dispatch.pending) < count:
+                self._chores.pop()()
             return dispatch.collect((self._cluster.deaths,) if self._cluster else ())
         if count == 1 or dispatch.waiting == 1 or dispatch.job.key in self._local_only:
             return dispatch.run_here(dispatch.take())
@@ -136,11 +151,12 @@ class Workers:
         ahead = timing.seconds * dispatch.waiting
         if self._pool:
             return ahead < _REACH_SECONDS
+        start = _FORK_SECONDS if self._forkable else START_SECONDS
         if count == 1 or dispatch.waiting == 1:
             return True
         if timing.count < 2:
-            return self._seconds_alone < START_SECONDS and (not timing.count or timing.seconds < SLOW_SECONDS)
-        return ahead < _REACH_SECONDS or self._seconds_alone + ahead < START_SECONDS
+            return self._seconds_alone < start and (not timing.count or timing.seconds < SLOW_SECONDS)
+        return ahead < _REACH_SECONDS or self._seconds_alone + ahead < start
 
     def _try_here(self, dispatch: Dispatch, count: int) -> Iterator[tuple[int, Any]]:
         """Run one chunk here. If a function's first item proves slow, the other cores start on the next meanwhile."""
@@ -161,7 +177,7 @@ class Workers:
             alarm.join()
 
     def _started_pool(self) -> Pool:
-        self._pool = self._pool or Pool(self.count)
+        self._pool = self._pool or Pool(self.count, forked=self._forkable and can_fork())
         return self._pool
 
     def _stop_pool(self) -> None:

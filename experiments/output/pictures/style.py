@@ -56,6 +56,9 @@ def log_scale(axes: Axes, which: str = "y") -> None:
         axis.set_minor_locator(NullLocator())
     else:
         axis.set_major_locator(LogLocator(numticks=6) if decades > 1.8 else LogLocator(subs=(1, 2, 5)))
+    if decades > 2.5:
+        # They would crowd the axis, and each takes a millisecond to lay out.
+        axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
     axis.set_minor_formatter(NullFormatter())
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
+from ...common.forking import shared_map
 from ..pictures.files import write_figure
 from ..pictures.style import NARROW
 from .wording import cell
@@ -76,7 +77,11 @@ class Page:
 def write_page(page: Page, path: Path) -> Path:
     """All text is escaped, and the file asks for no other."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters.update(grouped=_grouped, cells=_cells, source=_source)
+    figures = [block.figure for section in page.sections for block in section.blocks if isinstance(block, Picture)]
+    # The wide ones are the slow ones, and so are dealt out first.
+    figures.sort(key=lambda figure: -figure.get_figwidth())
+    sources = dict(zip(figures, shared_map(_source, figures), strict=True))
+    environment.filters.update(grouped=_grouped, cells=_cells, source=sources.get)
     environment.tests["narrow"] = lambda figure: figure.get_figwidth() < 1.25 * NARROW
     template, style = ((files(__package__) / name).read_text("utf-8") for name in ("page.html", "page.css"))
     sections = [section for section in page.sections if section.blocks]

@@ -76,7 +76,8 @@ def _imports(node: ast.AST) -> Iterator[str]:
         case ast.ImportFrom(module=str(module), names=names, level=level):
             yield from ("." * level + module + ending for ending in ("", *(f".{alias.name}" for alias in names)))
     for child in ast.iter_child_nodes(node):
-        yield from _imports(child)
+        if not isinstance(child, ast.expr):
+            yield from _imports(child)
 
 
 def _pinned(library: str) -> Iterator[str]:

@@ -10,9 +10,10 @@ import re
 import subprocess
 import sys
 import tempfile
+import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -42,20 +43,30 @@ class TrackingError(RuntimeError):
 
 @dataclass(frozen=True)
 class Recorder:
-    """Answers one request. `process` is the error, where none could be started.
+    """Answers one request. `process` is the error, where none could be started. It reads its files from `scratch`.
 
     Once it has answered, `notes` say what else it did to the database.
     """
 
     process: "subprocess.Popen[bytes] | OSError"
+    scratch: Path
     notes: list[str] = field(default_factory=list)
 
-    def ask(self, request: Mapping[str, Any]) -> Any:
+    def tell(self, message: Mapping[str, Any]) -> None:
+        """It goes as a file, whose name fits in the pipe even while MLflow is too busy to read."""
+        if isinstance(self.process, OSError):
+            return
+        assert self.process.stdin
+        (path := self.scratch / f"{uuid.uuid4().hex}.json").write_bytes(json.dumps(message).encode())
+        # A process that has ended gives its reason when it is asked.
+        with suppress(OSError):
+            os.write(self.process.stdin.fileno(), f"{path.name}\n".encode())
+
+    def answer(self) -> Any:
         if isinstance(self.process, OSError):
             raise _error(str(self.process))
         try:
-            output, _ = self.process.communicate(json.dumps(request).encode(), _TIMEOUT_SECONDS)
-            reply = json.loads(output)
+            reply = json.loads(self.process.communicate(timeout=_TIMEOUT_SECONDS)[0])
         except subprocess.TimeoutExpired:
             raise _error(f"it did not answer in {_TIMEOUT_SECONDS} s") from None
         except ValueError:
@@ -66,9 +77,26 @@ class Recorder:
         return reply["answer"]
 
 
+_waiting: list[Recorder] = []
+
+
+@contextmanager
+def recorder_started_early() -> Iterator[None]:
+    """Start MLflow before the study is even read. The next `open_recorder` takes it over."""
+    with open_recorder() as recorder:
+        _waiting.append(recorder)
+        try:
+            yield
+        finally:
+            _waiting.clear()
+
+
 @contextmanager
 def open_recorder() -> Iterator[Recorder]:
     """Start MLflow in the background. Nothing is written until it is asked to log."""
+    if _waiting:
+        yield _waiting.pop()
+        return
     with tempfile.TemporaryDirectory(prefix="geobeta-", ignore_cleanup_errors=True) as scratch:
         try:
             process = subprocess.Popen(
@@ -81,11 +109,11 @@ def open_recorder() -> Iterator[Recorder]:
                 **detached(),
             )
         except OSError as error:
-            yield Recorder(error)
+            yield Recorder(error, Path(scratch))
             return
         with process:
             try:
-                yield Recorder(process)
+                yield Recorder(process, Path(scratch))
             finally:
                 process.terminate()
                 with suppress(subprocess.TimeoutExpired):
@@ -99,16 +127,36 @@ def log_record(record: Record, recorder: Recorder | None = None) -> tuple[str | 
         with open_recorder() as opened:
             return log_record(record, opened)
     try:
-        with tempfile.TemporaryDirectory(prefix="geobeta-") as folder:
-            return recorder.ask({"log": packed(record, Path(folder))}), ()
+        begin_run(record, recorder, record.metrics.get("seconds") or 0.0)
+    except OSError as error:
+        return _unrecorded(error)
+    return finish_run(Record(record.name, metrics={"seconds": record.metrics.get("seconds")}), recorder)
+
+
+def begin_run(record: Record, recorder: Recorder, seconds: float) -> None:
+    """MLflow writes this while the caller goes on. The run began `seconds` ago, and fails unless it is finished."""
+    untimed = replace(record, metrics={**record.metrics, "seconds": None})
+    recorder.tell({"log": packed(untimed, recorder.scratch / "begun") | {"seconds": seconds}})
+
+
+def finish_run(rest: Record, recorder: Recorder) -> tuple[str | None, tuple[str, ...]]:
+    """Add the metrics and the files of `rest`, and return as `log_record` does."""
+    try:
+        recorder.tell(packed(rest, recorder.scratch / "rest"))
+        return recorder.answer(), ()
     except (TrackingError, OSError) as error:
-        return None, (f"The run was not recorded. {error}. The results are not affected.",)
+        return _unrecorded(error)
 
 
 def find_runs(tags: Mapping[str, object]) -> list[Found]:
     """The finished runs that have all these tags, in any experiment, the oldest first. Raises `TrackingError`."""
     with open_recorder() as recorder:
-        return [Found(**run) for run in recorder.ask({"find": {key: tag_text(each) for key, each in tags.items()}})]
+        recorder.tell({"find": {key: tag_text(each) for key, each in tags.items()}})
+        return [Found(**run) for run in recorder.answer()]
+
+
+def _unrecorded(error: Exception) -> tuple[None, tuple[str]]:
+    return None, (f"The run was not recorded. {error}. The results are not affected.",)
 
 
 def _error(cause: str) -> TrackingError:

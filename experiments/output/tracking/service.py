@@ -1,6 +1,7 @@
-"""The process that `recorder` starts: one JSON request on standard input, and one reply on standard output.
+"""The process that `recorder` starts: one request, and one JSON reply on standard output.
 
-It imports nothing of ours from outside this folder.
+Each line of its standard input names a JSON file: the request, and then for a run, the rest of its record. It imports
+nothing of ours from outside this folder.
 """
 
 import gc
@@ -43,11 +44,16 @@ def main(scratch: Path) -> None:
         sys.modules.update(dict.fromkeys(_UNUSED))  # type: ignore[arg-type]
     try:
         connect = _warmed_up(os.environ.get("MLFLOW_TRACKING_URI") or f"{db.SQLITE}mlflow.db", scratch, notes)
-        request = json.load(sys.stdin)
+        messages = (json.loads((scratch / line.strip()).read_bytes()) for line in sys.stdin)
+        request = next(messages)
         client = connect("log" in request)
-        reply = {"answer": _log(client, request["log"]) if "log" in request else _find(client, request["find"])}
+        answer = _log(client, request["log"], messages) if "log" in request else _find(client, request["find"])
+        reply = {"answer": answer}
     except Exception as error:
         reply = {"error": " ".join(str(error).split())[:_LONGEST_CAUSE] or type(error).__name__}
+    if "error" in reply:
+        # The caller may still be writing there, until it closes our input.
+        sys.stdin.read()
     shutil.rmtree(scratch, ignore_errors=True)
     with suppress(OSError):
         json.dump(reply | {"notes": notes}, replies)
@@ -112,9 +118,9 @@ def _health_checked(client: "MlflowClient") -> "MlflowClient":
     return client
 
 
-def _log(client: "MlflowClient", record: dict[str, Any]) -> str:
+def _log(client: "MlflowClient", record: dict[str, Any], later: Iterator[dict[str, Any]]) -> str:
     experiment = _experiment(client, os.environ.get("MLFLOW_EXPERIMENT_NAME") or record["experiment"])
-    return _log_run(client, experiment, record, {})
+    return _log_run(client, experiment, record, {}, later)
 
 
 def _experiment(client: "MlflowClient", name: str) -> str:
@@ -136,24 +142,35 @@ def _experiment(client: "MlflowClient", name: str) -> str:
             return str(found.experiment_id)
 
 
-def _log_run(client: "MlflowClient", experiment: str, record: dict[str, Any], family: dict[str, str]) -> str:
-    from mlflow.entities import Metric, Param
-
-    now = int(time.time() * 1000)
-    started = now - round(1000 * record["seconds"])
+def _log_run(
+    client: "MlflowClient",
+    experiment: str,
+    record: dict[str, Any],
+    family: dict[str, str],
+    later: Iterator[dict[str, Any]] | None = None,
+) -> str:
+    started = int(time.time() * 1000) - round(1000 * record["seconds"])
     run = str(client.create_run(experiment, started, record["tags"] | family, record["name"]).info.run_id)
     status = "FAILED"
     try:
-        metrics = [Metric(name, value, now, step) for name, step, value in record["metrics"]]
-        client.log_batch(run, metrics, [Param(name, value) for name, value in record["parameters"].items()])
-        if record["files"]:
-            client.log_artifacts(run, record["files"])
+        _add(client, run, record)
         for child in record["children"]:
             _log_run(client, experiment, child, {_PARENT: run})
+        if later:
+            _add(client, run, next(later))
         status = "FINISHED"
     finally:
         client.set_terminated(run, status)
     return run
+
+
+def _add(client: "MlflowClient", run: str, record: dict[str, Any]) -> None:
+    from mlflow.entities import Metric, Param
+
+    metrics = [Metric(name, value, int(time.time() * 1000), step) for name, step, value in record["metrics"]]
+    client.log_batch(run, metrics, [Param(name, value) for name, value in record["parameters"].items()])
+    if record["files"]:
+        client.log_artifacts(run, record["files"])
 
 
 def _find(client: "MlflowClient", tags: dict[str, str]) -> list[dict[str, Any]]:
