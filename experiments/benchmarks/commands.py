@@ -16,7 +16,11 @@ import psutil
 from .cases import CASES
 from .figure import Figure
 
-_PROGRAM = [sys.executable, "-c", "from geobeta.experiments.cli import main; main()"]
+_PROGRAM = [
+    sys.executable,
+    "-c",
+    "import sys; from geobeta.experiments.cli import main; sys.argv[0] = 'geobeta'; main()",
+]
 
 
 class Timed(NamedTuple):

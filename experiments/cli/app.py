@@ -3,7 +3,11 @@
 import atexit
 import gc
 import io
+import os
 import sys
+from contextlib import suppress
+from pathlib import Path
+from threading import Event
 from typing import Annotated
 
 import typer
@@ -63,12 +67,20 @@ def _geobeta(
 def main() -> None:
     collect_seldom()
     atexit.register(gc.freeze)
+    # Last in, first out: so this runs after the clean-up of all that the command goes on to load.
+    is_done = Event()
+    atexit.register(_leave_at_once, is_done)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console in a legacy code page cannot show β, and must not lose the answer over it.
             stream.reconfigure(errors="replace")
     try:
         app()
+    except SystemExit as ending:
+        # A program that calls this function ends in its own way.
+        if not ending.code and Path(sys.argv[0]).stem == "geobeta":
+            is_done.set()
+        raise
     except InputError as error:
         _end(2, error)
     except OSError as error:
@@ -83,6 +95,15 @@ def main() -> None:
         if not isinstance(error, AnalysisError | SolverError | BrokenExecutor | TrackingError):
             raise
         _end(1, f"no answer: {error}")
+
+
+def _leave_at_once(is_done: Event) -> None:
+    """To unload torch and numba takes a quarter of a second, for which the user would wait."""
+    if is_done.is_set():
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(0)
 
 
 def _end(status: int, message: object) -> None:
