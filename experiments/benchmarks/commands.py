@@ -16,10 +16,11 @@ import psutil
 from .cases import CASES
 from .figure import Figure
 
+# Under the name of the installed script, it ends as that does.
 _PROGRAM = [
     sys.executable,
     "-c",
-    "import sys; from geobeta.experiments.cli import main; sys.argv[0] = 'geobeta'; main()",
+    "__file__ = 'geobeta'; from geobeta.experiments.cli import main; main()",
 ]
 
 

@@ -78,7 +78,7 @@ def main() -> None:
         app()
     except SystemExit as ending:
         # A program that calls this function ends in its own way.
-        if not ending.code and Path(sys.argv[0]).stem == "geobeta":
+        if not ending.code and Path(getattr(sys.modules["__main__"], "__file__", "")).stem == "geobeta":
             is_done.set()
         raise
     except InputError as error:
