@@ -118,6 +118,11 @@ class RandomField:
         stencil, (mean, variance) = self.expansion.stencil(places), _kriged(self.fields, self.index)
         return stencil.gather(mean), stencil.gather(variance)
 
+    def covariances(self, direction: Floats, places: Floats) -> Floats:
+        """Of the underlying normal at each place with direction · u."""
+        ahead, centre = (self.fields.coefficients(self.index, u) for u in (direction[self.scalars :], self._origin))
+        return self.expansion.stencil(places).gather(self.expansion.grid(ahead - centre))
+
     def mean(self, places: Floats) -> Floats:
         """The mean of its values at places (k, 2), given the readings."""
         mean, variance = self.moments(places)

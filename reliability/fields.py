@@ -1,7 +1,7 @@
 """The underlying normals of a study's random fields: their terms, how they are correlated, and their conditioning."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -15,7 +15,10 @@ from .limit_state import Floats
 from .nataf import check_positive_definite, symmetric_root
 from .spectra import Indices
 
-__all__ = ["FieldSet", "FieldShape", "correlated_fields", "kriging_of", "mixing_of"]
+__all__ = ["FieldSet", "FieldShape", "correlated_fields", "kriging_of", "misfit_warnings", "mixing_of"]
+
+# With many readings, a misfit far too small to matter is significant.
+_LEAST_MISFIT = 1.5
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,26 @@ def kriging_of(fields: FieldSet) -> Kriging:
     }
     by_variables = np.vstack([fields.pull_back_unconditioned(each.index, each.terms) for each in tables])
     return Kriging.of(tables, covariances, by_variables)
+
+
+def misfit_warnings(fields: FieldSet, names: Sequence[str]) -> Iterator[str]:
+    """Readings that the stated fields are unlikely to have given, by a χ² test of their innovations."""
+    if not fields.scores:
+        return
+    kriging = kriging_of(fields)
+    for index, name in enumerate(names):
+        own = kriging.innovations[kriging.owners == index]
+        if len(own) and (ratio := math.sqrt(np.mean(own**2))) > _misfit_allowed(len(own)):
+            yield (
+                f"The readings of {name} scatter {ratio:.2g} times as much as its statistics and their error allow, so "
+                "Pf may be wrong. Check its mean, spread and lengths with `geobeta fit`, or give a larger error."
+            )
+
+
+def _misfit_allowed(count: int) -> float:
+    """χ²'s 99.9th percentile by Wilson and Hilferty's cube, as a ratio of scatters."""
+    spread = math.sqrt(2 / (9 * count))
+    return max(math.pow(1 - spread**2 + 3.09 * spread, 1.5), _LEAST_MISFIT)
 
 
 def correlated_fields(

@@ -19,6 +19,7 @@ from .expansion import Expansion
 from .families import Distribution, Lognormal
 from .field_shape import FieldShape, Readings, along_bedding
 from .limit_state import Floats
+from .spectra import Indices
 
 # Readings within this share of a correlation length say nearly the same, so their mean is taken as one reading.
 CELL = 1 / 8
@@ -97,13 +98,17 @@ def averaged(tables: Sequence[Scores], shape: FieldShape, expansion: Expansion) 
 class Kriging:
     """The coefficients of field i gain (`weights` − `by_variables` · u) · `covariances[i]`, for the fields' terms u.
 
-    `covariances` holds A K for each field that the readings bear on, and `whitening` is L⁻¹.
+    `covariances` holds A K for each field that the readings bear on, and `whitening` is L⁻¹. The `innovations`
+    L⁻¹ y are independent and standard normal if the readings come from the fields as stated, and `owners` holds each
+    one's field.
     """
 
     covariances: dict[int, Floats]
     weights: Floats
     by_variables: Floats
     whitening: Floats
+    innovations: Floats
+    owners: Indices
 
     @classmethod
     def of(cls, tables: Sequence[Averaged], covariances: dict[int, Floats], by_variables: Floats) -> "Kriging":
@@ -116,4 +121,5 @@ class Kriging:
         root = np.linalg.cholesky(np.vstack([each.terms @ covariances[each.index].T for each in tables]) + errors)
         whitening = np.linalg.inv(root)
         gain = whitening.T @ np.linalg.solve(root + np.linalg.cholesky(errors), by_variables)
-        return cls(covariances, whitening.T @ (whitening @ values), gain, whitening)
+        innovations, owners = whitening @ values, [each.index for each in tables for _ in each.values]
+        return cls(covariances, whitening.T @ innovations, gain, whitening, innovations, np.array(owners))

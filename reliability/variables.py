@@ -11,7 +11,7 @@ from .families import Distribution
 from .families.from_scipy import as_distribution
 from .field_shape import Box, FieldShape
 from .field_values import FieldSample, RandomField
-from .fields import FieldSet, correlated_fields
+from .fields import FieldSet, correlated_fields, misfit_warnings
 from .kriging import normal_scores
 from .limit_state import Floats
 from .nataf import check_positive_definite, symmetric_root, underlying_correlation
@@ -93,12 +93,13 @@ class Variables:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(
+        truncated = (
             f"The expansion of the field {name} keeps only {kept:.0%} of its variance, as its correlation lengths are "
             "short for this section. Pf may be too low: model a smaller section, or compare with longer lengths."
             for name, kept in self.variance_kept.items()
             if kept < ENOUGH_VARIANCE
         )
+        return (*truncated, *misfit_warnings(self.field_set, self.field_names))
 
     def to_physical(self, points: Floats) -> Floats:
         """The scalars (n, scalars) at points (n, dimension)."""

@@ -20,6 +20,7 @@ from .direct import Direct, check_direct, direct_monte_carlo, score
 from .field_terms import for_starting_network, with_truncation
 from .imported import value_as_stored
 from .mechanisms import at_design_point, at_means
+from .next_boring import next_boring
 from .on_model import answer_on_model
 from .remarks import run_messages
 from .result import Evidence, Result
@@ -72,6 +73,7 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     evidence = Evidence(study, options, answer.analysis, answer.learned, answer.bias, direct, scores, means, design)
     evidence = replace(evidence, as_stored=value_as_stored(study, value)) if drawn else evidence
     evidence = replace(evidence, timeline=timeline_of(bound, answer, options) if drawn else None)
+    evidence = replace(evidence, next_boring=next_boring(study, answer))
     return _result(evidence, answer, bound.ledger, value, of_inputs, time.perf_counter() - start)
 
 
@@ -113,6 +115,7 @@ def _result(
         seed=evidence.options.seed,
         seconds=seconds,
         over_time=evidence.timeline.figures() if evidence.timeline else None,
+        next_boring=evidence.next_boring.figures() if evidence.next_boring else None,
         _evidence=evidence,
         **said.keywords,
     )

@@ -58,7 +58,7 @@ def for_starting_network(study: Study, options: Options) -> tuple[Study, Options
             "expansion too. Leave out --start-from to use the complete one."
         )
         return earlier, options, Messages((warning,) * (earlier.variables != study.variables))
-    note = f"{options.start_from} was trained on fields of another shape or extent, so a new network is trained."
+    note = f"{options.start_from} has fields of another shape, extent or readings, so a new network is trained."
     return study, replace(options, start_from=None), Messages(notes=(note,))
 
 

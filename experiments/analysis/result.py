@@ -16,6 +16,7 @@ from ..study.study import Study
 from .direct import Direct
 from .intervals import Interval
 from .mesh_bias import MeshBias
+from .next_boring import NextBoring
 from .single import Shown
 from .timeline import Timeline
 
@@ -43,6 +44,7 @@ class Evidence:
     next_points: Mapping[str, list[float]] | None = None
     as_stored: float | None = None
     timeline: Timeline | None = None
+    next_boring: NextBoring | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,7 @@ class Result(Displayed):
         sensitivity: Each variable's α², the derivatives of β, and Sobol's indices.
         surrogate, mesh: The surrogate's accuracy and the mesh's correction, where there are those.
         next_points: For a table of runs, the points most worth solving next.
+        next_boring: With random fields, where a boring would remove most of the output's variance, and how much.
         negative_strength_share: The share of Pf where a sampled strength is below zero.
         solver_calls, reused_solves, failed_solves, seconds: The cost.
         report, mlflow_run: The report's path and the run's ID, where there are those.
@@ -104,6 +107,7 @@ class Result(Displayed):
     mlflow_run: str | None = None
     notes: tuple[str, ...] = ()
     over_time: Mapping[str, Any] | None = None
+    next_boring: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "beta", self.methods.get(self.method, {}).get("beta", beta_of(self.pf)))

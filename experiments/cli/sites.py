@@ -80,18 +80,21 @@ def compare(
 
 
 def fit(
-    table: Annotated[Path, Argument(metavar="TABLE", help="Laboratory results, a column for each property.")],
+    table: Annotated[Path, Argument(metavar="TABLE", help="Tests or soundings, a column for each property.")],
     columns: Annotated[list[str] | None, Option("--column", metavar="NAME", help="Fit only this. Repeatable.")] = None,
+    depths: Annotated[
+        tuple[float, float] | None, Option("--depths", metavar="FROM TO", help="Use only the rows at these depths.")
+    ] = None,
     plot: Annotated[Path | None, Option("--plot", metavar="FILE", help="The picture [TABLE-fit.png].")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Turn laboratory results into a [variables] block."""
+    """Turn laboratory results or soundings into a [variables] block."""
     from ..output.pictures.files import check_picture_name
     from ..output.pictures.fits import save_fit_figure
     from ..study.site.fitting import fit_table
 
     check_picture_name(plot := plot or Path(f"{table.stem}-fit.png"))
-    fitted = fit_table(table, columns or ())
+    fitted = fit_table(table, columns or (), depths)
     save_fit_figure(fitted, plot)
     if as_json:
         print_json({**fitted.to_json(), "plot": plot})

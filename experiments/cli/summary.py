@@ -47,6 +47,9 @@ def show_result(result: Result) -> None:
     if len(parts) > (result.method not in APPROXIMATIONS):
         print(f"\nEach error alone: {'; '.join(parts)}")
     print(f"\nAt the means, {result.output} = {result.value_at_means:.4g}")
+    if best := result.next_boring:
+        share = best["variance_reduction"]
+        print(f"The best next boring, at x = {best['x']:.1f}, would remove {share:.0%} of its variance")
     show_cost(result)
 
 

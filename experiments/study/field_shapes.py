@@ -1,19 +1,20 @@
 """A study's random fields, each laid over the soil that it belongs to."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from ...reliability.errors import VariableError
 from ...reliability.families import Distribution
 from ...reliability.field_shape import FieldShape, Trend, box_around
-from ...solvers.arrays import Floats
+from ...solvers.arrays import Flags, Floats
 from ...solvers.section.geometry import Geometry
 from ...solvers.section.section import Section
 from .evaluating import along_x, number, point
 from .fields import KeyProblem
 from .sections import SectionPlan
 
+_ROUNDING = 1e-9
 _GEOMETRY = ("regions", "ground", "layers", "stages")
 _PLACING = frozenset(["polygon", "line", "base", "top", "depth", "shift"])
 
@@ -27,8 +28,16 @@ def soils_of(name: str, plan: SectionPlan) -> list[int]:
     ]
 
 
+def in_soils(geometry: Geometry, soils: Collection[int], places: Floats) -> Flags:
+    """Whether each place (k, 2) lies in one of these materials."""
+    (left, bottom, right, top), (x, y) = geometry.bounds, places.T
+    slack = _ROUNDING * max(right - left, top - bottom)
+    is_within = (geometry.columns.level_at(x, 0) - slack <= y) & (y <= geometry.ground_level(x) + slack)
+    return np.asarray(is_within & (left <= x) & (x <= right) & np.isin(geometry.material_at(places), list(soils)))
+
+
 def field_shape(name: str, marginals: Mapping[str, Distribution], plan: SectionPlan, section: Section) -> FieldShape:
-    """`section` is that at the means."""
+    """With no readings yet. `section` is that at the means."""
     variable, key = plan.tables.variables[name], ("variables", name, "field")
     table = variable.field
     assert table is not None

@@ -95,4 +95,7 @@ def idle_variables(tables: StudyTable, as_measured: StudyTable) -> list[str]:
     measured = {name for each in as_measured.measurements for name in names_measured(as_measured, each)}
     partners = {name for each in tables.correlations if measured & set(each.between) for name in each.between}
     used = names_read(tables) | measured | partners
+    # Readings of a field that no soil has still inform those that it is correlated with.
+    read = {name for name, each in tables.variables.items() if each.field and each.field.readings}
+    used |= {name for each in tables.correlations if used & set(each.between) for name in read & set(each.between)}
     return [name for name in tables.variables if name not in used]

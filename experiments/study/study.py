@@ -13,6 +13,7 @@ from ...reliability.limit_state import Threshold
 from ...reliability.variables import Variables
 from ...solvers.section.section import Section
 from ..common.errors import InputError
+from ..common.messages import Messages
 from .adapter import Adapter, adapter_of
 from .checks import check_numbers, check_section, check_settable, check_structure
 from .documents import Document, folded, in_mode, in_scenario, with_constants, with_lists
@@ -147,9 +148,13 @@ class Study:
         """The parameters that are constants. One that is a formula of the variables has no single value."""
         return {name: number(value, {}) for name, value in self.tables.parameters.items() if not value.names}
 
-    @cached_property
+    @property
     def variables(self) -> Variables:
-        return build_variables(self.tables, self.plan)
+        return self._with_readings[0]
+
+    @cached_property
+    def _with_readings(self) -> tuple[Variables, Messages]:
+        return build_variables(self.tables, self.plan, self.folder)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -162,6 +167,7 @@ class Study:
         return (
             *of_file,
             *self.series_warnings,
+            *self._with_readings[1].warnings,
             *study_warnings(self.written, self.stated, self.as_measured.stated, self.means, section),
         )
 
@@ -169,7 +175,8 @@ class Study:
     def notes(self) -> tuple[str, ...]:
         if variants := self.scenarios or self.modes:
             return tuple(dict.fromkeys(note for each in variants.values() for note in each.notes))
-        return tuple(study_notes(self.written, self.stated, self.means, self.section() if self.plan else None))
+        section = self.section() if self.plan else None
+        return (*study_notes(self.written, self.stated, self.means, section), *self._with_readings[1].notes)
 
     @property
     def output_name(self) -> str:

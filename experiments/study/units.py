@@ -54,7 +54,8 @@ def spread_warnings(tables: StudyTable) -> Iterator[str]:
         if (Step("name", name),) in strengths and _USUAL_COVS[0] <= std <= min(_USUAL_COVS[1], _LEAST_COV * mean):
             yield f"{name} has a std of {std:g}, only {std / mean:.1%} of its mean. For {std:.0%}, write cov = {std:g}."
     for key, each in tables.numbers():
-        is_cov = key[-1] == "field_factor_cov" or key[-2:-1] == ("model_errors",) or key[::2] == ("measurements", "cov")
+        is_cov = key[-1] in ("field_factor_cov", "bias_cov") or key[-2:-1] == ("model_errors",)
+        is_cov |= key[-1] == "cov" and key[-3] in ("measurements", "readings")
         if is_cov and (cov := number(each, {})) > _WIDEST_COV:
             yield f"{place(key)} is {cov:g}, which is {cov:.0%}. A cov is a fraction: 20% is 0.2."
 

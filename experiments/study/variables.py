@@ -1,10 +1,14 @@
 """Build a study's random variables."""
 
+from pathlib import Path
+
 from ...reliability.distributions import Distribution, distribution
 from ...reliability.errors import VariableError
 from ...reliability.variables import Variables
 from ...solvers.gradient import Key
+from ..common.messages import Messages, merged
 from ..common.spelling import suggestion
+from .conditioning import conditioned
 from .evaluating import number
 from .field_shapes import field_shape
 from .fields import KeyProblem
@@ -17,17 +21,21 @@ def marginals(tables: StudyTable) -> dict[str, Distribution]:
     return {name: marginal(("variables", name), table) for name, table in tables.variables.items()}
 
 
-def build_variables(tables: StudyTable, plan: SectionPlan | None) -> Variables:
+def build_variables(tables: StudyTable, plan: SectionPlan | None, folder: Path) -> tuple[Variables, Messages]:
+    """With the messages about the readings of their fields, whose files are relative to `folder`."""
     distributions = marginals(tables)
-    fields, box = {}, None
+    fields, box, said = {}, None, Messages()
     if names := [name for name, table in tables.variables.items() if table.field]:
         if plan is None:
             raise KeyProblem(("variables", names[0], "field"), "a random field needs a solver with a section")
         section = plan.build({name: each.mean for name, each in distributions.items()})
-        fields = {name: field_shape(name, distributions, plan, section) for name in names}
+        for name in names:
+            shape = field_shape(name, distributions, plan, section)
+            fields[name], of_readings = conditioned(name, shape, distributions[name], plan, section, folder)
+            said = merged(said, of_readings)
         box = section.geometry.bounds
     try:
-        return Variables(distributions, _correlations(tables), fields, box)
+        return Variables(distributions, _correlations(tables), fields, box), said
     except VariableError as error:
         raise KeyProblem(_place(tables, error), error.cause) from None
 

@@ -188,7 +188,7 @@ FLAGS = {
     "train": f"{RUN_FLAGS} --save",
     "predict": "SURROGATE TABLE --out --json",
     "compare": f"{STUDY_FLAGS} --plot",
-    "fit": "TABLE --column --plot --json",
+    "fit": "TABLE --column --depths --plot --json",
     "import": "FILE --list --analysis --surface --out --layer --scale --json",
     "import-dxf": "DRAWING --out --layer --scale --json",
     "schema": "",
@@ -198,7 +198,7 @@ SOLVE_KEYS = "value output seconds warnings notes diagnostics slide bounds store
 COST_KEYS = "title solver_calls reused_solves failed_solves seconds warnings notes report mlflow_run"
 RUN_KEYS = (
     f"{COST_KEYS} pf beta pf_interval interval_parts method methods output value_at_means sensitivity surrogate mesh "
-    "next_points negative_strength_share seed over_time"
+    "next_points negative_strength_share seed over_time next_boring"
 )
 QUIET = "--no-report --no-track"
 FORM = f"{QUIET} --no-surrogate --method form"
@@ -216,7 +216,7 @@ KEYS = {
     f"sweep study.toml --cov r=0.1:0.2:2 {FORM}": f"{COST_KEYS} scenario pf beta sweeps",
     f"target targeted.toml --over load=1:9 {FORM}": f"{COST_KEYS} over value value_interval tried result",
     "design study.toml": "file",
-    "fit rows.csv --column r": "variables correlations toml warnings plot",
+    "fit rows.csv --column r": "variables correlations soundings toml warnings plot",
     "import-dxf section.dxf": "file regions materials warnings",
 }
 STUDY = """

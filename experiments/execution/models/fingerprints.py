@@ -42,13 +42,21 @@ def model_fingerprint(tables: StudyTable, inputs: Inputs) -> str:
 def statistics_fingerprint(tables: StudyTable) -> str:
     plain = _plain(tables)
     for variable in plain.get("variables", {}).values():
-        (variable.get("field") or {}).pop("expansion", None)
+        # What these come to is in `terms_fingerprint`, so a table may be renamed or saved in another form.
+        for key in ("expansion", "readings"):
+            (variable.get("field") or {}).pop(key, None)
     return digest(plain.get("variables"), plain.get("correlations") or None)
 
 
 def terms_fingerprint(variables: Variables) -> str:
-    """What each term of the fields means: their expansions, and where those lie."""
-    return digest(EXPANSION_REVISION, [astuple(each) for each in variables.field_set.layouts])
+    """What each term of the fields means: their expansions, where those lie, and the readings that they are given."""
+    layouts, shapes = [astuple(each) for each in variables.field_set.layouts], variables.field_set.shapes
+    readings = [
+        (index, each.places, each.values, each.cov, each.std, each.bias_cov)
+        for index, shape in enumerate(shapes)
+        for each in shape.readings
+    ]
+    return digest(EXPANSION_REVISION, layouts, *readings)
 
 
 def _fields_fingerprint(tables: StudyTable, variables: Variables) -> str:
@@ -56,8 +64,7 @@ def _fields_fingerprint(tables: StudyTable, variables: Variables) -> str:
     shapes = variables.fields.values()
     if all(shape.truncated and not shape.readings for shape in shapes):
         return statistics_fingerprint(tables)
-    readings = [[np.column_stack([each.places, each.values]) for each in shape.readings] for shape in shapes]
-    return digest(statistics_fingerprint(tables), terms_fingerprint(variables), readings)
+    return digest(statistics_fingerprint(tables), terms_fingerprint(variables))
 
 
 def _plain(tables: StudyTable) -> dict[str, Any]:

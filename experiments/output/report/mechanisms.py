@@ -1,23 +1,18 @@
-"""How the section fails: its mechanisms, its flow, and its random fields."""
+"""How the section fails: its mechanisms, and its flow."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ....reliability.methods.form import FormResult
 from ....solvers.arrays import Point
 from ....solvers.section.drawdown import DrawnDown
-from ...analysis.plotted import typical_sample
-from ...analysis.result import Evidence, Result, evidence_of
+from ...analysis.result import Result, evidence_of
 from ...analysis.single import Shown
 from ...study.outputs import random_limit
-from ...study.relevance import is_coupled, numbers_read
+from ...study.relevance import is_coupled
 from ...study.solvers import section_adapter
-from ..pictures.fields import field_figures
 from ..pictures.files import section_figure
 from .page import Block, Picture, Section, Table, Text
-from .wording import given, number, percent
-
-_MOST_FIELDS_DRAWN = 4
+from .wording import number
 
 
 def mechanism_section(result: Result) -> Section:
@@ -41,24 +36,6 @@ def mechanism_section(result: Result) -> Section:
     if is_coupled(evidence.study.tables):
         blocks += _flow_nets(cases)
     return Section("How it fails", blocks)
-
-
-def field_section(result: Result) -> Section:
-    evidence = evidence_of(result)
-    variables = evidence.study.variables
-    if not variables.fields:
-        return Section("Random fields", [])
-    rows = [
-        (name, shape.correlation, *map(given, shape.lengths), terms.stop - terms.start, percent(kept, 1))
-        for name, kept in variables.variance_kept.items()
-        for shape, terms in [(variables.fields[name], variables.spans[name])]
-    ]
-    columns = ("Field", "Correlation", "Length along x", "Length along y", "Terms", "Variance kept")
-    caption = "Each field is a Karhunen-Loève expansion. The variance that it drops is that of the finest detail."
-    if len(rows) > _MOST_FIELDS_DRAWN:
-        caption += f" The first {_MOST_FIELDS_DRAWN} are drawn."
-    pictures = [each for name in variables.field_names[:_MOST_FIELDS_DRAWN] for each in _field_pictures(evidence, name)]
-    return Section("Random fields", [Table(columns, rows, caption), *pictures])
 
 
 def _when(shown: Shown) -> str:
@@ -110,17 +87,3 @@ def _flow_nets(cases: list[tuple[Shown, str]]) -> Iterator[Picture]:
         if shown.section.time:
             caption = f"The water at {where}{_when(shown)}. Shading shows how far its head has risen since time 0."
         yield Picture(section_figure(replace(shown.section, water=None), flow), caption)
-
-
-def _field_pictures(evidence: Evidence, name: str) -> list[Picture]:
-    study, first_order = evidence.study, evidence.analysis.methods.get("form")
-    soils = {str(key[1]) for key, each in numbers_read(study.tables) if key[0] == "materials" and name in each.names}
-    if not soils:
-        return []
-    typical = typical_sample(evidence)
-    points = {f"A typical field of {name}: one random sample.": typical}
-    if isinstance(first_order, FormResult) and first_order.design_points:
-        caption = f"{name} at the design point, on the same scale."
-        points[caption] = first_order.design_points[0].point
-    figures = field_figures(study.section(), soils, name, [study.variables.field(name, u) for u in points.values()])
-    return [Picture(figure, caption) for figure, caption in zip(figures, points, strict=True)]

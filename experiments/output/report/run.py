@@ -3,10 +3,12 @@
 from ...analysis.result import Result, evidence_of
 from .answer import answer_sentence, certainty_section, headline
 from .checks import mesh_section, next_runs_section, surrogate_section
+from .fields import field_section
 from .imported import imported_section
 from .inputs import closing_sections, input_sections
-from .mechanisms import field_section, mechanism_section
+from .mechanisms import mechanism_section
 from .methods import direct_section, methods_section
+from .next_boring import next_boring_section
 from .page import Page, Section
 from .sensitivity import sensitivity_section
 from .timeline import time_section
@@ -27,6 +29,7 @@ def result_sections(result: Result) -> list[Section]:
         time_section,
         mechanism_section,
         field_section,
+        next_boring_section,
         sensitivity_section,
         methods_section,
         surrogate_section,

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ....reliability.families import Distribution
+from ....reliability.field_shape import Readings
 from ....surrogate.saving import save
 from ...analysis.result import Result, evidence_of
 from ...analysis.saved_surrogate import WEIGHTS
@@ -72,6 +73,7 @@ def _facts(result: Result) -> dict[str, Any]:
             "correlations": [[*pair, rho] for pair, rho in variables.correlations.items()],
             "fields": variables.field_names,
             "field_terms": terms_fingerprint(variables),
+            "field_readings": {name: list(map(_as_data, each.readings)) for name, each in variables.fields.items()},
             "accuracy": {key: (result.surrogate or {})[key] for key in _ACCURACY},
             "pf": result.pf,
             "pf_interval": result.pf_interval,
@@ -79,6 +81,11 @@ def _facts(result: Result) -> dict[str, Any]:
         }
     )
     return facts
+
+
+def _as_data(readings: Readings) -> dict[str, Any]:
+    (x, y), errors = readings.places.T.tolist(), {key: getattr(readings, key) for key in ("cov", "std", "bias_cov")}
+    return {"x": x, "y": y, "value": readings.values.tolist(), **errors}
 
 
 def _stated(marginal: Distribution) -> dict[str, Any]:

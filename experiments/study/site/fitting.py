@@ -1,4 +1,4 @@
-"""From a table of laboratory results to the variables of a study."""
+"""From a table of laboratory results or soundings to the variables of a study."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,6 +18,7 @@ from ...files.table import Row, Table
 from ...files.toml_text import key, printable, quoted, variable_names
 from .correlations import Correlation, correlations
 from .marginals import Candidate, candidates
+from .soundings import LEAST_IN_ALL, FittedSounding, Profile, fit_sounding, profile_of
 
 LEAST_TESTS = 3
 # With fewer, the standard deviation is uncertain by over a quarter, and the families cannot be told apart.
@@ -53,6 +54,7 @@ class Fit:
     columns: tuple[FittedColumn, ...]
     correlations: tuple[Correlation, ...]
     warnings: tuple[str, ...]
+    soundings: tuple[FittedSounding, ...] = ()
 
     @property
     def toml(self) -> str:
@@ -64,6 +66,7 @@ class Fit:
             lines += [
                 f"# {printable(column.heading)}: {len(column.values)} tests, goodness of fit p = {best.p_value:.2g}",
                 f'{key(column.name)} = {{ distribution = "{best.kind}", {numbers} }}',
+                *(line for each in self.soundings if each.name == column.name for line in each.comments),
             ]
         for each in filter(lambda each: each.rho, self.correlations):
             note = f"{each.pairs} pairs, 95% interval {each.interval[0]:.2f} to {each.interval[1]:.2f}"
@@ -84,18 +87,28 @@ class Fit:
             for column in self.columns
         }
         pairs = list(map(asdict, self.correlations))
-        return {"variables": variables, "correlations": pairs, "toml": self.toml, "warnings": list(self.warnings)}
+        soundings = {each.name: each.to_json() for each in self.soundings}
+        found = {"variables": variables, "correlations": pairs, "soundings": soundings}
+        return found | {"toml": self.toml, "warnings": list(self.warnings)}
 
 
-def fit_table(path: str | Path, columns: Sequence[str] = ()) -> Fit:
-    """Fit the named columns, or else every column of measurements. A blank is a test that was not made."""
+def fit_table(path: str | Path, columns: Sequence[str] = (), depths: tuple[float, float] | None = None) -> Fit:
+    """Fit the named columns, or else every column of measurements. A blank is a test that was not made.
+
+    Only the rows between `depths` are used. Those of soundings also give each column's scale of fluctuation.
+    """
     table = read_table(path, columns)
     summaries = [row for row in table.rows if _is_summary(row)]
     warnings = [*table.warnings, *(f"Line {row.line} is a summary of the tests, and is left out." for row in summaries)]
     table = replace(table, rows=tuple(row for row in table.rows if not _is_summary(row)))
+    table = _between(table, depths) if depths else table
+    profile, of_depths = _soundings_in(table)
+    warnings += of_depths
     measured: dict[int, Floats] = {}
     for index in [table.index(name) for name in columns] or range(len(table.columns)):
         reason = None if columns else _why_no_measurement(table, index)
+        if profile and index in profile.columns and not columns:
+            continue
         if reason is None:
             reason = _why_unfit(values := table.numbers(index, blanks=True))
         if reason is None:
@@ -113,7 +126,30 @@ def fit_table(path: str | Path, columns: Sequence[str] = ()) -> Fit:
     fitted = tuple(_fitted(name, heading, named[name]) for name, heading in zip(named, headings, strict=True))
     pairs = correlations(named, {column.name: column.best.distribution for column in fitted})
     warnings += [text for column in fitted for text in _column_warnings(column)]
-    return Fit(fitted, tuple(pairs), (*warnings, *_correlation_warnings(pairs)))
+    tried = (fit_sounding(each.name, each.heading, profile, named[each.name]) for each in fitted) if profile else ()
+    soundings = tuple(filter(None, tried))
+    warnings += [text for each in soundings for text in each.warnings()]
+    return Fit(fitted, tuple(pairs), (*warnings, *_correlation_warnings(pairs)), soundings)
+
+
+def _between(table: Table, depths: tuple[float, float]) -> Table:
+    if (profile := profile_of(table)) is None:
+        raise InputError(table.file, "", "it has no column of depths, which --depths needs")
+    is_within = (min(depths) <= profile.depths) & (profile.depths <= max(depths))
+    if not is_within.any():
+        raise InputError(table.file, "", f"no row has a depth from {min(depths):g} to {max(depths):g}")
+    return replace(table, rows=tuple(row for row, kept in zip(table.rows, is_within, strict=True) if kept))
+
+
+def _soundings_in(table: Table) -> tuple[Profile | None, list[str]]:
+    """Laboratory results need no depths, so a fault in those is only a warning."""
+    if len(table.rows) < LEAST_IN_ALL:
+        return None, []
+    try:
+        profile = profile_of(table)
+    except InputError as error:
+        return None, [f"No scale of fluctuation is estimated, as the depths cannot be read: {error}"]
+    return (profile if profile and sum(map(len, profile.soundings)) >= LEAST_IN_ALL else None), []
 
 
 def _fitted(name: str, heading: str, column: Floats) -> FittedColumn:
