@@ -58,7 +58,7 @@ def _pictures(evidence: Evidence, name: str) -> list[Picture]:
     field, readings = study.variables.random_field(name), study.variables.fields[name].readings
     shown: dict[str, Callable[[Floats], Floats]] = {}
     if not field.is_stationary:
-        shown[f"The mean of {name}" + ", given the readings, which are the dots" * bool(readings) + "."] = MeanField(
+        shown[f"The mean of {name}" + ", given the readings, which are in red" * bool(readings) + "."] = MeanField(
             field
         )
     shown[f"A typical field of {name}: one random sample."] = field.sample(typical_sample(evidence))

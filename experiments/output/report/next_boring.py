@@ -17,7 +17,7 @@ def next_boring_section(result: Result) -> Section:
     margin = "the logarithm of " * study.threshold.logarithmic + f"the {result.output}"
     text = (
         f"A boring at x = {x} is expected to remove {percent(best['variance_reduction'])} of the variance of {margin}, "
-        f"near failure. Its most telling test is at the elevation {elevation}. The fields make "
+        f"near failure. The test that would remove most is at the elevation {elevation}. The fields make "
         f"{percent(best['fields_share'])} of that variance, which no number of borings could exceed. Pf may rise or "
         "fall with what the boring finds."
     )
