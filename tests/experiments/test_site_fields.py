@@ -69,7 +69,8 @@ def test_a_rising_mean_solves_as_a_cohesion_gradient_does(folder):
     ("text", "keys"),
     [
         (
-            "Site A\n\nBorehole;Chainage (m);Depth (m);Cu (kPa)\nB1;5;1,5;18\n;;2,5;\n;;3,5;22,5\nB2;25;0,5;25\n;;1,5;21",
+            "Site A\n\nBorehole;Chainage (m);Depth (m);Cu (kPa)\n"
+            "B1;5;1,5;18\n;;2,5;\n;;3,5;22,5\nB2;25;0,5;25\n;;1,5;21",
             {},
         ),
         ("x,depth,cu\n5,-1.5,18\n5,-3.5,22.5\n25,-0.5,25\n25,-1.5,21\n25,-4,190\n", {}),

@@ -98,14 +98,10 @@ def fluctuation(soundings: Sequence[Series]) -> Fluctuation:
     longest = max(float(np.ptp(each.depths)) for each in soundings)
     logs = np.linspace(math.log(spacing_of(soundings) / 3), math.log(3 * longest), _SCALES)
     fine = np.linspace(logs[0], logs[-1], _FINE_SCALES)
-    # Noise adds its whole variance to half the squared step between neighbours, so it can be no more than that.
-    most_noise = float(np.mean(np.concatenate([np.diff(each.residuals) for each in soundings]) ** 2) / 2)
-    profiles = {
-        name: CubicSpline(
-            logs, [_restricted(pieces, choices, name, each, most_noise).deviance for each in np.exp(logs)]
-        )(fine)
-        for name in CORRELATIONS
-    }
+    most_noise, profiles = _most_noise(soundings), {}
+    for name in CORRELATIONS:
+        deviances = [_restricted(pieces, choices, name, each, most_noise[name]).deviance for each in np.exp(logs)]
+        profiles[name] = CubicSpline(logs, deviances)(fine)
     profile = np.min(list(profiles.values()), axis=0)
     likely = np.flatnonzero(profile <= profile.min() + _CHI_SQUARED)
     low = math.exp(fine[likely[0]]) if likely[0] else 0.0
@@ -113,9 +109,23 @@ def fluctuation(soundings: Sequence[Series]) -> Fluctuation:
     penalty = 2 * np.log1p(np.exp(fine[likely]) / (_LEVELS_OFF * longest))
     at = likely[np.argmin(profile[likely] + penalty)]
     name, scale = min(profiles, key=lambda each: profiles[each][at]), math.exp(fine[at])
-    best = _restricted(pieces, choices, name, scale, most_noise)
+    best = _restricted(pieces, choices, name, scale, most_noise[name])
     likelihoods = {key: float(-each.min() / 2) for key, each in profiles.items()}
     return Fluctuation(scale, (low, high), name, best.variance, best.noise_share, best.trend_covariance, likelihoods)
+
+
+def _most_noise(soundings: Sequence[Series]) -> dict[str, float]:
+    """The noise's variance is the variogram's intercept, which the closest readings bound better than thinned ones do.
+
+    The variogram γ rises, so the intercept is below γ₁. The exponential's is also concave, so it is below 2γ₁ − γ₂,
+    here with two standard errors added.
+    """
+    first, second = (
+        np.concatenate([each.residuals[lag:] - each.residuals[:-lag] for each in soundings]) ** 2 / 2 for lag in (1, 2)
+    )
+    nearest = float(first.mean())
+    intercept = 2 * nearest - float(second.mean()) + 4 * nearest / math.sqrt(len(first))
+    return dict.fromkeys(CORRELATIONS, nearest) | {"exponential": min(nearest, intercept)}
 
 
 def _thinned(soundings: Sequence[Series]) -> tuple[list[Series], int]:
