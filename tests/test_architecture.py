@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from functools import cache
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
@@ -22,10 +23,15 @@ FLOORS = ("common", "files", "examples", "importing", "study", "execution", "ana
 FLOORS += ("retraining", "cli", "benchmarks")
 
 
+@cache
+def nodes_of(path):
+    return tuple(ast.walk(ast.parse(path.read_text("utf-8"))))
+
+
 def imports(path):
     """Each import's first name, and whether it is one of our packages."""
     package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    for node in nodes_of(path):
         if isinstance(node, ast.Import):
             yield from ((alias.name.split(".")[0], False) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -44,7 +50,7 @@ def own_imports():
     """Pairs of one of our modules and another that it imports, inside a function or for its types too."""
     for path in (path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.py")):
         module = path.relative_to(ROOT).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        for node in nodes_of(path):
             if isinstance(node, ast.ImportFrom) and node.level:
                 source = (*module[: len(module) - node.level], *filter(None, (node.module or "").split(".")))
                 is_package = ROOT.joinpath(*source).is_dir()
@@ -85,7 +91,7 @@ def test_there_is_no_import_cycle(between):
 )
 def test_analysis_writes_nothing_and_output_computes_nothing(floor, forbidden):
     for path in (ROOT / "experiments" / floor).rglob("*.py"):
-        for call in (node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)):
+        for call in (node for node in nodes_of(path) if isinstance(node, ast.Call)):
             name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
             assert not re.fullmatch(forbidden, name), f"{path}:{call.lineno}"
 

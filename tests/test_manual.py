@@ -85,8 +85,9 @@ def test_scripts_run_on_the_public_interface(script, folder, lighten, capsys):
     assert capsys.readouterr().out.count("Pf = ") == 3
 
 
-def test_the_methods_pictures_can_be_drawn(folder):
-    assert_runs([sys.executable, str(ROOT / "docs/images/draw_methods.py"), str(folder)])
+def test_the_methods_pictures_can_be_drawn(folder, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [str(ROOT / "docs/images/draw_methods.py"), str(folder)])
+    runpy.run_path(sys.argv[0], run_name="__main__")
     drawn = {each.name for each in folder.glob("*.png")}
     assert len(drawn) == 3 and drawn <= {each.name for each in (ROOT / "docs/images").iterdir()}
 

@@ -16,8 +16,12 @@ print(json.dumps([estimates["pf"].unstack().T.to_dict(), {name: each.rmse for na
 """
 
 
-def test_the_notebook_rebuilds_the_core_paper(folder):
+def test_the_notebook_rebuilds_the_core_paper(folder, request):
     notebook = nbformat.read(NOTEBOOK, as_version=4)
+    if not request.config.getoption("--slow"):
+        for cell in notebook.cells:
+            cell.source = cell.source.replace("g, samples=100)", "g, samples=30)")
+            cell.source = cell.source.replace("limit_state(study)", "limit_state(study, workers=1)")
     notebook.cells.append(nbformat.v4.new_code_cell(FIGURES))
     resources = {"metadata": {"path": str(folder)}}
     nbclient.NotebookClient(notebook, timeout=1200, resources=resources).execute()

@@ -111,7 +111,7 @@ def test_a_pond_on_top_of_a_vertical_cut_does_not_push_on_its_face(side):
     assert Seepage().solve(section).mechanism.ponding(points) == pytest.approx([10, 10, 0, 5, 10])
 
 
-@pytest.mark.parametrize("seed", [0, 3])
+@pytest.mark.parametrize("seed", [0, pytest.param(3, marks=pytest.mark.slow)])
 def test_real_ground_is_solved_within_its_bounds_or_warned_of(seed):
     found = compare(seed, generated_ground)
     assert found.low <= found.high, found.error

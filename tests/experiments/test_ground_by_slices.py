@@ -285,3 +285,9 @@ def test_a_target_sizes_the_nails(folder, over, between):
     found = api.target("nailed-cut", over, between, **options)
     assert between[0] < found.value < between[1]
     assert found.result.beta == pytest.approx(3, abs=0.02)
+
+
+def test_a_surrogate_finds_the_anchored_wedges_probability_across_its_kink(folder):
+    case = references("reinforced-reliability")["wedge-anchor"]
+    result = api.run(CASES / "reinforced-reliability/wedge-anchor.toml", workers=1, report=False, track=False)
+    assert result.pf == pytest.approx(case["value"], rel=0.1)

@@ -4,6 +4,8 @@ import csv
 import json
 import math
 import re
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -382,7 +384,6 @@ def test_solve_takes_a_scenario(printed):
     ids=lambda value: value.split()[0] if isinstance(value, str) else "",
 )
 def test_each_command_composes_and_makes_one_report_and_one_record(printed, command, keys, file):
-    from geobeta.experiments.output.tracking.recorder import find_runs
     from geobeta.experiments.study.writing import study_text
 
     study = two_modes(
@@ -399,7 +400,10 @@ def test_each_command_composes_and_makes_one_report_and_one_record(printed, comm
     assert keys <= data.keys()
     assert not [warning for warning in data["warnings"] if "was not" in warning]
     assert {"report.html", file} <= {path.name for path in Path("out").iterdir()}
-    assert [each.id for each in find_runs({}) if each.parent is None] == [data["mlflow_run"]]
+    children = "SELECT run_uuid FROM tags WHERE key = 'mlflow.parentRunId'"
+    with closing(sqlite3.connect("mlflow.db")) as database:
+        recorded = database.execute(f"SELECT run_uuid, status FROM runs WHERE run_uuid NOT IN ({children})").fetchall()
+    assert recorded == [(data["mlflow_run"], "FINISHED")]
 
 
 def test_each_scenario_has_its_own_floods():
