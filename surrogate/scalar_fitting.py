@@ -82,7 +82,7 @@ class _Pairs:
         at = planes.terms((planes.own.normals[:, None] + steps).flatten(0, 1))
 
         def by_pair(rows: Tensor) -> Tensor:
-            return rows.unflatten(0, (len(planes), -1)).transpose(1, 2)
+            return torch.unflatten(rows, 0, (len(planes), -1)).transpose(1, 2)
 
         solved = torch.cat([torch.from_numpy(planes.solves.values)[:, None], planes.by_normal[:, selected]], dim=1)
         solved[:, 1:] *= GRADIENT_REACH
