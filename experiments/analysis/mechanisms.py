@@ -17,8 +17,8 @@ from .mesh_bias import MeshBias
 from .mesh_bracket import coarseness
 from .single import Shown
 
-# The mesh's correction also serves the means if it is smaller than this, and if their slide's elements are no more than
-# this many times as large as the design point's.
+# The mesh's correction also serves the means if it is smaller than this, and if the mesh is no more than this many
+# times as coarse for their slide as for the design point's.
 _SMALL_SHIFT, _COARSER = 0.02, 1.25
 
 

@@ -49,7 +49,7 @@ class MeshBias:
     bounds: tuple[float, float] | None = None
     errors: tuple[float, float] | None = None
     unbounded: str = ""
-    # The size of the frozen mesh's elements along the point's slide, where that was measured.
+    # How coarse the frozen mesh is for the point's slide, where that was measured.
     coarseness: float = 0.0
 
     @property

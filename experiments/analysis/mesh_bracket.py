@@ -28,10 +28,10 @@ SOLVES_FOR_BRACKET = 4
 
 
 def coarseness(solved: Probe) -> float:
-    """The mean size of the elements where the soil shears. The error of F grows with it."""
+    """1/√n, where n is the effective number of elements that shear. The error of F grows about in proportion."""
     assert solved.collapse is not None
-    areas = solved.collapse.mesh.areas
-    return float(np.average(np.sqrt(areas), weights=areas * solved.collapse.shear_rate.mean(axis=1) + 1e-300))
+    shear = solved.collapse.mesh.areas * solved.collapse.shear_rate.mean(axis=1)
+    return float(np.linalg.norm(shear) / shear.sum()) if shear.any() else 1.0
 
 
 def bracketed_bias(bound: Bound, design: Floats, checks: Floats, shares: Floats) -> MeshBias | None:
@@ -60,15 +60,16 @@ def bracketed_bias(bound: Bound, design: Floats, checks: Floats, shares: Floats)
         return None
     gap = float(after[0] - margin(np.array([low]))[0])
     left = min(gap / 2, REMAINING_ERROR * float(falls[0]))
-    # The other point has as much error left, and more in proportion as it has fallen further.
-    shifts = -falls - left - REMAINING_ERROR * np.maximum(falls - falls[0], 0.0)
-    # Each check's shift lies between the two, by the size of its elements. The design point counts as one more check.
-    likeness = np.clip((sizes[1:] - sizes[0]) / max(sizes[worst] - sizes[0], 1e-9 * sizes[0]), 0.0, 1.0)
-    weight = max(float(likeness @ shares / shares.sum()) * len(checks), 1.0) / (len(checks) + 1)
-    shift = float(shifts[0] + weight * (shifts[1] - shifts[0]))
-    of_weight = Z_95 * math.sqrt(weight * (1 - weight) / (len(checks) + 1))
-    variation = max(of_weight * float(np.ptp(shifts)), LEAST_BIAS_VARIATION * abs(shift))
-    errors = math.hypot(gap - left, variation), math.hypot(left, variation)
+    # Each check's fall lies between the two, by its coarseness. The design point counts as one more check.
+    likeness = np.clip((sizes - sizes[0]) / max(sizes[worst] - sizes[0], 1e-9), 0.0, 1.0)
+    likeness[worst], weights = 1.0, np.append(1.0, len(checks) * shares / shares.sum())
+    weight, further = float(np.average(likeness, weights=weights)), float(falls[1] - falls[0])
+    shift = -float(falls[0]) - weight * further - left
+    of_weight = Z_95 * math.sqrt(np.average((likeness - weight) ** 2, weights=weights) / len(sizes))
+    variation = max(of_weight * abs(further), LEAST_BIAS_VARIATION * abs(shift))
+    # The other point has no lower bound, and may have more error left for having fallen further.
+    unproved = REMAINING_ERROR * weight * max(further, 0.0)
+    errors = math.hypot(gap - left, unproved, variation), math.hypot(left, variation)
     margins = float(before[0]), float(after[0])
     return MeshBias(
         shift, max(errors), design, margins, finest, variation, (low, high), errors, coarseness=float(sizes[0])
