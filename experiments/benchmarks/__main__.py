@@ -27,7 +27,7 @@ _SPEED = (
 )
 _PAGES = {**dict.fromkeys(_SPEED, "performance.md"), "surrogate": "performance.md", "paper": "core-paper.md"}
 _GENERATED = ("generated-sections", "generated-ground")
-_PAGES |= dict.fromkeys((*_GENERATED, "imported-models"), "verification.md")
+_PAGES |= dict.fromkeys((*_GENERATED, "fields", "imported-models"), "verification.md")
 _GROUPS = {"speed": _SPEED, "verification": tuple(verification.SUITES)}
 
 
