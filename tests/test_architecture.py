@@ -20,7 +20,7 @@ MAY_IMPORT = {
 
 # From the ground up. Each floor of `experiments` imports only those before it.
 FLOORS = ("common", "files", "examples", "importing", "study", "execution", "analysis", "output", "commands")
-FLOORS += ("retraining", "cli", "benchmarks")
+FLOORS += ("retraining", "web", "cli", "benchmarks")
 
 
 @cache

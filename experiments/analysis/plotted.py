@@ -8,6 +8,8 @@ import numpy as np
 from ...reliability.length_effect import pf_along
 from ...reliability.limit_state import Floats
 from ...reliability.sampled import SamplingResult
+from ...solvers.section.section import Section
+from ...solvers.section.soil import Soil
 from .result import Evidence
 
 if TYPE_CHECKING:
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 _ENOUGH_SAMPLES = 500
 _NETWORK_SAMPLES = 20_000
 _LENGTHS = 60
+_VERTICALS, _LEVELS = 240, 60
 
 
 def margin_samples(evidence: Evidence) -> tuple[Floats, str]:
@@ -56,3 +59,17 @@ def _predicted(learned: "Learned", points: Floats) -> Floats:
 
     with one_thread():
         return learned.surrogate.evaluate(points).values
+
+
+def pore_pressure_grid(section: Section) -> tuple[Floats, Floats, Floats]:
+    """x, y and the pore pressure that a slope solver uses there, on verticals from the base to the ground."""
+    geometry = section.geometry
+    left, bottom, right, top = geometry.bounds
+    inset = 1e-6 * (right - left)
+    sides = geometry.ground[:, :1] + [-inset, inset]
+    across = np.union1d(np.linspace(left, right, _VERTICALS), sides).clip(left + inset, right - inset)
+    y = np.linspace(geometry.columns.level_at(across, 0), geometry.ground_level(across), _LEVELS)
+    x = np.broadcast_to(across, y.shape)
+    points = np.column_stack([x.ravel(), y.ravel()])
+    band = np.full(len(points), (top - bottom) / _LEVELS)
+    return x, y, Soil.at(section, points, geometry.material_at(points), band).pore_pressure().reshape(y.shape)

@@ -75,11 +75,11 @@ class Shown:
     members: tuple[MemberForce, ...] = ()
 
 
-def solve_section(study: Study, bounded: bool = False) -> tuple[Solved, Any]:
+def solve_section(study: Study, bounded: bool = False, *, cross_checked: bool = True) -> tuple[Solved, Any]:
     """With the mechanism."""
     from ..execution.compiling import watching_compilation
 
-    section, solver = study.section(), build_solver(study.tables, study.means, cross_checked=True)
+    section, solver = study.section(), build_solver(study.tables, study.means, cross_checked=cross_checked)
     with watching_compilation(Notices()) as compiling, study.blamed():
         start = time.perf_counter()
         solution = solver.solve(section, gradients=False)

@@ -14,7 +14,7 @@ import typer
 
 from ..common.errors import InputError
 from ..common.processes import collect_seldom
-from . import importing, run_command, sites, studies, workflows
+from . import importing, run_command, sites, studies, workbench, workflows
 from .arguments import Command
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ app = typer.Typer(
 )
 
 COMMANDS: tuple[Command, ...] = (
+    workbench.open_,
     studies.examples,
     studies.check,
     studies.solve,

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -48,9 +49,16 @@ class _Bars(Progress):
         self._bars.console.print(message, markup=False, highlight=False)
 
 
+# Set by a way in that has no terminal, to take the progress of the commands that it calls.
+listener: ContextVar[Progress | None] = ContextVar("listener", default=None)
+
+
 @contextmanager
 def shown_progress() -> Iterator[Progress]:
     """Bars on a terminal, and notices alone in a log."""
+    if given := listener.get():
+        yield given
+        return
     if not sys.stderr.isatty():
         yield Notices()
         return

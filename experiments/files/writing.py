@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import shutil
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -43,6 +44,8 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft = target.with_name(f".{uuid.uuid4().hex}.part")
         try:
             draft.write_bytes(content)
+            with suppress(OSError):
+                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
             with suppress(OSError):

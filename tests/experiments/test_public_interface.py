@@ -192,6 +192,7 @@ FLAGS = {
     "import": "FILE --list --analysis --surface --out --layer --scale --json",
     "import-dxf": "DRAWING --out --layer --scale --json",
     "schema": "",
+    "open": "[FILE] --no-browser --port --allow-command",
 }
 
 SOLVE_KEYS = "value output seconds warnings notes diagnostics slide bounds stored_value time members"

@@ -1,0 +1,159 @@
+"""The answers that follow each edit. These run in worker processes, and take and give plain values."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...reliability.errors import AnalysisError
+from ...solvers.arrays import Floats
+from ...solvers.errors import SolverError
+from ...solvers.section.section import Section
+from ..analysis.first_order import first_order_beta, trace_at_means
+from ..analysis.imported import as_stored
+from ..analysis.single import Solved, solve_section, with_its_water
+from ..commands.solve import solve
+from ..common.errors import InputError
+from ..common.messages import merged
+from ..common.plain_data import plain_data
+from ..study.loading import load_study
+from ..study.solvers import SlopeAdapter
+from ..study.study import Study
+from .asking import Question, refuse_program
+from .describing import fault_of, formula_values
+from .folder import Folder
+
+Answer = dict[str, Any]
+
+_WATER_POINTS = 300
+
+_last: list[tuple[object, tuple[Solved, Any]]] = []
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: Folder
+    question: Question
+    allow_command: bool
+
+    def study(self) -> Study:
+        return self.question.part(self.folder)
+
+
+def answered(work: Callable[[Job], Answer], job: Job) -> Answer:
+    """Bad input gives a `fault`, and a solve that reaches no answer gives a `failure`."""
+    try:
+        answer: Answer = plain_data(work(job))
+    except InputError as error:
+        return {"fault": fault_of(error, job.question)}
+    except (SolverError, AnalysisError) as error:
+        return {"failure": str(error)}
+    return answer
+
+
+def quick(job: Job) -> Answer:
+    """As `geobeta solve`, less the check by a second solver. `follow_ups` are what else can be asked of it."""
+    whole = job.study()
+    if whole.adapter.runs_program:
+        refuse_program(whole, job.allow_command)
+        # Half-typed text must never start a program.
+        return {"output": whole.output_name, "follow_ups": [], "on_request": True}
+    if not whole.adapter.solves_new_points:
+        return {"output": whole.output_name, "follow_ups": []}
+    if whole.plan is None:
+        return {**solve(whole).to_json(), "follow_ups": ["beta"] * bool(whole.means)}
+    study, of_values = as_stored(whole)
+    solved, found = _solved(study)
+    adapter, imported = study.adapter, study.written.imported
+    due = {
+        "checked": isinstance(adapter, SlopeAdapter) and adapter.needs_cross_check,
+        "beta": bool(whole.means) and adapter.has_threshold(study.tables.model),
+        "trace": study.tables.time is not None,
+    }
+    return {
+        **solved.to_json(),
+        **merged(solved, of_values).keywords,
+        "stored_value": imported and imported.stored_value,
+        "is_slope": study.tables.model.is_slope,
+        "water": _water_line(study, solved, found)
+        if job.question.scenario or study.tables.water.table is None
+        else None,
+        "at_means": not of_values.notes,
+        "numbers": formula_values(job.question.document(), whole) if job.question.edits else None,
+        "follow_ups": [name for name, is_due in due.items() if is_due],
+    }
+
+
+def checked(job: Job) -> Answer:
+    """All that `geobeta solve` gives."""
+    refuse_program(study := job.study(), job.allow_command)
+    return solve(study, allow_command=job.allow_command).to_json()
+
+
+def bounds(job: Job) -> Answer:
+    return solve(job.study(), bounds=True).to_json()
+
+
+def beta(job: Job) -> Answer:
+    found = first_order_beta(job.study())
+    return {"beta": math.copysign(min(abs(found), 99.0), found)}
+
+
+def trace(job: Job) -> Answer:
+    times, outputs = trace_at_means(as_stored(job.study())[0])
+    return {"times": times, "outputs": outputs}
+
+
+def mechanism(job: Job) -> Answer:
+    from ..output.pictures.overlays import mechanism_overlay
+
+    section, found = _wetted(job)
+    return mechanism_overlay(section, found)
+
+
+def flow(job: Job) -> Answer:
+    from ..output.pictures.overlays import flow_overlay
+
+    return flow_overlay(_wetted(job)[0])
+
+
+def pressure(job: Job) -> Answer:
+    from ..analysis.plotted import pore_pressure_grid
+    from ..output.pictures.overlays import pressure_overlay
+
+    section = _wetted(job)[0]
+    return pressure_overlay(section, *pore_pressure_grid(section))
+
+
+def warm_up() -> None:
+    """Import the solvers' modules while the user chooses a study."""
+    load_study("two-layer-normal")
+
+
+def _wetted(job: Job) -> tuple[Section, Any]:
+    """The section with the water that it was solved with, and the mechanism."""
+    study = as_stored(job.study())[0]
+    solved, found = _solved(study)
+    return _with_water(study, solved, found), found
+
+
+def _with_water(study: Study, solved: Solved, found: Any) -> Section:
+    return with_its_water(study, solved.time) if study.tables.model.is_slope else replace(study.section(), water=found)
+
+
+def _water_line(study: Study, solved: Solved, found: Any) -> Floats | None:
+    """The free surface, where the page cannot draw it from the study's own keys."""
+    section = _with_water(study, solved, found)
+    left, bottom, right, _ = section.geometry.bounds
+    x = np.linspace(left, right, _WATER_POINTS + 2)[1:-1]
+    return np.column_stack([x, np.fmax(section.water.level(x), bottom)]) if section.water else None
+
+
+def _solved(study: Study) -> tuple[Solved, Any]:
+    """The last solve is kept, for its pictures. `stated` holds the lines that were read from other files."""
+    key = study.source, study.written, study.stated, study.series_warnings
+    if not _last or _last[0][0] != key:
+        _last[:] = [(key, solve_section(study, cross_checked=False))]
+    return _last[0][1]

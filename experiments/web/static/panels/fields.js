@@ -1,0 +1,174 @@
+/** One field for a number or a formula, with its mistake, and the button that makes it uncertain. */
+
+import { button, h, select, typed } from "../core/dom.js";
+import { edit } from "../core/editing.js";
+import { at, keyword, place, remove, set } from "../core/keys.js";
+import { numberOrFormula, shown } from "../core/numbers.js";
+import { say, state, update } from "../core/state.js";
+import { fault, faultIn, given, namesIn } from "../core/study.js";
+import { densityCurve, spread } from "./curves.js";
+import { makingCertain, newVariable } from "./naming.js";
+
+/**
+ * @import { Part } from "../core/dom.js"
+ * @import { Edit, Key } from "../core/keys.js"
+ * @typedef {object} How
+ * @property {string} label
+ * @property {[what: string, owner: string]} [varies] It may be made uncertain, and these name its variable.
+ * @property {(value: number | string) => Edit[]} [write] In place of setting the key alone. It cannot then be emptied.
+ * @property {() => void} [onfocus]
+ */
+
+const DISTRIBUTIONS = ["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform", "exponential", "beta"];
+
+/** @type {(value: any) => string} */
+export const asText = (value) => (value === undefined ? "" : typeof value === "object" ? JSON.stringify(value) : String(value));
+
+/**
+ * The attributes that mark a field, and tie it to its message.
+ * @param {Key} key
+ */
+export function marked(key) {
+  const isWrong = faultIn(key) !== null;
+  return { "data-place": place(key), "aria-invalid": isWrong || undefined, "aria-describedby": isWrong ? "mistake" : undefined };
+}
+
+/**
+ * @param {Key} key
+ * @param {How} how
+ */
+export function numberField(key, { label, varies, write, onfocus }) {
+  const value = given(...key);
+  const writing = write ?? ((/** @type {number | string} */ each) => [set(key, each)]);
+  const onchange = (/** @type {Event} */ event) => {
+    const entered = numberOrFormula(typed(event));
+    if (entered !== "") edit(entered === value ? [] : writing(entered));
+    else if (write || typeof key.at(-1) === "number") /** @type {HTMLInputElement} */ (event.target).value = asText(value);
+    else edit([remove(key)]);
+  };
+  const worth = typeof value === "string" ? at(state.numbers, [value]) : undefined;
+  const isVariable = namesIn("variables").includes(value);
+  const title = worth === undefined ? undefined : `${value} = ${shown(worth, 6)} at the means`;
+  return h("span.field", { class: isVariable && "uncertain" },
+    h("input", { "aria-label": label, value: asText(value), title, autocomplete: "off", spellcheck: "false", onchange, onfocus, ...marked(key) }),
+    varies && uncertainty(key, label, varies, writing),
+    worth !== undefined && h("span.worth", {}, isVariable ? `${shown(worth)} ± ${shown(at(state.marginals, [value])?.std, 2)}` : `= ${shown(worth, 4)}`),
+  );
+}
+
+/** @type {(key: Key, label: string, varies: [string, string], writing: (value: string) => Edit[]) => Part} */
+function uncertainty(key, label, varies, writing) {
+  const isVariable = namesIn("variables").includes(given(...key));
+  const isOpen = isVariable && state.unfolded === place(key);
+  const onclick = () => {
+    // A number that was typed just before this click is in the document by now.
+    const value = given(...key);
+    if (namesIn("variables").includes(value)) return update({ unfolded: isOpen ? "" : place(key) });
+    if (typeof value !== "number") return say(value === undefined ? "Give it a number first: that becomes its mean." : "It is a formula. Make its parameters uncertain, under Variables.");
+    const made = newVariable(...varies, value);
+    if (!made) return say("A spread is a share of the mean, so give it a number other than zero first.");
+    edit([set(["variables", made.name], made.table), ...writing(made.name)]);
+    update({ unfolded: place(key) });
+  };
+  const title = isVariable ? `Show the distribution of ${label}` : `Make ${label} uncertain`;
+  return button("±", onclick, { class: "vary", title, "aria-label": title, "aria-expanded": isVariable ? isOpen : undefined });
+}
+
+/**
+ * What belongs under these fields: the mistake in one, and the distribution that is unfolded.
+ * @param {Key[]} keys
+ */
+export function underFields(keys) {
+  const wrong = keys.map(faultIn).find(Boolean);
+  const unfolded = keys.find((key) => place(key) === state.unfolded && namesIn("variables").includes(given(...key)));
+  if (!wrong && !unfolded) return null;
+  return h("div.under", {}, wrong && message(wrong.cause), unfolded && distribution(given(...unfolded)));
+}
+
+/**
+ * A mistake in a table as a whole, which none of its fields shows.
+ * @param {Key} key
+ */
+export function mistakeAt(key) {
+  const found = fault();
+  return found?.place === place(key) ? message(found.cause) : null;
+}
+
+/** @type {(cause: string) => Part} */
+export const message = (cause) => h("p.message", {}, `${cause.replace(/^it\b/, "It")}.`);
+
+/**
+ * A variable's density, beside its own numbers.
+ * @param {string} name
+ * @param {Part} [heading]
+ */
+export function distribution(name, heading = h("strong", {}, name)) {
+  const key = ["variables", name];
+  const kind = keyword(given(...key, "distribution"));
+  const marginal = faultIn(key) ? undefined : at(state.marginals, [name]);
+  const measure = ["std", "typical_cov"].find((each) => given(...key, each) !== undefined) ?? "cov";
+  const own = { uniform: ["lower", "upper"], exponential: ["mean"], beta: ["mean", measure, "lower", "upper"] };
+  const names = [...new Set([...(at(own, [kind]) ?? ["mean", measure]), ...["lower", "upper"].filter((each) => given(...key, each) !== undefined)])];
+  const field = (/** @type {string} */ each) => {
+    const isMeasure = each === measure;
+    const measures = /** @type {[string, string][]} */ ([["cov", "COV"], ["std", "std"], ...(each === "typical_cov" ? [[each, "typical COV"]] : [])]);
+    return h("div", {},
+      isMeasure ? select(measures, each, (to) => edit(measuring(name, to)), { class: "plain", "aria-label": `Measure of the spread of ${name}` }) : h("span.name", {}, each),
+      numberField([...key, each], { label: `${each} of ${name}` }),
+    );
+  };
+  const extras = ["field", "budget"].filter((each) => given(...key, each)).map((each) => (each === "field" ? "a random field" : "with a budget"));
+  return h("div.distribution", { role: "group", "aria-label": `Variable ${name}` },
+    h("div.row", {},
+      heading,
+      select(DISTRIBUTIONS, kind, (to) => edit(changingKind(name, to)), { "aria-label": `Distribution of ${name}`, ...marked([...key, "distribution"]) }),
+      button("Make certain", () => edit(makingCertain(name)), { class: "link", "aria-label": `Make ${name} certain` }),
+    ),
+    h("div.row", {}, h("div.moments", {}, names.map(field)), densityCurve(marginal)),
+    faultIn(key) ? message(faultIn(key)?.cause ?? "") : h("p.hint", {}, [marginal && spread(marginal), ...extras].filter(Boolean).join("; ")),
+  );
+}
+
+/** @type {(value: number) => number} */
+const rounded = (value) => Number(value.toPrecision(5));
+
+/** @type {(name: string, measure: string) => Edit[]} The same spread, said another way. */
+function measuring(name, measure) {
+  const { mean = 1, std = 0.1 } = at(state.marginals, [name]) ?? {};
+  const others = ["cov", "std", "typical_cov"].filter((each) => each !== measure).map((each) => remove(["variables", name, each]));
+  return [set(["variables", name, measure], rounded(measure === "std" ? std : std / Math.abs(mean || 1))), ...others];
+}
+
+/** @type {(name: string, kind: string) => Edit[]} With the same mean and spread, as far as the new kind allows. */
+function changingKind(name, kind) {
+  const key = ["variables", name];
+  const was = keyword(given(...key, "distribution"));
+  const { mean = 1, std = 0.1 } = at(state.marginals, [name]) ?? {};
+  const reach = kind === "uniform" ? Math.sqrt(3) : 3;
+  const spreads = ["cov", "std", "typical_cov"];
+  const isBounded = (/** @type {string} */ each) => ["uniform", "beta"].includes(each);
+  const wanted = {
+    mean: kind === "uniform" ? null : (given(...key, "mean") ?? rounded(mean)),
+    ...(["uniform", "exponential"].includes(kind) ? Object.fromEntries(spreads.map((each) => [each, null])) : spreads.some((each) => given(...key, each) !== undefined) ? {} : { std: rounded(std) }),
+    ...(isBounded(kind) ? { lower: rounded(mean - reach * std), upper: rounded(mean + reach * std) } : isBounded(was) ? { lower: null, upper: null } : {}),
+  };
+  return [set([...key, "distribution"], kind), ...Object.entries(wanted).map(([each, value]) => (value === null ? remove([...key, each]) : set([...key, each], value)))];
+}
+
+/**
+ * A field for one of the user's own names.
+ * @param {string} name
+ * @param {string} label
+ * @param {(wanted: string) => string | Edit[]} renaming It gives the edits, or why there are none.
+ * @param {Record<string, any>} [props]
+ */
+export function nameField(name, label, renaming, props = {}) {
+  const onchange = (/** @type {Event} */ event) => {
+    const wanted = typed(event).normalize("NFKC").trim();
+    const edits = wanted && wanted !== name ? renaming(wanted) : [];
+    if (typeof edits === "string") say(edits);
+    else edit(edits);
+    if (typeof edits === "string" || !edits.length) /** @type {HTMLInputElement} */ (event.target).value = name;
+  };
+  return h("input.own-name", { "aria-label": label, value: name, title: name, dir: "auto", spellcheck: "false", onchange, ...props });
+}
