@@ -24,6 +24,7 @@ _SPEED = (
     "cluster",
     "large-sections",
     "ground",
+    "workbench",
 )
 _PAGES = {**dict.fromkeys(_SPEED, "performance.md"), "surrogate": "performance.md", "paper": "core-paper.md"}
 _GENERATED = ("generated-sections", "generated-ground")
@@ -39,10 +40,12 @@ def main() -> int:
         "--count", type=int, default=1000, help="how many generated sections, or random storms, are solved"
     )
     parser.add_argument("--first-seed", type=int, default=0, help="the seed of the first of them")
-    parser.add_argument("--models", type=Path, help="the folder of other programs' files that imported-models reads")
+    parser.add_argument(
+        "--models", type=Path, help="the folder of other programs' files, for imported-models and workbench"
+    )
     arguments = parser.parse_args()
-    if "imported-models" in arguments.names and not (arguments.models and arguments.models.is_dir()):
-        parser.error("imported-models needs a folder, with --models")
+    if not arguments.models.is_dir() if arguments.models else "imported-models" in arguments.names:
+        parser.error("--models must name a folder, which imported-models needs")
     if arguments.count < 1 or arguments.first_seed < 0:
         parser.error("--count must be at least 1, and --first-seed at least 0")
     misses = 0
@@ -57,8 +60,9 @@ def main() -> int:
             body, missed = paper.compare(arguments.docs), 0
             print(body, flush=True)
         else:
-            options: tuple[int, ...] = (arguments.count, arguments.first_seed) if name in _GENERATED else ()
+            options: tuple[object, ...] = (arguments.count, arguments.first_seed) if name in _GENERATED else ()
             options = (arguments.count,) if name == "transient" else options
+            options = (arguments.models,) if name == "workbench" else options
             figures = list(_shown(import_module(f"{__package__}.{name.replace('-', '_')}").measure(*options)))
             body = f"{figure_table(figures)}\n\nMeasured on {machine()}."
             missed = sum(each.holds is not None and not each.holds for each in figures)

@@ -21,7 +21,7 @@ from ..study.validation import place
 from .asking import Draft
 from .editing import as_read, written_key
 from .folder import Folder
-from .spans import Spans
+from .spans import Spans, is_under
 
 # A density is drawn between these values of a standard normal variable.
 _CURVE = np.linspace(-3.0, 3.0, 61)
@@ -110,7 +110,8 @@ def line_of(where: str, draft: Draft) -> int | None:
     with suppress(InputError):
         key = written_key(draft.document(), _key_of(where))
         spans = Spans.of(draft.text)
-        starts = [each.start for each in (*spans.blocks, *spans.entries.values()) if each.key[: len(key)] == key]
+        starts = [each.start for each in spans.blocks_under(key)]
+        starts += [each.start for each in spans.entries.values() if is_under(each.key, key)]
         return draft.text.count("\n", 0, min(starts)) + 1 if key and starts else None
     return None
 

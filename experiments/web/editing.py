@@ -15,7 +15,7 @@ from ..study.fields import keyword
 from ..study.loading import parsed_document
 from ..study.validation import place
 from .spans import Spans
-from .splicing import adding, removing, renaming, replacing, spliced
+from .splicing import Splice, adding, removing, renaming, replacing, spliced
 
 # The keys of these tables are the user's own names.
 _NAMED = ("parameters", "variables", "materials", "modes", "scenarios", "sweep", "lines", "consolidation", "values")
@@ -78,7 +78,7 @@ def written_key(document: Any, key: Key) -> Key:
 
 def _applied(text: str, document: Document, edits: Sequence[Edit], source: str) -> str:
     """The `document` is changed to match, and the new text must read as it."""
-    spans, splices = Spans.of(text), []
+    spans, splices = Spans.of(text), list[Splice]()
     for edit in {each.key: each for each in edits}.values():
         key, value = _located(document, edit, source)
         exists = written_key(document, key) == key

@@ -210,7 +210,7 @@ def _json(data: object, status: int = 200) -> Response:
 def _give_way() -> None:
     """The follow-ups must not slow a drag."""
     with suppress(AttributeError, OSError):
-        os.nice(10)
+        os.nice(5)
 
 
 @cache

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,7 @@ def flow_overlay(section: Section) -> Overlay:
     flow = section.water.before if isinstance(section.water, DrawnDown) else section.water
     if not isinstance(flow, Flow):
         return {"nothing": "No water flows here. Draw seepage boundaries to see a flow net."}
-    return _overlay(section, lambda axes: draw_flow_net(axes, _without_water(section), flow))
+    return _overlay(section, lambda axes: draw_flow_net(axes, section, flow))
 
 
 def pressure_overlay(section: Section, x: Floats, y: Floats, pressure: Floats) -> Overlay:
@@ -45,11 +44,6 @@ def pressure_overlay(section: Section, x: Floats, y: Floats, pressure: Floats) -
     levels[0] = 1e-3 * levels[1]
     overlay = _overlay(section, lambda axes: axes.contourf(x, y, pressure, levels, cmap="Blues", alpha=0.8), True)
     return overlay | {"scale_title": "pore pressure"}
-
-
-def _without_water(section: Section) -> Section:
-    """So that the flow draws its own ponds."""
-    return replace(section, water=None)
 
 
 @house_style()

@@ -8,7 +8,7 @@ import { state, update } from "../core/state.js";
 import { fault, isEmpty } from "../core/study.js";
 import { fit, pointsIn } from "./commands.js";
 import { onkeydown } from "./keyboard.js";
-import { grid, handles, mistake, overlay, sketch, slipSurface } from "./marks.js";
+import { grid, handles, highlight, mistake, overlay, sketch, slipSurface } from "./marks.js";
 import { paintedGround, paintedLines, soilColour } from "./painting.js";
 import * as pointer from "./pointer.js";
 import { scene, selectedShape } from "./shapes.js";
@@ -47,6 +47,7 @@ export function drawing() {
         paintedGround(scene(), view, "body", fault() ? null : state.answers.quick?.water),
         paintedPicture(),
         overlay(),
+        highlight(),
         paintedLines(scene(), view),
         slipSurface(),
         handles(),

@@ -77,6 +77,11 @@ export function mistake() {
   return h("g.mistake", {}, shapes.map((shape) => h("path", { d: lineOf(shape) })), rings.map((point) => circle(point, 14)));
 }
 
+export function highlight() {
+  const selected = selectedShape();
+  return h("path.selected", { d: selected ? lineOf(selected) : "" });
+}
+
 export function handles() {
   const selected = selectedShape();
   const isSeen = (/** @type {Point} */ point) => view.toScreen(point).every((each, axis) => each >= 0 && each <= (axis ? view.height : view.width));
@@ -88,7 +93,6 @@ export function handles() {
   const hovered = over && over.vertex !== null && !state.dragged && over.shape.vertices[over.vertex].point;
   const [plain, own] = [dots(all.length > MOST_HANDLES ? [] : all), dots(selected ? pointsOf(selected) : [])];
   return h("g.handles", {},
-    selected && h("path.selected", { d: lineOf(selected) }),
     h("path.rims", { d: plain }),
     h("path.dots", { d: plain }),
     h("path.rims.own", { d: own }),

@@ -56,6 +56,7 @@ export function onpointermove(event) {
     view.pan([(pixel[0] - last[0]) / 2, (pixel[1] - last[1]) / 2]);
     view.zoom(distance(pixel, other) / (distance(last, other) || 1), between(pixel, other, 0.5));
   } else if (press) {
+    cursor.over = null;
     if (distance(pixel, press.start) > SLACK) press.motion ??= motionOf(press, event.altKey);
     press.motion?.move(pixel);
   } else {

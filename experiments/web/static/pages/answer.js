@@ -146,12 +146,21 @@ export function remarks() {
     state.isSlow && h("p.busy", { role: "status" }, "Solving… The first use of a solver compiles it, which can take a minute and is kept."),
     quick.failure && !quick.isLost && h("div.fault", { role: "alert" }, h("p", {}, `No answer: ${quick.failure}`)),
     warnings.length > 0 && h("div.warnings", { tabindex: 0, role: "group", "aria-label": "Warnings" }, list(warnings)),
+    quick.slide && h("p.slide-place", {}, slideInWords(quick)),
     notes.length > 0 && !isEmpty() && h("details.notes", {},
       h("summary", {}, `${notes.length} note${notes.length > 1 ? "s" : ""}`),
       list(notes),
       at(state.document, ["imported", "values"]) && button("Solve at the means", useMeans, { class: "link" }),
     ),
   );
+}
+
+/** @param {any} solved */
+function slideInWords({ slide: { entry, exit, depth, area }, members }) {
+  const held = members.reduce((/** @type {number} */ sum, /** @type {any} */ each) => sum + each.force, 0);
+  const rows = members.length ? ` It cuts ${members.length} row${members.length > 1 ? "s" : ""} of reinforcement, with a force of ${shown(held)}.` : "";
+  const [from, to] = [entry, exit].map(([x]) => shown(Number(x.toFixed(2)), 9));
+  return `The slide runs from x = ${from} to x = ${to}, with a depth of ${shown(depth)} and an area of ${shown(area, 4)}.${rows}`;
 }
 
 /** Its field, if a form has one, and otherwise its line of the text. */

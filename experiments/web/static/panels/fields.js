@@ -22,7 +22,10 @@ import { makingCertain, newVariable } from "./naming.js";
 const DISTRIBUTIONS = ["normal", "lognormal", "gumbel", "weibull", "gamma", "uniform", "exponential", "beta"];
 
 /** @type {(value: any) => string} */
-export const asText = (value) => (value === undefined ? "" : typeof value === "object" ? JSON.stringify(value) : String(value));
+export function asText(value) {
+  if (typeof value === "number" && value !== 0 && Math.abs(value) < 1e-3) return value.toExponential();
+  return value === undefined ? "" : typeof value === "object" ? JSON.stringify(value) : String(value);
+}
 
 /**
  * The attributes that mark a field, and tie it to its message.
@@ -49,7 +52,7 @@ export function numberField(key, { label, varies, write, onfocus }) {
   const worth = typeof value === "string" ? at(state.numbers, [value]) : undefined;
   const isVariable = namesIn("variables").includes(value);
   const title = worth === undefined ? undefined : `${value} = ${shown(worth, 6)} at the means`;
-  return h("span.field", { class: isVariable && "uncertain" },
+  return h("span.field", { class: isVariable && "uncertain", onclick: onfocus },
     h("input", { "aria-label": label, value: asText(value), title, autocomplete: "off", spellcheck: "false", onchange, onfocus, ...marked(key) }),
     varies && uncertainty(key, label, varies, writing),
     worth !== undefined && h("span.worth", {}, isVariable ? `${shown(worth)} ± ${shown(at(state.marginals, [value])?.std, 2)}` : `= ${shown(worth, 4)}`),
