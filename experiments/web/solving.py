@@ -39,7 +39,8 @@ class Job:
     allow_command: bool
 
     def study(self) -> Study:
-        return self.question.part(self.folder)
+        refuse_program(study := self.question.part(self.folder), self.allow_command)
+        return study
 
 
 def answered(work: Callable[[Job], Answer], job: Job) -> Answer:
@@ -57,7 +58,6 @@ def quick(job: Job) -> Answer:
     """As `geobeta solve`, less the check by a second solver. `follow_ups` are what else can be asked of it."""
     whole = job.study()
     if whole.adapter.runs_program:
-        refuse_program(whole, job.allow_command)
         # Half-typed text must never start a program.
         return {"output": whole.output_name, "follow_ups": [], "on_request": True}
     if not whole.adapter.solves_new_points:
@@ -88,8 +88,7 @@ def quick(job: Job) -> Answer:
 
 def checked(job: Job) -> Answer:
     """All that `geobeta solve` gives."""
-    refuse_program(study := job.study(), job.allow_command)
-    return solve(study, allow_command=job.allow_command).to_json()
+    return solve(job.study(), allow_command=job.allow_command).to_json()
 
 
 def bounds(job: Job) -> Answer:

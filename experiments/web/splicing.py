@@ -41,7 +41,9 @@ def adding(spans: Spans, key: Key, value: Any) -> Splice:
         return _as_block(spans, key, value)
     if isinstance(last, int):
         return _in_brackets(spans, parent, _inline(value), spans.entries.get(key))
-    siblings = [each for each in spans.entries.values() if is_under(each.key, parent) and is_under(parent, each.owner)]
+    # A table that dotted keys make stands in the text of one above it.
+    inside = (each for each in spans.entries.values() if is_under(each.key[:-1], parent))
+    siblings = [each for each in inside if is_under(parent, each.owner)]
     owner = siblings[-1].owner if siblings else parent
     if owner in spans.entries:
         return _in_brackets(spans, owner, f"{_dotted(key[len(owner) :])} = {_inline(value)}", None)
