@@ -27,7 +27,7 @@ PROGRAM = """
 variables.x = { distribution = "normal", mean = 3, std = 1 }
 [model]
 solver = "command"
-run = ["sh", "-c", "echo ran > '{}'; echo F = 4"]
+run = ["sh", "-c", "echo ran > '{}'; echo F = ${x}"]
 pattern = "F = (.*)"
 fails_below = 1
 """
@@ -153,7 +153,7 @@ def test_with_the_flag_a_program_runs_only_when_asked_and_ctrl_c_ends_all(folder
     asked = {"file": "a.toml", "text": PROGRAM.replace("{}", str(folder / "ran"))}
     with serving(folder, "--allow-command") as server:
         assert server.post("solve/quick", **asked)["on_request"] and not (folder / "ran").exists()
-        assert server.post("solve/checked", **asked)["value"] == 4 and (folder / "ran").exists()
+        assert server.post("solve/checked", **asked)["value"] == 3 and (folder / "ran").exists()
         children = [each.pid for each in psutil.Process(server.process.pid).children(recursive=True)]
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(60) == 0 and children
@@ -192,7 +192,8 @@ def test_the_answers_are_those_of_the_commands(server):
 
 def test_the_rough_beta_is_near_the_exact_one(server):
     """With φ = 0, F is proportional to a lognormal cohesion, so β has a closed form."""
-    soil = 'variables.c = { distribution = "lognormal", mean = 45, cov = 0.25 }\nground.line = [[0, 10], [20, 10], [30, 0], [50, 0]]'
+    soil = 'variables.c = { distribution = "lognormal", mean = 45, cov = 0.25 }\n'
+    soil += "ground.line = [[0, 10], [20, 10], [30, 0], [50, 0]]"
     asked = {"file": "a.toml", "text": LAYERED.replace("= 10", '= "c"').replace("= 25", "= 0") + soil}
     factor, spread = server.post("solve/quick", **asked)["value"], np.sqrt(np.log(1 + 0.25**2))
     assert server.post("solve/beta", **asked)["beta"] == pytest.approx(np.log(factor) / spread - spread / 2, abs=0.01)
