@@ -10,7 +10,6 @@ import numpy as np
 
 from ...reliability.distributions import Distribution
 from ...solvers.gradient import Key
-from ..analysis.imported import as_stored
 from ..common.errors import InputError
 from ..study.documents import Document
 from ..study.evaluating import UndefinedNumber, line, number
@@ -25,7 +24,7 @@ from .spans import Spans, is_under
 
 # A density is drawn between these values of a standard normal variable.
 _CURVE = np.linspace(-3.0, 3.0, 61)
-_NAMING_TABLES = ("parameters", "variables")
+NAMING_TABLES = ("parameters", "variables")
 
 
 def describe(folder: Folder, draft: Draft) -> dict[str, Any]:
@@ -33,7 +32,7 @@ def describe(folder: Folder, draft: Draft) -> dict[str, Any]:
     described: dict[str, Any] = {"text": draft.text, "document": None, "fault": None, "warnings": (), "notes": ()}
     try:
         described["document"] = document = as_read(draft.document())
-        described |= _named_numbers(document)
+        described |= named_numbers(document)
         study = draft.study(folder)
         described |= {"warnings": study.warnings, "notes": study.notes, "surveyed": _surveyed(study)}
         described |= {"marginals": _marginals(study)}
@@ -56,28 +55,29 @@ def density(marginal: Distribution) -> dict[str, Any]:
     return {"mean": marginal.mean, "std": marginal.std, "low": low, "high": high, "x": x, "density": marginal.pdf(x)}
 
 
-def formula_values(document: Document, study: Study) -> dict[str, float]:
-    """The value of each formula in the document, at the means."""
-    study = as_stored(study)[0]
+def named_numbers(document: Document) -> dict[str, Any]:
+    """Each formula's value at the means, and each variable's density.
+
+    They come from the parameters and variables alone, so that a section with a mistake in it can still be drawn.
+    """
+    tables = {name: document[name] for name in NAMING_TABLES if name in document}
+    with suppress(InputError, UndefinedNumber):
+        if isinstance(variables := tables.get("variables"), dict):
+            tables["variables"] = {name: _without_field(each) for name, each in variables.items()}
+        study = Study.of({**tables, "model": {"solver": "expression", "expression": 0}}, "", Path())
+        return {"numbers": _formula_values(document, study), "marginals": _marginals(study)}
+    return {}
+
+
+def _formula_values(document: Document, study: Study) -> dict[str, float]:
     values = study.means
     values |= {name: number(each, values) for name, each in study.tables.parameters.items()}
-    found = {}
+    found = dict(values)
     for text in set(_texts(document)):
         with suppress(ExpressionError, UndefinedNumber):
             if (expression := parse(text)).names <= values.keys():
                 found[text] = number(expression, values)
     return found
-
-
-def _named_numbers(document: Document) -> dict[str, Any]:
-    """From the parameters and variables alone, so that a section with a mistake in it can still be drawn."""
-    tables = {name: document[name] for name in _NAMING_TABLES if name in document}
-    with suppress(InputError, UndefinedNumber):
-        if isinstance(variables := tables.get("variables"), dict):
-            tables["variables"] = {name: _without_field(each) for name, each in variables.items()}
-        study = Study.of({**tables, "model": {"solver": "expression", "expression": 0}}, "", Path())
-        return {"numbers": formula_values(document, study), "marginals": _marginals(study)}
-    return {}
 
 
 def _without_field(variable: Any) -> Any:

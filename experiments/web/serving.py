@@ -1,5 +1,6 @@
 """Start the workbench on this machine's loopback address."""
 
+import logging
 import os
 import secrets
 import socket
@@ -39,8 +40,11 @@ def serve(name: str | None, port: int | None, allow_command: bool, announce: Cal
         config = uvicorn.Config(
             app, log_level="warning", ws="none", proxy_headers=False, server_header=False, timeout_graceful_shutdown=1
         )
+        server = uvicorn.Server(config)
+        # A solve that Ctrl-C cuts short is no error.
+        logging.getLogger("uvicorn.error").addFilter(lambda _: not server.should_exit)
         announce(f"http://{_LOOPBACK}:{port}/{token}/", root)
-        uvicorn.Server(config).run([listener])
+        server.run([listener])
 
 
 def _starting_point(name: str | None) -> tuple[Path, Choice | None]:

@@ -22,7 +22,8 @@ from ..study.loading import load_study
 from ..study.solvers import SlopeAdapter
 from ..study.study import Study
 from .asking import Question, refuse_program
-from .describing import fault_of, formula_values
+from .describing import NAMING_TABLES, fault_of, named_numbers
+from .editing import as_read
 from .folder import Folder
 
 Answer = dict[str, Any]
@@ -44,13 +45,19 @@ class Job:
 
 
 def answered(work: Callable[[Job], Answer], job: Job) -> Answer:
-    """Bad input gives a `fault`, and a solve that reaches no answer gives a `failure`."""
+    """Bad input gives a `fault`, and a solve that reaches no answer gives a `failure`.
+
+    A drag that moves a parameter moves every formula of it, so their new `numbers` come too.
+    """
+    answer: Answer = {}
     try:
-        answer: Answer = plain_data(work(job))
+        if any(edit.key[0] in NAMING_TABLES for edit in job.question.edits):
+            answer["numbers"] = named_numbers(as_read(job.question.document())).get("numbers")
+        answer |= plain_data(work(job))
     except InputError as error:
-        return {"fault": fault_of(error, job.question)}
+        answer["fault"] = fault_of(error, job.question)
     except (SolverError, AnalysisError) as error:
-        return {"failure": str(error)}
+        answer["failure"] = str(error)
     return answer
 
 
@@ -66,7 +73,7 @@ def quick(job: Job) -> Answer:
         return {**solve(whole).to_json(), "follow_ups": ["beta"] * bool(whole.means)}
     study, of_values = as_stored(whole)
     solved, found = _solved(study)
-    adapter, imported = study.adapter, study.written.imported
+    adapter = study.adapter
     due = {
         "checked": isinstance(adapter, SlopeAdapter) and adapter.needs_cross_check,
         "beta": bool(whole.means) and adapter.has_threshold(study.tables.model),
@@ -75,13 +82,12 @@ def quick(job: Job) -> Answer:
     return {
         **solved.to_json(),
         **merged(solved, of_values).keywords,
-        "stored_value": imported and imported.stored_value,
         "is_slope": study.tables.model.is_slope,
         "water": _water_line(study, solved, found)
         if job.question.scenario or study.tables.water.table is None
         else None,
         "at_means": not of_values.notes,
-        "numbers": formula_values(job.question.document(), whole) if job.question.edits else None,
+        "ground": study.section().geometry.ground if job.question.scenario else None,
         "follow_ups": [name for name, is_due in due.items() if is_due],
     }
 

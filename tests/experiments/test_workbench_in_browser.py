@@ -171,7 +171,7 @@ def test_from_an_empty_page_to_a_report_by_mouse_and_keyboard(bench, page):
 def test_a_d_stability_file_goes_to_a_report(bench, page):
     before = write_stix(bench.folder / "dike.stix", levee(stored_value=1.25)).read_bytes()
     assert bench.open("dike.stix") == f"{geobeta.solve(bench.folder / 'dike.stix').value:.3f}"
-    expect(page.locator("#stored")).to_have_text("1.250")
+    expect(page.locator("#stored")).to_contain_text("1.250")
     expect(bench.field("Analysis in the file").locator("option")).to_have_count(2)
     bench.button("Run").click()
     expect(page.frame_locator("iframe").locator(".answer")).to_contain_text("probability")
@@ -205,7 +205,8 @@ model.solver = "lem"
 """
     bench.open("formulas.toml", text)
     bench.drag((22, 6), (24, 7))
-    assert bench.saved() == (text := text.replace("h = 6", "h = 7"))
+    text = text.replace("h = 6", "h = 7")
+    assert bench.saved() == text
     # The toe lies on the edge of the ground below, which must bend with it.
     bench.drag((40, 0), (41, -1))
     assert bench.saved() == text.replace("[40, 0]", "[41, -1]").replace("[0, 0], ", "[0, 0], [10, 0], [41, -1], ")

@@ -3,6 +3,7 @@
 import { draftOf, draftOfTab, forgetDraft, isEdited, keepDraft } from "./drafts.js";
 import { latestText, queue, replaceText, settled } from "./editing.js";
 import { follow } from "./live.js";
+import { watchRun } from "./runs.js";
 import { ask, Lost, post, Refused, upload } from "./server.js";
 import { complain, freshStudy, say, state, update } from "./state.js";
 
@@ -153,6 +154,7 @@ async function watch() {
     stamp = known;
   }
   if (state.answers.quick?.isLost) follow();
+  if (state.run.state === "lost") watchRun();
   if (isSaving || state.dragged || file !== state.file || known !== state.stamp) return;
   if (stamp === known || stamp === null) {
     if (stamp !== known || state.conflict) update({ stamp, conflict: null });

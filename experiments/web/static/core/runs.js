@@ -34,8 +34,9 @@ export function cancelRun() {
 export async function watchRun() {
   if (isWatching) return;
   isWatching = true;
-  const wasRunning = state.run.state === "running";
+  let wasRunning = false;
   do {
+    wasRunning ||= ["running", "lost"].includes(state.run.state);
     try {
       update({ run: await ask("run") });
     } catch (error) {
@@ -44,7 +45,7 @@ export async function watchRun() {
     }
   } while (state.run.state === "running" && (await pause(POLL_MS).then(() => true)));
   isWatching = false;
-  if (state.run.state === "done" && (wasRunning || state.history)) await fetchHistory();
+  if (wasRunning && !state.isLost && (state.run.state === "done" || !state.history)) await fetchHistory();
 }
 
 export function showResults() {

@@ -60,6 +60,7 @@ export function slipSurface() {
   const isPlain = !state.answers[picture()]?.svg;
   return h("g.slide", { class: state.isStale && "stale" },
     isPlain && h("path.mass", { d: view.path(mass, true) }),
+    h("path.scenario", { d: view.path(state.answers.quick.ground ?? []) }),
     h("path.slip-surface", { d: view.path(slide.points) }),
   );
 }

@@ -137,7 +137,7 @@ function motionOf({ start, picked, wasSelected }, isAlone) {
   const isWhole = vertex === null;
   if (isWhole && !(picked.isOnLine && wasSelected && movesWhole(shape))) return panning(start);
   const grip = isWhole ? { joining: [], vertices: shape.vertices, held: [shape] } : gripOf(shape, vertex, isAlone);
-  const [{ document }, drawn] = [state, scene()];
+  const [{ document, numbers }, drawn] = [state, scene()];
   const from = isWhole ? null : shape.vertices[vertex].point;
   const neighbours = grip.held.flatMap(edgesOf).filter((edge) => from && edge.some((end) => distance(end, from) < 1e-9)).flat();
   // A line that runs on level past its ends would snap to itself.
@@ -159,6 +159,7 @@ function motionOf({ start, picked, wasSelected }, isAlone) {
       if (!edits) return;
       state.dragged = null;
       if (isKept) edit(edits);
+      else state.numbers = numbers;
       drag(null);
     },
   };

@@ -73,7 +73,7 @@ function joins(drawn, moved) {
 function draggable(document, key) {
   const given = at(document, key);
   if (typeof given !== "string") return key;
-  const sources = [["imported", "values", given], ["parameters", given], ["variables", given, "mean"]];
+  const sources = [["parameters", given], ["variables", given, "mean"]];
   const source = sources.find((each) => at(document, each) !== undefined);
   return source && typeof at(document, source) === "number" ? source : null;
 }

@@ -39,7 +39,6 @@ export function answerBar() {
   return h("div.answer", { class: state.isStale && "stale" },
     h("dl.headline", {},
       figure("value", [isSlope ? "F" : (quick.output ?? "Output"), where].join(" "), value),
-      quick.stored_value && figure("stored", "F in the file", quick.stored_value.toFixed(3)),
       roughBeta(quick),
       isSlope && bounds(quick),
     ),
@@ -119,7 +118,7 @@ export function timeSlider() {
   const own = given("time", "at") === undefined ? "the worst" : "the study's own";
   const oninput = (/** @type {Event} */ event) => move(Number(typed(event)));
   return h("div.time", {},
-    h("span.name", {}, "Time"),
+    h("span.name", {}, "Time", h("br"), trace?.times ? `${solver() === "seepage" ? "" : "F "}${shown(Math.min(...trace.outputs))} to ${shown(Math.max(...trace.outputs))}` : "…"),
     h("div.track", {},
       trace?.times && timeCurve(trace, end),
       h("input", { type: "range", "aria-label": "Time", min: 0, max: end, step: end / 200, value: time, oninput }),
@@ -135,6 +134,7 @@ export function remarks() {
     const buttons = [button("Show me", showMistake), state.done.length > 0 && button("Undo", undo, { "aria-label": "Undo the last change" })];
     return h("div.remarks", {}, h("div.fault", { role: "alert" }, h("p", { id: "mistake" }, found.place && h("code", {}, found.place), " ", found.cause), buttons));
   }
+  const stored = given("imported", "stored_value");
   const { quick = {}, checked, bounds: bounded } = state.answers;
   // The fullest solve has the last word, as its checks settle what the quick one only suspects.
   const said = [state.wantsBounds && bounded, checked, quick].find((each) => each?.warnings) ?? state;
@@ -142,10 +142,11 @@ export function remarks() {
   const [warnings, notes] = [[...said.warnings, ...failures], said.notes];
   const list = (/** @type {string[]} */ all) => h("ul", {}, all.map((each) => h("li", {}, each)));
   const useMeans = () => edit([remove(["imported", "values"])]);
-  return h("div.remarks", {},
+  return h("div.remarks", { tabindex: 0, role: "group", "aria-label": "Warnings and notes" },
     state.isSlow && h("p.busy", { role: "status" }, "Solving… The first use of a solver compiles it, which can take a minute and is kept."),
     quick.failure && !quick.isLost && h("div.fault", { role: "alert" }, h("p", {}, `No answer: ${quick.failure}`)),
-    warnings.length > 0 && h("div.warnings", { tabindex: 0, role: "group", "aria-label": "Warnings" }, list(warnings)),
+    typeof stored === "number" && h("p.slide-place", { id: "stored" }, `The imported file stored F = ${stored.toFixed(3)}, before any edit here.`),
+    warnings.length > 0 && h("div.warnings", {}, list(warnings)),
     quick.slide && h("p.slide-place", {}, slideInWords(quick)),
     notes.length > 0 && !isEmpty() && h("details.notes", {},
       h("summary", {}, `${notes.length} note${notes.length > 1 ? "s" : ""}`),

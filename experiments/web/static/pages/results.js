@@ -75,7 +75,7 @@ function status(run) {
     );
   }
   if (run.state === "cancelled") return h("p.busy", { role: "status" }, "The run was cancelled. The solves that it finished are kept for the next.");
-  if (run.state === "lost") return h("div.fault", { role: "alert" }, h("p", {}, "The run ended with the server."));
+  if (run.state === "lost") return h("div.fault", { role: "alert" }, h("p", {}, "The run cannot be followed, as the server does not answer."));
   if (run.state === "failed") {
     const isCertain = run.fault?.place === "variables" && !namesIn("variables").length;
     const text = isCertain ? "Nothing is uncertain yet, so there is no probability to find. Click ± beside a number." : run.fault ? [run.fault.place, run.fault.cause].filter(Boolean).join(": ") : `No answer: ${run.failure}`;
