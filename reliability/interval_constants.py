@@ -55,6 +55,8 @@ LEAST_ERROR = 0.015
 UNEXPLORED_ERROR = math.log(2)
 # Meta-model importance sampling cannot trust its variance until it has met this many misclassified samples.
 LEAST_MISCLASSIFIED = 20
+# A few checks may by chance have just the slides that were predicted, so an area is unsure by at least this share.
+LEAST_AREA_ERROR = 0.05
 
 # A rounded output
 
@@ -118,6 +120,9 @@ LEAST_BIAS_VARIATION = 0.15
 # A design point's random field is smooth, and the mesh suits it. Each real sample has weak places and a slide of its
 # own, so the bias is measured on this many rough fields, and its half-width is at least this share of itself.
 ROUGH_FIELDS, LEAST_FIELD_HALF_WIDTH = 8, 0.6
+# Strength reduction refines each of those fields on its own slide, and goes on with up to this many checks until the
+# mesh's half-width is this share of Pf.
+MOST_FIELDS_REFINED, FIELD_MESH_TOLERANCE = 24, 0.06
 # The bounds on F are solved on a mesh with this many times the elements of the frozen one.
 BOUNDS_REFINEMENT = 3.5
 # Bounds that are farther apart than this share of F are set by a singular point, and say little of the slide.

@@ -15,8 +15,10 @@ from .design import MANY_VARIABLES
 from .pool import Pool
 from .solves import Solves
 from .surrogate import Surrogate
+from .tail import Tail
 
 CANDIDATES_EACH, LEAST_CANDIDATES = 10, 300
+MOST_POOLS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +51,26 @@ class Checks:
 
 def check_points(pool: Pool, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """One random point from each of `count` strata of the limit state, and the strata's shares of its probability."""
-    level = max(pool.tail.rare, LEAST_PROBABILITY)
-    away = np.abs(pool.tail.below(pool.margins) / level - 1)
-    band = away <= max(CHECK_BAND, float(np.partition(away, 2 * count)[2 * count]))
-    if pool.points.shape[1] > MANY_VARIABLES:
-        # Clusters mean nothing here. A point that is drawn twice is one check, of twice the weight.
-        drawn, times = np.unique(resample(pool.weights * band, count, rng), return_counts=True)
-        return pool.points[drawn], times / count
-    candidates = pool.points[resample(pool.weights * band, max(CANDIDATES_EACH * count, LEAST_CANDIDATES), rng)]
+    points, weights = _near_limit(pool, pool.tail, count)
+    if points.shape[1] > MANY_VARIABLES:
+        # Clusters mean nothing here. A point that is drawn twice is one check, of twice the weight, so a pool too
+        # small to avoid that is drawn again.
+        for _ in range(MOST_POOLS):
+            if weights.max() * count <= weights.sum():
+                break
+            more, their_weights = _near_limit(pool.again(rng), pool.tail, count)
+            points, weights = np.vstack([points, more]), np.append(weights, their_weights)
+        drawn, times = np.unique(resample(weights, count, rng), return_counts=True)
+        return points[drawn], times / count
+    candidates = points[resample(weights, max(CANDIDATES_EACH * count, LEAST_CANDIDATES), rng)]
     strata = groups(candidates, count, rng)
     return candidates[[rng.choice(part) for part in strata]], np.array([len(part) for part in strata]) / len(candidates)
+
+
+def _near_limit(pool: Pool, tail: Tail, count: int) -> tuple[Floats, Floats]:
+    away = np.abs(tail.below(pool.margins) / max(tail.rare, LEAST_PROBABILITY) - 1)
+    band = away <= max(CHECK_BAND, float(np.partition(away, 2 * count)[2 * count]))
+    return pool.points[band], pool.weights[band]
 
 
 def check(budget: CallBudget, surrogate: Surrogate, pool: Pool, count: int, rng: np.random.Generator) -> Checks:

@@ -18,10 +18,10 @@ from .budget import CallBudget
 from .checking import Checks, check, checks_needed
 from .conclusion import Validation
 from .correction import student
+from .field_planes import FieldSurrogate
 from .metamodel_importance import BATCH, metamodel_importance_sampling
 from .plane_network import OnPlanes
 from .pool import Pool
-from .scalar_planes import ScalarSurrogate
 from .surrogate import OwnSurrogate, Surrogate
 from .tail import Tail
 
@@ -59,16 +59,28 @@ def with_extra_checks(
     budget: CallBudget, surrogate: Surrogate, pool: Pool, checks: Checks, tolerance: float, rng: np.random.Generator
 ) -> Checks:
     """What a network leaves out, only checks can measure. They narrow the interval, at no more than twice the cost."""
-    sees_all = surrogate.inputs == budget.model.dimension
-    is_short = sees_all and budget.calls - len(checks) < LONG_RUN
-    on_planes = isinstance(surrogate, OnPlanes)
-    if not pool.tail.rare or (checks.correction.half_width(pool.tail) <= tolerance / 2 if on_planes else is_short):
+    if not pool.tail.rare:
         return checks
-    needed = checks_needed(scatter_of(checks, pool.tail), tolerance / (2 if on_planes else 3) / TOLERANCE_SHARE)
+    if isinstance(surrogate, OnPlanes):
+        return _narrowed_on_planes(budget, surrogate, pool, checks, tolerance, rng)
+    if surrogate.inputs == budget.model.dimension and budget.calls - len(checks) < LONG_RUN:
+        return checks
+    needed = checks_needed(scatter_of(checks, pool.tail), tolerance / 3 / TOLERANCE_SHARE)
     more = math.ceil(min(needed - len(checks), budget.calls, budget.left))
-    if isinstance(surrogate, ScalarSurrogate):
-        more = min(max(more, 2), len(checks), budget.left)
     return checks + check(budget, surrogate, pool.again(rng), more, rng) if more > 1 else checks
+
+
+def _narrowed_on_planes(
+    budget: CallBudget, surrogate: OnPlanes, pool: Pool, checks: Checks, tolerance: float, rng: np.random.Generator
+) -> Checks:
+    """Training on planes is short, so checks are added until they halve the tolerance, or cost as much again."""
+    most = 2 * len(surrogate.planes) if isinstance(surrogate, FieldSurrogate) else 2 * len(checks)
+    while checks.correction.half_width(pool.tail) > tolerance / 2:
+        needed = checks_needed(scatter_of(checks, pool.tail), tolerance / 2 / TOLERANCE_SHARE)
+        if (more := min(max(math.ceil((needed - len(checks)) / 2), 2), most - len(checks), budget.left)) < 2:
+            break
+        checks += check(budget, surrogate, pool.again(rng), more, rng)
+    return checks
 
 
 def scatter_of(checks: Checks, tail: Tail) -> float:

@@ -17,14 +17,17 @@ from . import findings
 from .answer import Answer
 from .cross_check import checked_by_limit_analysis
 from .direct import Direct, check_direct, direct_monte_carlo, score
+from .failures import failures_of
 from .field_terms import for_starting_network, with_truncation
 from .imported import value_as_stored
-from .mechanisms import at_design_point, at_means
+from .mechanisms import at_design_point, at_means, at_other_design_points
 from .next_boring import next_boring
 from .on_model import answer_on_model
 from .remarks import run_messages
 from .result import Evidence, Result
 from .timeline import timeline_of
+
+_NO_SLIDES = "--slide-area had no effect, as it needs the surrogate of a slope, trained with gradients."
 
 
 def check_request(study: Study, options: Options) -> None:
@@ -73,7 +76,9 @@ def estimate(study: Study, options: Options, session: Session, *, drawn: bool = 
     evidence = Evidence(study, options, answer.analysis, answer.learned, answer.bias, direct, scores, means, design)
     evidence = replace(evidence, as_stored=value_as_stored(study, value)) if drawn else evidence
     evidence = replace(evidence, timeline=timeline_of(bound, answer, options) if drawn else None)
-    evidence = replace(evidence, next_boring=next_boring(study, answer))
+    evidence = replace(evidence, next_boring=next_boring(study, answer), failures=failures_of(study, answer))
+    if drawn and evidence.failures is None:
+        evidence = replace(evidence, at_other_points=at_other_design_points(bound, answer, options))
     return _result(evidence, answer, bound.ledger, value, of_inputs, time.perf_counter() - start)
 
 
@@ -94,7 +99,8 @@ def _result(
     if direct:
         methods["direct"] = findings.direct_figures(direct, scores["network"].pf if scores else answer.pf)
     negative = findings.negative_strength_share(study, answer)
-    said = merged(of_inputs, run_messages(study, answer, ledger, direct, negative))
+    is_idle = evidence.options.slide_area is not None and evidence.failures is None and answer.pf > 0
+    said = merged(of_inputs, run_messages(study, answer, ledger, direct, negative), (_NO_SLIDES,) * is_idle)
     return Result(
         title=study.title,
         pf=answer.pf,
@@ -116,6 +122,7 @@ def _result(
         seconds=seconds,
         over_time=evidence.timeline.figures() if evidence.timeline else None,
         next_boring=evidence.next_boring.figures() if evidence.next_boring else None,
+        slides=evidence.failures.figures(evidence.options.slide_area) if evidence.failures else None,
         _evidence=evidence,
         **said.keywords,
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...reliability.methods.form import FormResult
 from ...solvers.arrays import Floats
 from ...solvers.errors import SolverError
+from ..common.options import Options
 from ..execution.models.binding import Bound
 from ..execution.models.freezing import FROZEN_ELEMENTS, with_mesh_for
 from ..execution.models.ledger import listed
@@ -13,6 +14,7 @@ from ..execution.models.physics import PhysicsTask
 from ..execution.models.probes import Probe, probe, solved_with_mechanism
 from ..execution.solving.task import Outcome
 from .answer import Answer
+from .budget import spare_solves
 from .mesh_bias import MeshBias
 from .mesh_bracket import coarseness
 from .single import Shown
@@ -20,6 +22,7 @@ from .single import Shown
 # The mesh's correction also serves the means if it is smaller than this, and if the mesh is no more than this many
 # times as coarse for their slide as for the design point's.
 _SMALL_SHIFT, _COARSER = 0.02, 1.25
+_MOST_OTHER_POINTS = 2
 
 
 def at_means(bound: Bound, drawn: bool, bias: MeshBias | None) -> tuple[float, Shown | None]:
@@ -48,6 +51,15 @@ def at_design_point(bound: Bound, answer: Answer) -> Shown | None:
     if not isinstance(first_order, FormResult) or not first_order.design_points:
         return None
     return _solved(bound, task, bound.model.inputs.points(first_order.design_points[0].point[None])[0])
+
+
+def at_other_design_points(bound: Bound, answer: Answer, options: Options) -> tuple[Shown | None, ...]:
+    """From the second on, as far as --max-calls allows."""
+    first_order, task = answer.analysis.methods.get("form"), bound.physics
+    if not (task and task.tables.model.is_slope and isinstance(first_order, FormResult)):
+        return ()
+    others = first_order.design_points[1:][: int(max(min(spare_solves(bound, options), _MOST_OTHER_POINTS), 0))]
+    return tuple(_solved(bound, task, bound.model.inputs.points(each.point[None])[0]) for each in others)
 
 
 def _with_even_fields(bound: Bound, task: PhysicsTask) -> Shown | None:

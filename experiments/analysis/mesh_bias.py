@@ -51,6 +51,8 @@ class MeshBias:
     unbounded: str = ""
     # How coarse the frozen mesh is for the point's slide, where that was measured.
     coarseness: float = 0.0
+    # With random fields, the `margins` are means over this many samples of the limit state.
+    samples: int = 0
 
     @property
     def extrapolated(self) -> float:
@@ -117,7 +119,7 @@ def measure_bias(bound: Bound, design: Floats, others: Floats, their_margins: Fl
         to_come = REMAINING_ERROR_IN_TIME * float(margins[2] - margins[0])
     shifts = np.array([margins[2] + to_come - margins[0]])
     if has_fields := bool(bound.study.variables.field_names):
-        others = bound.model.inputs.points(_rough_fields(design))
+        others = bound.model.inputs.points(rough_fields(design))
         their_margins = bound.model.threshold.margin(_outputs(bound, task, others))
     if len(others):
         finer_task = freeze(task, basis, bound.session, bound.ledger, MESH_REFINEMENT)
@@ -155,7 +157,7 @@ def _of_fields(shifts: Floats) -> tuple[float, float]:
     return shift, math.hypot(float(stdtrit(len(shifts) - 1, UPPER_QUANTILE)) * error, LEAST_FIELD_HALF_WIDTH * shift)
 
 
-def _rough_fields(design: Floats) -> Floats:
+def rough_fields(design: Floats) -> Floats:
     """Standard points of the limit state's tangent plane at the design point, the same for every seed."""
     scatter = np.random.default_rng(0).standard_normal((ROUGH_FIELDS, len(design)))
     direction = design / max(float(np.linalg.norm(design)), 1e-12)

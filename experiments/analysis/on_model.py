@@ -19,8 +19,9 @@ from ..study.study import Study
 from .answer import Answer
 from .budget import points_left, spare_solves
 from .intervals import for_beta_within, joined
-from .mesh_bias import MeshBias, is_meshed, measure_bias, solves_for_bias
+from .mesh_bias import MeshBias, is_meshed, measure_bias, rough_fields, solves_for_bias
 from .mesh_bounds import with_bounds
+from .mesh_fields import bias_of_fields, refines_fields
 
 # Enough for one search for a design point, on which the mesh is then checked.
 _PILOT_CALLS = 60
@@ -96,6 +97,9 @@ def bias_on_model(bound: Bound, options: Options, effort: Effort) -> tuple[MeshB
     with suppress(AnalysisError):
         if found := form(bound.model, options.seed, starts=1, step=effort.step, max_calls=calls).design_points:
             design, slope = found[0].point, abs(found[0].slope)
+    if refines_fields(bound):
+        spare = max(spare_solves(bound, options, before_sampling=True), solves_for_bias(bound))
+        return bias_of_fields(bound, design, rough_fields(design), spare), slope
     point = bound.model.inputs.points(design[None])
     bias = measure_bias(bound, design, point[:0], np.empty(0), point[0])
     return with_bounds(bias, bound, spare_solves(bound, options, before_sampling=True)), slope

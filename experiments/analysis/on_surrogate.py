@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...reliability.analysis import Analysis, analyse
-from ...reliability.interval_constants import OTHER_MESH_POINTS
+from ...reliability.interval_constants import FIELD_MESH_TOLERANCE, OTHER_MESH_POINTS, ROUGH_FIELDS
 from ...reliability.methods.form import form
 from ...solvers.arrays import Floats
 from ...surrogate.conclusion import no_failure_warning
@@ -24,9 +24,10 @@ from ..study.study import Study
 from .answer import Answer
 from .budget import points_left, spare_solves
 from .intervals import around, joined, rescaled
-from .mesh_bias import MeshBias, is_meshed, measure_bias, solves_for_bias
+from .mesh_bias import MeshBias, is_meshed, measure_bias, rough_fields, solves_for_bias
 from .mesh_bounds import with_bounds
 from .mesh_bracket import SOLVES_FOR_BRACKET, bracketed_bias
+from .mesh_fields import bias_of_fields, refines_fields
 from .reuse import Earlier, keep_run
 
 # Samples of a network cost about a microsecond each.
@@ -146,6 +147,13 @@ def _bias(bound: Bound, learned: Learned, options: Options, earlier: Earlier | N
     design, inputs = _design_point(learned, options.seed), bound.model.inputs
     if earlier and (bias := earlier.bias_near(inputs, design)):
         return bias
+    if refines_fields(bound):
+        is_sampled = len(checks) >= ROUGH_FIELDS and not bound.study.tables.surrogate
+        samples = (
+            checks.points[np.random.default_rng(0).permutation(len(checks))] if is_sampled else rough_fields(design)
+        )
+        enough = learned.tail.quantile(learned.tail.rare * (1 + FIELD_MESH_TOLERANCE)) if learned.tail.rare else np.inf
+        return bias_of_fields(bound, design, samples, spare_solves(bound, options), enough)
     if spare_solves(bound, options) >= SOLVES_FOR_BRACKET + solves_for_bias(bound) and not bound.study.tables.surrogate:
         shares = learned.checks.shares[~learned.checks.solves.failed]
         if bias := bracketed_bias(bound, design, checks.points, shares):

@@ -14,6 +14,7 @@ from ..common.plain_data import plain_data
 from ..study.outputs import output_scale
 from ..study.study import Study
 from .direct import Direct
+from .failures import Failures
 from .intervals import Interval
 from .mesh_bias import MeshBias
 from .next_boring import NextBoring
@@ -45,6 +46,8 @@ class Evidence:
     as_stored: float | None = None
     timeline: Timeline | None = None
     next_boring: NextBoring | None = None
+    failures: Failures | None = None
+    at_other_points: tuple[Shown | None, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,7 @@ class Result(Displayed):
         sensitivity: Each variable's α², the derivatives of β, and Sobol's indices.
         surrogate, mesh: The surrogate's accuracy and the mesh's correction, where there are those.
         next_points: For a table of runs, the points most worth solving next.
+        slides: For a slope, Pf split by mechanism and by the area of the slide.
         next_boring: With random fields, where a boring would remove most of the output's variance, and how much.
         negative_strength_share: The share of Pf where a sampled strength is below zero.
         solver_calls, reused_solves, failed_solves, seconds: The cost.
@@ -108,6 +112,7 @@ class Result(Displayed):
     notes: tuple[str, ...] = ()
     over_time: Mapping[str, Any] | None = None
     next_boring: Mapping[str, Any] | None = None
+    slides: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "beta", self.methods.get(self.method, {}).get("beta", beta_of(self.pf)))

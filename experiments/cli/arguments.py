@@ -57,6 +57,7 @@ _RUN_FLAGS: Flags = {
     "sampling": (_flag(str, "--sampling", "random, or lhs for a Latin hypercube [random].", "KIND"), "random"),
     "start_from": (_flag(Path | None, "--start-from", "Start from a saved surrogate's network.", "DIR"), None),
     "reuse": (_flag(bool, "--no-reuse", "Do not train on solves made under other statistics."), False),
+    "slide_area": (_flag(float | None, "--slide-area", "Add the probability of a slide larger than A.", "A"), None),
     "store": (_flag(bool, "--no-store", "Neither read nor keep solves in .geobeta."), False),
     "report": (_flag(bool, "--no-report", "Write no report, and no files without --out."), False),
     "track": (_flag(bool, "--no-track", "Record nothing in MLflow."), False),

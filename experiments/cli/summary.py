@@ -47,6 +47,12 @@ def show_result(result: Result) -> None:
     if len(parts) > (result.method not in APPROXIMATIONS):
         print(f"\nEach error alone: {'; '.join(parts)}")
     print(f"\nAt the means, {result.output} = {result.value_at_means:.4g}")
+    if result.slides:
+        kinds = [each for each in result.slides["mechanisms"] if each["share"] >= 0.005][:3]
+        told = (f"{each['share']:.0%} through {each['soil']} (area {cell(each['area'])})" for each in kinds)
+        print(f"Pf by mechanism: {'; '.join(told)}")
+        if larger := result.slides["larger_than"]:
+            print(f"A slide larger than {larger['area']:g}: {cell(larger['pf'])} ({cell(larger['interval'])})")
     if best := result.next_boring:
         share = best["variance_reduction"]
         print(f"The best next boring, at x = {best['x']:.1f}, would remove {share:.0%} of its variance")

@@ -27,6 +27,7 @@ class RunOptions(TypedDict, total=False):
         sampling: "random" or "lhs".
         start_from: The folder of a saved surrogate, to start from its weights.
         reuse: False ignores earlier runs of the same model under other statistics.
+        slide_area: Also give the probability of a slide whose cross-section is larger than this.
         model: Your scikit-learn regressor or torch module, in place of the network. Copies of it are fitted to the
             standardised margin over standard normal space, and are checked and corrected as the network is.
         sampler: An Optuna sampler for tuning the network.
@@ -61,6 +62,7 @@ class RunOptions(TypedDict, total=False):
     sampling: str
     start_from: str | PathLike[str] | None
     reuse: bool
+    slide_area: float | None
     model: Any
     sampler: Any
     search_space: Callable[[Any], Any] | None

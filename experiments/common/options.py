@@ -1,9 +1,10 @@
 """How a study is run. `keywords.py` describes each option, and types it as a keyword."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from numbers import Integral
+from numbers import Integral, Real
 from os import PathLike
 from typing import Any
 
@@ -36,6 +37,7 @@ class Options:
     sampling: str = "random"
     start_from: str | PathLike[str] | None = None
     reuse: bool = True
+    slide_area: float | None = None
     model: Any = None
     sampler: Any = None
     search_space: Callable[[Any], Any] | None = None
@@ -70,6 +72,8 @@ class Options:
         _require("seed", self.seed < 2**31, f"it must be below {2**31:,}")
         _require("direct", self.direct <= MOST_DIRECT_SAMPLES, f"the limit is {MOST_DIRECT_SAMPLES:,} samples")
         _require("target_cov", self.target_cov is None or 0 < self.target_cov < 1, "it must be between 0 and 1")
+        is_area = self.slide_area is None or (isinstance(self.slide_area, Real) and 0 <= self.slide_area < math.inf)
+        _require("slide_area", is_area, "it must be an area, of zero or more")
         _require("keep_surface", not self.keep_surface or self.direct > 0, "it applies to --direct N, so give that too")
 
     @property

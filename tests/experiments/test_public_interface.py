@@ -164,7 +164,7 @@ OPTIONS = {
     "keep_surface": False,
     "allow_command": False,
     **dict.fromkeys(["surrogate", "gradients", "reuse", "report", "track", "store", "progress"], True),
-    **dict.fromkeys(["tune", "max_calls", "target_cov", "samples", "start_from"]),
+    **dict.fromkeys(["tune", "max_calls", "target_cov", "samples", "start_from", "slide_area"]),
     **dict.fromkeys(["model", "sampler", "search_space"]),
     **dict.fromkeys(["out", "workers", "scheduler", "executor"]),
 }
@@ -173,7 +173,7 @@ STUDY_FLAGS = "STUDY --set --scenario --mode --analysis --json"
 RUN_FLAGS = (
     f"{STUDY_FLAGS} --out --seed --direct --keep-surface --no-surrogate --method --no-gradients --tune --max-calls "
     "--target-cov --samples --sampling --start-from --no-reuse --no-store --no-report --no-track --allow-command "
-    "--workers --scheduler"
+    "--workers --scheduler --slide-area"
 )
 FLAGS = {
     "examples": "[NAME] --out --json",
@@ -199,7 +199,7 @@ SOLVE_KEYS = "value output seconds warnings notes diagnostics slide bounds store
 COST_KEYS = "title solver_calls reused_solves failed_solves seconds warnings notes report mlflow_run"
 RUN_KEYS = (
     f"{COST_KEYS} pf beta pf_interval interval_parts method methods output value_at_means sensitivity surrogate mesh "
-    "next_points negative_strength_share seed over_time next_boring"
+    "next_points negative_strength_share seed over_time next_boring slides"
 )
 QUIET = "--no-report --no-track"
 FORM = f"{QUIET} --no-surrogate --method form"

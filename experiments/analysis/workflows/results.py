@@ -30,7 +30,7 @@ class Assessment(Result):
         target: The target, and whether it is met.
         title, pf, pf_interval, interval_parts, method, methods, output, value_at_means, sensitivity, surrogate,
         mesh, next_points, negative_strength_share, solver_calls, reused_solves, failed_solves, seed, seconds,
-        over_time, next_boring, warnings, notes, report, mlflow_run: As in `Result`.
+        over_time, next_boring, slides, warnings, notes, report, mlflow_run: As in `Result`.
 
     Example:
         >>> import geobeta

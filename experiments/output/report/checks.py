@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 _MOST_CANDIDATES = 15
 # A table of more variables than this would not fit a page.
 _MOST_COLUMNS = 10
+_HELD_OUT = (
+    "The second row is cross-validation, by networks that each lacked some of the solves. It understates the final "
+    "network, as a far solve is often the only one with its mechanism. Only the last row bears on Pf."
+)
 
 
 def surrogate_section(result: Result) -> Section:
@@ -37,14 +41,14 @@ def surrogate_section(result: Result) -> Section:
         unit = f"of the logarithm of the {study.output_name}, so 0.01 is 1%"
     rows = [
         ("The training solves", fixed(accuracy.training_r2, 4), number(accuracy.training_rmse, 2)),
-        ("Solves held out of training, over the whole range", fixed(accuracy.r2, 4), number(accuracy.rmse, 2)),
+        ("The whole range, each solve predicted without it", fixed(accuracy.r2, 4), number(accuracy.rmse, 2)),
         (capital(checked), "", number(accuracy.rmse_near, 2)),
     ]
     blocks: list[Block] = [
         Text(_story(study, learned)),
         _parity(study, training.values, fitted, "The training solves. The diagonal is exact agreement."),
         *[_parity(study, checks.solves.values, checks.predicted, f"{capital(checked)}.")] * bool(len(checks)),
-        Table(("Tested on", "R²", "RMSE"), rows, f"The network's accuracy. The RMSE is {unit}."),
+        Table(("Tested on", "R²", "RMSE"), rows, f"The network's accuracy. The RMSE is {unit}. {_HELD_OUT}"),
     ]
     return Section("The network", [*blocks, *_baselines(result, learned), *_candidates(learned)])
 
@@ -66,8 +70,9 @@ def mesh_section(result: Result) -> Section:
     refinement = REFINEMENT_IN_TIME if evidence.study.tables.time and not bias.finest else MESH_REFINEMENT
     where = f"two finer ones, the last with about {refinement:g} times the elements of the other"
     where = where if len(finer) > 1 else "a finer one, fitted to that slide"
+    at = f"in {bias.samples} fields near the limit" if bias.samples else "at the design point"
     text = (
-        f"One mesh serves all the samples, so its error was measured at the design point on {where}. "
+        f"One mesh serves all the samples, so its error was measured {at} on {where}. "
         f"Each sample's {name} is corrected by {change}, give or take {half_width}."
     )
     if evidence.study.tables.time:
@@ -80,11 +85,13 @@ def mesh_section(result: Result) -> Section:
         low, high = (number(each, 5) for each in bias.bounds)
         text += f" Limit analysis puts F at that point between {low} and {high}, and the interval reaches to both."
         rows += [("Upper bound", high)] * ("upper_bound" in bias.strict_bounds) + [("Lower bound", low)]
-    if evidence.study.variables.field_names:
+    if bias.samples:
+        caption += " Each finer mesh is fitted to its own field's slide, and the values are means."
+    elif evidence.study.variables.field_names:
         caption += " It is that of rough fields near the limit, which the mesh suits less well than this smooth one."
     elif evidence.learned:
         caption += " It is averaged with that elsewhere on the limit state."
-    table = Table(("Mesh", f"{capital(name)} at the design point"), rows, caption, len(meshes) - 1)
+    table = Table(("Mesh", f"{capital(name)} {at}"), rows, caption, len(meshes) - 1)
     return Section("The mesh", [Text(text), table])
 
 

@@ -19,13 +19,14 @@ def mechanism_section(result: Result) -> Section:
     evidence = evidence_of(result)
     means, design = evidence.at_means, evidence.at_design_point
     cases = [(shown, where) for shown, where in ((means, "the means"), (design, "the design point")) if shown]
+    others = [(shown, f"design point {at}") for at, shown in enumerate(evidence.at_other_points, 2) if shown]
     blocks: list[Block] = []
     if design:
         text = "The design point is the likeliest combination of values at the limit of failure."
         blocks.append(
             Text(text + " Its mechanism need not be that of the means." * evidence.study.tables.model.is_slope)
         )
-    for shown, where in cases:
+    for shown, where in (*cases, *others):
         # A random limit is folded into the solved value, which is then the output only at the means.
         told = shown is means or not random_limit(evidence.study)
         value = f", where the {result.output} is {number(shown.value, 4)}" * told

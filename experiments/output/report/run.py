@@ -3,6 +3,7 @@
 from ...analysis.result import Result, evidence_of
 from .answer import answer_sentence, certainty_section, headline
 from .checks import mesh_section, next_runs_section, surrogate_section
+from .failures import failures_section
 from .fields import field_section
 from .imported import imported_section
 from .inputs import closing_sections, input_sections
@@ -28,6 +29,7 @@ def result_sections(result: Result) -> list[Section]:
         imported_section,
         time_section,
         mechanism_section,
+        failures_section,
         field_section,
         next_boring_section,
         sensitivity_section,
