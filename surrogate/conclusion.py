@@ -101,7 +101,7 @@ def cross_validated(learner: Learner, rng: np.random.Generator, folds: int = 4) 
         predicted = surrogate.held_out(training_set.solves)
     elif learner.scaling:
         assert isinstance(surrogate, OwnSurrogate)
-        predicted = held_out_of_planes(learner.solves, learner.scaling, surrogate.architecture, 2 * folds, rng)
+        predicted = held_out_of_planes(learner.solves, learner.scaling, surrogate.architecture, 2 * folds).values
     else:
         assert isinstance(surrogate, NetworkSurrogate)
         _, predicted = cross_validate(

@@ -142,7 +142,7 @@ def _plain_is_better(
         error_near_limit(training_set.solves.values, predicted, training_set.scale)
         for predicted in (
             cross_validate(training_set, Architecture(), folds_for(training_set), rng)[1],
-            held_out_of_planes(solves, scaling, architecture, MEMBERS, rng),
+            held_out_of_planes(solves, scaling, architecture, MEMBERS).values,
         )
     )
     return plain < CLEARLY_BETTER * planes

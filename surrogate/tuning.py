@@ -14,7 +14,7 @@ from ..reliability.limit_state import Floats
 from .fitting import COLD_STEPS, MEMBERS, WARM_STEPS, TrainingSet
 from .plane_fitting import fit_planes
 from .plane_network import OnPlanes
-from .plane_tuning import error_near_limit, held_out_of_planes, suggest_for_planes
+from .plane_tuning import score_on_planes, suggest_for_planes
 from .prior import new_members
 from .scaling import Scaling
 from .settings import Architecture, SearchSpace, Settings
@@ -28,7 +28,7 @@ SHORT_SEARCH = 6
 FIRST_BATCH, LATER_BATCH = 4, 2
 # Scores from few points are noisy, so the network in use stays unless another beats it by this factor.
 CLEARLY_BETTER = 0.85
-# A network on planes is scored on fewer still.
+# A network on planes is scored on about six solves, where a third off the error is often chance.
 CLEARLY_BETTER_ON_PLANES = 0.6
 MOST_WIDTH = 48
 
@@ -145,8 +145,7 @@ def _on_planes(
     training_set: TrainingSet, scaling: Scaling, architecture: Architecture, rng: np.random.Generator
 ) -> Candidate:
     solves, scale = training_set.solves, training_set.scale
-    # The far solves are each there for a mechanism of its own, which no architecture could predict.
-    score = error_near_limit(solves.values, held_out_of_planes(solves, scaling, architecture, MEMBERS, rng, 0.5), scale)
+    score = score_on_planes(solves, scaling, architecture, scale, MEMBERS)
     return Candidate(architecture, score, fit_planes(solves, scaling, architecture, scale, rng), scaling=scaling)
 
 

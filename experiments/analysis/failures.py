@@ -85,7 +85,7 @@ def failures_of(study: Study, answer: Answer) -> Failures | None:
     solves, (points, weights) = learned.training.usable, learned.failing
     assert solves.details is not None
     slides = [unpacked_slide(row) for row in solves.details]
-    shares = np.bincount(governing_solves(learned.surrogate, solves, points), weights, len(slides))
+    shares = np.bincount(governing_solves(learned.surrogate, solves, points), weights, len(slides)).astype(float)
     if any(slide is None for slide, share in zip(slides, shares, strict=True) if share):
         return None
     areas = np.array([slide.area if slide else math.nan for slide in slides])
