@@ -1,6 +1,9 @@
 """Our result for an imported study, on the same terms as the one that its file stored."""
 
+from contextlib import suppress
+
 from ..common.messages import Messages
+from ..study.documents import Document, with_constants
 from ..study.solvers import build_solver
 from ..study.study import Study
 
@@ -18,6 +21,17 @@ def as_stored(study: Study) -> tuple[Study, Messages]:
     listed += f" and {more} more" if (more := len(values) - _MOST_LISTED) > 0 else ""
     note = f"This solve uses the file's own {listed}, and not the means. Delete imported.values to use the means."
     return study.with_values(values), Messages(notes=(note,))
+
+
+def document_as_stored(document: Document) -> Document:
+    """As `as_stored`, before the document is checked, which spares a large section its second check."""
+    # One with a mistake is left as it is, for the check to name that.
+    with suppress(AttributeError, KeyError, TypeError, ValueError):
+        known = {*document.get("variables", ()), *document.get("parameters", ())}
+        values = {name: value for name, value in document["imported"]["values"].items() if name in known}
+        small = {name: table for name, table in document.items() if name not in ("regions", "stages", "water")}
+        return {**document, **with_constants(small, values)}
+    return document
 
 
 def value_as_stored(study: Study, at_means: float) -> float | None:

@@ -5,6 +5,7 @@ A key is annotated with any of the marks below, and those below it inherit them.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 from ...solvers.gradient import Key
@@ -61,6 +62,7 @@ EXACT, BY_DIFFERENCES = Derivative(lambda _: True), Derivative(lambda _: False)
 EXACT_LEVELS = Derivative(lambda key: key[-1] == 1)
 
 
+@cache
 def marks_on(table: type[Table], name: str, kind: type[Mark]) -> list[Mark]:
     return [each for each in table.model_fields[name].metadata if isinstance(each, kind)]
 

@@ -18,6 +18,9 @@ def resolve(tables: StudyTable, free: Collection[str] = ()) -> StudyTable:
     definitions = _definitions(tables, free)
 
     def written_out(key: Key, expression: Expression) -> Expression:
+        # Nearly all of a surveyed section's thousands of numbers are plain, and were found finite when they were read.
+        if not isinstance(expression.source, str):
+            return expression
         if unknown := sorted(expression.names - tables.variables.keys() - tables.parameters.keys()):
             hint = suggestion(unknown[0], [*tables.variables, *tables.parameters])
             raise KeyProblem(key, f"{unknown[0]!r} is neither a variable nor a parameter{hint}")

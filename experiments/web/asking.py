@@ -1,5 +1,6 @@
 """What the page says of its study with each request. The server keeps nothing of it."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat
@@ -25,8 +26,8 @@ class Draft(BaseModel):
         document = _parsed(self.text, self.file)
         return edited_document(document, self.edits, self.file) if self.edits else document
 
-    def study(self, folder: Folder) -> Study:
-        document = self.document()
+    def study(self, folder: Folder, prepare: Callable[[Document], Document] = dict) -> Study:
+        document = prepare(self.document())
         return Study.of(document, self.file, folder.beside(self.file, document), text=self.text)
 
 
@@ -39,8 +40,8 @@ class Question(Draft):
     mode: str | None = None
     time: FiniteFloat | None = Field(None, ge=0)
 
-    def part(self, folder: Folder) -> Study:
-        study = self.study(folder)
+    def part(self, folder: Folder, prepare: Callable[[Document], Document] = dict) -> Study:
+        study = self.study(folder, prepare)
         study = study.scenario(self.scenario) if self.scenario else study
         if study.modes:
             study = study.mode(self.mode or next(iter(study.modes)))

@@ -1,7 +1,7 @@
 """The page's edits, applied to the text of a study. Comments, order and formulas stay."""
 
 from collections.abc import Mapping, Sequence
-from copy import deepcopy
+from copy import copy
 from itertools import groupby
 from typing import Any, Literal
 
@@ -53,9 +53,13 @@ def edited(text: str, edits: Sequence[Edit], source: str) -> str:
 
 def edited_document(document: Document, edits: Sequence[Edit], source: str) -> Document:
     """The same edits on plain data, which is quicker where the text is not wanted."""
-    document = deepcopy(document)
+    document = dict(document)
     for edit in edits:
-        _change(document, *_located(document, edit, source), edit.action)
+        key, value = _located(document, edit, source)
+        # Only the tables on the way to the key are copied.
+        for depth in range(1, len(written_key(document, key[:-1])) + 1):
+            _at(document, key[: depth - 1])[key[depth - 1]] = copy(_at(document, key[:depth]))
+        _change(document, key, value, edit.action)
     return document
 
 

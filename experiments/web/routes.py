@@ -35,7 +35,7 @@ from .sheets import fitted_sheet, pasted_points
 Body = TypeVar("Body", bound=BaseModel)
 
 _STATIC = Path(__file__).with_name("static")
-_QUICK = (solving.quick, solving.mechanism, solving.flow, solving.pressure)
+_QUICK = (solving.quick, solving.dragged, solving.mechanism, solving.flow, solving.pressure)
 _SLOW = (solving.checked, solving.beta, solving.bounds, solving.trace)
 _REPORT_POLICY = "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'self'"
 

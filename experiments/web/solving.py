@@ -2,24 +2,24 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...reliability.errors import AnalysisError
-from ...solvers.arrays import Floats
 from ...solvers.errors import SolverError
 from ...solvers.section.section import Section
 from ..analysis.first_order import first_order_beta, trace_at_means
-from ..analysis.imported import as_stored
+from ..analysis.imported import as_stored, document_as_stored
 from ..analysis.single import Solved, solve_section, with_its_water
 from ..commands.solve import solve
 from ..common.errors import InputError
 from ..common.messages import merged
 from ..common.plain_data import plain_data
+from ..study.documents import Document
 from ..study.loading import load_study
-from ..study.solvers import SlopeAdapter
+from ..study.solvers import SlopeAdapter, build_solver
 from ..study.study import Study
 from .asking import Question, refuse_program
 from .describing import NAMING_TABLES, fault_of, named_numbers
@@ -39,8 +39,8 @@ class Job:
     question: Question
     allow_command: bool
 
-    def study(self) -> Study:
-        refuse_program(study := self.question.part(self.folder), self.allow_command)
+    def study(self, prepare: Callable[[Document], Document] = dict) -> Study:
+        refuse_program(study := self.question.part(self.folder, prepare), self.allow_command)
         return study
 
 
@@ -82,13 +82,25 @@ def quick(job: Job) -> Answer:
     return {
         **solved.to_json(),
         **merged(solved, of_values).keywords,
-        "is_slope": study.tables.model.is_slope,
-        "water": _water_line(study, solved, found)
-        if job.question.scenario or study.tables.water.table is None
-        else None,
-        "at_means": not of_values.notes,
-        "ground": study.section().geometry.ground if job.question.scenario else None,
+        **_as_drawn(job, study, solved.time, found),
         "follow_ups": [name for name, is_due in due.items() if is_due],
+    }
+
+
+def dragged(job: Job) -> Answer:
+    """The same solve of a section, with none of the study's own warnings, which wait for the end of the drag."""
+    study = as_stored(job.study(document_as_stored))[0]
+    with study.blamed():
+        section = study.section()
+        solution = build_solver(study.tables, study.means).solve(section, gradients=False)
+    time = solution.diagnostics.get("time")
+    return {
+        "value": solution.value,
+        "output": study.output_name,
+        "slide": solution.slide and asdict(solution.slide),
+        "members": list(map(asdict, solution.members)),
+        "time": time,
+        **_as_drawn(job, study, time, solution.mechanism),
     }
 
 
@@ -141,19 +153,23 @@ def _wetted(job: Job) -> tuple[Section, Any]:
     """The section with the water that it was solved with, and the mechanism."""
     study = as_stored(job.study())[0]
     solved, found = _solved(study)
-    return _with_water(study, solved, found), found
+    return _with_water(study, solved.time, found), found
 
 
-def _with_water(study: Study, solved: Solved, found: Any) -> Section:
-    return with_its_water(study, solved.time) if study.tables.model.is_slope else replace(study.section(), water=found)
+def _with_water(study: Study, time: float | None, found: Any) -> Section:
+    return with_its_water(study, time) if study.tables.model.is_slope else replace(study.section(), water=found)
 
 
-def _water_line(study: Study, solved: Solved, found: Any) -> Floats | None:
-    """The free surface, where the page cannot draw it from the study's own keys."""
-    section = _with_water(study, solved, found)
-    left, bottom, right, _ = section.geometry.bounds
-    x = np.linspace(left, right, _WATER_POINTS + 2)[1:-1]
-    return np.column_stack([x, np.fmax(section.water.level(x), bottom)]) if section.water else None
+def _as_drawn(job: Job, study: Study, time: float | None, found: Any) -> Answer:
+    """The free surface and a scenario's ground, where the page cannot draw them from the study's own keys."""
+    drawn: Answer = {"is_slope": study.tables.model.is_slope}
+    if job.question.scenario or study.tables.water.table is None:
+        section = _with_water(study, time, found)
+        left, bottom, right, _ = section.geometry.bounds
+        x = np.linspace(left, right, _WATER_POINTS + 2)[1:-1]
+        drawn["water"] = np.column_stack([x, np.fmax(section.water.level(x), bottom)]) if section.water else None
+        drawn["ground"] = section.geometry.ground if job.question.scenario else None
+    return drawn
 
 
 def _solved(study: Study) -> tuple[Solved, Any]:

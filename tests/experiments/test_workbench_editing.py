@@ -131,8 +131,9 @@ def test_any_edits_read_back_as_they_do_on_plain_data(data):
         else:
             edits.append(Edit(action="insert", key=(*key[:-1], key[-1] + data.draw(st.integers(0, 1))), value={"u": 1}))
         edit = data.draw(st.sampled_from(edits))
-        text = edited(text, [edit], "s")
+        before, text = parsed_document(text, "s"), edited(text, [edit], "s")
         assert pruned(parsed_document(text, "s")) == pruned(edited_document(document, [edit], "s"))
+        assert document == before
 
 
 @pytest.mark.parametrize(

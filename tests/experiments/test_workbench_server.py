@@ -140,7 +140,7 @@ def test_a_program_is_not_run_without_the_flag_however_it_arrives(server, wait_f
     in_scenario = [{"action": "set", "key": ["scenarios", "a", "model"], "value": model}]
     in_scenario = server.post("study", file="a.toml", text=harmless, edits=in_scenario)["text"]
     for asked in ({"text": uploaded}, {"text": harmless, "edits": edits}, {"text": in_scenario, "scenario": "a"}):
-        for name in ("quick", "checked", "bounds", "beta", "trace", "mechanism"):
+        for name in ("quick", "dragged", "checked", "bounds", "beta", "trace", "mechanism"):
             answer = server.post(f"solve/{name}", file="a.toml", allow_command=True, **asked)
             assert "--allow-command" in answer["fault"]["cause"], name
     server.post("run", 400, file="a.toml", text=text, options={"allow_command": True})
@@ -184,10 +184,16 @@ def test_the_answers_are_those_of_the_commands(server):
     edits = [{"action": "set", "key": ["regions", 0, "polygon", 1, 0], "value": 48}]
     text = server.post("study", file="slope.toml", text=SLOPE, edits=edits)["text"]
     solved = geobeta.solve(tomllib.loads(text))
-    for asked in ({"text": text}, {"text": SLOPE, "edits": edits}):
-        quick = server.post("solve/quick", file="slope.toml", **asked)
+    for name, asked in {"quick": {"text": text}, "dragged": {"text": SLOPE, "edits": edits}}.items():
+        quick = server.post(f"solve/{name}", file="slope.toml", **asked)
         assert quick["value"] == pytest.approx(solved.value, rel=1e-9) and quick["value"] < 1.39
         assert np.allclose(quick["slide"]["points"], solved.slide.points)
+
+
+def test_a_drag_solves_an_imported_study_at_its_file_s_own_values(server):
+    text = example_paths()["polder-levee"].read_text("utf-8").replace("uplift-van", "bishop")
+    found = server.post("solve/dragged", file="a.toml", text=text)["value"]
+    assert found == pytest.approx(geobeta.solve(tomllib.loads(text)).value, rel=1e-9)
 
 
 def test_the_rough_beta_is_near_the_exact_one(server):

@@ -49,7 +49,7 @@ async function solveLatest(mine) {
     asked = version;
     const timer = setTimeout(() => solving === mine && update({ isSlow: true }), SLOW_MS);
     const isFaulty = state.fault && !state.dragged;
-    const quick = isFaulty ? { fault: state.fault } : await answerTo("quick");
+    const quick = isFaulty ? { fault: state.fault } : await answerTo(state.dragged ? "dragged" : "quick");
     clearTimeout(timer);
     if (solving !== mine) return;
     if (quick.overtaken) asked = 0;

@@ -35,7 +35,7 @@ export function answerBar() {
   const quick = fault() ? {} : (state.answers.quick ?? {});
   const isSlope = ["lem", "srm"].includes(solver());
   const value = typeof quick.value !== "number" ? "–" : isSlope ? quick.value.toFixed(3) : shown(quick.value, 4);
-  const where = quick.at_means === false ? "at the file's values" : namesIn("variables").length ? "at the means" : "";
+  const where = namesIn("imported", "values").length ? "at the file's values" : namesIn("variables").length ? "at the means" : "";
   return h("div.answer", { class: state.isStale && "stale" },
     h("dl.headline", {},
       figure("value", [isSlope ? "F" : (quick.output ?? "Output"), where].join(" "), value),
@@ -65,7 +65,7 @@ function roughBeta(quick) {
   const title = "A few steps of FORM. It sees only one way to fail, and may be too high. Run gives Pf with its interval.";
   const label = "β, rough (first order)";
   if (!namesIn("variables").length) return figure("beta", label, button("Add uncertainty", () => update({ tab: "soils" }), { class: "link" }), title);
-  if (!quick.follow_ups?.includes("beta")) return figure("beta", label, "–", title);
+  if (!quick.follow_ups?.includes("beta")) return figure("beta", label, state.dragged ? "…" : "–", title);
   if (typeof found?.beta !== "number") return figure("beta", label, found ? aside("not found") : "…", found?.failure ?? found?.fault?.cause ?? title);
   const isFar = Math.abs(found.beta) > FARTHEST_BETA;
   return figure("beta", label, isFar ? `${found.beta > 0 ? "> " : "< −"}${FARTHEST_BETA}` : `≈ ${found.beta.toFixed(1).replace("-", "−")}`, title);
