@@ -93,7 +93,7 @@ def dissect(
         np.searchsorted(rank[leaves][elements], np.arange(len(heap) + 1)),
         elements,
         np.where(unknowns < count, place(leaves[:, None], unknowns), -1),
-        np.concatenate([[0], np.cumsum(pivots * sizes)]),
+        np.concatenate([[0], np.cumsum(pivots * sizes - pivots * (pivots - 1) // 2)]),
         _waiting_starts((2 * level + heap % 2)[np.argsort(rank[1:])], (sizes - pivots) ** 2),
         np.searchsorted(rank[leaf[one]], np.arange(len(heap) + 1)),
         places[0] * sizes[rank[leaf[one]]] + places[1],

@@ -10,6 +10,7 @@ from ..arrays import Flags, Floats, Integers
 from ..compiled import compiled
 from ..mesh.mesh import Mesh
 from .dissection import Fronts, dissect
+from .lanes import LANES, less, load, store, times
 
 # The barycentric coordinates of the Gauss points.
 GAUSS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
@@ -54,7 +55,7 @@ class Elements:
         return _force(self.slopes, self.unknowns, self.weights, stress, self.count)
 
     def matrices(self, tangents: Floats) -> Floats:
-        """The upper triangle of each element's Σ w BᵀCB, from a 3×3 tangent C at each point."""
+        """Each element's Σ w BᵀCB, from a 3×3 tangent C at each point."""
         return _matrices(self.slopes, self.weights, tangents)
 
     def at_points(self, velocity: Floats) -> Floats:
@@ -144,19 +145,23 @@ def _force(slopes: Floats, unknowns: Integers, weights: Floats, stress: Floats, 
 
 @compiled
 def _matrices(slopes: Floats, weights: Floats, tangents: Floats) -> Floats:
-    matrices, b = np.zeros((len(slopes), 12, 12)), np.empty((3, 12))
+    # B and −wCB of the three points, one above the other. A row of twelve is two lanes that overlap.
+    matrices, b, stresses = np.empty(144 * len(slopes)), np.empty(9 * 12), np.empty((9, 12))
     for element in range(len(slopes)):
         for point in range(3):
-            at = 3 * element + point
+            at, top = 3 * element + point, 36 * point
+            c, w = tangents[at], -weights[at]
             for node in range(6):
-                dx, dy = slopes[element, point, node, 0], slopes[element, point, node, 1]
-                b[0, 2 * node], b[1, 2 * node], b[2, 2 * node] = dx, dx, dy
-                b[0, 2 * node + 1], b[1, 2 * node + 1], b[2, 2 * node + 1] = dy, -dy, dx
-            c, w = tangents[at], weights[at]
-            for i in range(12):
-                first = w * (c[0, 0] * b[0, i] + c[0, 1] * b[1, i] + c[0, 2] * b[2, i])
-                second = w * (c[1, 0] * b[0, i] + c[1, 1] * b[1, i] + c[1, 2] * b[2, i])
-                third = w * (c[2, 0] * b[0, i] + c[2, 1] * b[1, i] + c[2, 2] * b[2, i])
-                for j in range(12):
-                    matrices[element, i, j] += first * b[0, j] + second * b[1, j] + third * b[2, j]
-    return matrices
+                dx, dy, u = slopes[element, point, node, 0], slopes[element, point, node, 1], top + 2 * node
+                b[u], b[u + 12], b[u + 24], b[u + 1], b[u + 13], b[u + 25] = dx, dx, dy, dy, -dy, dx
+                for row in range(3):
+                    stresses[3 * point + row, 2 * node] = w * ((c[row, 0] + c[row, 1]) * dx + c[row, 2] * dy)
+                    stresses[3 * point + row, 2 * node + 1] = w * ((c[row, 0] - c[row, 1]) * dy + c[row, 2] * dx)
+        for i in range(12):
+            left, right = times(load(b, 0), -stresses[0, i]), times(load(b, 12 - LANES), -stresses[0, i])
+            for row in range(1, 9):
+                left = less(left, load(b, 12 * row), stresses[row, i])
+                right = less(right, load(b, 12 * row + 12 - LANES), stresses[row, i])
+            store(matrices, 144 * element + 12 * i, left)
+            store(matrices, 144 * element + 12 * i + 12 - LANES, right)
+    return matrices.reshape(-1, 12, 12)
