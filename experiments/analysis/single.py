@@ -77,7 +77,7 @@ class Shown:
 
 def solve_section(study: Study, bounded: bool = False, *, cross_checked: bool = True) -> tuple[Solved, Any]:
     """With the mechanism."""
-    from ..execution.compiling import watching_compilation
+    from ..execution.compiling.watching import watching_compilation
 
     section, solver = study.section(), build_solver(study.tables, study.means, cross_checked=cross_checked)
     with watching_compilation(Notices()) as compiling, study.blamed():

@@ -13,6 +13,8 @@ from .pages import figure_table, machine, write_section
 # Each benchmark's module has a `measure`. Those that are timed need idle cores.
 _SPEED = (
     "commands",
+    "release",
+    "first-compile",
     "strength_reduction",
     "bounds",
     "limit_equilibrium",

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from statistics import median
@@ -17,7 +17,7 @@ from .cases import CASES
 from .figure import Figure
 
 # Under the name of the installed script, it ends as that does.
-_PROGRAM = [
+PROGRAM = [
     sys.executable,
     "-c",
     "__file__ = 'geobeta'; from geobeta.experiments.cli import main; main()",
@@ -32,10 +32,10 @@ class Timed(NamedTuple):
     data: Any
 
 
-def timed(*arguments: object) -> Timed:
+def timed(*arguments: object, environment: Mapping[str, str] | None = None) -> Timed:
     with tempfile.TemporaryDirectory() as folder, Path(folder, "printed").open("w+b") as printed:
         start, most = time.perf_counter(), 0
-        process = subprocess.Popen([*_PROGRAM, *map(str, arguments)], cwd=folder, stdout=printed)
+        process = subprocess.Popen([*PROGRAM, *map(str, arguments)], cwd=folder, env=environment, stdout=printed)
         while True:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.5)

@@ -34,13 +34,12 @@ def open_session(options: Options, solver: str) -> Iterator[Session]:
     count = options.workers or (1 if adapter.calls_function else None)
     with ExitStack() as stack:
         progress = stack.enter_context(shown_progress()) if options.progress else Progress()
-        if is_ours := isinstance(adapter, SectionAdapter):
-            from ..compiling import watching_compilation
-
-            stack.enter_context(watching_compilation(progress))
-        stored = options.store and adapter.is_stored
+        is_ours, stored = isinstance(adapter, SectionAdapter), options.store and adapter.is_stored
         store = stack.enter_context(SolveStore(STORE_FOLDER)) if stored else None
-        workers = stack.enter_context(
-            Workers(count, executor=options.executor, scheduler=options.scheduler, forkable=is_ours)
-        )
+        workers = Workers(count, executor=options.executor, scheduler=options.scheduler, forkable=is_ours)
+        stack.enter_context(workers)
+        if is_ours:
+            from ..compiling.watching import watching_compilation
+
+            stack.enter_context(watching_compilation(progress, workers.wait_for_first))
         yield Session(workers, store, progress)

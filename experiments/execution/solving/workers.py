@@ -63,6 +63,7 @@ class Workers:
         self._timings: dict[str, Timing] = {}
         self._local_only: set[str] = set()
         self._seconds_alone = 0.0
+        self._alarm: threading.Timer | None = None
         self._forkable = forkable and can_fork()
         self._chores: list[Callable[[], object]] = []
 
@@ -109,6 +110,11 @@ class Workers:
     def when_idle(self, chore: Callable[[], object]) -> None:
         """Do this here if a core is ever left idle while workers solve. It may never be done, so it only saves time."""
         self._chores.append(chore)
+
+    def wait_for_first(self) -> None:
+        """The item in hand is slow only because it compiles, so start no worker that would compile the same."""
+        if self._alarm:
+            self._alarm.cancel()
 
     def _run(self, dispatch: Dispatch, at_once: int | None) -> Generator[tuple[int, Any]]:
         try:
@@ -167,7 +173,9 @@ class Workers:
             return results
         _ = dispatch.job.pickled  # before the solve begins to fill its caches
         chunk = dispatch.take()
-        alarm = threading.Timer(SLOW_SECONDS, lambda: dispatch.submit(self._started_pool(), count, count - 1))
+        self._alarm = alarm = threading.Timer(
+            SLOW_SECONDS, lambda: dispatch.submit(self._started_pool(), count, count - 1)
+        )
         alarm.daemon = True
         alarm.start()
         try:

@@ -1,0 +1,1 @@
+"""The first compilation of a solver: telling the user, and sharing it among the cores."""
