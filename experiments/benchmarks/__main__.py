@@ -21,6 +21,7 @@ _SPEED = (
     "seepage",
     "transient",
     "reliability",
+    "planes",
     "retraining",
     "workflows",
     "cluster",
@@ -29,7 +30,7 @@ _SPEED = (
     "workbench",
 )
 _PAGES = {**dict.fromkeys(_SPEED, "performance.md"), "surrogate": "performance.md", "paper": "core-paper.md"}
-_GENERATED = ("generated-sections", "generated-ground")
+_GENERATED = ("generated-sections", "generated-ground", "generated-probabilities")
 _PAGES |= dict.fromkeys((*_GENERATED, "fields", "imported-models"), "verification.md")
 _GROUPS = {"speed": _SPEED, "verification": tuple(verification.SUITES)}
 

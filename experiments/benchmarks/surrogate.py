@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from statistics import median
 
 from ...reliability.estimate import Estimate
-from ...reliability.limit_state import LimitState
 from ...reliability.methods.monte_carlo import monte_carlo
 from ...surrogate.learning import learn
 from ...surrogate.settings import Settings
 from ...surrogate.threads import one_thread
 from ..common.options import Options
-from ..execution.models.binding import bind
+from ..execution.models.binding import Bound, bind
 from ..execution.models.session import open_session
 from ..execution.solving.workers import Workers
 from ..study.loading import load_study
@@ -60,14 +59,15 @@ def measure() -> Iterator[Figure]:
 
 
 @contextmanager
-def _limit_state(name: str) -> Iterator[LimitState]:
+def _bound(name: str) -> Iterator[Bound]:
     study, options = load_study(CASES / f"{name}.toml"), Options(workers=1, store=False, progress=False)
     with open_session(options, study.solver) as session:
-        yield bind(study, options, session).model
+        yield bind(study, options, session)
 
 
 def _estimate(run: _Run) -> Estimate:
-    with _limit_state(f"formulas/{run.case}") as g:
+    with _bound(f"formulas/{run.case}") as bound:
+        g = bound.model
         if run.method == "AK-MCS":
             return ak_mcs(g, run.seed)
         learned = learn(g, Settings(gradients=run.method == "with gradients", baselines=False), seed=run.seed)
@@ -102,8 +102,8 @@ def _calls(case: str, seeds: int, workers: Workers) -> Iterator[Figure]:
 
 
 def _sampling() -> Iterator[Figure]:
-    with _limit_state("main-job/sugar-creek") as g:
-        surrogate = learn(g, Settings(baselines=False)).surrogate
+    with _bound("main-job/sugar-creek") as bound:
+        surrogate = learn(bound.model, Settings(baselines=False), scaling=bound.scaling).surrogate
     tracemalloc.start()
     for samples in (SAMPLES // 10, SAMPLES):
         start = time.perf_counter()

@@ -11,7 +11,7 @@ from .studies import generated_study
 # The usual ranges of the COV (Phoon and Kulhawy 1999).
 COVS = {"cohesion": (0.15, 0.45), "friction_angle": (0.05, 0.18), "unit_weight": (0.03, 0.08)}
 # F at the means, so that direct Monte Carlo sees failures.
-FACTORS = (1.15, 1.5)
+FACTORS = (1.1, 1.3)
 
 
 def uncertain_study(seed: int, **model: str) -> Document:
