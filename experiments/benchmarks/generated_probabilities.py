@@ -57,7 +57,7 @@ def compare(seed: int) -> Agreement:
     learned = evidence_of(result).learned
     assert learned is not None and direct is not None
     fails = direct.margins <= 0
-    missed = 1.0 * fails - (learned.surrogate.evaluate(direct.points).values <= 0)
+    missed = 1.0 * fails - (learned.surrogate.evaluate(np.vstack(list(direct.samples()))).values <= 0)
     error = Z_95 * math.sqrt(max(float(missed @ missed), 1.0)) / SAMPLES
     paired = learned.probability.network_pf + float(missed.mean()), error
     found = result.solver_calls, result.pf, result.pf_interval, direct.estimate.interval, int(fails.sum())
