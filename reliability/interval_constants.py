@@ -42,6 +42,8 @@ TOLERANCE = 0.11
 TOLERANCE_SHARE = 0.75
 # With fewer checks, Student's factor climbs steeply and a mechanism that holds a fifth of Pf is often missed.
 LEAST_CHECKS = 5
+# In a field, now and then a sample has a slide of its own, far below every plane. A few checks would show none.
+LEAST_FIELD_CHECKS = 24
 # A surrogate is rejected if its scatter calls for this many times the checks made: their interval was narrow by luck.
 MOST_CHECKS_RATIO = 2.5
 # Checks lie where the margin's distribution function is within this share of Pf. Were they exactly on the limit

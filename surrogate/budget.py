@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ..reliability.calls import CallCount
+from ..reliability.interval_constants import LEAST_CHECKS
 from ..reliability.limit_state import Floats, LimitState
 from .scaling import DetailedEvaluation
 from .solves import Solves
@@ -42,6 +43,11 @@ class CallBudget:
     @property
     def left(self) -> int:
         return self.max_calls - self.calls
+
+    @property
+    def spare(self) -> int:
+        """The calls that training may still use. The rest are kept for checks."""
+        return self.left - max(min(LEAST_CHECKS, self.max_calls // 2), self.max_calls // 5)
 
     def solve(self, points: Floats, stage: Stage) -> Solves:
         """Solve as many of the points as the budget allows."""

@@ -76,6 +76,8 @@ class FieldSurrogate(OnPlanes):
 
     of_fields: FieldPlanes
     scatter: float
+    # The most that a solve lay below what the other planes gave. It serves the interval, and is not saved.
+    worst_error: float = 0.0
 
     def heads(self, points: Tensor) -> Tensor:
         return self.of_fields.margins(points)
@@ -134,4 +136,5 @@ def fit_field_planes(
     noise = np.linalg.solve(np.linalg.cholesky(precision).T, rng.standard_normal((count, members))).T
     # Checks measure any error that is the same everywhere, so the members differ only in the rest.
     noise[:, 0] -= noise @ features.mean(axis=0)
-    return replace(surrogate, readouts=np.vstack([readout, readout + noise]), scatter=scatter)
+    worst = -float((errors - features @ readout).min())
+    return replace(surrogate, readouts=np.vstack([readout, readout + noise]), scatter=scatter, worst_error=worst)

@@ -15,6 +15,7 @@ from .design import first_count, first_design
 from .exploration import PROBES, axis_probes, probes, range_probes
 from .field_planes import FieldSurrogate
 from .learner import RECENT, TUNE_FROM, Learner
+from .plane_design import plane_design
 from .plane_fitting import has_planes
 from .pool import Pool, pool_for
 from .recipe import follow_recipe
@@ -56,7 +57,7 @@ def learn(
         learner = None
         # A plain network that was asked for, by its shape or by its weights, is the one that is trained.
         if scaling and budget.gradients and not settings.names_a_network and not isinstance(start, NetworkSurrogate):
-            known = _starts_solved(budget, scaling, known)
+            known = plane_design(budget, scaling, known, rng)
             if len(known.usable) > 1 and has_planes(known, scaling):
                 learner = Learner.on_planes(known, scaling, settings, start, rng)
         learner = learner or Learner.first(first_solves(budget, known, seed), settings, start, rng)
@@ -66,32 +67,20 @@ def learn(
         )
 
 
-def _starts_solved(budget: CallBudget, scaling: Scaling, known: Solves | None) -> Solves:
-    if known is not None and len(known.usable) >= len(scaling.starts) + RECENT:
-        return known
-    solves = budget.solve(scaling.starts[: spare_calls(budget)], "design")
-    return solves if known is None else known + solves
-
-
 def first_solves(budget: CallBudget, known: Solves | None, seed: int) -> Solves:
     dimension = budget.model.dimension
     if known is not None and known.dimension != dimension:
         raise ValueError(f"the known solves have {known.dimension} variables, and the model has {dimension}")
     solves = Solves.none(dimension) if known is None else known if budget.gradients else known.without_gradients()
-    wanted = min(first_count(dimension, budget.gradients), spare_calls(budget))
+    wanted = min(first_count(dimension, budget.gradients), budget.spare)
     design = first_design(dimension, wanted, seed=seed)
     solves += budget.solve(design[len(solves.usable) :], "design")
     for attempt in (1, 2):
         # A model that fails far out may still answer nearer to the origin.
-        missing = min(wanted - len(solves.usable), spare_calls(budget))
+        missing = min(wanted - len(solves.usable), budget.spare)
         if missing > 0:
             solves += budget.solve(first_design(dimension, missing + 1, seed=seed + attempt)[1:] / 2**attempt, "design")
     return solves
-
-
-def spare_calls(budget: CallBudget) -> int:
-    """The calls that training may still use. The rest are kept for checks."""
-    return budget.left - max(min(LEAST_CHECKS, budget.max_calls // 2), budget.max_calls // 5)
 
 
 def batch_size(calls: int) -> int:
@@ -129,7 +118,7 @@ def _refine(
         if had_planes and not learner.scaling:
             # What the planes' starts had ruled out, a plain network must see for itself.
             had_planes, probed_beta = False, -math.inf
-        capacity = min(max(learner.capacity, RECENT - budget.calls), spare_calls(budget))
+        capacity = min(max(learner.capacity, RECENT - budget.calls), budget.spare)
         allowed = checks_allowed(len(learner.solves))
         if isinstance(surrogate, FieldSurrogate):
             # Further planes take little from a field's scatter, so checks are worth as much from the start.
@@ -158,7 +147,7 @@ def _refine(
             )
             if validated := validates(checks, tail, tolerance):
                 checks = with_extra_checks(budget, surrogate, pool, checks, tolerance, rng)
-            if validated or capacity <= 0 or spare_calls(budget) < 0:
+            if validated or capacity <= 0 or budget.spare < 0:
                 explored = probed_beta >= 0 or learner.capacity <= 0
                 return (
                     learner,

@@ -8,6 +8,7 @@ import numpy as np
 from ..reliability.interval_constants import (
     LEAST_CHECKS,
     LEAST_ERROR,
+    LEAST_FIELD_CHECKS,
     MOST_CHECKS_RATIO,
     MOST_SCATTER,
     TOLERANCE_SHARE,
@@ -42,7 +43,8 @@ def run_checks(
     first = (
         min(checks_needed(uncertainty.scatter, tolerance), most, budget.calls / 5) if pool.tail.rare else LEAST_CHECKS
     )
-    checks = check(budget, surrogate, pool, max(math.ceil(first), LEAST_CHECKS), rng)
+    least = LEAST_FIELD_CHECKS if isinstance(surrogate, FieldSurrogate) and pool.tail.rare else LEAST_CHECKS
+    checks = check(budget, surrogate, pool, max(math.ceil(first), least), rng)
     # To train again would cost a whole new set of checks.
     most = max(most, len(checks) + LEAST_CHECKS)
     while budget.left and pool.tail.rare and not validates(checks, pool.tail, tolerance):
@@ -119,7 +121,8 @@ def final_validation(
     tail = pool.precise_tail(rng)
     # A handful of checks may scatter less than they should by luck, so the scatter that was expected counts too.
     expected = min(uncertainty.scatter, MOST_SCATTER) / math.sqrt(len(checks))
-    correction = replace(checks.correction, error=math.hypot(LEAST_ERROR, expected, members_error(surrogate, pool)))
+    allowances = LEAST_ERROR, expected, members_error(surrogate, pool), outlier_error(surrogate, tail, len(checks))
+    correction = replace(checks.correction, error=math.hypot(*allowances))
     if explored and uncertainty.scatter <= MOST_SCATTER and validates(checks, pool.tail, tolerance):
         return Validation(checks, checks.solves, tail, correction, "checks", converged=True)
     error = checks.rmse if checks.rmse > 0 else surrogate.scale
@@ -147,6 +150,13 @@ def members_error(surrogate: Surrogate, pool: Pool) -> float:
     if not pool.tail.rare:
         return 0.0
     return float(np.log(((pool.side * surrogate.members(pool.points) <= 0) @ pool.weights).clip(1e-30)).std())
+
+
+def outlier_error(surrogate: Surrogate, tail: Tail, checks: int) -> float:
+    """A field's errors have one long tail, which the checks may have missed: so, the effect of one more in it."""
+    if not (isinstance(surrogate, FieldSurrogate) and tail.rare):
+        return 0.0
+    return math.log1p(abs(float(tail.below(tail.side * surrogate.worst_error)) / tail.rare - 1) / (checks + 1))
 
 
 def spent_warning(budget: CallBudget) -> str:

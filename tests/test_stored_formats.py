@@ -15,6 +15,7 @@ from geobeta.experiments.execution.models.inputs import Inputs
 from geobeta.experiments.execution.solving.store import SolveStore
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
+FORMAT_2 = FORMAT_1.with_name("format-2")
 
 
 @pytest.fixture
@@ -31,6 +32,14 @@ def test_a_saved_surrogate_predicts_as_it_did():
     assert prediction.values[:2] == pytest.approx([19 / 20, 22 / 18], rel=0.01)
     assert prediction.values[:2] == pytest.approx([0.944869451168479, 1.224596279283466], rel=1e-9)
     assert prediction.outside.tolist() == [False, False, True]
+
+
+def test_saved_networks_on_planes_predict_as_they_did():
+    predicted = load_surrogate(FORMAT_2 / "clays.npz").predict({"upper": [22, 40], "lower": [60, 35]}).values
+    assert predicted == pytest.approx([1.0409676710845428, 1.2518297985374731], rel=1e-9)
+    of_field = load_surrogate(FORMAT_2 / "field.npz")._network
+    assert of_field.dimension == load_study(FORMAT_2 / "field.toml").variables.dimension
+    assert of_field.evaluate(np.linspace(-1, 1, 6)[None]).values == pytest.approx([0.07462745928194392], rel=1e-9)
 
 
 def test_a_saved_surrogate_that_names_our_loader_opens_in_mlflow(monkeypatch):

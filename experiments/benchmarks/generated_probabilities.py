@@ -19,7 +19,7 @@ from ..study.loading import load_study
 from .figure import Figure
 from .generated.uncertain import uncertain_study
 
-SAMPLES, _BATCH = 5000, 10
+SAMPLES, _BATCH = 2000, 10
 # With fewer direct failures than this, a ratio to them says nothing.
 _FEW_FAILURES = 20
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import torch
 
-from geobeta.experiments import load_study, load_surrogate, run, solve
+from geobeta.experiments import load_study, load_surrogate, run, solve, train
 from geobeta.experiments.analysis.failures import overlap
 from geobeta.experiments.common.options import Options
 from geobeta.experiments.execution.models.binding import bind
@@ -67,13 +67,10 @@ def test_the_shares_and_areas_are_those_of_direct_samples(clays, geobeta):
     report = Path(result["report"]).read_text("utf-8")
     assert "Mechanism 2, through" in report and "It holds design point 2." in report
 
-    saved = load_surrogate(
-        Path(
-            geobeta(
-                "train", "clays.toml", "--tune", 0, "--workers", 1, "--no-track", "--no-report", "--out", "saved"
-            ).args[-1]
-        )
-    )
+
+def test_a_saved_network_on_planes_is_a_differentiable_module(clays):
+    train(clays, "saved", **QUIET)
+    saved = load_surrogate("saved")
     point = torch.tensor([22.0, 60.0], requires_grad=True)
     (value := saved.to_module()(point)).backward()
     # Scaling both strengths scales F.
