@@ -26,6 +26,8 @@ FEW_FAILURES = 20
 FEW_FAMILIES = 5
 # A surrogate is sampled to these COVs, for one Pf and for a level of a curve: small beside its own error.
 FINAL_COV, CURVE_COV = 0.004, 0.01
+# One Pf is sampled no more finely than to this share of the checks' error, which widens the two together by 3%.
+SAMPLING_SHARE = 0.25
 
 # The range of a surrogate
 

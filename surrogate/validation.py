@@ -6,13 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..reliability.interval_constants import (
+    FINAL_COV,
     LEAST_CHECKS,
     LEAST_ERROR,
     LEAST_FIELD_CHECKS,
     MOST_CHECKS_RATIO,
     MOST_SCATTER,
+    SAMPLING_SHARE,
     TOLERANCE_SHARE,
     UNEXPLORED_ERROR,
+    Z_95,
 )
 from .acquisition import PredictiveUncertainty
 from .budget import CallBudget
@@ -118,7 +121,7 @@ def final_validation(
     Checks see only the limit state that the network knows. They cannot validate one that is uncertain elsewhere.
     """
     pool = uncertainty.pool
-    tail = pool.precise_tail(rng)
+    tail = pool.precise_tail(rng, _sampling_cov(checks, uncertainty, tolerance))
     # A handful of checks may scatter less than they should by luck, so the scatter that was expected counts too.
     expected = min(uncertainty.scatter, MOST_SCATTER) / math.sqrt(len(checks))
     allowances = LEAST_ERROR, expected, members_error(surrogate, pool), outlier_error(surrogate, tail, len(checks))
@@ -163,3 +166,11 @@ def spent_warning(budget: CallBudget) -> str:
     return (
         f"Pf had not settled within the limit of {budget.max_calls} calls, so its interval is wider. Allow more calls."
     )
+
+
+def _sampling_cov(checks: Checks, uncertainty: PredictiveUncertainty, tolerance: float) -> float:
+    """Small beside the error that the checks will leave."""
+    if not (tail := uncertainty.pool.tail).rare or len(checks.solves.usable) < LEAST_CHECKS:
+        return FINAL_COV
+    error = math.hypot(checks.correction.half_width(tail), uncertainty.scatter / math.sqrt(len(checks)), LEAST_ERROR)
+    return max(FINAL_COV, SAMPLING_SHARE * min(tolerance, error) / Z_95)
