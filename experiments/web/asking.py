@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, FiniteFloat
 
 from ..common.errors import InputError
 from ..study.documents import Document
+from ..study.evaluating import number
 from ..study.loading import MOST_BYTES, parsed_document
 from ..study.study import Study
 from .editing import Edit, edited_document
@@ -47,8 +48,8 @@ class Question(Draft):
             study = study.mode(self.mode or next(iter(study.modes)))
         if self.time is None or study.tables.time is None:
             return study
-        document = study.document
-        return study.rewritten({**document, "time": {**document["time"], "at": self.time}})
+        document, at = study.document, min(self.time, number(study.tables.time.end, study.means))
+        return study.rewritten({**document, "time": {**document["time"], "at": at}})
 
 
 def refuse_program(study: Study, allow_command: bool) -> None:

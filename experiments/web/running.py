@@ -129,4 +129,5 @@ def _run(folder: Folder, request: RunRequest, allow_command: bool, progress: Pat
         return {"state": "failed", "failure": str(error)}
     kept = ("pf", "beta", "pf_interval", "seconds", "warnings", "mlflow_run")
     report = Path(result.report).read_bytes() if result.report else None
-    return {"state": "done", **{key: getattr(result, key) for key in kept}, "path": result.report, "report": report}
+    figures = {key: getattr(result, key) for key in kept} | {"scenario": getattr(result, "scenario", None)}
+    return {"state": "done", **figures, "path": result.report, "report": report}

@@ -6,6 +6,8 @@ from typing import Any
 import tomlkit
 
 from ...solvers.gradient import Key
+from ..common.errors import InputError
+from ..study.validation import place
 from .spans import Entry, Spans, is_under
 
 # From, to, and what stands there instead.
@@ -38,6 +40,8 @@ def adding(spans: Spans, key: Key, value: Any) -> Splice:
     """For a new key of a table that exists, or a new item of a list, in front of the one that has its index."""
     parent, last = key[:-1], key[-1]
     if isinstance(last, int) and parent not in spans.entries:
+        if not isinstance(value, Mapping):
+            raise InputError("", place(key), "the change does not fit the study, as it must be a table")
         return _as_block(spans, key, value)
     if isinstance(last, int):
         return _in_brackets(spans, parent, _inline(value), spans.entries.get(key))

@@ -143,6 +143,7 @@ def test_any_edits_read_back_as_they_do_on_plain_data(data):
         ("set", ("title", "x"), 1),
         ("rename", ("variables",), "model"),
         ("set", ("a",)),
+        ("set", ("regions", 0), 1),
     ],
 )
 def test_an_edit_that_does_not_fit_is_refused(edit):

@@ -4,7 +4,7 @@ import { render } from "./core/dom.js";
 import { redo, undo } from "./core/editing.js";
 import { begin, openUpload, save } from "./core/files.js";
 import { watchRun } from "./core/runs.js";
-import { drawWith, state } from "./core/state.js";
+import { drawWith, state, update } from "./core/state.js";
 import { loadPicture } from "./drawing/tracing.js";
 import { editorPage } from "./pages/editor.js";
 import { banners, header, isUnsaved, notice } from "./pages/frame.js";
@@ -32,7 +32,8 @@ document.addEventListener("keydown", (event) => {
   if (!(event.ctrlKey || event.metaKey) || event.altKey || !state.file) return;
   const key = event.key.toLowerCase();
   const field = event.target instanceof HTMLInputElement ? event.target : null;
-  const command = { s: save, y: redo, z: event.shiftKey ? redo : undo }[key];
+  const back = state.sketch.length ? () => update({ sketch: state.sketch.slice(0, -1) }) : undo;
+  const command = { s: save, y: redo, z: event.shiftKey ? redo : back }[key];
   // What is half typed in a field is the browser's to undo, and must be in the study before it is saved.
   if (!command || state.dragged || (key !== "s" && field?.dataset.isTyping)) return;
   event.preventDefault();
@@ -43,9 +44,14 @@ document.addEventListener("keydown", (event) => {
   command();
 });
 for (const name of ["input", "change", "focusout"]) {
-  document.addEventListener(name, ({ target }) => {
-    if (target instanceof HTMLInputElement && target.type === "text") target.dataset.isTyping = name === "input" ? "yes" : "";
-  }, true);
+  document.addEventListener(
+    name,
+    ({ target }) => {
+      if (target instanceof HTMLInputElement && target.type === "text")
+        target.dataset.isTyping = name === "input" ? "yes" : "";
+    },
+    true,
+  );
 }
 document.addEventListener("paste", (event) => {
   // A spreadsheet copies a picture of its cells as well as their text.

@@ -16,14 +16,18 @@ const prefix = () => `geobeta ${JSON.stringify(state.start?.folder)} `;
 let hasComplained = false;
 
 export function isEdited() {
-  return state.text !== state.saved || state.pending.some((each) => each.edits || (each.text ?? state.text) !== state.text);
+  return (
+    state.text !== state.saved || state.pending.some((each) => each.edits || (each.text ?? state.text) !== state.text)
+  );
 }
 
 export function keepDraft() {
   const { file, saved, stamp, text } = state;
   const pending = state.pending.filter((each) => !each.step).map(({ edits, text }) => ({ edits, text }));
   const draft = { format: FORMAT, file, saved, stamp, text, pending };
-  const done = state.done.slice(state.done.length - Math.min(state.done.length, Math.floor(MOST_UNDO_LETTERS / (text.length + 1))));
+  const done = state.done.slice(
+    state.done.length - Math.min(state.done.length, Math.floor(MOST_UNDO_LETTERS / (text.length + 1))),
+  );
   try {
     if (isEdited()) localStorage.setItem(prefix() + file, JSON.stringify(draft));
     else forgetDraft(file);

@@ -13,7 +13,9 @@ import { complain, state, update } from "./state.js";
 
 const MOST_UNDO_STEPS = 300;
 // Typing is sent after this pause, and is one step to undo until a longer one.
-const TYPING_MS = 200, TYPING_STEP_MS = 2000, RETRY_MS = 1500;
+const TYPING_MS = 200,
+  TYPING_STEP_MS = 2000,
+  RETRY_MS = 1500;
 
 /** @type {Promise<void> | null} */
 let sending = null;

@@ -139,7 +139,8 @@ async function opening(request, analysis = /** @type {string | undefined} */ (un
  */
 function nameWithNoOtherDraft(file, text) {
   let name = file;
-  for (let number = 2; (draftOf(name)?.saved ?? text) !== text; number++) name = file.replace(/\.toml$/, `-${number}.toml`);
+  for (let number = 2; (draftOf(name)?.saved ?? text) !== text; number++)
+    name = file.replace(/\.toml$/, `-${number}.toml`);
   return name;
 }
 

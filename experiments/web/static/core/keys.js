@@ -29,7 +29,10 @@ export const keyword = (value) => (typeof value === "string" ? value.normalize("
  * @returns {any}
  */
 export function at(node, key) {
-  return key.reduce((inner, part) => (inner instanceof Object && Object.hasOwn(inner, part) ? inner[part] : undefined), node);
+  return key.reduce(
+    (inner, part) => (inner instanceof Object && Object.hasOwn(inner, part) ? inner[part] : undefined),
+    node,
+  );
 }
 
 /**
@@ -76,7 +79,8 @@ function changed(node, [part, ...rest], edit) {
   const entries = Object.entries(tableOf(node));
   if (rest.length) return { ...tableOf(node), [part]: changed(at(node, [part]), rest, edit) };
   if (action === "remove") return Object.fromEntries(entries.filter(([name]) => name !== part));
-  if (action === "rename") return Object.fromEntries(entries.map(([name, each]) => [name === part ? value : name, each]));
+  if (action === "rename")
+    return Object.fromEntries(entries.map(([name, each]) => [name === part ? value : name, each]));
   return { ...tableOf(node), [part]: value };
 }
 

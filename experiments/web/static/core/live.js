@@ -5,7 +5,8 @@ import { state, update } from "./state.js";
 import { given, modelKey, namesIn } from "./study.js";
 
 // The slower answers wait this long for the next edit. A solve is called slow after the second.
-const SETTLING_MS = 300, SLOW_MS = 2500;
+const SETTLING_MS = 300,
+  SLOW_MS = 2500;
 
 let version = 0;
 /** What is being solved, while something is. @type {{ what: string } | null} */
@@ -86,7 +87,14 @@ async function answerTo(name) {
   const scenario = namesIn("scenarios").includes(state.scenario) ? state.scenario : null;
   const time = name === "trace" ? null : state.time;
   try {
-    return await post(`solve/${name}`, { file: state.file, text: state.text, edits, scenario, mode: modelKey()[1], time });
+    return await post(`solve/${name}`, {
+      file: state.file,
+      text: state.text,
+      edits,
+      scenario,
+      mode: modelKey()[1],
+      time,
+    });
   } catch (error) {
     return { failure: error instanceof Error ? error.message : String(error), isLost: error instanceof Lost };
   }

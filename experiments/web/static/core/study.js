@@ -31,7 +31,9 @@ export function isEmpty() {
 
 /** The first mistake, from the check or from the solve. A section that is not yet drawn is no mistake. */
 export function fault() {
-  const found = state.dragged ? state.answers.quick?.fault : (state.fault ?? (!state.isStale && state.answers.quick?.fault));
+  const found = state.dragged
+    ? state.answers.quick?.fault
+    : (state.fault ?? (!state.isStale && state.answers.quick?.fault));
   return /** @type {typeof state.fault} */ (found && !(found.place === "regions" && isEmpty()) ? found : null);
 }
 

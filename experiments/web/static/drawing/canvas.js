@@ -36,13 +36,30 @@ export function drawing() {
   const { lines, numbers } = grid();
   const { cursor, abandonDrag: _, ...handlers } = pointer;
   const isFaint = state.answers[picture()]?.svg && !state.isStale;
-  const classes = [state.tool !== "select" ? "placing" : cursor.over?.isOnLine && "grabbing", (isFaint || hasPicture()) && "faint"];
+  const classes = [
+    state.tool !== "select" ? "placing" : cursor.over?.isOnLine && "grabbing",
+    (isFaint || hasPicture()) && "faint",
+  ];
   const label = "The section. Press N for the next point, and the arrow keys to move it.";
-  return h("section.drawing", { "aria-label": "Drawing" },
+  return h(
+    "section.drawing",
+    { "aria-label": "Drawing" },
     toolbar(),
-    h("div.sheet", {},
+    h(
+      "div.sheet",
+      {},
       h("div.measure", { mount: (/** @type {Element} */ element) => (sizes.disconnect(), sizes.observe(element)) }),
-      h("svg.canvas", { tabindex: 0, role: "application", "aria-label": label, class: classes.filter(Boolean).join(" "), onkeydown, ...handlers, onpointercancel: handlers.onpointerup },
+      h(
+        "svg.canvas",
+        {
+          tabindex: 0,
+          role: "application",
+          "aria-label": label,
+          class: classes.filter(Boolean).join(" "),
+          onkeydown,
+          ...handlers,
+          onpointercancel: handlers.onpointerup,
+        },
         lines,
         paintedGround(scene(), view, "body", fault() ? null : state.answers.quick?.water),
         paintedPicture(),
@@ -57,19 +74,26 @@ export function drawing() {
       ),
       state.tool === "select" ? legend() : prompt(),
       state.tool === "select" && isEmpty() && !state.pending.length && !hasPicture() && invitation(),
-      h("div.corner", {},
+      h(
+        "div.corner",
+        {},
         h("span.readout", {}, cursor.at ? cursor.at.point.map((each) => shown(each, 7)).join(", ") : ""),
         button("+", () => (view.zoom(1.4), update()), { "aria-label": "Zoom in" }),
         button("−", () => (view.zoom(1 / 1.4), update()), { "aria-label": "Zoom out" }),
         button("Fit", fit),
-        select(STRETCHES.map((each) => [String(each), `y × ${each}`]), String(view.stretch), stretch, { "aria-label": "Vertical stretch" }),
+        select(
+          STRETCHES.map((each) => [String(each), `y × ${each}`]),
+          String(view.stretch),
+          stretch,
+          { "aria-label": "Vertical stretch" },
+        ),
       ),
       h("p.unseen", { "aria-live": "polite" }, state.dragged ? "" : selection()),
     ),
   );
 }
 
-/** Once for each study, and again if its first ground is drawn off the screen. */
+/** Once for each study, and again when its first ground is drawn. */
 function fitOnce() {
   const { box } = scene();
   const now = `${opened} ${box ? "drawn" : "empty"}`;
@@ -78,11 +102,7 @@ function fitOnce() {
     const slender = box ? (box.right - box.left) / (box.top - box.bottom) / LONGEST_TRUE_SCALE : 1;
     view.stretch = STRETCHES.find((each) => each >= slender) ?? 1;
     view.fit(box);
-  } else if (box && !hasPicture()) {
-    const [[left, top], [right, bottom]] = [view.toScreen([box.left, box.top]), view.toScreen([box.right, box.bottom])];
-    const isSeen = left > 0 && top > 0 && right < view.width && bottom < view.height && right - left > view.width / 3;
-    if (!isSeen) view.fit(box);
-  }
+  } else if (box && !hasPicture()) view.fit(box);
   fitted = now;
 }
 
@@ -101,12 +121,27 @@ const taking = (tool) => (event) => {
 function toolbar() {
   const tools = Object.entries(TOOLS).filter(([, tool]) => tool.applies());
   /** @type {(name: string, label: string, title: string) => import("../core/dom.js").Part} */
-  const tool = (name, label, title) => button(label, taking(name), { key: name, "aria-pressed": state.tool === name, title });
+  const tool = (name, label, title) =>
+    button(label, taking(name), { key: name, "aria-pressed": state.tool === name, title });
   const onchange = () => update({ snaps: !state.snaps });
-  return h("div.toolbar", { role: "group", "aria-label": "Drawing tools" },
-    h("div.tools", {}, tool("select", "Select", "Click to select, and drag to move."), tools.map(([name, each]) => tool(name, each.label, each.hint()))),
-    hasPicture() ? tool("picture", "Picture", "Place the picture, or remove it.") : fileButton("Trace…", "image/*", loadPicture),
-    h("label.check", { title: "To vertices, edges and round numbers" }, h("input", { type: "checkbox", checked: state.snaps, onchange }), "Snap"),
+  return h(
+    "div.toolbar",
+    { role: "group", "aria-label": "Drawing tools" },
+    h(
+      "div.tools",
+      {},
+      tool("select", "Select", "Click to select, and drag to move."),
+      tools.map(([name, each]) => tool(name, each.label, each.hint())),
+    ),
+    hasPicture()
+      ? tool("picture", "Picture", "Place the picture, or remove it.")
+      : fileButton("Trace…", "image/*", loadPicture),
+    h(
+      "label.check",
+      { title: "To vertices, edges and round numbers" },
+      h("input", { type: "checkbox", checked: state.snaps, onchange }),
+      "Snap",
+    ),
   );
 }
 
@@ -126,16 +161,24 @@ function prompt() {
     }
     if (state.tool === "select") focusOn(".canvas");
   };
-  return h("div.prompt", { key: "points" },
+  return h(
+    "div.prompt",
+    { key: "points" },
     h("span.says", {}, tool.hint()),
     h("input", { "aria-label": "Next point, as x, y", placeholder: "or type x, y; or paste", onkeydown }),
-    button("Finish", () => finish().then(() => focusOn(".canvas")), { class: "primary", disabled: state.sketch.length < tool.least, title: "Enter, or a double click" }),
+    button("Finish", () => finish().then(() => focusOn(".canvas")), {
+      class: "primary",
+      disabled: state.sketch.length < tool.least,
+      title: "Enter, or a double click",
+    }),
     button("Cancel", taking("select"), { title: "Esc" }),
   );
 }
 
 function invitation() {
-  return h("div.invitation", {},
+  return h(
+    "div.invitation",
+    {},
     h("p", {}, "Begin with the ground's surface. Click its points, type them, or paste x and y from a spreadsheet."),
     button("Draw the ground", taking("ground"), { class: "primary" }),
   );
@@ -146,11 +189,27 @@ function legend() {
   const found = state.isStale ? null : state.answers[picture()];
   const soils = [...new Set(shapes.map((each) => each.material).filter(Boolean))].slice(0, MOST_NAMED_SOILS);
   /** @type {(entry: string[], kind: string) => import("../core/dom.js").Part} */
-  const entry = ([label, colour], kind) => h("li", {}, h("span", { class: kind, style: `background: ${colour}` }), h("bdi", {}, label));
-  const isComing = picture() !== "none" && !found && state.answers.quick?.follow_ups && "is_slope" in state.answers.quick;
-  return h("div.legend", {},
-    h("ul", {}, found?.svg ? found.legend.map((/** @type {string[]} */ each) => entry(each, "stroke")) : soils.map((soil) => entry([soil, soilColour(document, soil)], "swatch"))),
-    found?.scale?.length > 0 && h("ul.scale", {}, h("li", {}, `${found.scale_title}, up to`), found.scale.map((/** @type {string[]} */ each) => entry(each, "band"))),
+  const entry = ([label, colour], kind) =>
+    h("li", {}, h("span", { class: kind, style: `background: ${colour}` }), h("bdi", {}, label));
+  const isComing =
+    picture() !== "none" && !found && state.answers.quick?.follow_ups && "is_slope" in state.answers.quick;
+  return h(
+    "div.legend",
+    {},
+    h(
+      "ul",
+      {},
+      found?.svg
+        ? found.legend.map((/** @type {string[]} */ each) => entry(each, "stroke"))
+        : soils.map((soil) => entry([soil, soilColour(document, soil)], "swatch")),
+    ),
+    found?.scale?.length > 0 &&
+      h(
+        "ul.scale",
+        {},
+        h("li", {}, `${found.scale_title}, up to`),
+        found.scale.map((/** @type {string[]} */ each) => entry(each, "band")),
+      ),
     h("p", {}, isComing ? "Drawing…" : (found?.nothing ?? found?.failure ?? "")),
   );
 }
@@ -159,5 +218,7 @@ function legend() {
 function selection() {
   const shape = selectedShape();
   const point = state.vertex === null ? null : shape?.vertices[state.vertex]?.point;
-  return shape ? `${shape.label}${point ? `, point ${(state.vertex ?? 0) + 1} at ${point.map((each) => shown(each, 6)).join(", ")}` : ""}` : "";
+  return shape
+    ? `${shape.label}${point ? `, point ${(state.vertex ?? 0) + 1} at ${point.map((each) => shown(each, 6)).join(", ")}` : ""}`
+    : "";
 }

@@ -31,13 +31,15 @@ export function fit() {
 }
 
 /** Lines that are no part of the ground can be moved whole, and so can a layer's top and the base. @param {Shape} shape */
-export const movesWhole = (shape) => ["top", "base"].includes(shape.kind) || !(STRUCTURE.includes(shape.kind) || shape.kind === "boundary");
+export const movesWhole = (shape) =>
+  ["top", "base"].includes(shape.kind) || !(STRUCTURE.includes(shape.kind) || shape.kind === "boundary");
 
 /** @param {Point} offset */
 export function nudge(offset) {
   const shape = selectedShape();
   if (!shape || (state.vertex === null ? !movesWhole(shape) : !shape.vertices[state.vertex])) return false;
-  const grip = state.vertex === null ? { joining: [], vertices: shape.vertices, held: [shape] } : gripOf(shape, state.vertex);
+  const grip =
+    state.vertex === null ? { joining: [], vertices: shape.vertices, held: [shape] } : gripOf(shape, state.vertex);
   const point = state.vertex === null ? null : shape.vertices[state.vertex].point;
   const { edits, locked } = moving(grip, offset, state.document);
   if (!edits.length && locked.length) explainLock(locked);
@@ -54,12 +56,17 @@ export function nudge(offset) {
  */
 export function indexAfter(held, shape, point) {
   const vertices = held.find((each) => each.id === shape.id)?.vertices ?? [];
-  return Math.max(vertices.findIndex((each) => each.point[0] === point[0] && each.point[1] === point[1]), 0);
+  return Math.max(
+    vertices.findIndex((each) => each.point[0] === point[0] && each.point[1] === point[1]),
+    0,
+  );
 }
 
 /** @param {string[]} locked */
 export function explainLock(locked) {
-  say(`Here ${locked.join(", and ")}. A drag never overwrites one: change its parameters under Variables, or type a number.`);
+  say(
+    `Here ${locked.join(", and ")}. A drag never overwrites one: change its parameters under Variables, or type a number.`,
+  );
 }
 
 /**
@@ -81,7 +88,11 @@ export function addVertex() {
   const all = edgesOf(shape);
   const index = Math.min(state.vertex ?? Infinity, all.length - 1);
   const [x, y] = shape.vertices[0].point;
-  const added = addingVertex(shape, all.length ? between(...all[index], 0.5) : [x + Number(shape.line !== null) * 5, y], all.length ? index + 1 : 1);
+  const added = addingVertex(
+    shape,
+    all.length ? between(...all[index], 0.5) : [x + Number(shape.line !== null) * 5, y],
+    all.length ? index + 1 : 1,
+  );
   edit(added.edits);
   choose(shape, added.index);
 }
@@ -102,7 +113,8 @@ export function deleteShape() {
     return say("The section needs it. To draw the ground again, use the Ground tool.");
   }
   // The layer that becomes the first has the ground for its top.
-  const exposed = shape.id === "layers[1]" ? ["top", "depth", "column", "shift"].map((key) => remove(["layers", 0, key])) : [];
+  const exposed =
+    shape.id === "layers[1]" ? ["top", "depth", "column", "shift"].map((key) => remove(["layers", 0, key])) : [];
   edit([remove(shape.key), ...exposed]);
   choose(undefined);
   focusOn(".canvas");
@@ -114,8 +126,12 @@ export function deleteShape() {
  * @returns {Promise<Point[]>}
  */
 export async function pointsIn(text) {
-  const pair = text.trim().split(/\s*[;\t]\s*|,?\s+|,(?=[^,;\s]*$)(?<!\s\S*)/).map(numberOrFormula);
-  if (!text.trim().includes("\n") && pair.length === 2 && pair.every((each) => typeof each === "number")) return [[pair[0], pair[1]]];
+  const pair = text
+    .trim()
+    .split(/\s*[;\t]\s*|,?\s+|,(?=[^,;\s]*$)(?<!\s\S*)/)
+    .map(numberOrFormula);
+  if (!text.trim().includes("\n") && pair.length === 2 && pair.every((each) => typeof each === "number"))
+    return [[pair[0], pair[1]]];
   try {
     const { points, warnings } = await post("points", { text });
     if (warnings.length) setTimeout(() => complain(warnings.join(" ")), 100);

@@ -12,7 +12,8 @@ import { view } from "./viewport.js";
 
 /** @type {Record<string, [number, number]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-const PAN_PIXELS = 40, ZOOM = 1.3;
+const PAN_PIXELS = 40,
+  ZOOM = 1.3;
 
 /** @type {[string, string][]} */
 export const KEYS = [

@@ -24,12 +24,18 @@ export function grid() {
   const [xs, ys] = [view.scale, view.scale * view.stretch].map((scale, axis) => {
     const step = roundStep(TICK_PIXELS / scale);
     const first = Math.ceil(low[axis] / step);
-    return Array.from({ length: Math.max(Math.floor(high[axis] / step) - first + 1, 0) }, (_, index) => tidy((first + index) * step));
+    return Array.from({ length: Math.max(Math.floor(high[axis] / step) - first + 1, 0) }, (_, index) =>
+      tidy((first + index) * step),
+    );
   });
   const [across, down] = [xs.map((x) => view.toScreen([x, 0])[0]), ys.map((y) => view.toScreen([0, y])[1])];
   return {
-    lines: h("path.grid", { d: [...across.map((x) => `M${x},0V${view.height}`), ...down.map((y) => `M0,${y}H${view.width}`)].join("") }),
-    numbers: h("g.ticks", { "aria-hidden": true },
+    lines: h("path.grid", {
+      d: [...across.map((x) => `M${x},0V${view.height}`), ...down.map((y) => `M0,${y}H${view.width}`)].join(""),
+    }),
+    numbers: h(
+      "g.ticks",
+      { "aria-hidden": true },
       xs.map((x, index) => h("text.across", { x: across[index], y: view.height - 6 }, shown(x, 9))),
       ys.map((y, index) => down[index] < view.height - 20 && h("text", { x: 6, y: down[index] - 4 }, shown(y, 9))),
     ),
@@ -58,7 +64,9 @@ export function slipSurface() {
   const ground = groundBetween(scene().rim, slide.entry[0], slide.exit[0]);
   const mass = [...slide.points, ...(slide.entry[0] < slide.exit[0] ? ground.reverse() : ground)];
   const isPlain = !state.answers[picture()]?.svg;
-  return h("g.slide", { class: state.isStale && "stale" },
+  return h(
+    "g.slide",
+    { class: state.isStale && "stale" },
     isPlain && h("path.mass", { d: view.path(mass, true) }),
     h("path.scenario", { d: view.path(state.answers.quick.ground ?? []) }),
     h("path.slip-surface", { d: view.path(slide.points) }),
@@ -70,12 +78,22 @@ export function mistake() {
   const found = fault();
   if (!found) return h("g");
   const isAtFault = (/** @type {Shape} */ shape) =>
-    isWithin(found.place, shape.id) || (shape.material !== "" && isWithin(found.place, place(["materials", shape.material])));
+    isWithin(found.place, shape.id) ||
+    (shape.material !== "" && isWithin(found.place, place(["materials", shape.material])));
   const shapes = scene().shapes.filter(isAtFault);
-  const named = [...found.cause.matchAll(/\((-?[\d.]+), (-?[\d.]+)\)/g)].map((match) => /** @type {Point} */ ([Number(match[1]), Number(match[2])]));
-  const vertices = shapes.flatMap((shape) => shape.vertices.filter((_, index) => shape.line && isWithin(found.place, place([...shape.line, index]))));
+  const named = [...found.cause.matchAll(/\((-?[\d.]+), (-?[\d.]+)\)/g)].map(
+    (match) => /** @type {Point} */ ([Number(match[1]), Number(match[2])]),
+  );
+  const vertices = shapes.flatMap((shape) =>
+    shape.vertices.filter((_, index) => shape.line && isWithin(found.place, place([...shape.line, index]))),
+  );
   const rings = [...named, ...vertices.map((each) => each.point)].filter((point) => point.every(Number.isFinite));
-  return h("g.mistake", {}, shapes.map((shape) => h("path", { d: lineOf(shape) })), rings.map((point) => circle(point, 14)));
+  return h(
+    "g.mistake",
+    {},
+    shapes.map((shape) => h("path", { d: lineOf(shape) })),
+    rings.map((point) => circle(point, 14)),
+  );
 }
 
 export function highlight() {
@@ -85,15 +103,20 @@ export function highlight() {
 
 export function handles() {
   const selected = selectedShape();
-  const isSeen = (/** @type {Point} */ point) => view.toScreen(point).every((each, axis) => each >= 0 && each <= (axis ? view.height : view.width));
+  const isSeen = (/** @type {Point} */ point) =>
+    view.toScreen(point).every((each, axis) => each >= 0 && each <= (axis ? view.height : view.width));
   const pointsOf = (/** @type {Shape} */ shape) => shape.vertices.map((each) => each.point).filter(isSeen);
-  const all = scene().shapes.filter((each) => each.kind !== "stage").flatMap(pointsOf);
+  const all = scene()
+    .shapes.filter((each) => each.kind !== "stage")
+    .flatMap(pointsOf);
   const dots = (/** @type {Point[]} */ points) => points.map((point) => `M${view.toScreen(point)}h0`).join("");
   const chosen = state.vertex === null ? undefined : selected?.vertices[state.vertex]?.point;
   const { over } = cursor;
   const hovered = over && over.vertex !== null && !state.dragged && over.shape.vertices[over.vertex].point;
   const [plain, own] = [dots(all.length > MOST_HANDLES ? [] : all), dots(selected ? pointsOf(selected) : [])];
-  return h("g.handles", {},
+  return h(
+    "g.handles",
+    {},
     h("path.rims", { d: plain }),
     h("path.dots", { d: plain }),
     h("path.rims.own", { d: own }),
@@ -108,9 +131,15 @@ export function sketch() {
   const { at } = cursor;
   const isPlacing = at && (state.dragged || !["select", "picture"].includes(state.tool));
   const points = at && state.sketch.length ? [...state.sketch, at.point] : state.sketch;
-  return h("g.sketch", {},
+  return h(
+    "g.sketch",
+    {},
     h("path", { d: view.path(points, state.tool === "region") }),
-    h("g", {}, state.sketch.map((point) => circle(point, 3.5))),
+    h(
+      "g",
+      {},
+      state.sketch.map((point) => circle(point, 3.5)),
+    ),
     isPlacing && circle(at.point, at.to ? 9 : 3.5, at.to && "snapped"),
   );
 }

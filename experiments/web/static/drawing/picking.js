@@ -14,7 +14,11 @@ import { view } from "./viewport.js";
  */
 
 // In pixels.
-const TO_VERTEX = 10, TO_EDGE = 6, TO_LINE_UP = 5, GRID = 5, LOAD_HEIGHT = 20;
+const TO_VERTEX = 10,
+  TO_EDGE = 6,
+  TO_LINE_UP = 5,
+  GRID = 5,
+  LOAD_HEIGHT = 20;
 
 /** The step of the grid that points snap to, along x and along y. */
 export function gridSteps() {
@@ -32,7 +36,11 @@ export function pick(pixel, reach = 1) {
   const favour = (/** @type {Shape} */ shape) => (shape.id === state.selected ? 3 : 0);
   const vertices = shapes.flatMap((shape) => {
     const bias = favour(shape) + Number(STRUCTURE.includes(shape.kind)) / 2;
-    return shape.vertices.map(({ point }, vertex) => ({ shape, vertex, away: distance(view.toScreen(point), pixel) - bias }));
+    return shape.vertices.map(({ point }, vertex) => ({
+      shape,
+      vertex,
+      away: distance(view.toScreen(point), pixel) - bias,
+    }));
   });
   const vertex = nearest(vertices, TO_VERTEX * reach);
   if (vertex) return { ...vertex, isOnLine: true };
@@ -60,10 +68,18 @@ export function snap(pixel, { drawn = scene(), moved = null, neighbours = [] } =
   const stays = (/** @type {Point} */ point) => !moved || distance(point, moved) > 1e-9;
   const shapes = drawn.shapes.filter((each) => !["stage", "load", "force"].includes(each.kind));
   const corners = shapes.flatMap((each) => each.points).filter(stays);
-  const corner = nearest(corners.map((point) => ({ point, away: distance(view.toScreen(point), pixel) })), TO_VERTEX);
+  const corner = nearest(
+    corners.map((point) => ({ point, away: distance(view.toScreen(point), pixel) })),
+    TO_VERTEX,
+  );
   if (corner) return { point: corner.point, to: "vertex" };
-  const sides = shapes.flatMap((each) => edges(each.points, CLOSED.includes(each.kind))).filter((edge) => edge.every(stays));
-  const side = nearest(sides.map((edge) => ({ edge, ...nearestOn(pixel, [view.toScreen(edge[0]), view.toScreen(edge[1])]) })), TO_EDGE);
+  const sides = shapes
+    .flatMap((each) => edges(each.points, CLOSED.includes(each.kind)))
+    .filter((edge) => edge.every(stays));
+  const side = nearest(
+    sides.map((edge) => ({ edge, ...nearestOn(pixel, [view.toScreen(edge[0]), view.toScreen(edge[1])]) })),
+    TO_EDGE,
+  );
   if (side) {
     const [a, b] = side.edge;
     const axis = Math.abs(b[0] - a[0]) >= view.stretch * Math.abs(b[1] - a[1]) ? 0 : 1;
@@ -71,7 +87,10 @@ export function snap(pixel, { drawn = scene(), moved = null, neighbours = [] } =
     return { point: /** @type {Point} */ (between(a, b, share).map(tidy)), to: "edge" };
   }
   const inLine = [0, 1].map((axis) => {
-    const found = [...(moved ? [moved] : []), ...neighbours].map((point) => ({ point, away: Math.abs(view.toScreen(point)[axis] - pixel[axis]) }));
+    const found = [...(moved ? [moved] : []), ...neighbours].map((point) => ({
+      point,
+      away: Math.abs(view.toScreen(point)[axis] - pixel[axis]),
+    }));
     return nearest(found, TO_LINE_UP)?.point[axis] ?? onGrid[axis];
   });
   return { point: /** @type {Point} */ (inLine), to: "" };
@@ -84,7 +103,9 @@ export function snap(pixel, { drawn = scene(), moved = null, neighbours = [] } =
  */
 function soilAt(point, shapes) {
   const regions = shapes.filter((each) => each.kind === "region" && contains(each.points, point));
-  const layers = shapes.filter((each) => each.kind === "top" && (!each.points.length || levelOf(each.points, point[0]) > point[1]));
+  const layers = shapes.filter(
+    (each) => each.kind === "top" && (!each.points.length || levelOf(each.points, point[0]) > point[1]),
+  );
   if (layers.length && contains(outline(scene()), point)) return layers.at(-1);
   return regions.sort((a, b) => area(a.points) - area(b.points))[0];
 }

@@ -45,10 +45,12 @@ export function contains(polygon, [x, y]) {
 }
 
 /** @type {(polygon: Point[]) => number} */
-export const area = (polygon) => Math.abs(edges(polygon, true).reduce((sum, [a, b]) => sum + (a[0] - b[0]) * (a[1] + b[1]), 0)) / 2;
+export const area = (polygon) =>
+  Math.abs(edges(polygon, true).reduce((sum, [a, b]) => sum + (a[0] - b[0]) * (a[1] + b[1]), 0)) / 2;
 
 /** @type {(line: Point[]) => Point[]} */
-export const leftToRight = (line) => (line.length > 1 && line[0][0] > line[line.length - 1][0] ? line.toReversed() : line);
+export const leftToRight = (line) =>
+  line.length > 1 && line[0][0] > line[line.length - 1][0] ? line.toReversed() : line;
 
 /**
  * The level of a line that runs on past its ends.
@@ -96,12 +98,17 @@ export function alongRing(ring, from, to) {
   const [start, end] = [from, to].map((point) => {
     const found = sides.map((side) => nearestOn(point, side));
     const index = found.reduce((best, each, at) => (each.away < found[best].away ? at : best), 0);
-    return { point: between(...sides[index], found[index].share), along: starts[index] + found[index].share * distance(...sides[index]) };
+    return {
+      point: between(...sides[index], found[index].share),
+      along: starts[index] + found[index].share * distance(...sides[index]),
+    };
   });
   const way = (end.along - start.along + whole) % whole <= whole / 2 ? 1 : -1;
   const gone = (/** @type {number} */ along) => (way * (along - start.along) + whole) % whole;
   const margin = 1e-6 * whole;
   const passed = ring.map((point, index) => ({ point, far: gone(starts[index]) }));
-  const inner = passed.filter(({ far }) => far > margin && far < gone(end.along) - margin).sort((a, b) => a.far - b.far);
+  const inner = passed
+    .filter(({ far }) => far > margin && far < gone(end.along) - margin)
+    .sort((a, b) => a.far - b.far);
   return [start.point, ...inner.map((each) => each.point), end.point];
 }

@@ -27,6 +27,8 @@ export const cursor = { at: /** @type {Snapped | null} */ (null), over: /** @typ
 const touches = new Map();
 /** @type {{ start: Point, picked: Picked | null, wasSelected: boolean, motion: Motion | null } | null} */
 let press = null;
+// The double click that ends a line must not add a point to it.
+let wasPicking = false;
 
 /** @type {(event: MouseEvent) => Point} */
 function pixelOf(event) {
@@ -41,9 +43,14 @@ export function onpointerdown(event) {
   const start = pixelOf(event);
   touches.set(event.pointerId, start);
   if (touches.size > 1) return void abandonDrag();
-  const isPicking = state.tool === "select" && event.button === 0;
-  const picked = isPicking ? pick(start, event.pointerType === "touch" ? 2 : 1) : null;
-  press = { start, picked, wasSelected: picked?.shape.id === state.selected, motion: event.button ? panning(start) : null };
+  wasPicking = state.tool === "select" && event.button === 0;
+  const picked = wasPicking ? pick(start, event.pointerType === "touch" ? 2 : 1) : null;
+  press = {
+    start,
+    picked,
+    wasSelected: picked?.shape.id === state.selected,
+    motion: event.button ? panning(start) : null,
+  };
 }
 
 /** @param {PointerEvent} event */
@@ -82,7 +89,7 @@ export function onpointerleave() {
 
 /** A double click on a line gives it a vertex there. @param {MouseEvent} event */
 export function ondblclick(event) {
-  const picked = state.tool === "select" ? pick(pixelOf(event)) : null;
+  const picked = wasPicking ? pick(pixelOf(event)) : null;
   if (!picked?.isOnLine || picked.vertex !== null || !takesVertices(picked.shape)) return;
   const { shape } = picked;
   const { point } = snap(pixelOf(event));
@@ -90,7 +97,8 @@ export function ondblclick(event) {
   const xs = shape.vertices.map((each) => each.point[0]);
   // A line that runs on level takes a vertex past its ends too.
   const isPast = shape.kind !== "region" && (point[0] < Math.min(...xs) || point[0] > Math.max(...xs));
-  const isBefore = xs.length > 1 ? Math.abs(point[0] - xs[0]) < Math.abs(point[0] - xs[xs.length - 1]) : point[0] < xs[0];
+  const isBefore =
+    xs.length > 1 ? Math.abs(point[0] - xs[0]) < Math.abs(point[0] - xs[xs.length - 1]) : point[0] < xs[0];
   const index = isPast || !found.length ? (isBefore ? 0 : xs.length) : found.indexOf(Math.min(...found)) + 1;
   const added = addingVertex(shape, point, index);
   edit(added.edits);
@@ -116,7 +124,9 @@ export function abandonDrag() {
 /** @type {(pixel: Point) => Snapped} */
 function snapped(pixel) {
   if (state.tool === "picture") return { point: view.toSection(pixel), to: "" };
-  const own = [state.sketch.at(-1), state.sketch[0]].find((point) => point && distance(view.toScreen(point), pixel) < 2 * SLACK);
+  const own = [state.sketch.at(-1), state.sketch[0]].find(
+    (point) => point && distance(view.toScreen(point), pixel) < 2 * SLACK,
+  );
   return own ? { point: own, to: "vertex" } : snap(pixel, { neighbours: state.sketch.slice(-1) });
 }
 
@@ -139,9 +149,17 @@ function motionOf({ start, picked, wasSelected }, isAlone) {
   const grip = isWhole ? { joining: [], vertices: shape.vertices, held: [shape] } : gripOf(shape, vertex, isAlone);
   const [{ document, numbers }, drawn] = [state, scene()];
   const from = isWhole ? null : shape.vertices[vertex].point;
-  const neighbours = grip.held.flatMap(edgesOf).filter((edge) => from && edge.some((end) => distance(end, from) < 1e-9)).flat();
+  const neighbours = grip.held
+    .flatMap(edgesOf)
+    .filter((edge) => from && edge.some((end) => distance(end, from) < 1e-9))
+    .flat();
   // A line that runs on level past its ends would snap to itself.
-  const others = { ...drawn, shapes: isWhole ? [] : drawn.shapes.filter((each) => each.id !== shape.id || ["region", "ground"].includes(each.kind)) };
+  const others = {
+    ...drawn,
+    shapes: isWhole
+      ? []
+      : drawn.shapes.filter((each) => each.id !== shape.id || ["region", "ground"].includes(each.kind)),
+  };
   const origin = from ?? snap(start, { drawn: others }).point;
   choose(shape, from && indexAfter(grip.held, shape, from));
   let [last, hasExplained] = ["[]", false];

@@ -35,7 +35,8 @@ export function gripOf(shape, index, isAlone = false) {
   }
   const joining = JOINED.includes(shape.kind) ? joins(scene(), point) : [];
   const joined = sceneOf(applied(state.document, joining), state.numbers, state.surveyed);
-  const isShared = (/** @type {Vertex} */ each) => !each.keys.includes(null) && distance(each.point, point) <= tolerance(joined);
+  const isShared = (/** @type {Vertex} */ each) =>
+    !each.keys.includes(null) && distance(each.point, point) <= tolerance(joined);
   // A row of nails would turn about its tip, so it stays.
   const held = joined.shapes.filter((each) => each.kind !== "member" && each.vertices.some(isShared));
   return { joining, held, vertices: held.flatMap((each) => each.vertices.filter(isShared)) };
@@ -54,9 +55,13 @@ function joins(drawn, moved) {
     const edits = edgesOf(shape).map((edge, index) => {
       if (!(nearestOn(moved, edge).away <= near)) return [];
       const found = corners.map((vertex) => ({ vertex, ...nearestOn(vertex.point, edge) }));
-      const inner = found.filter(({ vertex, away }) => away <= near && edge.every((end) => distance(end, vertex.point) > near));
+      const inner = found.filter(
+        ({ vertex, away }) => away <= near && edge.every((end) => distance(end, vertex.point) > near),
+      );
       inner.sort((a, b) => b.share - a.share);
-      const distinct = inner.filter((each, at) => !at || distance(each.vertex.point, inner[at - 1].vertex.point) > near);
+      const distinct = inner.filter(
+        (each, at) => !at || distance(each.vertex.point, inner[at - 1].vertex.point) > near,
+      );
       return distinct.map(({ vertex }) => insert([...(shape.line ?? []), index + 1], written(drawn, vertex)));
     });
     return edits.reverse().flat();
@@ -73,7 +78,10 @@ function joins(drawn, moved) {
 function draggable(document, key) {
   const given = at(document, key);
   if (typeof given !== "string") return key;
-  const sources = [["parameters", given], ["variables", given, "mean"]];
+  const sources = [
+    ["parameters", given],
+    ["variables", given, "mean"],
+  ];
   const source = sources.find((each) => at(document, each) !== undefined);
   return source && typeof at(document, source) === "number" ? source : null;
 }
@@ -94,7 +102,8 @@ export function moving({ joining, vertices }, offset, document) {
     const own = vertices.flatMap(({ point, keys }) => (keys[axis] ? [{ key: keys[axis], from: point[axis] }] : []));
     const fixed = own.find(({ key }) => !draggable(joined, key));
     if (fixed) locked.push(`${"xy"[axis]} is the formula “${at(joined, fixed.key)}”`);
-    else if (tidy(offset[axis])) edits.push(...own.map(({ key, from }) => set(draggable(joined, key) ?? key, tidy(from + offset[axis]))));
+    else if (tidy(offset[axis]))
+      edits.push(...own.map(({ key, from }) => set(draggable(joined, key) ?? key, tidy(from + offset[axis]))));
   }
   return { edits: edits.length ? [...joining, ...edits] : [], locked };
 }
@@ -110,7 +119,10 @@ export function writing({ joining, vertices }, axis, value) {
 }
 
 /** @type {(shape: Shape) => boolean} */
-export const takesVertices = (shape) => shape.vertices.length > 0 && !["load", "force", "member"].includes(shape.kind) && !shape.id.startsWith("model.forbidden");
+export const takesVertices = (shape) =>
+  shape.vertices.length > 0 &&
+  !["load", "force", "member"].includes(shape.kind) &&
+  !shape.id.startsWith("model.forbidden");
 
 /**
  * Neighbours get the vertex when it is first moved. A level becomes a line.
@@ -135,10 +147,13 @@ export function addingVertex(shape, point, index) {
 export function deletingVertex(shape, index) {
   const drawn = scene();
   const { point } = shape.vertices[index];
-  const canSpare = (/** @type {Shape} */ each) => each.line && takesVertices(each) && each.vertices.length > (at(LEAST_POINTS, [each.kind]) ?? 2);
+  const canSpare = (/** @type {Shape} */ each) =>
+    each.line && takesVertices(each) && each.vertices.length > (at(LEAST_POINTS, [each.kind]) ?? 2);
   if (!canSpare(shape)) return null;
   const isStructure = ["region", "ground"].includes(shape.kind);
-  const others = drawn.shapes.filter((each) => isStructure && each !== shape && JOINED.includes(each.kind) && canSpare(each));
+  const others = drawn.shapes.filter(
+    (each) => isStructure && each !== shape && JOINED.includes(each.kind) && canSpare(each),
+  );
   const shared = others.flatMap((each) => {
     const own = each.vertices.findIndex((vertex) => distance(vertex.point, point) <= tolerance(drawn));
     const isInner = CLOSED.includes(each.kind) || (own > 0 && own < each.vertices.length - 1);
@@ -153,7 +168,9 @@ export function deletingVertex(shape, index) {
  */
 export function asWritten(point) {
   const drawn = scene();
-  const corners = drawn.shapes.filter((each) => each.line && ["region", "ground"].includes(each.kind)).flatMap((each) => each.vertices);
+  const corners = drawn.shapes
+    .filter((each) => each.line && ["region", "ground"].includes(each.kind))
+    .flatMap((each) => each.vertices);
   const same = corners.find((each) => distance(each.point, point) <= tolerance(drawn));
   return same ? written(drawn, same) : point.map(tidy);
 }

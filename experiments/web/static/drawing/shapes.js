@@ -59,17 +59,32 @@ export function sceneOf(document, numbers = {}, surveyed = {}) {
     const given = at(document, line);
     const vertices = listOf(given).map((pair, index) => ({
       point: /** @type {Point} */ ([value(pair?.[0]), value(pair?.[1])]),
-      keys: [[...line, index, 0], [...line, index, 1]],
+      keys: [
+        [...line, index, 0],
+        [...line, index, 1],
+      ],
     }));
     const points = given === undefined ? (surveyed[place(line)] ?? []) : finite(vertices.map((each) => each.point));
-    const shape = { id: place(key), key, kind, label, vertices, points, line: Array.isArray(given) ? line : null, material: String(material) };
+    const shape = {
+      id: place(key),
+      key,
+      kind,
+      label,
+      vertices,
+      points,
+      line: Array.isArray(given) ? line : null,
+      material: String(material),
+    };
     shapes.push(shape);
     return shape;
   };
   /** @type {(key: Key, each: (table: Record<string, any>, key: Key, number: number) => unknown) => void} */
-  const forEach = (key, each) => listOf(at(document, key)).forEach((table, index) => each(tableOf(table), [...key, index], index + 1));
+  const forEach = (key, each) =>
+    listOf(at(document, key)).forEach((table, index) => each(tableOf(table), [...key, index], index + 1));
 
-  forEach(["regions"], (table, key) => add("region", `Region: ${table.material}`, key, [...key, "polygon"], table.material));
+  forEach(["regions"], (table, key) =>
+    add("region", `Region: ${table.material}`, key, [...key, "polygon"], table.material),
+  );
   const ground = document.ground && add("ground", "Ground", ["ground", "line"], ["ground", "line"]);
   const across = boundsOf(shapes.flatMap((each) => each.points)) ?? { left: 0, right: 1 };
   /** @type {(shape: Shape, line: Key, lift?: number) => void} A level is one number, and a line runs on past its ends. */
@@ -94,27 +109,45 @@ export function sceneOf(document, numbers = {}, surveyed = {}) {
   /** @type {(kind: string, label: string, key: Key, line?: Key) => void} */
   const addLevel = (kind, label, key, line = key) => runOn(add(kind, label, key, line), line);
   if (at(document, ["water", "table"])) addLevel("water", "Water table", ["water", "table"]);
-  for (const name of Object.keys(tableOf(at(document, ["water", "lines"])))) addLevel("head", `Head line: ${name}`, ["water", "lines", name]);
-  forEach(["water", "reference_lines"], (_, key, number) => addLevel("reference", `Reference line ${number}`, key, [...key, "line"]));
+  for (const name of Object.keys(tableOf(at(document, ["water", "lines"]))))
+    addLevel("head", `Head line: ${name}`, ["water", "lines", name]);
+  forEach(["water", "reference_lines"], (_, key, number) =>
+    addLevel("reference", `Reference line ${number}`, key, [...key, "line"]),
+  );
   forEach(["seepage", "boundaries"], (table, key) => {
     add("boundary", at(BOUNDARIES, [keyword(table.kind)]) ?? "Boundary", key, [...key, "line"]);
   });
   forEach(["seepage", "cutoffs"], (_, key, number) => add("cutoff", `Cut-off ${number}`, key, [...key, "line"]));
   forEach(["loads"], (table, key, number) => {
     const shape = add(table.at === undefined ? "load" : "force", `Load ${number}`, key, [...key, "line"]);
-    const keys = table.at === undefined ? [[...key, "x", 0], [...key, "x", 1]] : [[...key, "at"]];
+    const keys =
+      table.at === undefined
+        ? [
+            [...key, "x", 0],
+            [...key, "x", 1],
+          ]
+        : [[...key, "at"]];
     shape.vertices = keys.map((own) => ({ point: onGround(rim, value(at(document, own))), keys: [own, null] }));
     const ends = finite(shape.vertices.map((each) => each.point));
     shape.points = ends.length === 2 ? groundBetween(rim, ends[0][0], ends[1][0]) : ends;
   });
   forEach(["reinforcement"], (table, key, number) => {
-    const shape = add("member", `${table.kind ?? "Row"} ${number}`.replace(/^./, (first) => first.toUpperCase()), key, [...key, "line"]);
+    const shape = add(
+      "member",
+      `${table.kind ?? "Row"} ${number}`.replace(/^./, (first) => first.toUpperCase()),
+      key,
+      [...key, "line"],
+    );
     const [head, tip] = shape.points;
-    if (tip && value(table.length) > 0) shape.points = [head, between(head, tip, value(table.length) / (distance(head, tip) || 1))];
+    if (tip && value(table.length) > 0)
+      shape.points = [head, between(head, tip, value(table.length) / (distance(head, tip) || 1))];
   });
   forEach(["model", "forbidden_lines"], (_, key, number) => add("cutoff", `Forbidden line ${number}`, key, key));
-  if (at(document, ["model", "surface", "points"])) add("surface", "Given surface", ["model", "surface"], ["model", "surface", "points"]);
-  forEach(["stages"], (_, stage) => forEach([...stage, "regions"], (__, key) => add("stage", "", key, [...key, "polygon"])));
+  if (at(document, ["model", "surface", "points"]))
+    add("surface", "Given surface", ["model", "surface"], ["model", "surface", "points"]);
+  forEach(["stages"], (_, stage) =>
+    forEach([...stage, "regions"], (__, key) => add("stage", "", key, [...key, "polygon"])),
+  );
   return { shapes, box, rim, document, value };
 }
 
@@ -141,13 +174,23 @@ export function onGround(rim, x) {
  */
 export function groundBetween(rim, from, to, outermost = Math.max) {
   const [left, right] = [Math.min(from, to), Math.max(from, to)];
-  const breaks = [...new Set([left, right, ...rim.flat().map(([x]) => x).filter((x) => x > left && x < right)])].sort((a, b) => a - b);
+  const breaks = [
+    ...new Set([
+      left,
+      right,
+      ...rim
+        .flat()
+        .map(([x]) => x)
+        .filter((x) => x > left && x < right),
+    ]),
+  ].sort((a, b) => a - b);
   /** @type {Point[]} */
   const line = [];
   for (const [index, start] of breaks.slice(0, -1).entries()) {
     const end = breaks[index + 1];
     const spans = rim.filter(([a, b]) => Math.min(a[0], b[0]) <= start && Math.max(a[0], b[0]) >= end);
-    if (spans.length) line.push([start, outermost(...crossings(spans, start))], [end, outermost(...crossings(spans, end))]);
+    if (spans.length)
+      line.push([start, outermost(...crossings(spans, start))], [end, outermost(...crossings(spans, end))]);
   }
   return withoutIdlePoints(leftToRight(line));
 }
@@ -157,7 +200,9 @@ export function groundBetween(rim, from, to, outermost = Math.max) {
  * @param {Scene} drawn
  */
 export function outline({ rim, box }) {
-  return box ? [...groundBetween(rim, box.left, box.right), ...groundBetween(rim, box.left, box.right, Math.min).reverse()] : [];
+  return box
+    ? [...groundBetween(rim, box.left, box.right), ...groundBetween(rim, box.left, box.right, Math.min).reverse()]
+    : [];
 }
 
 /**

@@ -27,7 +27,8 @@ const STARTING = "Its numbers are only a start.";
 export const TOOLS = {
   ground: {
     label: "Ground",
-    hint: () => `Click along the ground's surface, from one side to the other${hasGround() ? ", to draw it again" : ""}.`,
+    hint: () =>
+      `Click along the ground's surface, from one side to the other${hasGround() ? ", to draw it again" : ""}.`,
     least: 2,
     applies: () => !hasRegions(),
     make: ground,
@@ -46,7 +47,12 @@ export const TOOLS = {
     applies: () => !given("ground"),
     make(points) {
       const { name, edits } = newSoil();
-      return appending(["regions"], { material: name, polygon: points.map(asWritten) }, edits, `It is of a new soil, ${name}. ${STARTING}`);
+      return appending(
+        ["regions"],
+        { material: name, polygon: points.map(asWritten) },
+        edits,
+        `It is of a new soil, ${name}. ${STARTING}`,
+      );
     },
   },
   water: {
@@ -73,7 +79,13 @@ export const TOOLS = {
     least: 2,
     most: 2,
     applies: hasGround,
-    make: (points) => appending(["reinforcement"], { kind: "nail", line: points.map(asWritten), spacing: 1.5, tensile_capacity: 150, bond: 30 }, [], STARTING),
+    make: (points) =>
+      appending(
+        ["reinforcement"],
+        { kind: "nail", line: points.map(asWritten), spacing: 1.5, tensile_capacity: 150, bond: 30 },
+        [],
+        STARTING,
+      ),
   },
   head: {
     label: "Head",
@@ -115,7 +127,8 @@ export function addPoints(points) {
   const ends = [sketch.at(-1), tool === "region" && sketch.length > 2 ? sketch[0] : undefined];
   if (points.length === 1 && ends.some((end) => end && distance(end, points[0]) < 1e-9)) return finish();
   const { most = Infinity } = TOOLS[tool];
-  if (sketch.length + points.length > most) return complain(`It takes ${most} points, and there are ${sketch.length + points.length}.`);
+  if (sketch.length + points.length > most)
+    return complain(`It takes ${most} points, and there are ${sketch.length + points.length}.`);
   update({ sketch: [...sketch, ...points] });
   if (state.sketch.length === most) return finish();
 }
@@ -152,7 +165,10 @@ function appending(list, table, before = [], note = undefined) {
 /** @type {(points: Point[]) => Made} */
 function ground(points) {
   const key = ["ground", "line"];
-  const line = set(key, leftToRight(points).map((point) => point.map(tidy)));
+  const line = set(
+    key,
+    leftToRight(points).map((point) => point.map(tidy)),
+  );
   const box = boundsOf(points);
   if (hasGround() || !box) return { edits: [line], key };
   const depth = Math.max((box.top - box.bottom) / 2, (box.right - box.left) / 10) || 1;
@@ -161,7 +177,11 @@ function ground(points) {
   const [known] = namesIn("materials");
   const { name, edits } = known ? { name: known, edits: [] } : newSoil();
   const layers = given("layers")?.length ? [] : [insert(["layers", 0], { material: name })];
-  return { edits: [...edits, line, set(["ground", "base"], base), ...layers], key, note: "Drag any point, and F follows. Give the soil its own numbers under Soils." };
+  return {
+    edits: [...edits, line, set(["ground", "base"], base), ...layers],
+    key,
+    note: "Drag any point, and F follows. Give the soil its own numbers under Soils.",
+  };
 }
 
 /** @type {(points: Point[]) => Made} Layers are listed from the top down. */
@@ -172,12 +192,18 @@ function layer(points) {
   const key = ["layers", below < 0 ? tops.length : below];
   const { name, edits } = newSoil();
   const top = points.length === 1 ? tidy(points[0][1]) : leftToRight(points).map(asWritten);
-  return { edits: [...edits, insert(key, { material: name, top })], key, note: `Below it is a new soil, ${name}. ${STARTING}` };
+  return {
+    edits: [...edits, insert(key, { material: name, top })],
+    key,
+    note: `Below it is a new soil, ${name}. ${STARTING}`,
+  };
 }
 
 /** @type {(line: Point[]) => Promise<Made>} In each region that the line cuts, the part below becomes a new soil. */
 async function dividing(line) {
-  const polygons = scene().shapes.filter((each) => each.kind === "region").map((each) => each.points);
+  const polygons = scene()
+    .shapes.filter((each) => each.kind === "region")
+    .map((each) => each.points);
   /** @type {({ above: Point[][], below: Point[][] } | null)[]} */
   const cuts = await post("divide", { polygons, line });
   if (!cuts.some(Boolean)) throw new Error("The line cuts no region. Draw it through the soil.");
@@ -188,7 +214,8 @@ async function dividing(line) {
     const [first, ...others] = cut.above.map((ring) => ring.map(asWritten));
     edits.push(set(["regions", index, "polygon"], first));
     for (const polygon of others) edits.push(insert(["regions", count++], { ...given("regions", index), polygon }));
-    for (const ring of cut.below) edits.push(insert(["regions", count++], { material: name, polygon: ring.map(asWritten) }));
+    for (const ring of cut.below)
+      edits.push(insert(["regions", count++], { material: name, polygon: ring.map(asWritten) }));
   }
   return { edits, key: ["regions", count - 1], note: `Below it is a new soil, ${name}. ${STARTING}` };
 }
@@ -196,7 +223,8 @@ async function dividing(line) {
 /** @type {(points: Point[]) => Made} */
 function water(points) {
   const line = leftToRight(points).map((point) => point.map(tidy));
-  if (takesTable()) return { edits: [remove(["water", "depth"]), set(["water", "table"], line)], key: ["water", "table"] };
+  if (takesTable())
+    return { edits: [remove(["water", "depth"]), set(["water", "table"], line)], key: ["water", "table"] };
   const name = freeName("head", namesIn("water", "lines"));
   const key = ["water", "lines", name];
   return { edits: [set(key, line)], key, note: `To use it, give a soil the key “water”, with the value ${name}.` };
@@ -210,7 +238,18 @@ function boundary(kind, points) {
   const value = kind === "head" ? { head: tidy(Math.max(...line.map(([, y]) => y))) } : {};
   const dry = namesIn("materials").filter((name) => given("materials", name, "permeability") === undefined);
   const table = ["table", "depth"].filter((key) => given("water", key) !== undefined);
-  const before = [...dry.map((name) => set(["materials", name, "permeability"], 1e-6)), ...table.map((key) => remove(["water", key]))];
-  const notes = [table.length && "The flow takes the place of the water table.", dry.length && "Each soil now needs its own permeability, in place of 1e-6."];
-  return appending(["seepage", "boundaries"], { kind, ...value, line: line.map(asWritten) }, before, notes.filter(Boolean).join(" "));
+  const before = [
+    ...dry.map((name) => set(["materials", name, "permeability"], 1e-6)),
+    ...table.map((key) => remove(["water", key])),
+  ];
+  const notes = [
+    table.length && "The flow takes the place of the water table.",
+    dry.length && "Each soil now needs its own permeability, in place of 1e-6.",
+  ];
+  return appending(
+    ["seepage", "boundaries"],
+    { kind, ...value, line: line.map(asWritten) },
+    before,
+    notes.filter(Boolean).join(" "),
+  );
 }

@@ -74,7 +74,8 @@ function placePicture() {
   const pixels = [Math.abs(apart[0]), Math.abs(apart[1]) * view.stretch];
   const own = [0, 1].map((axis) => (pixels[axis] > 0.05 * pixels[1 - axis] ? (b[axis] - a[axis]) / apart[axis] : null));
   const scales = [own[0] ?? (own[1] ?? NaN) / view.stretch, own[1] ?? (own[0] ?? NaN) * view.stretch];
-  if (!scales.every((each) => each > 0)) return complain("Those coordinates would fold the picture over. x runs right, and y up.");
+  if (!scales.every((each) => each > 0))
+    return complain("Those coordinates would fold the picture over. x runs right, and y up.");
   /** @type {(value: number, axis: number) => number} */
   const moved = (value, axis) => a[axis] + (value - marks[0].at[axis]) * scales[axis];
   const { left, bottom, right, top } = picture.box;
@@ -89,29 +90,69 @@ function placePicture() {
 
 export function paintedPicture() {
   if (!picture || !hasPicture()) return h("g");
-  const [[x, y], [right, bottom]] = [view.toScreen([picture.box.left, picture.box.top]), view.toScreen([picture.box.right, picture.box.bottom])];
-  const image = { href: picture.source, x, y, width: right - x, height: bottom - y, opacity: picture.opacity, preserveAspectRatio: "none" };
+  const [[x, y], [right, bottom]] = [
+    view.toScreen([picture.box.left, picture.box.top]),
+    view.toScreen([picture.box.right, picture.box.bottom]),
+  ];
+  const image = {
+    href: picture.source,
+    x,
+    y,
+    width: right - x,
+    height: bottom - y,
+    opacity: picture.opacity,
+    preserveAspectRatio: "none",
+  };
   const pins = (state.tool === "picture" ? marks : []).map(({ at }, index) => {
     const [across, down] = view.toScreen(at);
-    return h("g.mark", {}, h("path", { d: `M${across - 9},${down}h18m-9,-9v18` }), h("text", { x: across + 7, y: down - 7 }, "AB"[index]));
+    return h(
+      "g.mark",
+      {},
+      h("path", { d: `M${across - 9},${down}h18m-9,-9v18` }),
+      h("text", { x: across + 7, y: down - 7 }, "AB"[index]),
+    );
   });
   return h("g", {}, h("image.traced", image), pins);
 }
 
 export function pictureControls() {
   const fields = marks.map((mark, index) =>
-    h("span.pair", {}, `${"AB"[index]} is at`, [0, 1].map((axis) => {
-      const oninput = (/** @type {Event} */ event) => (mark.given[axis] = typed(event));
-      const onkeydown = (/** @type {KeyboardEvent} */ event) => event.key === "Enter" && marks.length === 2 ? placePicture() : undefined;
-      return h("input", { "aria-label": `${"xy"[axis]} of ${"AB"[index]}`, placeholder: "xy"[axis], value: mark.given[axis], oninput, onkeydown });
-    })),
+    h(
+      "span.pair",
+      {},
+      `${"AB"[index]} is at`,
+      [0, 1].map((axis) => {
+        const oninput = (/** @type {Event} */ event) => (mark.given[axis] = typed(event));
+        const onkeydown = (/** @type {KeyboardEvent} */ event) =>
+          event.key === "Enter" && marks.length === 2 ? placePicture() : undefined;
+        return h("input", {
+          "aria-label": `${"xy"[axis]} of ${"AB"[index]}`,
+          placeholder: "xy"[axis],
+          value: mark.given[axis],
+          oninput,
+          onkeydown,
+        });
+      }),
+    ),
   );
   const oninput = (/** @type {Event} */ event) => keep(picture && { ...picture, opacity: Number(typed(event)) });
   return [
-    h("span.says", {}, ["Click a point of the picture whose coordinates you know.", "Click a second, far from it.", ""][marks.length]),
+    h(
+      "span.says",
+      {},
+      ["Click a point of the picture whose coordinates you know.", "Click a second, far from it.", ""][marks.length],
+    ),
     h("span.pair", {}, fields),
     marks.length === 2 && button("Place the picture", placePicture, { class: "primary" }),
-    h("input", { type: "range", min: 0.1, max: 1, step: 0.05, value: picture?.opacity, "aria-label": "Strength of the picture", oninput }),
+    h("input", {
+      type: "range",
+      min: 0.1,
+      max: 1,
+      step: 0.05,
+      value: picture?.opacity,
+      "aria-label": "Strength of the picture",
+      oninput,
+    }),
     button("Remove it", () => (keep(null), update({ tool: "select" }))),
   ];
 }

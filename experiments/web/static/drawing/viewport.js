@@ -6,7 +6,9 @@
  */
 
 // In pixels: room for the axes' numbers and the legend.
-const SIDE = 52, ABOVE = 64, BELOW = 44;
+const SIDE = 52,
+  ABOVE = 64,
+  BELOW = 72;
 const EMPTY = { left: 0, bottom: -5, right: 50, top: 15 };
 
 export class Viewport {
@@ -68,7 +70,9 @@ export class Viewport {
    * @param {boolean} [isClosed]
    */
   path(points, isClosed = false) {
-    const steps = points.map((point, index) => `${index ? "L" : "M"}${this.toScreen(point).map((each) => each.toFixed(1))}`);
+    const steps = points.map(
+      (point, index) => `${index ? "L" : "M"}${this.toScreen(point).map((each) => each.toFixed(1))}`,
+    );
     return steps.join("") + (isClosed && steps.length ? "Z" : "");
   }
 }

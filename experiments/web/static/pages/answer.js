@@ -27,7 +27,12 @@ const SOLVERS = [
   ["seepage", "Seepage only"],
 ];
 /** @type {[string, string][]} */
-const PICTURES = [["none", "Slip surface"], ["mechanism", "Mechanism"], ["pressure", "Pore pressure"], ["flow", "Flow net"]];
+const PICTURES = [
+  ["none", "Slip surface"],
+  ["mechanism", "Mechanism"],
+  ["pressure", "Pore pressure"],
+  ["flow", "Flow net"],
+];
 // Beyond this, the few steps of FORM only foretell β.
 const FARTHEST_BETA = 6;
 
@@ -35,25 +40,49 @@ export function answerBar() {
   const quick = fault() ? {} : (state.answers.quick ?? {});
   const isSlope = ["lem", "srm"].includes(solver());
   const value = typeof quick.value !== "number" ? "–" : isSlope ? quick.value.toFixed(3) : shown(quick.value, 4);
-  const where = namesIn("imported", "values").length ? "at the file's values" : namesIn("variables").length ? "at the means" : "";
-  return h("div.answer", { class: state.isStale && "stale" },
-    h("dl.headline", {},
+  const where = namesIn("imported", "values").length
+    ? "at the file's values"
+    : namesIn("variables").length
+      ? "at the means"
+      : "";
+  return h(
+    "div.answer",
+    { class: state.isStale && "stale" },
+    h(
+      "dl.headline",
+      {},
       figure("value", [isSlope ? "F" : (quick.output ?? "Output"), where].join(" "), value),
       roughBeta(quick),
       isSlope && bounds(quick),
     ),
-    h("div.choices", {},
+    h(
+      "p.unseen",
+      { "aria-live": "polite" },
+      state.isStale || state.dragged || !quick.output ? "" : `${quick.output} ${value}`,
+    ),
+    h(
+      "div.choices",
+      {},
       choiceOf("scenario", "Scenario", [["", "as written"], ...namesIn("scenarios")]),
       choiceOf("mode", "Mode", namesIn("modes")),
-      (isSlope || solver() === "seepage") && labelled("Solver", select(SOLVERS, chosenSolver(), (to) => edit(switching(to)))),
-      hasSection() && labelled("Show", select(PICTURES.slice(isSlope ? 0 : 2), picture(), (to) => (update({ picture: to }), followUp()))),
+      (isSlope || solver() === "seepage") &&
+        labelled(
+          "Solver",
+          select(SOLVERS, chosenSolver(), (to) => edit(switching(to))),
+        ),
+      hasSection() &&
+        labelled(
+          "Show",
+          select(PICTURES.slice(isSlope ? 0 : 2), picture(), (to) => (update({ picture: to }), followUp())),
+        ),
       quick.on_request && button("Run the program once", solveOnRequest),
     ),
   );
 }
 
 /** @type {(label: string, control: Part) => Part} */
-const labelled = (label, control) => h("label", {}, h("span.name", {}, label), { ...control, props: { ...control.props, "aria-label": label } });
+const labelled = (label, control) =>
+  h("label", {}, h("span.name", {}, label), { ...control, props: { ...control.props, "aria-label": label } });
 /** @type {(name: string, label: string, value: Child, title?: string) => Part} */
 const figure = (name, label, value, title) => h("div", { title }, h("dt", {}, label), h("dd", { id: name }, value));
 /** @type {(text: string) => Part} */
@@ -62,13 +91,26 @@ const aside = (text) => h("small", {}, text);
 /** @param {any} quick */
 function roughBeta(quick) {
   const found = state.answers.beta;
-  const title = "A few steps of FORM. It sees only one way to fail, and may be too high. Run gives Pf with its interval.";
+  const title =
+    "A few steps of FORM. It sees only one way to fail, and may be too high. Run gives Pf with its interval.";
   const label = "β, rough (first order)";
-  if (!namesIn("variables").length) return figure("beta", label, button("Add uncertainty", () => update({ tab: "soils" }), { class: "link" }), title);
+  if (!namesIn("variables").length)
+    return figure(
+      "beta",
+      label,
+      button("Add uncertainty", () => update({ tab: "soils" }), { class: "link" }),
+      title,
+    );
   if (!quick.follow_ups?.includes("beta")) return figure("beta", label, state.dragged ? "…" : "–", title);
-  if (typeof found?.beta !== "number") return figure("beta", label, found ? aside("not found") : "…", found?.failure ?? found?.fault?.cause ?? title);
+  if (typeof found?.beta !== "number")
+    return figure("beta", label, found ? aside("not found") : "…", found?.failure ?? found?.fault?.cause ?? title);
   const isFar = Math.abs(found.beta) > FARTHEST_BETA;
-  return figure("beta", label, isFar ? `${found.beta > 0 ? "> " : "< −"}${FARTHEST_BETA}` : `≈ ${found.beta.toFixed(1).replace("-", "−")}`, title);
+  return figure(
+    "beta",
+    label,
+    isFar ? `${found.beta > 0 ? "> " : "< −"}${FARTHEST_BETA}` : `≈ ${found.beta.toFixed(1).replace("-", "−")}`,
+    title,
+  );
 }
 
 /** @param {any} quick */
@@ -76,10 +118,18 @@ function bounds(quick) {
   const found = state.answers.bounds;
   const onchange = () => (update({ wantsBounds: !state.wantsBounds }), followUp());
   // Each is rounded outwards, so that it stays a bound.
-  const range = found?.bounds && `${(Math.floor(100 * found.bounds[0]) / 100).toFixed(2)} to ${(Math.ceil(100 * found.bounds[1]) / 100).toFixed(2)}`;
+  const range =
+    found?.bounds &&
+    `${(Math.floor(100 * found.bounds[0]) / 100).toFixed(2)} to ${(Math.ceil(100 * found.bounds[1]) / 100).toFixed(2)}`;
   const value = !state.wantsBounds || !quick.follow_ups ? "–" : (range ?? (found ? aside("none") : "…"));
-  return h("div", { title: "Limit analysis brackets the true F. It takes some seconds after each edit." },
-    h("dt", {}, h("label.check", {}, h("input", { type: "checkbox", checked: state.wantsBounds, onchange }), "Bounds on F")),
+  return h(
+    "div",
+    { title: "Limit analysis brackets the true F. It takes some seconds after each edit." },
+    h(
+      "dt",
+      {},
+      h("label.check", {}, h("input", { type: "checkbox", checked: state.wantsBounds, onchange }), "Bounds on F"),
+    ),
     h("dd", { id: "bounds" }, value),
   );
 }
@@ -88,7 +138,13 @@ function bounds(quick) {
 function choiceOf(name, label, options) {
   const names = namesIn(`${name}s`);
   const chosen = names.includes(state[name]) ? state[name] : name === "mode" ? names[0] : "";
-  return names.length > 0 && labelled(label, select(options, chosen, (to) => (update({ [name]: to }), follow())));
+  return (
+    names.length > 0 &&
+    labelled(
+      label,
+      select(options, chosen, (to) => (update({ [name]: to }), follow())),
+    )
+  );
 }
 
 function chosenSolver() {
@@ -114,12 +170,24 @@ export function timeSlider() {
   if (!(end > 0) || fault()) return null;
   const { quick, trace } = state.answers;
   const move = (/** @type {number | null} */ time) => (update({ time }), follow(["trace"]));
-  const time = state.time ?? quick?.time ?? 0;
+  const time = Math.min(state.time ?? quick?.time ?? 0, end);
   const own = given("time", "at") === undefined ? "the worst" : "the study's own";
   const oninput = (/** @type {Event} */ event) => move(Number(typed(event)));
-  return h("div.time", {},
-    h("span.name", {}, "Time", h("br"), trace?.times ? `${solver() === "seepage" ? "" : "F "}${shown(Math.min(...trace.outputs))} to ${shown(Math.max(...trace.outputs))}` : "…"),
-    h("div.track", {},
+  return h(
+    "div.time",
+    {},
+    h(
+      "span.name",
+      {},
+      "Time",
+      h("br"),
+      trace?.times
+        ? `${solver() === "seepage" ? "" : "F "}${shown(Math.min(...trace.outputs))} to ${shown(Math.max(...trace.outputs))}`
+        : "…",
+    ),
+    h(
+      "div.track",
+      {},
       trace?.times && timeCurve(trace, end),
       h("input", { type: "range", "aria-label": "Time", min: 0, max: end, step: end / 200, value: time, oninput }),
     ),
@@ -131,8 +199,20 @@ export function timeSlider() {
 export function remarks() {
   const found = fault();
   if (found) {
-    const buttons = [button("Show me", showMistake), state.done.length > 0 && button("Undo", undo, { "aria-label": "Undo the last change" })];
-    return h("div.remarks", {}, h("div.fault", { role: "alert" }, h("p", { id: "mistake" }, found.place && h("code", {}, found.place), " ", found.cause), buttons));
+    const buttons = [
+      button("Show me", showMistake),
+      state.done.length > 0 && button("Undo", undo, { "aria-label": "Undo the last change" }),
+    ];
+    return h(
+      "div.remarks",
+      {},
+      h(
+        "div.fault",
+        { role: "alert" },
+        h("p", { id: "mistake" }, found.place && h("code", {}, `${found.place}: `), found.cause),
+        buttons,
+      ),
+    );
   }
   const stored = given("imported", "stored_value");
   const { quick = {}, checked, bounds: bounded } = state.answers;
@@ -140,26 +220,45 @@ export function remarks() {
   const said = [state.wantsBounds && bounded, checked, quick].find((each) => each?.warnings) ?? state;
   const failures = [state.wantsBounds && bounded?.failure, checked?.failure].filter((each) => each && !state.isLost);
   const [warnings, notes] = [[...said.warnings, ...failures], said.notes];
-  const list = (/** @type {string[]} */ all) => h("ul", {}, all.map((each) => h("li", {}, each)));
+  const list = (/** @type {string[]} */ all) =>
+    h(
+      "ul",
+      {},
+      all.map((each) => h("li", {}, each)),
+    );
   const useMeans = () => edit([remove(["imported", "values"])]);
-  return h("div.remarks", { tabindex: 0, role: "group", "aria-label": "Warnings and notes" },
-    state.isSlow && h("p.busy", { role: "status" }, "Solving… The first use of a solver compiles it, which can take a minute and is kept."),
+  return h(
+    "div.remarks",
+    { tabindex: 0, role: "group", "aria-label": "Warnings and notes" },
+    state.isSlow &&
+      h(
+        "p.busy",
+        { role: "status" },
+        "Solving… The first use of a solver compiles it, which can take a minute and is kept.",
+      ),
     quick.failure && !quick.isLost && h("div.fault", { role: "alert" }, h("p", {}, `No answer: ${quick.failure}`)),
-    typeof stored === "number" && h("p.slide-place", { id: "stored" }, `The imported file stored F = ${stored.toFixed(3)}, before any edit here.`),
+    typeof stored === "number" &&
+      h("p.slide-place", { id: "stored" }, `The imported file stored F = ${stored.toFixed(3)}, before any edit here.`),
     warnings.length > 0 && h("div.warnings", {}, list(warnings)),
     quick.slide && h("p.slide-place", {}, slideInWords(quick)),
-    notes.length > 0 && !isEmpty() && h("details.notes", {},
-      h("summary", {}, `${notes.length} note${notes.length > 1 ? "s" : ""}`),
-      list(notes),
-      at(state.document, ["imported", "values"]) && button("Solve at the means", useMeans, { class: "link" }),
-    ),
+    notes.length > 0 &&
+      !isEmpty() &&
+      h(
+        "details.notes",
+        {},
+        h("summary", {}, `${notes.length} note${notes.length > 1 ? "s" : ""}`),
+        list(notes),
+        at(state.document, ["imported", "values"]) && button("Solve at the means", useMeans, { class: "link" }),
+      ),
   );
 }
 
 /** @param {any} solved */
 function slideInWords({ slide: { entry, exit, depth, area }, members }) {
   const held = members.reduce((/** @type {number} */ sum, /** @type {any} */ each) => sum + each.force, 0);
-  const rows = members.length ? ` It cuts ${members.length} row${members.length > 1 ? "s" : ""} of reinforcement, with a force of ${shown(held)}.` : "";
+  const rows = members.length
+    ? ` It cuts ${members.length} row${members.length > 1 ? "s" : ""} of reinforcement, with a force of ${shown(held)}.`
+    : "";
   const [from, to] = [entry, exit].map(([x]) => shown(Number(x.toFixed(2)), 9));
   return `The slide runs from x = ${from} to x = ${to}, with a depth of ${shown(depth)} and an area of ${shown(area, 4)}.${rows}`;
 }
@@ -170,13 +269,21 @@ export function showMistake() {
   if (!found) return;
   const shape = scene().shapes.find((each) => each.kind !== "stage" && isWithin(found.place, each.id));
   const soil = namesIn("materials").find((name) => isWithin(found.place, place(["materials", name])));
-  const tabs = { variables: ["variables", "parameters", "correlations"], analysis: ["model", "modes", "seismic", "water", "time"] };
-  const tab = shape ? "section" : soil ? "soils" : Object.entries(tabs).find(([, keys]) => keys.some((key) => isWithin(found.place, key)))?.[0];
+  const tabs = {
+    variables: ["variables", "parameters", "correlations"],
+    analysis: ["model", "modes", "seismic", "water", "time"],
+  };
+  const tab = shape
+    ? "section"
+    : soil
+      ? "soils"
+      : Object.entries(tabs).find(([, keys]) => keys.some((key) => isWithin(found.place, key)))?.[0];
   if (!tab || !state.isToml) return showLine(found.line);
   if (shape) choose(shape);
   update({ page: "drawing", tab, soil: soil ?? state.soil });
   queueMicrotask(() => {
-    const field = document.querySelector(".panel [aria-invalid=true]") ?? (shape && document.querySelector(".inspector input"));
+    const field =
+      document.querySelector(".panel [aria-invalid=true]") ?? (shape && document.querySelector(".inspector input"));
     if (field instanceof HTMLElement) field.focus();
     else showLine(found.line);
   });

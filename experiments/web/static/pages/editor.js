@@ -31,10 +31,18 @@ export function editorPage() {
     focusOn("[role=tab][aria-selected=true]");
   };
   const tabButton = (/** @type {string} */ name) =>
-    button(PANELS[name][0], () => update({ tab: name }), { role: "tab", "aria-selected": name === tab, tabindex: name === tab ? 0 : -1 });
-  return h("main.editor", { key: "editor", class: [tab === "text" && "writing", !isDrawn && "undrawn"].filter(Boolean).join(" ") },
+    button(PANELS[name][0], () => update({ tab: name }), {
+      role: "tab",
+      "aria-selected": name === tab,
+      tabindex: name === tab ? 0 : -1,
+    });
+  return h(
+    "main.editor",
+    { key: "editor", class: [tab === "text" && "writing", !isDrawn && "undrawn"].filter(Boolean).join(" ") },
     h("div.stage", {}, answerBar(), isDrawn && drawing(), timeSlider(), remarks()),
-    h("aside", {},
+    h(
+      "aside",
+      {},
       h("div.tabs", { role: "tablist", onkeydown }, tabs.map(tabButton)),
       h("div.panel", { key: tab, role: "tabpanel", "aria-label": PANELS[tab][0] }, PANELS[tab][1]()),
     ),

@@ -15,16 +15,28 @@ export function header() {
     button(label, go, { "aria-current": state.page === page ? "page" : undefined });
   const onchange = (/** @type {Event} */ event) => saveAs(typed(event));
   if (!state.file) return h("header", {}, h("strong.brand", {}, "geobeta"));
-  return h("header", {},
+  return h(
+    "header",
+    {},
     h("strong.brand", {}, "geobeta"),
-    h("nav", {},
+    h(
+      "nav",
+      {},
       link("Open", "start", showStart),
       link("Study", "drawing", () => update({ page: "drawing" })),
       link("Results", "results", showResults),
     ),
-    h("input.file", { "aria-label": "File name", title: "Change the name to save a copy", value: state.file, spellcheck: "false", onchange }),
+    h("input.file", {
+      "aria-label": "File name",
+      title: "Change the name to save a copy",
+      value: state.file,
+      spellcheck: "false",
+      onchange,
+    }),
     h("span.hint", { id: "saved" }, isUnsaved() ? "not saved" : "saved"),
-    h("div.actions", {},
+    h(
+      "div.actions",
+      {},
       button("Undo", undo, { disabled: !state.done.length && !state.pending.length, title: "Ctrl + Z" }),
       button("Redo", redo, { disabled: !state.undone.length, title: "Ctrl + Y" }),
       button("Save", save, { title: "Ctrl + S" }),
@@ -34,26 +46,39 @@ export function header() {
 }
 
 export function banners() {
-  const lost = "The workbench's server does not answer. Your work is kept in this browser: start geobeta open again in the same folder, and go to its new address.";
-  const changed = state.stamp === null ? "already exists" : "was changed by another program, and you have changes of your own";
-  return h("div.banners", {},
-    state.isLost && h("div.fault", { role: "alert" }, h("p", {}, lost), state.file && button("Download the text", download)),
-    state.conflict && h("div.warnings", { role: "alert" },
-      h("p", {}, h("bdi", {}, state.file), ` ${changed}. To keep both, change the name above.`),
-      button("Show the file's version", takeTheirs),
-      button("Save mine over it", keepMine),
-    ),
+  const lost =
+    "The workbench's server does not answer. Your work is kept in this browser: start geobeta open again in the same folder, and go to its new address.";
+  const changed =
+    state.stamp === null ? "already exists" : "was changed by another program, and you have changes of your own";
+  return h(
+    "div.banners",
+    {},
+    state.isLost &&
+      h("div.fault", { role: "alert" }, h("p", {}, lost), state.file && button("Download the text", download)),
+    state.conflict &&
+      h(
+        "div.warnings",
+        { role: "alert" },
+        h("p", {}, h("bdi", {}, state.file), ` ${changed}. To keep both, change the name above.`),
+        button("Show the file's version", takeTheirs),
+        button("Save mine over it", keepMine),
+      ),
   );
 }
 
 export function notice() {
   const { notice: said } = state;
-  return h("div.notices", { role: "status" },
+  return h(
+    "div.notices",
+    { role: "status" },
     state.isOpening && h("div.notice", {}, h("p", {}, "Opening…")),
-    said && h("div.notice", { class: said.isError && "error" },
-      h("p", {}, said.text),
-      said.action && button(said.action.label, said.action.act),
-      button("×", () => update({ notice: null }), { "aria-label": "Close the notice" }),
-    ),
+    said &&
+      h(
+        "div.notice",
+        { class: said.isError && "error" },
+        h("p", {}, said.text),
+        said.action && button(said.action.label, said.action.act),
+        button("×", () => update({ notice: null }), { "aria-label": "Close the notice" }),
+      ),
   );
 }

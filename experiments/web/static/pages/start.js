@@ -14,21 +14,45 @@ import { Viewport } from "../drawing/viewport.js";
 export function startPage({ folder, files, templates, examples }) {
   const drafts = draftedFiles();
   const entry = (/** @type {"file" | "example"} */ kind, /** @type {string} */ name, label = name) =>
-    h("li", {}, button(label, () => open({ kind, name }), { class: "link" }));
-  return h("main.start", { key: "start", "aria-busy": state.isOpening },
+    h(
+      "li",
+      {},
+      button(label, () => open({ kind, name }), { class: "link" }),
+    );
+  return h(
+    "main.start",
+    { key: "start", "aria-busy": state.isOpening },
     h("h1", {}, "How likely is this slope, levee or dam to fail?"),
     h("p", {}, "Draw the section, and watch its factor of safety follow. Say what is uncertain, and run it."),
     h("h2", {}, "Start from"),
-    h("div.cards", {}, Object.entries(templates).map(([name, document]) => card(name, document))),
+    h(
+      "div.cards",
+      {},
+      Object.entries(templates).map(([name, document]) => card(name, document)),
+    ),
     drafts.length > 0 && h("section", {}, h("h2", {}, "Unsaved work"), h("ul.files", {}, drafts.map(unsaved))),
     h("h2", {}, "In ", h("bdi", {}, folder)),
-    h("ul.files", {}, files.map((name) => entry("file", name))),
-    h("div.drop", {},
-      h("span", {}, `${files.length ? "Or drop" : "There is no study in this folder yet. Drop"} a study, a D-Stability or GeoStudio file, or a DXF drawing on this page.`),
+    h(
+      "ul.files",
+      {},
+      files.map((name) => entry("file", name)),
+    ),
+    h(
+      "div.drop",
+      {},
+      h(
+        "span",
+        {},
+        `${files.length ? "Or drop" : "There is no study in this folder yet. Drop"} a study, a D-Stability or GeoStudio file, or a DXF drawing on this page.`,
+      ),
       fileButton("Choose a file…", ".toml,.stix,.gsz,.dxf", openUpload),
     ),
     h("h2", {}, "Examples"),
-    h("ul.files", {}, Object.entries(examples).map(([name, title]) => entry("example", name, title))),
+    h(
+      "ul.files",
+      {},
+      Object.entries(examples).map(([name, title]) => entry("example", name, title)),
+    ),
   );
 }
 
@@ -39,7 +63,12 @@ function unsaved(file) {
     const draft = draftOf(file);
     if (draft) resume(draft);
   };
-  return h("li", {}, button(file, take, { class: "link" }), file !== state.file && button("×", discard, { class: "link", title: "Discard", "aria-label": `Discard ${file}` }));
+  return h(
+    "li",
+    {},
+    button(file, take, { class: "link" }),
+    file !== state.file && button("×", discard, { class: "link", title: "Discard", "aria-label": `Discard ${file}` }),
+  );
 }
 
 /** @type {(name: string, document: any) => import("../core/dom.js").Part} */
@@ -47,8 +76,12 @@ function card(name, document) {
   const drawn = sceneOf(document);
   const view = Object.assign(new Viewport(), { width: 220, height: 110 });
   view.fit(drawn.box, 0.12);
-  const picture = drawn.box ? [paintedGround(drawn, view, `card-${name}`), paintedLines(drawn, view)] : [h("path.blank", { d: "M110,38v34m-17,-17h34" })];
-  return h("button.card", { type: "button", onclick: () => open({ kind: "template", name }) },
+  const picture = drawn.box
+    ? [paintedGround(drawn, view, `card-${name}`), paintedLines(drawn, view)]
+    : [h("path.blank", { d: "M110,38v34m-17,-17h34" })];
+  return h(
+    "button.card",
+    { type: "button", onclick: () => open({ kind: "template", name }) },
     h("svg", { viewBox: "0 0 220 110", "aria-hidden": true }, picture),
     drawn.box ? document.title : "An empty page",
   );

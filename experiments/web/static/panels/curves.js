@@ -5,7 +5,8 @@ import { shown } from "../core/numbers.js";
 
 /** @import { Marginal } from "../core/state.js" */
 
-const WIDTH = 200, HEIGHT = 50;
+const WIDTH = 200,
+  HEIGHT = 50;
 
 /**
  * With a tick for each test, if there are any.
@@ -15,16 +16,28 @@ const WIDTH = 200, HEIGHT = 50;
 export function densityCurve(marginal, tests = []) {
   if (!marginal) return h("span.density");
   const { x, density, mean } = marginal;
-  const [low, high] = [...tests, ...x].reduce(([a, b], each) => [Math.min(a, each), Math.max(b, each)], [Infinity, -Infinity]);
+  const [low, high] = [...tests, ...x].reduce(
+    ([a, b], each) => [Math.min(a, each), Math.max(b, each)],
+    [Infinity, -Infinity],
+  );
   const across = (/** @type {number} */ value) => (2 + ((WIDTH - 4) * (value - low)) / (high - low || 1)).toFixed(1);
   // A density may have no bound at one end.
   const peak = Math.max(...density.slice(3, -3));
-  const line = x.map((each, index) => `L${across(each)},${(HEIGHT - (HEIGHT - 3) * Math.min(density[index] / peak, 1)).toFixed(1)}`).join("");
+  const line = x
+    .map((each, index) => `L${across(each)},${(HEIGHT - (HEIGHT - 3) * Math.min(density[index] / peak, 1)).toFixed(1)}`)
+    .join("");
   const label = `Its density: ${spread(marginal)}`;
-  return h("svg.density", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none", role: "img", "aria-label": label },
+  return h(
+    "svg.density",
+    { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none", role: "img", "aria-label": label },
     h("path.area", { d: `M${across(x[0])},${HEIGHT}${line}V${HEIGHT}` }),
     h("path.mean", { d: `M${across(mean)},0V${HEIGHT}` }),
-    h("path.tests", { d: tests.slice(0, 2000).map((each) => `M${across(each)},${HEIGHT}v-12`).join("") }),
+    h("path.tests", {
+      d: tests
+        .slice(0, 2000)
+        .map((each) => `M${across(each)},${HEIGHT}v-12`)
+        .join(""),
+    }),
   );
 }
 
@@ -40,7 +53,14 @@ export function spread({ low, high }) {
  */
 export function timeCurve({ times, outputs }, end) {
   const [low, high] = [Math.min(...outputs), Math.max(...outputs)];
-  const steps = times.map((time, index) => `${index ? "L" : "M"}${(WIDTH * time) / end},${HEIGHT - 3 - ((HEIGHT - 6) * (outputs[index] - low)) / (high - low || 1)}`);
+  const steps = times.map(
+    (time, index) =>
+      `${index ? "L" : "M"}${(WIDTH * time) / end},${HEIGHT - 3 - ((HEIGHT - 6) * (outputs[index] - low)) / (high - low || 1)}`,
+  );
   const label = `Through time it runs from ${shown(low)} to ${shown(high)}`;
-  return h("svg.trace", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none", role: "img", "aria-label": label }, h("path", { d: steps.join("") }));
+  return h(
+    "svg.trace",
+    { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, preserveAspectRatio: "none", role: "img", "aria-label": label },
+    h("path", { d: steps.join("") }),
+  );
 }

@@ -33,7 +33,11 @@ export function asText(value) {
  */
 export function marked(key) {
   const isWrong = faultIn(key) !== null;
-  return { "data-place": place(key), "aria-invalid": isWrong || undefined, "aria-describedby": isWrong ? "mistake" : undefined };
+  return {
+    "data-place": place(key),
+    "aria-invalid": isWrong || undefined,
+    "aria-describedby": isWrong ? "mistake" : undefined,
+  };
 }
 
 /**
@@ -46,16 +50,34 @@ export function numberField(key, { label, varies, write, onfocus }) {
   const onchange = (/** @type {Event} */ event) => {
     const entered = numberOrFormula(typed(event));
     if (entered !== "") edit(entered === value ? [] : writing(entered));
-    else if (write || typeof key.at(-1) === "number") /** @type {HTMLInputElement} */ (event.target).value = asText(value);
-    else edit([remove(key)]);
+    else if (write || typeof key.at(-1) === "number")
+      /** @type {HTMLInputElement} */ (event.target).value = asText(value);
+    // An empty [seismic] would be a mistake.
+    else edit([remove(key[0] === "seismic" && namesIn("seismic").length === 1 ? ["seismic"] : key)]);
   };
   const worth = typeof value === "string" ? at(state.numbers, [value]) : undefined;
   const isVariable = namesIn("variables").includes(value);
   const title = worth === undefined ? undefined : `${value} = ${shown(worth, 6)} at the means`;
-  return h("span.field", { class: isVariable && "uncertain", onclick: onfocus },
-    h("input", { "aria-label": label, value: asText(value), title, autocomplete: "off", spellcheck: "false", onchange, onfocus, ...marked(key) }),
+  return h(
+    "span.field",
+    { class: isVariable && "uncertain", onclick: onfocus },
+    h("input", {
+      "aria-label": label,
+      value: asText(value),
+      title,
+      autocomplete: "off",
+      spellcheck: "false",
+      onchange,
+      onfocus,
+      ...marked(key),
+    }),
     varies && uncertainty(key, label, varies, writing),
-    worth !== undefined && h("span.worth", {}, isVariable ? `${shown(worth)} ± ${shown(at(state.marginals, [value])?.std, 2)}` : `= ${shown(worth, 4)}`),
+    worth !== undefined &&
+      h(
+        "span.worth",
+        {},
+        isVariable ? `${shown(worth)} ± ${shown(at(state.marginals, [value])?.std, 2)}` : `= ${shown(worth, 4)}`,
+      ),
   );
 }
 
@@ -67,14 +89,24 @@ function uncertainty(key, label, varies, writing) {
     // A number that was typed just before this click is in the document by now.
     const value = given(...key);
     if (namesIn("variables").includes(value)) return update({ unfolded: isOpen ? "" : place(key) });
-    if (typeof value !== "number") return say(value === undefined ? "Give it a number first: that becomes its mean." : "It is a formula. Make its parameters uncertain, under Variables.");
+    if (typeof value !== "number")
+      return say(
+        value === undefined
+          ? "Give it a number first: that becomes its mean."
+          : "It is a formula. Make its parameters uncertain, under Variables.",
+      );
     const made = newVariable(...varies, value);
     if (!made) return say("A spread is a share of the mean, so give it a number other than zero first.");
     edit([set(["variables", made.name], made.table), ...writing(made.name)]);
     update({ unfolded: place(key) });
   };
   const title = isVariable ? `Show the distribution of ${label}` : `Make ${label} uncertain`;
-  return button("±", onclick, { class: "vary", title, "aria-label": title, "aria-expanded": isVariable ? isOpen : undefined });
+  return button("±", onclick, {
+    class: "vary",
+    title,
+    "aria-label": title,
+    "aria-expanded": isVariable ? isOpen : undefined,
+  });
 }
 
 /**
@@ -111,24 +143,51 @@ export function distribution(name, heading = h("strong", {}, name)) {
   const marginal = faultIn(key) ? undefined : at(state.marginals, [name]);
   const measure = ["std", "typical_cov"].find((each) => given(...key, each) !== undefined) ?? "cov";
   const own = { uniform: ["lower", "upper"], exponential: ["mean"], beta: ["mean", measure, "lower", "upper"] };
-  const names = [...new Set([...(at(own, [kind]) ?? ["mean", measure]), ...["lower", "upper"].filter((each) => given(...key, each) !== undefined)])];
+  const names = [
+    ...new Set([
+      ...(at(own, [kind]) ?? ["mean", measure]),
+      ...["lower", "upper"].filter((each) => given(...key, each) !== undefined),
+    ]),
+  ];
   const field = (/** @type {string} */ each) => {
     const isMeasure = each === measure;
-    const measures = /** @type {[string, string][]} */ ([["cov", "COV"], ["std", "std"], ...(each === "typical_cov" ? [[each, "typical COV"]] : [])]);
-    return h("div", {},
-      isMeasure ? select(measures, each, (to) => edit(measuring(name, to)), { class: "plain", "aria-label": `Measure of the spread of ${name}` }) : h("span.name", {}, each),
+    const measures = /** @type {[string, string][]} */ ([
+      ["cov", "COV"],
+      ["std", "std"],
+      ...(each === "typical_cov" ? [[each, "typical COV"]] : []),
+    ]);
+    return h(
+      "div",
+      {},
+      isMeasure
+        ? select(measures, each, (to) => edit(measuring(name, to)), {
+            class: "plain",
+            "aria-label": `Measure of the spread of ${name}`,
+          })
+        : h("span.name", {}, each),
       numberField([...key, each], { label: `${each} of ${name}` }),
     );
   };
-  const extras = ["field", "budget"].filter((each) => given(...key, each)).map((each) => (each === "field" ? "a random field" : "with a budget"));
-  return h("div.distribution", { role: "group", "aria-label": `Variable ${name}` },
-    h("div.row", {},
+  const extras = ["field", "budget"]
+    .filter((each) => given(...key, each))
+    .map((each) => (each === "field" ? "a random field" : "with a budget"));
+  return h(
+    "div.distribution",
+    { role: "group", "aria-label": `Variable ${name}` },
+    h(
+      "div.row",
+      {},
       heading,
-      select(DISTRIBUTIONS, kind, (to) => edit(changingKind(name, to)), { "aria-label": `Distribution of ${name}`, ...marked([...key, "distribution"]) }),
+      select(DISTRIBUTIONS, kind, (to) => edit(changingKind(name, to)), {
+        "aria-label": `Distribution of ${name}`,
+        ...marked([...key, "distribution"]),
+      }),
       button("Make certain", () => edit(makingCertain(name)), { class: "link", "aria-label": `Make ${name} certain` }),
     ),
     h("div.row", {}, h("div.moments", {}, names.map(field)), densityCurve(marginal)),
-    faultIn(key) ? message(faultIn(key)?.cause ?? "") : h("p.hint", {}, [marginal && spread(marginal), ...extras].filter(Boolean).join("; ")),
+    faultIn(key)
+      ? message(faultIn(key)?.cause ?? "")
+      : h("p.hint", {}, [marginal && spread(marginal), ...extras].filter(Boolean).join("; ")),
   );
 }
 
@@ -138,7 +197,9 @@ const rounded = (value) => Number(value.toPrecision(5));
 /** @type {(name: string, measure: string) => Edit[]} The same spread, said another way. */
 function measuring(name, measure) {
   const { mean = 1, std = 0.1 } = at(state.marginals, [name]) ?? {};
-  const others = ["cov", "std", "typical_cov"].filter((each) => each !== measure).map((each) => remove(["variables", name, each]));
+  const others = ["cov", "std", "typical_cov"]
+    .filter((each) => each !== measure)
+    .map((each) => remove(["variables", name, each]));
   return [set(["variables", name, measure], rounded(measure === "std" ? std : std / Math.abs(mean || 1))), ...others];
 }
 
@@ -152,10 +213,23 @@ function changingKind(name, kind) {
   const isBounded = (/** @type {string} */ each) => ["uniform", "beta"].includes(each);
   const wanted = {
     mean: kind === "uniform" ? null : (given(...key, "mean") ?? rounded(mean)),
-    ...(["uniform", "exponential"].includes(kind) ? Object.fromEntries(spreads.map((each) => [each, null])) : spreads.some((each) => given(...key, each) !== undefined) ? {} : { std: rounded(std) }),
-    ...(isBounded(kind) ? { lower: rounded(mean - reach * std), upper: rounded(mean + reach * std) } : isBounded(was) ? { lower: null, upper: null } : {}),
+    ...(["uniform", "exponential"].includes(kind)
+      ? Object.fromEntries(spreads.map((each) => [each, null]))
+      : spreads.some((each) => given(...key, each) !== undefined)
+        ? {}
+        : { std: rounded(std) }),
+    ...(isBounded(kind)
+      ? { lower: rounded(mean - reach * std), upper: rounded(mean + reach * std) }
+      : isBounded(was)
+        ? { lower: null, upper: null }
+        : {}),
   };
-  return [set([...key, "distribution"], kind), ...Object.entries(wanted).map(([each, value]) => (value === null ? remove([...key, each]) : set([...key, each], value)))];
+  return [
+    set([...key, "distribution"], kind),
+    ...Object.entries(wanted).map(([each, value]) =>
+      value === null ? remove([...key, each]) : set([...key, each], value),
+    ),
+  ];
 }
 
 /**
@@ -173,5 +247,13 @@ export function nameField(name, label, renaming, props = {}) {
     else edit(edits);
     if (typeof edits === "string" || !edits.length) /** @type {HTMLInputElement} */ (event.target).value = name;
   };
-  return h("input.own-name", { "aria-label": label, value: name, title: name, dir: "auto", spellcheck: "false", onchange, ...props });
+  return h("input.own-name", {
+    "aria-label": label,
+    value: name,
+    title: name,
+    dir: "auto",
+    spellcheck: "false",
+    onchange,
+    ...props,
+  });
 }

@@ -35,17 +35,30 @@ export function form(key, table, layout = {}) {
   const known = Object.keys(properties).filter((name) => !never.includes(name));
   const unknown = namesIn(...key).filter((name) => !Object.hasOwn(properties, name));
   const isShown = (/** @type {string} */ name) =>
-    always.includes(name) || required.includes(name) || given(...key, name) !== undefined || faultIn([...key, name]) || state.added.includes(place([...key, name]));
+    always.includes(name) ||
+    required.includes(name) ||
+    given(...key, name) !== undefined ||
+    faultIn([...key, name]) ||
+    state.added.includes(place([...key, name]));
   const more = known.filter((name) => !isShown(name));
   const add = (/** @type {string} */ name) => {
     update({ added: [...state.added, place([...key, name])] });
     focusOn(`[data-row="${CSS.escape(place([...key, name]))}"] :is(input, select)`);
   };
-  const choices = /** @type {[string, string][]} */ ([["", "Add a key…"], ...more.map((name) => [name, inWords(name)])]);
+  const choices = /** @type {[string, string][]} */ ([
+    ["", "Add a key…"],
+    ...more.map((name) => [name, inWords(name)]),
+  ]);
   // Each key keeps its own place, shown or not, so that adding one moves the focus from no other.
-  return h("div.form", { key: place(key) },
+  return h(
+    "div.form",
+    { key: place(key) },
     known.map((name) => (isShown(name) ? row([...key, name], properties[name], layout) : null)),
-    h("div", {}, unknown.map((name) => row([...key, name], {}, layout))),
+    h(
+      "div",
+      {},
+      unknown.map((name) => row([...key, name], {}, layout)),
+    ),
     mistakeAt(key),
     more.length > 0 && select(choices, "", add, { class: "plain more", "aria-label": `Add a key to ${place(key)}` }),
   );
@@ -55,7 +68,10 @@ export function form(key, table, layout = {}) {
 function row(key, schema, layout) {
   const name = String(key.at(-1));
   const kinds = alternatives(schema);
-  const inner = kinds.find((each) => each.$ref)?.$ref.split("/").at(-1);
+  const inner = kinds
+    .find((each) => each.$ref)
+    ?.$ref.split("/")
+    .at(-1);
   const value = given(...key);
   const erase = () => {
     update({ added: state.added.filter((each) => each !== place(key)) });
@@ -64,9 +80,16 @@ function row(key, schema, layout) {
   const eraser = button("×", erase, { class: "link", title: "Remove", "aria-label": `Remove ${inWords(name)}` });
   if (inner && (isTable(value) || (value === undefined && kinds.length === 1))) {
     const inside = form(key, inner, { owner: layout.owner, choosing: layout.choosing });
-    return h("fieldset", { "data-row": place(key) }, h("legend", { title: schema.description }, inWords(name), eraser), inside);
+    return h(
+      "fieldset",
+      { "data-row": place(key) },
+      h("legend", { title: schema.description }, inWords(name), eraser),
+      inside,
+    );
   }
-  return h("div.entry", { "data-row": place(key) },
+  return h(
+    "div.entry",
+    { "data-row": place(key) },
     h("span.name", { title: schema.description }, inWords(name)),
     h("div.values", {}, control(key, kinds, layout), !kinds.length && eraser),
     state.added.includes(place(key)) && schema.description && h("p.hint", {}, schema.description.replaceAll("`", "")),
@@ -84,21 +107,54 @@ function control(key, kinds, { owner = "", choosing }) {
   const names = { material: namesIn("materials"), water: ["none", ...namesIn("water", "lines")] };
   const options = kinds.find((each) => each.enum)?.enum ?? (has("number") ? undefined : at(names, [name]));
   if (options && isPlain) {
-    const choose = (/** @type {string} */ chosen) => edit(chosen && choosing?.[name] ? choosing[name](chosen) : [chosen ? set(key, chosen) : remove(key)]);
+    const choose = (/** @type {string} */ chosen) =>
+      edit(chosen && choosing?.[name] ? choosing[name](chosen) : [chosen ? set(key, chosen) : remove(key)]);
     const chosen = options.includes(keyword(value)) && !options.includes(value) ? keyword(value) : asText(value);
-    return select([["", "(not given)"], ...options.filter((/** @type {string} */ each) => each !== "function")], chosen, choose, props);
+    return select(
+      [["", "(not given)"], ...options.filter((/** @type {string} */ each) => each !== "function")],
+      chosen,
+      choose,
+      props,
+    );
   }
   if (has("boolean") && isPlain) {
     const choose = (/** @type {string} */ chosen) => edit([chosen ? set(key, chosen === "true") : remove(key)]);
-    return select([["", "(not given)"], ["true", "yes"], ["false", "no"]], asText(value), choose, props);
+    return select(
+      [
+        ["", "(not given)"],
+        ["true", "yes"],
+        ["false", "no"],
+      ],
+      asText(value),
+      choose,
+      props,
+    );
   }
-  if ((has("number") || has("integer")) && isPlain) return numberField(key, { label, varies: has("number") ? [name, owner] : undefined });
+  if ((has("number") || has("integer")) && isPlain)
+    return numberField(key, { label, varies: has("number") ? [name, owner] : undefined });
   const isPair = Array.isArray(value) ? value.length === 2 && !value.some(Array.isArray) : value === undefined;
-  if (isPair && kinds.some((each) => each.maxItems === 2 && [(each.prefixItems?.[0] ?? each.items)?.type].flat().includes("number"))) {
-    return [0, 1].map((index) => {
-      const write = (/** @type {number | string} */ each) => [value ? set([...key, index], each) : set(key, [each, each])];
-      return numberField([...key, index], { label: `${label} ${index + 1}`, write });
-    }).concat(value ? [button("×", () => edit([remove(key)]), { class: "link", title: "Remove", "aria-label": `Remove ${label}` })] : []);
+  if (
+    isPair &&
+    kinds.some((each) => each.maxItems === 2 && [(each.prefixItems?.[0] ?? each.items)?.type].flat().includes("number"))
+  ) {
+    return [0, 1]
+      .map((index) => {
+        const write = (/** @type {number | string} */ each) => [
+          value ? set([...key, index], each) : set(key, [each, each]),
+        ];
+        return numberField([...key, index], { label: `${label} ${index + 1}`, write });
+      })
+      .concat(
+        value
+          ? [
+              button("×", () => edit([remove(key)]), {
+                class: "link",
+                title: "Remove",
+                "aria-label": `Remove ${label}`,
+              }),
+            ]
+          : [],
+      );
   }
   if ((has("string") || !kinds.length) && isPlain) {
     const onchange = (/** @type {Event} */ event) => edit([typed(event) ? set(key, typed(event)) : remove(key)]);

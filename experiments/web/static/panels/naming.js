@@ -17,9 +17,41 @@ const USUAL = {
 };
 const LEVELS = ["x", "y", "head", "top", "base", "shift", "datum", "drawdown", "at", "pressure_head"];
 // The text under these keys is never a formula.
-const WORDS = ["title", "name", "material", "kind", "distribution", "solver", "method", "surface", "face", "output", "file", "files",
-  "templates", "run", "pattern", "output_file", "unit", "start", "column", "model", "direction", "typical_cov", "correlation", "above",
-  "below", "water", "rows", "along", "group", "system", "soil_class", "value", "time"];
+const WORDS = [
+  "title",
+  "name",
+  "material",
+  "kind",
+  "distribution",
+  "solver",
+  "method",
+  "surface",
+  "face",
+  "output",
+  "file",
+  "files",
+  "templates",
+  "run",
+  "pattern",
+  "output_file",
+  "unit",
+  "start",
+  "column",
+  "model",
+  "direction",
+  "typical_cov",
+  "correlation",
+  "above",
+  "below",
+  "water",
+  "rows",
+  "along",
+  "group",
+  "system",
+  "soil_class",
+  "value",
+  "time",
+];
 
 /** @type {(name: string) => boolean} */
 export const isName = (name) => /^[\p{L}_][\p{L}\p{N}\p{M}_]*$/u.test(name) && name.toLowerCase() !== "pi";
@@ -33,10 +65,21 @@ export const takenNames = () => [...namesIn("variables"), ...namesIn("parameters
  */
 export function newVariable(what, owner, mean) {
   const usual = at(USUAL, [what]);
-  const name = freeName([usual?.short ?? what, owner].filter(Boolean).join("_").normalize("NFKC").replace(/[^\p{L}\p{N}_]+/gu, "_").replace(/_$/, ""), takenNames());
+  const name = freeName(
+    [usual?.short ?? what, owner]
+      .filter(Boolean)
+      .join("_")
+      .normalize("NFKC")
+      .replace(/[^\p{L}\p{N}_]+/gu, "_")
+      .replace(/_$/, ""),
+    takenNames(),
+  );
   if (LEVELS.includes(what)) return { name, table: { distribution: "normal", mean, std: 0.25 } };
   if (mean === 0) return null;
-  return { name, table: { distribution: mean < 0 ? "normal" : (usual?.distribution ?? "lognormal"), mean, cov: usual?.cov ?? 0.2 } };
+  return {
+    name,
+    table: { distribution: mean < 0 ? "normal" : (usual?.distribution ?? "lognormal"), mean, cov: usual?.cov ?? 0.2 },
+  };
 }
 
 /**
@@ -47,15 +90,24 @@ export function makingCertain(name) {
   const stated = given("variables", name, "mean");
   const value = stated ?? Number(state.marginals[name]?.mean.toPrecision(6) ?? 0);
   const uses = usesOf(name).filter(([key]) => key[0] !== "correlations");
-  const scenarios = namesIn("scenarios").flatMap((each) => [["scenarios", each, "variables", name], ["scenarios", each, "sweep", name]]);
+  const scenarios = namesIn("scenarios").flatMap((each) => [
+    ["scenarios", each, "variables", name],
+    ["scenarios", each, "sweep", name],
+  ]);
   const gone = [["variables", name], ["imported", "values", name], ["sweep", name], ...scenarios].map(remove);
   const isAlone = uses.every(([key, text]) => text.trim() === name && !["over", "of"].includes(String(key.at(-1))));
-  return [...withoutCorrelations((pair) => pair.includes(name)), ...gone, ...(isAlone ? uses.map(([key]) => set(key, value)) : [set(["parameters", name], value)])];
+  return [
+    ...withoutCorrelations((pair) => pair.includes(name)),
+    ...gone,
+    ...(isAlone ? uses.map(([key]) => set(key, value)) : [set(["parameters", name], value)]),
+  ];
 }
 
 /** @param {(pair: string[]) => boolean} isDropped */
 export function withoutCorrelations(isDropped) {
-  return listOf(given("correlations")).flatMap((each, index) => (isDropped(listOf(each?.between)) ? [remove(["correlations", index])] : [])).reverse();
+  return listOf(given("correlations"))
+    .flatMap((each, index) => (isDropped(listOf(each?.between)) ? [remove(["correlations", index])] : []))
+    .reverse();
 }
 
 /**
@@ -65,7 +117,10 @@ export function withoutCorrelations(isDropped) {
  */
 export function renamingNumber(old, name) {
   const tables = [["variables"], ["parameters"], ["sweep"], ["imported", "values"]];
-  return [...usesOf(old).map(([key, text]) => set(key, text.replace(wholeWord(old), name))), ...renamingKeys(tables, old, name)];
+  return [
+    ...usesOf(old).map(([key, text]) => set(key, text.replace(wholeWord(old), name))),
+    ...renamingKeys(tables, old, name),
+  ];
 }
 
 /**
@@ -80,13 +135,16 @@ export function renamingSoil(old, name) {
 
 /** @param {string} name */
 export function usesOfSoil(name) {
-  return textsIn(state.document).filter(([key, text]) => key.at(-1) === "material" && text === name).map(([key]) => key);
+  return textsIn(state.document)
+    .filter(([key, text]) => key.at(-1) === "material" && text === name)
+    .map(([key]) => key);
 }
 
 /** @param {string} name */
 export function usesOf(name) {
   const isFormula = (/** @type {Key} */ key) =>
-    key.at(-2) === "parameters" || (key[0] !== "imported" && !WORDS.includes(String(key.findLast((part) => typeof part === "string"))));
+    key.at(-2) === "parameters" ||
+    (key[0] !== "imported" && !WORDS.includes(String(key.findLast((part) => typeof part === "string"))));
   return textsIn(state.document).filter(([key, text]) => isFormula(key) && wholeWord(name).test(text));
 }
 
@@ -98,4 +156,5 @@ function renamingKeys(tables, old, name) {
 }
 
 /** @type {(name: string) => RegExp} */
-const wholeWord = (name) => new RegExp(`(?<![\\p{L}\\p{N}_.])${name.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&")}(?![\\p{L}\\p{N}_(])`, "gu");
+const wholeWord = (name) =>
+  new RegExp(`(?<![\\p{L}\\p{N}_.])${name.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&")}(?![\\p{L}\\p{N}_(])`, "gu");

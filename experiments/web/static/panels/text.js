@@ -21,13 +21,27 @@ function onscroll(event) {
 export function textPanel() {
   const text = latestText();
   const line = state.pending.length ? null : fault()?.line;
-  const numbers = text.split("\n").map((_, index) => index + 1).join("\n");
+  const numbers = text
+    .split("\n")
+    .map((_, index) => index + 1)
+    .join("\n");
   const oninput = (/** @type {Event} */ event) => replaceText(typed(event), true);
   const described = { "aria-invalid": Boolean(fault()), "aria-describedby": fault() ? "mistake" : undefined };
-  return h("div.text", {},
+  return h(
+    "div.text",
+    {},
     h("pre", { "aria-hidden": true }, numbers),
     line ? h("div.wrong-line", { "data-line": line, style: `margin-top: ${(line - 1) * LINE_HEIGHT}px` }) : null,
-    h("textarea", { "aria-label": "The study's text", value: text, wrap: "off", spellcheck: "false", autocapitalize: "off", oninput, onscroll, ...described }),
+    h("textarea", {
+      "aria-label": "The study's text",
+      value: text,
+      wrap: "off",
+      spellcheck: "false",
+      autocapitalize: "off",
+      oninput,
+      onscroll,
+      ...described,
+    }),
   );
 }
 
@@ -42,7 +56,10 @@ export function showLine(line) {
   queueMicrotask(() => {
     const area = document.querySelector("textarea");
     if (!area) return;
-    const start = area.value.split("\n").slice(0, (line ?? 1) - 1).reduce((sum, each) => sum + each.length + 1, 0);
+    const start = area.value
+      .split("\n")
+      .slice(0, (line ?? 1) - 1)
+      .reduce((sum, each) => sum + each.length + 1, 0);
     area.setSelectionRange(start, start);
     area.focus();
     area.scrollTop = ((line ?? 1) - 5) * LINE_HEIGHT;

@@ -16,20 +16,42 @@ const MOST_SHOWN = 100;
 export function variablesPanel() {
   const [variables, parameters] = [namesIn("variables"), namesIn("parameters")];
   const correlations = listOf(given("correlations"));
-  const addVariable = () => edit([set(["variables", freeName("x", takenNames())], { distribution: "normal", mean: 1, cov: 0.1 })]);
-  const addCorrelation = () => edit([insert(["correlations", correlations.length], { between: freePair(variables), rho: 0 })]);
-  return h("div", {},
+  const addVariable = () =>
+    edit([set(["variables", freeName("x", takenNames())], { distribution: "normal", mean: 1, cov: 0.1 })]);
+  const addCorrelation = () =>
+    edit([insert(["correlations", correlations.length], { between: freePair(variables), rho: 0 })]);
+  return h(
+    "div",
+    {},
     fitting(),
     h("h2", {}, "Variables"),
     !variables.length && h("p.hint", {}, "Nothing is uncertain yet. Click ± beside any number, as under Soils."),
-    h("div", {}, variables.slice(0, MOST_SHOWN).map((name) => distribution(name, ownName(name, "variable")))),
+    h(
+      "div",
+      {},
+      variables.slice(0, MOST_SHOWN).map((name) => distribution(name, ownName(name, "variable"))),
+    ),
     variables.length > MOST_SHOWN && h("p.hint", {}, `${variables.length - MOST_SHOWN} more are in the text.`),
-    h("div.row", {}, button("Add a variable", addVariable), variables.length > 1 && button("Add a correlation", addCorrelation)),
+    h(
+      "div.row",
+      {},
+      button("Add a variable", addVariable),
+      variables.length > 1 && button("Add a correlation", addCorrelation),
+    ),
     correlations.length > 0 && h("h2", {}, "Correlations"),
-    h("div", {}, correlations.slice(0, MOST_SHOWN).map((_, index) => correlation(index, variables)), mistakeAt(["correlations"])),
+    h(
+      "div",
+      {},
+      correlations.slice(0, MOST_SHOWN).map((_, index) => correlation(index, variables)),
+      mistakeAt(["correlations"]),
+    ),
     h("h2", {}, "Parameters"),
     h("div", {}, parameters.slice(0, MOST_SHOWN).map(parameter)),
-    h("div.row", {}, button("Add a parameter", () => edit([set(["parameters", freeName("p", takenNames())], 1)]))),
+    h(
+      "div.row",
+      {},
+      button("Add a parameter", () => edit([set(["parameters", freeName("p", takenNames())], 1)])),
+    ),
   );
 }
 
@@ -44,7 +66,9 @@ function ownName(name, kind) {
 /** @param {string[]} names */
 function freePair(names) {
   const taken = listOf(given("correlations")).map((each) => listOf(each?.between).toSorted().join());
-  const pairs = names.slice(0, MOST_SHOWN).flatMap((first, index) => names.slice(index + 1).map((second) => [first, second]));
+  const pairs = names
+    .slice(0, MOST_SHOWN)
+    .flatMap((first, index) => names.slice(index + 1).map((second) => [first, second]));
   return pairs.find((pair) => !taken.includes(pair.toSorted().join())) ?? pairs[0];
 }
 
@@ -56,9 +80,21 @@ function correlation(index, variables) {
       "aria-label": `Variable ${end + 1} of correlation ${index + 1}`,
       ...marked([...key, "between"]),
     });
-  return h("div", {},
-    h("div.row.even", {}, side(0), side(1), numberField([...key, "rho"], { label: `rho of correlation ${index + 1}` }),
-      button("×", () => edit([remove(key)]), { class: "link", title: "Remove", "aria-label": `Remove correlation ${index + 1}` })),
+  return h(
+    "div",
+    {},
+    h(
+      "div.row.even",
+      {},
+      side(0),
+      side(1),
+      numberField([...key, "rho"], { label: `rho of correlation ${index + 1}` }),
+      button("×", () => edit([remove(key)]), {
+        class: "link",
+        title: "Remove",
+        "aria-label": `Remove correlation ${index + 1}`,
+      }),
+    ),
     underFields([key]),
   );
 }
@@ -70,13 +106,21 @@ function parameter(name) {
     const value = given(...key);
     const made = typeof value === "number" && newVariable("", "", value);
     if (made) edit([remove(key), set(["variables", name], { ...made.table, distribution: "normal", cov: 0.1 })]);
-    else say(`Only a number other than zero can be the mean. This one is ${shown(at(state.numbers, [name]) ?? value)}.`);
+    else
+      say(`Only a number other than zero can be the mean. This one is ${shown(at(state.numbers, [name]) ?? value)}.`);
   };
   const erase = () => (usesOf(name).length ? say(`The study uses ${name}.`) : edit([remove(key)]));
-  return h("div", {},
-    h("div.row.even", {}, ownName(name, "parameter"), numberField(key, { label: `Value of ${name}`, write: (value) => [set(key, value)] }),
+  return h(
+    "div",
+    {},
+    h(
+      "div.row.even",
+      {},
+      ownName(name, "parameter"),
+      numberField(key, { label: `Value of ${name}`, write: (value) => [set(key, value)] }),
       button("±", vary, { class: "link", title: "Make it uncertain", "aria-label": `Make ${name} uncertain` }),
-      button("×", erase, { class: "link", title: "Remove", "aria-label": `Remove ${name}` })),
+      button("×", erase, { class: "link", title: "Remove", "aria-label": `Remove ${name}` }),
+    ),
     underFields([key]),
   );
 }
