@@ -74,7 +74,7 @@ def open_example(folder: Folder, name: str) -> Opened:
         if f'"{other.name}"' in text and not is_importable(other.name):
             if not os.path.lexists(copy := folder.root / other.name):
                 shutil.copyfile(other, copy)
-                notes.append(f"{other.name}, which it reads, was copied into the folder.")
+                notes.append(f"Its {other.name} was copied into the folder.")
             elif folder.path(other.name).read_bytes() != other.read_bytes():
                 notes.append(f"It reads the {other.name} that is in the folder, which is not the example's.")
     return Opened(folder.free_name(name), text, note=" ".join(notes))

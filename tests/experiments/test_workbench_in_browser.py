@@ -175,7 +175,8 @@ def test_a_d_stability_file_goes_to_a_report(bench, page):
     expect(bench.field("Analysis in the file").locator("option")).to_have_count(2)
     bench.button("Run").click()
     expect(page.frame_locator("iframe").locator(".answer")).to_contain_text("probability")
-    assert tomllib.loads(bench.button("Study").click() or bench.saved())["imported"]["file"] == "dike.stix"
+    bench.button("Study").click()
+    assert tomllib.loads(bench.saved())["imported"]["file"] == "dike.stix"
     assert (bench.folder / "dike.stix").read_bytes() == before
 
 
@@ -194,7 +195,7 @@ def test_the_answer_follows_a_drag_and_shared_vertices_move_together(bench, page
     assert bench.saved() == moved
 
 
-def test_a_drag_keeps_formulas_and_closes_no_gap(bench, page):
+def test_a_drag_keeps_formulas_and_opens_no_gap(bench, page):
     text = """parameters.h = 6
 materials.a = { unit_weight = 19, cohesion = 10, friction_angle = 25 }
 regions = [
@@ -249,8 +250,8 @@ def test_each_tool_adds_a_part_that_solves_and_each_picture_is_drawn(bench, page
     expect(bench.button("Draw the ground")).to_be_visible()
     bench.paste("x\ty\r\n0\t0\r\n10\t0\r\n22\t6,0\r\n28\t6\r\n40\t0\r\n50\t0\r\n")
     expect(page.locator(".slip-surface")).to_be_visible()
-    bench.draw("Layer", (0, -2), (50, -3))
-    page.keyboard.press("Enter")
+    bench.draw("Layer", (0, -2))
+    page.mouse.dblclick(*bench.pixel((50, -3)))
     bench.draw("Load", (23, 6), (27, 6))
     bench.draw("Reinforce", (34, 3), (28, 2))
     bench.draw("Head", (0, 0), (18, 4))
@@ -282,6 +283,21 @@ def test_a_point_is_reached_and_moved_by_the_keyboard(bench, page):
     page.keyboard.type("34")
     x, y = tomllib.loads(bench.saved())["regions"][0]["polygon"][1]
     assert 40 < x < 50 and y == 34
+
+
+def test_a_variable_changes_its_distribution_and_becomes_certain_again(bench):
+    bench.open("varied.toml", SLOPE)
+    bench.tab("Soils")
+    bench.button("Make cohesion of soil2 uncertain").click()
+    bench.factor()
+    bench.field("Distribution of c_soil2").select_option("uniform")
+    bounds = tomllib.loads(bench.saved())["variables"]["c_soil2"]
+    half = np.sqrt(3) * 0.4 * 5.3
+    assert (bounds["lower"], bounds["upper"]) == pytest.approx((5.3 - half, 5.3 + half), rel=1e-4)
+    bench.field("Distribution of c_soil2").select_option("normal")
+    bench.button("Make c_soil2 certain").click()
+    bench.enter("Name of soil2", "clay")
+    assert bench.saved() == SLOPE.replace("soil2", "clay") + "\n[variables]\n"
 
 
 def test_a_laboratory_sheet_is_fitted_into_a_soil(bench, page):

@@ -10,7 +10,7 @@ import { fit, pointsIn } from "./commands.js";
 import { onkeydown } from "./keyboard.js";
 import { grid, handles, highlight, mistake, overlay, sketch, slipSurface } from "./marks.js";
 import { paintedGround, paintedLines, soilColour } from "./painting.js";
-import * as pointer from "./pointer.js";
+import { cursor, handlers } from "./pointer.js";
 import { scene, selectedShape } from "./shapes.js";
 import { addPoints, chooseTool, finish, TOOLS } from "./tools.js";
 import { hasPicture, loadPicture, paintedPicture, pictureControls } from "./tracing.js";
@@ -34,7 +34,6 @@ const sizes = new ResizeObserver(([{ contentRect }]) => {
 export function drawing() {
   fitOnce();
   const { lines, numbers } = grid();
-  const { cursor, abandonDrag: _, ...handlers } = pointer;
   const isFaint = state.answers[picture()]?.svg && !state.isStale;
   const classes = [
     state.tool !== "select" ? "placing" : cursor.over?.isOnLine && "grabbing",
@@ -58,7 +57,6 @@ export function drawing() {
           class: classes.filter(Boolean).join(" "),
           onkeydown,
           ...handlers,
-          onpointercancel: handlers.onpointerup,
         },
         lines,
         paintedGround(scene(), view, "body", fault() ? null : state.answers.quick?.water),

@@ -23,6 +23,16 @@ const SLACK = 4;
 /** Where the pointer is, and what it would take hold of. */
 export const cursor = { at: /** @type {Snapped | null} */ (null), over: /** @type {Picked | null} */ (null) };
 
+export const handlers = {
+  onpointerdown,
+  onpointermove,
+  onpointerup,
+  onpointercancel: onpointerup,
+  onpointerleave,
+  ondblclick,
+  onwheel,
+};
+
 /** @type {Map<number, Point>} */
 const touches = new Map();
 /** @type {{ start: Point, picked: Picked | null, wasSelected: boolean, motion: Motion | null } | null} */
@@ -37,7 +47,7 @@ function pixelOf(event) {
 }
 
 /** @param {PointerEvent} event */
-export function onpointerdown(event) {
+function onpointerdown(event) {
   if (event.button === 2) return;
   /** @type {Element} */ (event.currentTarget).setPointerCapture(event.pointerId);
   const start = pixelOf(event);
@@ -54,7 +64,7 @@ export function onpointerdown(event) {
 }
 
 /** @param {PointerEvent} event */
-export function onpointermove(event) {
+function onpointermove(event) {
   const pixel = pixelOf(event);
   const last = touches.get(event.pointerId);
   if (last) touches.set(event.pointerId, pixel);
@@ -74,7 +84,7 @@ export function onpointermove(event) {
 }
 
 /** @param {PointerEvent} event */
-export function onpointerup(event) {
+function onpointerup(event) {
   touches.delete(event.pointerId);
   const ended = press;
   press = null;
@@ -82,13 +92,13 @@ export function onpointerup(event) {
   else if (ended && event.type === "pointerup") click(ended.start, ended.picked);
 }
 
-export function onpointerleave() {
+function onpointerleave() {
   Object.assign(cursor, { at: null, over: null });
   update();
 }
 
 /** A double click on a line gives it a vertex there. @param {MouseEvent} event */
-export function ondblclick(event) {
+function ondblclick(event) {
   const picked = wasPicking ? pick(pixelOf(event)) : null;
   if (!picked?.isOnLine || picked.vertex !== null || !takesVertices(picked.shape)) return;
   const { shape } = picked;
@@ -106,7 +116,7 @@ export function ondblclick(event) {
 }
 
 /** @param {WheelEvent} event */
-export function onwheel(event) {
+function onwheel(event) {
   event.preventDefault();
   const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
   view.zoom(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.0015)), pixelOf(event));

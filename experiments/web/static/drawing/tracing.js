@@ -38,7 +38,7 @@ export async function loadPicture(file) {
   } catch {
     return complain(`${file.name} is not a picture that the browser can show. Use PNG, JPEG or SVG.`);
   }
-  const shrink = 0.85 * Math.min(view.width / image.width, view.height / image.height);
+  const shrink = Math.min((0.9 * view.width) / image.width, Math.max(view.height - 100, 50) / image.height);
   const [[left, bottom], [right, top]] = [-0.5, 0.5].map((side) =>
     view.toSection([view.width / 2 + side * shrink * image.width, view.height / 2 - side * shrink * image.height]),
   );

@@ -9,7 +9,8 @@ import { sectionPanel } from "../panels/section.js";
 import { soilsPanel } from "../panels/soils.js";
 import { textPanel } from "../panels/text.js";
 import { variablesPanel } from "../panels/variables.js";
-import { answerBar, remarks, timeSlider } from "./answer.js";
+import { answerBar, timeSlider } from "./answer.js";
+import { remarks } from "./remarks.js";
 
 /** @type {Record<string, [string, () => import("../core/dom.js").Part]>} */
 const PANELS = {

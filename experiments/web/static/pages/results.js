@@ -6,7 +6,7 @@ import { cancelRun, fetchHistory, ranText, startRun } from "../core/runs.js";
 import { state, update } from "../core/state.js";
 import { namesIn } from "../core/study.js";
 import { asText } from "../panels/fields.js";
-import { showMistake } from "./answer.js";
+import { showMistake } from "./remarks.js";
 
 /** @import { Child, Part } from "../core/dom.js" */
 

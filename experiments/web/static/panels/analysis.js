@@ -7,6 +7,7 @@ import { given, hasSection, modelKey, solver } from "../core/study.js";
 import { asText } from "./fields.js";
 import { form } from "./forms.js";
 
+const FLOW_OUTPUTS = ["discharge", "head", "exit_height", "exit_gradient"];
 const OF_SLOPES = ["face", "least_depth", "model_factor"];
 /** The keys that each solver reads: those that are always shown, and the rest. @type {Record<string, string[][]>} */
 const KEYS = {
@@ -58,7 +59,7 @@ export function analysisPanel() {
       h("input", { "aria-label": "Title", value: asText(given("title")), dir: "auto", onchange }),
     ),
     h("h2", {}, key.length > 1 ? `The mode ${key[1]}` : "Model"),
-    form(key, "ModelTable", { always, never }),
+    form(key, "ModelTable", { always, never, choices: solver() === "seepage" ? { output: FLOW_OUTPUTS } : {} }),
     isSlope &&
       h(
         "div",

@@ -5,7 +5,8 @@ import { edit } from "../core/editing.js";
 import { at, isTable, keyword, place, remove, set, tableOf } from "../core/keys.js";
 import { state, update } from "../core/state.js";
 import { faultIn, given, namesIn } from "../core/study.js";
-import { asText, marked, mistakeAt, numberField, underFields } from "./fields.js";
+import { underFields } from "./distribution.js";
+import { asText, marked, mistakeAt, numberField } from "./fields.js";
 import { showInText } from "./text.js";
 
 /**
@@ -14,6 +15,7 @@ import { showInText } from "./text.js";
  * @typedef {object} Layout
  * @property {string[]} [always] Keys that are shown even when they are not given.
  * @property {string[]} [never]
+ * @property {Record<string, string[]>} [choices] For keys whose values the schema does not list.
  * @property {string} [owner] It names the variables that are made here.
  * @property {Record<string, (value: string) => Edit[]>} [choosing] For a choice that brings other keys with it.
  */
@@ -98,13 +100,13 @@ function row(key, schema, layout) {
 }
 
 /** @type {(key: Key, kinds: any[], layout: Layout) => Child | Child[]} */
-function control(key, kinds, { owner = "", choosing }) {
+function control(key, kinds, { owner = "", choosing, choices }) {
   const name = String(key.at(-1));
   const [value, label] = [given(...key), inWords(name)];
   const has = (/** @type {string} */ type) => kinds.some((each) => [each.type].flat().includes(type));
   const props = { "aria-label": label, ...marked(key) };
   const isPlain = typeof value !== "object";
-  const names = { material: namesIn("materials"), water: ["none", ...namesIn("water", "lines")] };
+  const names = { material: namesIn("materials"), water: ["none", ...namesIn("water", "lines")], ...choices };
   const options = kinds.find((each) => each.enum)?.enum ?? (has("number") ? undefined : at(names, [name]));
   if (options && isPlain) {
     const choose = (/** @type {string} */ chosen) =>

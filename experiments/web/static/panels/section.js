@@ -12,7 +12,8 @@ import { soilColour } from "../drawing/painting.js";
 import { gripOf, takesVertices, writing } from "../drawing/reshaping.js";
 import { scene, selectedShape } from "../drawing/shapes.js";
 import { addPoints, chooseTool, finish, TOOLS } from "../drawing/tools.js";
-import { message, numberField, underFields } from "./fields.js";
+import { underFields } from "./distribution.js";
+import { message, numberField } from "./fields.js";
 import { form } from "./forms.js";
 
 /**

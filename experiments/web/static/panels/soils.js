@@ -7,7 +7,8 @@ import { state, update } from "../core/state.js";
 import { faultIn, given, namesIn, solver } from "../core/study.js";
 import { soilColour } from "../drawing/painting.js";
 import { newSoil } from "../drawing/tools.js";
-import { nameField, numberField, underFields } from "./fields.js";
+import { underFields } from "./distribution.js";
+import { nameField, numberField } from "./fields.js";
 import { form, inWords } from "./forms.js";
 import { renamingSoil, usesOfSoil } from "./naming.js";
 

@@ -6,7 +6,8 @@ import { at, freeName, insert, listOf, remove, set } from "../core/keys.js";
 import { shown } from "../core/numbers.js";
 import { say, state } from "../core/state.js";
 import { given, namesIn } from "../core/study.js";
-import { asText, distribution, marked, mistakeAt, nameField, numberField, underFields } from "./fields.js";
+import { distribution, underFields } from "./distribution.js";
+import { asText, marked, mistakeAt, nameField, numberField } from "./fields.js";
 import { fitting } from "./fitting.js";
 import { isName, newVariable, renamingNumber, takenNames, usesOf } from "./naming.js";
 
