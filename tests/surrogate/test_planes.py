@@ -107,7 +107,10 @@ def test_the_units_of_the_variables_do_not_matter():
 
 
 def sampled_pf(model):
-    return np.mean(model.evaluate(np.random.default_rng(9).standard_normal((100_000, model.dimension))).values <= 0)
+    return np.mean(
+        model.evaluate(np.random.default_rng(9).standard_normal((8_000_000 // model.dimension, model.dimension))).values
+        <= 0
+    )
 
 
 def test_planes_need_fewer_solves_for_the_same_pf():
