@@ -54,17 +54,28 @@ def learn(
             return follow_recipe(
                 replace(budget, gradients=False, max_calls=settings.recipe.calls), settings.recipe, settings, rng
             )
-        learner = None
-        # A plain network that was asked for, by its shape or by its weights, is the one that is trained.
-        if scaling and budget.gradients and not settings.names_a_network and not isinstance(start, NetworkSurrogate):
-            known = plane_design(budget, scaling, known, rng)
-            if len(known.usable) > 1 and has_planes(known, scaling):
-                learner = Learner.on_planes(known, scaling, settings, start, rng)
-        learner = learner or Learner.first(first_solves(budget, known, seed), settings, start, rng)
+        learner = _first_learner(budget, settings, seed, known, start, scaling, rng)
         learner, pool, validation = _refine(budget, learner, settings.tolerance, rng)
         return conclude(
             learner, pool, validation, cross_validated(learner, rng) + validation.checks, budget, settings, rng
         )
+
+
+def _first_learner(
+    budget: CallBudget,
+    settings: Settings,
+    seed: int,
+    known: Solves | None,
+    start: Surrogate | None,
+    scaling: Scaling | None,
+    rng: np.random.Generator,
+) -> Learner:
+    """A plain network that was asked for, by its shape or by its weights, is the one that is trained."""
+    if scaling and budget.gradients and not settings.names_a_network and not isinstance(start, NetworkSurrogate):
+        known = plane_design(budget, scaling, known, rng)
+        if len(known.usable) > 1 and has_planes(known, scaling):
+            return Learner.on_planes(known, scaling, settings, start, rng)
+    return Learner.first(first_solves(budget, known, seed), settings, start, rng)
 
 
 def first_solves(budget: CallBudget, known: Solves | None, seed: int) -> Solves:
@@ -102,10 +113,8 @@ def _refine(
     # So many known solves come from a finished run. It has explored, and may need nothing now but new checks.
     first = first_count(budget.model.dimension, budget.gradients) + 2 * PROBES
     resumed = len(learner.solves) - budget.calls > (len(learner.scaling.starts) + RECENT if learner.scaling else first)
-    had_planes, range_left = (
-        learner.scaling is not None,
-        0 if resumed or isinstance(learner.surrogate, FieldSurrogate) else PROBES,
-    )
+    had_planes = learner.scaling is not None
+    range_left = 0 if resumed or isinstance(learner.surrogate, FieldSurrogate) else PROBES
     while True:
         surrogate, pool = learner.surrogate, pool_for(learner.surrogate, rng, learner.hints(side))
         tail, side, uncertainty = (
@@ -166,10 +175,9 @@ def _probe(
     """The solves, and whether one of them fell on the rarer side where the network was sure that it would not."""
     surrogate = learner.surrogate
     if learner.scaling:
-        points = axis_probes(surrogate, tail, learner.solves.points, learner.scaling.unknown)[:capacity]
+        points = axis_probes(surrogate, tail, learner.solves.points, learner.scaling.unknown)
     else:
-        points = probes(surrogate, tail, learner.solves.points, PROBES if budget.gradients else 2 * PROBES, rng)[
-            :capacity
-        ]
+        points = probes(surrogate, tail, learner.solves.points, PROBES if budget.gradients else 2 * PROBES, rng)
+    points = points[:capacity]
     fresh, predicted = budget.solve(points, "exploring"), surrogate.evaluate(points).values
     return fresh, bool(((tail.side * fresh.values <= 0) & (tail.side * predicted > surrogate.scale)).any())
