@@ -48,6 +48,8 @@ def _checked_out(folder: Path) -> dict[str, str]:
     subprocess.run(["git", "archive", "--prefix=geobeta/", f"--output={archive}", RELEASE], check=True)
     with zipfile.ZipFile(archive) as files:
         files.extractall(folder)
+    # The release is a namespace package, which an installed geobeta would hide wherever it lay on the path.
+    (folder / "geobeta/__init__.py").touch()
     # Without its compiled modules, the release would be slowed by more than its own faults.
     subprocess.run([sys.executable, "-m", "compileall", "-q", str(folder)], check=True)
     environment = os.environ | {"PYTHONPATH": str(folder)}
