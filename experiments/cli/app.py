@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from ..common.errors import InputError
-from ..common.processes import collect_seldom
+from ..common.processes import start_quickly
 from . import importing, run_command, sites, studies, workbench, workflows
 from .arguments import Command
 
@@ -66,7 +66,7 @@ def _geobeta(
 
 
 def main() -> None:
-    collect_seldom()
+    start_quickly()
     atexit.register(gc.freeze)
     # Last in, first out: so this runs after the clean-up of all that the command goes on to load.
     is_done = Event()

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from typing import Any
 
 _THREAD_SETTINGS = (
@@ -15,6 +16,10 @@ _THREAD_SETTINGS = (
     "NUMBA_NUM_THREADS",
 )
 _PR_SET_PDEATHSIG = 1
+# A run that imports torch and draws a report makes about 650,000 objects that last.
+_FIRST_COLLECTION = 800_000
+# glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, at the values to which large arrays would raise them anyway.
+_ALLOCATOR_SETTINGS = {-1: 64 << 20, -3: 32 << 20}
 
 
 def usable_cores() -> int:
@@ -36,6 +41,24 @@ def one_thread_environment() -> dict[str, str]:
 def collect_seldom() -> None:
     """Imports make a great many objects that live to the end. Searching them for cycles takes a fifth of a start."""
     gc.set_threshold(50_000, 20, 20)
+
+
+def start_quickly() -> None:
+    """For a whole command, which seldom lasts long enough to gain from looking for garbage or returning memory."""
+    gc.set_threshold(_FIRST_COLLECTION)
+    if _collected not in gc.callbacks:
+        gc.callbacks.append(_collected)
+    if sys.platform == "linux":
+        import ctypes
+
+        # Otherwise each middling array is given back to the system, and its pages are faulted in again for the next.
+        with suppress(AttributeError):
+            for setting, size in _ALLOCATOR_SETTINGS.items():
+                ctypes.CDLL(None).mallopt(setting, size)
+
+
+def _collected(phase: str, details: dict[str, int]) -> None:
+    collect_seldom()
 
 
 def detached() -> dict[str, Any]:
