@@ -26,6 +26,7 @@ NO_FACTOR = 5e-3
 # A face is a mere step if it, and the slide on it, are lower than this share of the ground's relief.
 SMALL_STEP = 0.04
 TINY = "The critical slide is tiny, so F says nothing of the slope as a whole."
+_SKIN = "The critical slide is a thin skin, as in soil with no cohesion. Set least_depth to find a deeper one."
 # The ground beside a slide is part of its face while it falls at this share of the slide's slope.
 _SAME_FACE = 0.7
 
@@ -77,11 +78,11 @@ def with_search_messages(
             notes.append("The critical surface is at the least depth, so a shallower one has a lower F.")
         elif dist(*slide.points[[0, -1]]) <= problem.least_length * (1 + 10 * _TOUCHING):
             notes.append("The critical surface has the least length, so a shorter one has a lower F.")
-        elif not problem.least_depth and (is_skin(problem.size, slide) or _is_shallow(strata.relief, slide)):
-            # If even the skin stands, so does every deeper slide.
-            (notes if factor > section.model_factor or factor < NO_FACTOR else warnings).append(
-                "The critical slide is a thin skin, as in soil with no cohesion. Set least_depth to find a deeper one."
-            )
+        elif not problem.least_depth and is_skin(problem.size, slide):
+            notes.append(_SKIN)
+        elif not problem.least_depth and _is_shallow(strata.relief, slide):
+            # Its F is that of one spot, and not of a whole face. If even it stands, so does every deeper slide.
+            (warnings if NO_FACTOR <= factor <= section.model_factor else notes).append(_SKIN)
     overturning = list(overturning_walls(section, strata))
     suspicions = list(map(slide.placed, about_shape(problem, slide, factor, unsolved)))
     if not overturning and NO_FACTOR < factor < HIGHEST_FACTOR:

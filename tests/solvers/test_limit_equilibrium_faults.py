@@ -14,6 +14,7 @@ import geobeta.experiments as geobeta
 from geobeta.experiments.study.loading import load_study
 from geobeta.solvers.cross_check import CrossChecked
 from geobeta.solvers.limit_equilibrium import stratigraphy
+from geobeta.solvers.limit_equilibrium.messages import is_skin
 from geobeta.solvers.limit_equilibrium.solver import LimitEquilibrium
 from geobeta.solvers.limit_equilibrium.surfaces import Circle, Polyline, TensionCrack
 from geobeta.solvers.limit_equilibrium.tabulation import stratigraphy_for
@@ -236,15 +237,11 @@ def test_coarse_slices_that_cross_minor_breaks_find_the_same_circle(monkeypatch)
     assert factor(BISHOP, moved) == pytest.approx(every_break, rel=1e-3)
 
 
-@pytest.mark.parametrize("cohesion", [0.0, 0.01])
-def test_a_skin_is_warned_of_if_it_fails_and_noted_if_it_stands(cohesion):
-    loose, dense = (BISHOP.solve(section_of((SLOPE, soil(cohesion, each))), gradients=False) for each in (30, 38))
-    assert loose.value < 1 < dense.value
+def test_a_shallow_slide_where_water_seeps_out_is_warned_of_if_it_fails():
+    water = WaterTable(((0, 0.8), (25.8, 0.8), (27, 0), (45, 0)))
+    loose, dense = (
+        BISHOP.solve(section_of((SLOPE, soil(0.05, each)), water=water), gradients=False) for each in (38, 60)
+    )
+    assert loose.value < 1 < dense.value and not is_skin(14, loose.mechanism)
     assert "thin skin" in loose.warnings[0] and "thin skin" in dense.notes[0] and not dense.warnings
     assert not BISHOP.solve(section_of((SLOPE, soil(1, 20))), gradients=False).warnings
-
-
-def test_a_small_slide_where_water_seeps_out_is_a_skin():
-    water = WaterTable(((0, 0.8), (25.8, 0.8), (27, 0), (45, 0)))
-    found = BISHOP.solve(section_of((SLOPE, soil(0.01, 38)), water=water), gradients=False)
-    assert found.value < 1 and "thin skin" in " ".join(found.warnings)
