@@ -95,7 +95,7 @@ def _page(folder: Path) -> Iterator["Page"]:
         try:
             assert server.stdout
             with sync_playwright() as playwright:
-                page = playwright.chromium.launch(executable_path=program).new_page()
+                page = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"]).new_page()
                 page.set_default_timeout(_LONGEST_WAIT_MS)
                 page.goto(server.stdout.readline().strip())
                 yield page

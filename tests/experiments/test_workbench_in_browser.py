@@ -1,4 +1,4 @@
-"""The workbench in Chromium, by mouse and keyboard. The tests share one server, and each has a browser context."""
+"""The workbench in Chromium, by mouse and keyboard. The tests share one server and one tab."""
 
 import json
 import re
@@ -26,8 +26,8 @@ MARKUP = '</title><script>document.title = "ran"</script><img src=x onerror="ale
 class Bench:
     """A page, as its user sees it."""
 
-    def __init__(self, page, folder):
-        self.page, self.folder = page, folder
+    def __init__(self, page, server):
+        self.page, self.folder, self.address = page, server.folder, server.address
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
@@ -45,7 +45,7 @@ class Bench:
     def open(self, name, text=None):
         if text is not None:
             (self.folder / name).write_text(text, "utf-8")
-        self.page.reload()
+        self.page.goto(self.address)
         self.button(name).click()
         return self.factor()
 
@@ -83,7 +83,10 @@ class Bench:
         self.page.evaluate("(text) => navigator.clipboard.writeText(text)", text)
         self.page.keyboard.press("Control+v")
 
-    def run(self, method="form"):
+    def run(self, method, *, listed=False):
+        """Each listing of the earlier runs imports MLflow afresh, so only one test has them."""
+        if not listed:
+            self.page.route("**/api/history", lambda route: route.fulfill(json={}))
         self.button("Results").click()
         self.field("Method").select_option(method)
         self.page.get_by_text("More options").click()
@@ -92,37 +95,43 @@ class Bench:
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture(scope="module")
 def server(tmp_path_factory):
     with serving(tmp_path_factory.mktemp("site")) as started:
         yield started
 
 
-@pytest.fixture
-def page(browser):
-    """It must raise no error, show no dialogue, and ask nothing of any other machine."""
+@pytest.fixture(scope="module")
+def tab():
+    """A page, and what went wrong in it: an error, a dialogue, or a request to another machine."""
     problems = []
-    with browser.new_context(viewport={"width": 1366, "height": 768}, permissions=["clipboard-write"]) as context:
-        page = context.new_page()
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu"])
+        page = browser.new_page(permissions=["clipboard-write"])
         page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: problems.append(error.stack))
         page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
         page.on(
             "request", lambda each: re.match("http://127.0.0.1:|data:|blob:", each.url) or problems.append(each.url)
         )
-        yield page
+        yield page, problems
+
+
+@pytest.fixture
+def page(tab, server):
+    """With nothing left of the test before. A new one would cost a second of Chromium's time."""
+    page, problems = tab
+    page.unroute_all()
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto(f"{server.address}page.css")
+    page.evaluate("localStorage.clear(); sessionStorage.clear()")
+    problems.clear()
+    yield page
     assert not problems
 
 
 @pytest.fixture
 def bench(page, server):
-    page.goto(server.address)
-    return Bench(page, server.folder)
+    return Bench(page, server)
 
 
 def solved(text):
@@ -130,7 +139,7 @@ def solved(text):
 
 
 def test_from_an_empty_page_to_a_report_by_mouse_and_keyboard(bench, page):
-    bench.button("An empty page").click()
+    bench.open("An empty page")
     expect(bench.button("Draw the ground")).to_be_visible()
     bench.draw("Ground", (0, 10), (15, 10), (30, 0), (50, 0))
     page.keyboard.press("Enter")
@@ -153,7 +162,7 @@ def test_from_an_empty_page_to_a_report_by_mouse_and_keyboard(bench, page):
     assert study["variables"][study["materials"]["soil"]["cohesion"]]["mean"] == 12.5
     assert bench.factor() == solved(text) > first
 
-    bench.run()
+    bench.run("form", listed=True)
     expect(page.frame_locator("iframe").locator("h1")).to_have_text("A new section")
     result = json.loads((bench.folder / "geobeta-results/study/result.json").read_bytes())
     assert float(page.locator("#pf").inner_text()) == pytest.approx(result["pf"], rel=0.01)
@@ -173,7 +182,7 @@ def test_a_d_stability_file_goes_to_a_report(bench, page):
     assert bench.open("dike.stix") == f"{geobeta.solve(bench.folder / 'dike.stix').value:.3f}"
     expect(page.locator("#stored")).to_contain_text("1.250")
     expect(bench.field("Analysis in the file").locator("option")).to_have_count(2)
-    bench.button("Run").click()
+    bench.run("")
     expect(page.frame_locator("iframe").locator(".answer")).to_contain_text("probability")
     bench.button("Study").click()
     assert tomllib.loads(bench.saved())["imported"]["file"] == "dike.stix"
@@ -246,7 +255,7 @@ def test_a_mistake_shows_at_its_field_in_the_drawing_and_in_the_text(bench, page
 
 
 def test_each_tool_adds_a_part_that_solves_and_each_picture_is_drawn(bench, page):
-    bench.button("An empty page").click()
+    bench.open("An empty page")
     expect(bench.button("Draw the ground")).to_be_visible()
     bench.paste("x\ty\r\n0\t0\r\n10\t0\r\n22\t6,0\r\n28\t6\r\n40\t0\r\n50\t0\r\n")
     expect(page.locator(".slip-surface")).to_be_visible()
@@ -315,7 +324,7 @@ def test_a_laboratory_sheet_is_fitted_into_a_soil(bench, page):
 
 
 def test_a_picture_is_placed_by_two_of_its_points(bench, page):
-    bench.button("An empty page").click()
+    bench.open("An empty page")
     picture = b'<svg xmlns="http://www.w3.org/2000/svg" width="400" height="200"/>'
     bench.field("Trace…").set_input_files({"name": "a.svg", "mimeType": "image/svg+xml", "buffer": picture})
     box = page.locator(".traced").bounding_box()
@@ -348,7 +357,7 @@ def test_users_text_stays_text_and_the_page_fits_a_tablet(bench, page):
 
 
 def test_a_cancel_ends_the_run_s_processes(bench, page, server, wait_for, is_running):
-    bench.button("A cut").click()
+    bench.open("A cut")
     expect(page.locator("#beta")).to_contain_text("≈")
     bench.enter("File name", "cancelled")
     bench.run("mcs")
@@ -384,8 +393,8 @@ def test_unsaved_work_survives_a_reload_and_an_edit_made_elsewhere_is_noticed(be
 
 def test_a_lost_server_loses_no_work(page, tmp_path):
     (tmp_path / "slope.toml").write_text(SLOPE)
-    bench = Bench(page, tmp_path)
     with serving(tmp_path, "slope.toml") as server:
+        bench = Bench(page, server)
         page.goto(server.address)
         bench.tab("Soils")
         bench.enter("cohesion of soil2", "6")

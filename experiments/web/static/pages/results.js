@@ -119,7 +119,12 @@ function status(run) {
       "div.progress",
       {},
       h("p", { role: "status" }, run.file === state.file ? "" : `${run.file}: `, run.stage),
-      h("progress", { "aria-label": "Progress", max: run.total ?? 1, value: run.total ? run.in_stage : undefined }),
+      h("progress", {
+        "aria-label": "Progress",
+        style: `--moved: ${Math.round(20 * run.seconds)}px`,
+        max: run.total ?? 1,
+        value: run.total ? run.in_stage : undefined,
+      }),
       h(
         "div.row",
         {},
