@@ -69,7 +69,8 @@ def marks_on(table: type[Table], name: str, kind: type[Mark]) -> list[Mark]:
 
 def declared(tables: Table, key: Key, default: Mark) -> Mark:
     """The innermost mark of the default's kind on the way to a key."""
-    marks = [mark for table, name in tables_along(tables, key) for mark in marks_on(table, name, type(default))]
+    kind: type = type(default)
+    marks: list[Mark] = [mark for table, name in tables_along(tables, key) for mark in marks_on(table, name, kind)]
     return marks[-1] if marks else default
 
 
