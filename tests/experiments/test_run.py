@@ -203,11 +203,11 @@ def test_one_kept_surface_misses_failures_that_a_search_finds(case):
     assert (later["stored"], later["pf"]) == (True, direct["pf"])
 
 
-@pytest.mark.parametrize("solver", ["srm", "lem"])
-def test_max_calls_bounds_every_solve(case, solver):
+@pytest.mark.parametrize(("solver", "most"), [("srm", 18), ("lem", 11)])
+def test_max_calls_bounds_every_solve(case, solver, most):
     study = case("main-job/sugar-creek") | {"model": {"solver": solver}}
-    result = run(study, **QUIET, tune=0, max_calls=24)
-    assert result.solver_calls <= 24
+    result = run(study, **QUIET, tune=0, max_calls=most)
+    assert result.solver_calls <= most
     assert result.warnings and not result.surrogate["converged"]
 
 
