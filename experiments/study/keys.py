@@ -62,9 +62,14 @@ EXACT, BY_DIFFERENCES = Derivative(lambda _: True), Derivative(lambda _: False)
 EXACT_LEVELS = Derivative(lambda key: key[-1] == 1)
 
 
-@cache
 def marks_on(table: type[Table], name: str, kind: type[Mark]) -> list[Mark]:
-    return [each for each in table.model_fields[name].metadata if isinstance(each, kind)]
+    return [each for each in _metadata(table, name) if isinstance(each, kind)]
+
+
+@cache
+def _metadata(table: type[Table], name: str) -> list[Any]:
+    """pydantic is slow to give its fields, and this is asked for every number."""
+    return table.model_fields[name].metadata
 
 
 def declared(tables: Table, key: Key, default: Mark) -> Mark:

@@ -20,7 +20,8 @@ def divided(division: Division) -> list[dict[str, list[Points]] | None]:
         raise InputError("", "", "mend the regions before you divide them")
     line = division.line[:: 1 if division.line[0][0] <= division.line[-1][0] else -1]
     left, bottom, right, _ = shapely.GeometryCollection([*shapes, shapely.MultiPoint(line)]).envelope.buffer(1).bounds
-    lower = shapely.Polygon([(left, bottom), (left, line[0][1]), *line, (right, line[-1][1]), (right, bottom)])
+    bends = line if len(line) > 1 else []
+    lower = shapely.Polygon([(left, bottom), (left, line[0][1]), *bends, (right, line[-1][1]), (right, bottom)])
     if not lower.is_valid:
         raise InputError("", "", "the line goes back on itself; draw it from one side to the other")
     pieces = [{"above": _rings(each - lower, each), "below": _rings(each & lower, each)} for each in shapes]

@@ -224,6 +224,7 @@ model.solver = "lem"
     page.keyboard.press("Enter")
     expect(page.locator(".chip")).to_have_count(3)
     regions = tomllib.loads(text := bench.saved())["regions"]
+    assert len(regions[0]["polygon"]) == 4
     assert ["10 + 2 * h", "h"] in regions[0]["polygon"] and regions[2]["material"] == "soil"
     assert bench.factor() == solved(text)
 

@@ -186,9 +186,14 @@ export function groundBetween(rim, from, to, outermost = Math.max) {
   ].sort((a, b) => a - b);
   /** @type {Point[]} */
   const line = [];
+  // A survey has thousands of edges, so they are swept once, from the left.
+  const waiting = rim.map(leftToRight).sort((a, b) => b[0][0] - a[0][0]);
+  /** @type {[Point, Point][]} */
+  let spans = [];
   for (const [index, start] of breaks.slice(0, -1).entries()) {
     const end = breaks[index + 1];
-    const spans = rim.filter(([a, b]) => Math.min(a[0], b[0]) <= start && Math.max(a[0], b[0]) >= end);
+    while (waiting.length && waiting[waiting.length - 1][0][0] <= start) spans.push(...edges(waiting.pop() ?? []));
+    spans = spans.filter(([, [x]]) => x >= end);
     if (spans.length)
       line.push([start, outermost(...crossings(spans, start))], [end, outermost(...crossings(spans, end))]);
   }

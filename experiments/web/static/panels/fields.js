@@ -29,7 +29,9 @@ export function asText(value) {
  * @param {Key} key
  */
 export function marked(key) {
-  const isWrong = faultIn(key) !== null;
+  // A pair that is missing is at fault as a whole.
+  const isWrong =
+    faultIn(key) !== null || (typeof key.at(-1) === "number" && fault()?.place === place(key.slice(0, -1)));
   return {
     "data-place": place(key),
     "aria-invalid": isWrong || undefined,
@@ -116,7 +118,8 @@ export function mistakeAt(key) {
 }
 
 /** @type {(cause: string) => Part} */
-export const message = (cause) => h("p.message", {}, `${cause.replace(/^it\b/, "It")}.`);
+export const message = (cause) =>
+  h("p.message", {}, `${cause.replace(/^(it|an?|the|give|there) /, (word) => word[0].toUpperCase() + word.slice(1))}.`);
 
 /**
  * A field for one of the user's own names.
