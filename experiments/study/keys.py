@@ -74,8 +74,7 @@ def _metadata(table: type[Table], name: str) -> list[Any]:
 
 def declared(tables: Table, key: Key, default: Mark) -> Mark:
     """The innermost mark of the default's kind on the way to a key."""
-    kind: type = type(default)
-    marks: list[Mark] = [mark for table, name in tables_along(tables, key) for mark in marks_on(table, name, kind)]
+    marks = [mark for table, name in tables_along(tables, key) for mark in marks_on(table, name, type(default))]
     return marks[-1] if marks else default
 
 
