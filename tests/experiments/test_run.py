@@ -161,7 +161,9 @@ def test_gradients_reach_the_water_and_what_it_changes(case, solver):
 
 @pytest.mark.parametrize("solver", ["srm", "lem"])
 def test_gradients_reach_the_terms_of_a_random_field(case, solver):
-    study = case("fields/cho-undrained-field") | {"model": {"solver": solver}}
+    # In so rough a field a search hops between circles of nearly equal F, which a difference would measure instead.
+    held = {"surface": CIRCLE} if solver == "lem" else {}
+    study = case("fields/cho-undrained-field") | {"model": {"solver": solver, **held}}
     options = Options(**QUIET, store=False)
     with open_session(options, solver) as session:
         model = bind(load_study(study), options, session).model
