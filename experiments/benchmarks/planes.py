@@ -7,6 +7,7 @@ from statistics import median
 import numpy as np
 
 from ...reliability.designs import HALF_WIDTH
+from ..analysis.direct import direct_monte_carlo
 from ..analysis.estimating import estimate
 from ..analysis.result import Result, evidence_of
 from ..common.options import Options
@@ -34,8 +35,8 @@ def with_fields() -> Study:
     return load_study({**document, "seismic": {"kh": 0.08}})
 
 
-def _run(study: Study, seed: int = 0, direct: int = 0) -> Result:
-    options = Options(seed=seed, direct=direct, store=False, progress=False)
+def _run(study: Study, seed: int = 0) -> Result:
+    options = Options(seed=seed, store=False, progress=False)
     with open_session(options, study.solver) as session:
         return estimate(study, options, session, drawn=True)
 
@@ -76,8 +77,17 @@ def _fields() -> Iterator[Figure]:
     measured = f"Pf = {result.pf:.3f} ±{_width(result):.1%}, in {result.solver_calls} solves and {seconds:.0f} s"
     is_met = result.solver_calls <= 120 and _width(result) <= 0.1 and result.surrogate["corrected_by"] == "checks"
     yield Figure(what, measured, "120 solves, ±10%, with no fallback", is_met)
-    direct = _run(study, direct=DIRECT_SAMPLES).methods["direct"]
-    low, high = direct["interval"]
+    learned, bias = evidence_of(result).learned, evidence_of(result).bias
+    assert learned is not None and bias is not None
+    finest = learned.shifted(bias.margins[-1] - bias.margins[0]).pf
+    yield Figure(
+        "Its Pf on the samples' mesh, and on the finest, before extrapolation", f"{learned.pf:.3f}, {finest:.3f}"
+    )
+    options = Options(direct=DIRECT_SAMPLES, store=False, progress=False)
+    with open_session(options, study.solver) as session:
+        direct = direct_monte_carlo(bind(study, options, session), options, bias.shift)
+    assert direct is not None
+    low, high = direct.estimate.interval
     what = f"{DIRECT_SAMPLES:,} direct samples, with the same correction for the mesh"
     agrees = low <= result.pf_interval[1] and result.pf_interval[0] <= high
-    yield Figure(what, f"Pf = {direct['pf']:.3f}, from {low:.3f} to {high:.3f}", "overlaps", agrees)
+    yield Figure(what, f"Pf = {direct.estimate.pf:.3f}, from {low:.3f} to {high:.3f}", "overlaps", agrees)
