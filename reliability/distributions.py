@@ -22,6 +22,8 @@ KINDS = (*_BY_MOMENTS, "uniform", "exponential", "beta")
 
 # Bounds that keep less of the parent than this are a mistake of units or sign.
 LEAST_MASS = 1e-30
+# The skewed families square their COV, which must not overflow.
+MOST_COV = 1e100
 
 
 def distribution(
@@ -73,6 +75,8 @@ def distribution(
         _refuse("an exponential distribution takes only a mean, which is also its std", std=std, cov=cov)
         return _truncated(Exponential(float(mean), float(mean)), start, end)
     spread = _standard_deviation(mean, std, cov)
+    if kind in _POSITIVE and spread > MOST_COV * mean:
+        raise VariableError(f"its COV must be at most {MOST_COV:g}", "std" if cov is None else "cov")
     if kind == "beta":
         return _beta(float(mean), spread, start, end, "std" if cov is None else "cov")
     return _truncated(_BY_MOMENTS[kind](float(mean), spread), start, end)

@@ -24,6 +24,8 @@ from .synonyms import meant
 # Well above real use, and low enough that a mistake is refused at once.
 MOST_VERTICES = 10_000
 
+# The geometry takes fourth powers of coordinates, which must not overflow.
+_FARTHEST = 1e50
 _NUMBER = {"type": ["number", "string"]}
 
 Item = TypeVar("Item")
@@ -62,6 +64,10 @@ def as_pair(value: Any) -> Any:
 def _within_limit(line: Any) -> Any:
     if isinstance(line, list | tuple) and len(line) > MOST_VERTICES:
         raise ValueError(f"it has {len(line):,} vertices, and the limit is {MOST_VERTICES:,}")
+    for index, pair in enumerate(line if isinstance(line, list | tuple) else ()):
+        numbers = pair if isinstance(pair, list | tuple) else ()
+        if any(isinstance(each, int | float) and _FARTHEST < abs(each) < 1e300 for each in numbers):
+            raise KeyProblem((index,), f"a coordinate is at most {_FARTHEST:g} in size")
     return line
 
 

@@ -67,6 +67,8 @@ def correlations(**rho):
         ({"correlations": correlations(c1_c2=0.9, c1_phi2=0.9, c2_phi2=-0.9)}, "correlations", "positive definite"),
         ({"loads": [{"x": [70, 80], "pressure": 5}]}, "loads[1].x", "none of the ground"),
         ({"water": {"table": [[0, 5], [30, 4], [20, 3]]}}, "water.table[3]", "goes back"),
+        ({"water": {"table": [[0, 5], [1e299, 4]]}}, "water.table[2]", "at most 1e+50"),
+        ({"variables.c1": {"distribution": "lognormal", "mean": 1, "cov": 1e299}}, "variables.c1.cov", "at most"),
         ({"model.surface": {"center": [1, 2]}}, "model.surface", "center and radius"),
         ({"model.surface": {"center": [1, 2], "radus": 3}}, "model.surface.radus", "did you mean 'radius'"),
         (

@@ -166,5 +166,5 @@ def test_with_many_variables_no_check_is_made_twice(model):
     rng = np.random.default_rng(0)
     pool = pool_for(model(lambda u: 2 - u.sum(dim=1) / 20, 400), rng)
     points, shares = check_points(pool, 400, rng)
-    assert len(np.unique(points, axis=0)) == len(points) < 400
+    assert len(np.unique(points, axis=0)) == len(points) == 400
     assert shares.sum() == pytest.approx(1)
