@@ -53,6 +53,9 @@ MOST_CHECKS_RATIO = 2.5
 CHECK_BAND = 0.2
 # Past this scatter in ln Pf, the residuals are too large to be turned into factors on Pf one by one.
 MOST_SCATTER = 0.5
+# A surrogate is rejected if, across the checks, the model rises less than this share as much as it does, and Student's
+# test at this quantile says that is no chance. The correction takes the two to rise alike.
+LEAST_SLOPE, SLOPE_QUANTILE = 0.5, 0.995
 # A few checks miss small corners of the limit state, so no half-width of ln Pf is less than this.
 LEAST_ERROR = 0.015
 # With no calls left to look for it, a second failure region as likely as the first cannot be ruled out.

@@ -20,7 +20,8 @@ def governing_solves(surrogate: Surrogate, training: Solves, points: Floats) -> 
     if not len(points):
         return np.empty(0, dtype=np.intp)
     if isinstance(surrogate, OnPlanes):
-        return surrogate.governing(points)
+        own = (surrogate.planes.solves.points[:, None] == training.usable.points).all(axis=2).argmax(axis=1)
+        return np.asarray(own[surrogate.governing(points)])
     solves = training.usable
     # Less the square of the point's own length, which is the same for every solve.
     distances = np.square(solves.points).sum(axis=1) - 2 * points @ solves.points.T

@@ -141,7 +141,8 @@ def _refine(
                 learner, stage = learner.refitted(fresh, tail.slope, rng, measure=False), "exploring"
                 continue
         if learner.scaling and measured and range_left > 0 and capacity > LEAST_CHECKS:
-            fresh = budget.solve(range_probes(surrogate, learner.scaling, range_left == PROBES, rng), "exploring")
+            points = range_probes(surrogate, learner.scaling, range_left == PROBES, rng)
+            fresh = budget.solve(learner.scaling.with_some_strength(points), "exploring")
             range_left = range_left - len(fresh) if len(fresh) else 0
             if len(fresh):
                 learner, stage = learner.refitted(fresh, tail.slope, rng, measure=False), "exploring"

@@ -16,7 +16,7 @@ def plane_design(budget: CallBudget, scaling: Scaling, known: Solves | None, rng
     """The `known` solves of a finished run take the place of these."""
     if known is not None and len(known.usable) >= len(scaling.starts) + RECENT:
         return known
-    solves = budget.solve(scaling.starts[: max(budget.spare, 0)], "design")
+    solves = budget.solve(scaling.with_some_strength(scaling.starts[: max(budget.spare, 0)]), "design")
     most = min(len(solves) + budget.spare, MOST_PLANES) // 2
     while scaling.has_fields and len(solves) < most:
         earlier, count = len(solves.usable), min(SAMPLES_AT_ONCE, most - len(solves))

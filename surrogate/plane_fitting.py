@@ -15,12 +15,13 @@ from .solves import Solves
 
 # A plane is only a tangent along a field that is no strength, so those may make this share of the variance at most.
 MOST_OF_OTHER_FIELDS = 0.1
+_FLOOR = math.log(2 * LEAST_RATIO)
 
 
 def has_planes(solves: Solves, scaling: Scaling) -> bool:
     """Whether every solve gives one. A margin on its floor, as where a blanket lifts off, is no sum of strengths."""
-    usable, nodes = solves.usable, sum(len(each.modes) for each in scaling.fields)
-    if not (len(usable) and np.isfinite(usable.slopes).all() and (usable.values > math.log(2 * LEAST_RATIO)).all()):
+    usable, nodes = _with_planes(solves, scaling), sum(len(each.modes) for each in scaling.fields)
+    if not (len(usable) and np.isfinite(usable.slopes).all() and (usable.values > _FLOOR).all()):
         return False
     if nodes and (usable.details is None or not np.isfinite(usable.details[:, :nodes]).all()):
         return False
@@ -39,4 +40,11 @@ def fit_planes(
 ) -> OnPlanes:
     """`scale` is about the change in g for one unit of β. The members are drawn from the output layer's posterior."""
     fit = fit_field_planes if scaling.has_fields else fit_scalar_planes
-    return fit(solves.usable, scaling, architecture, scale, rng, members)
+    return fit(_with_planes(solves, scaling), scaling, architecture, scale, rng, members)
+
+
+def _with_planes(solves: Solves, scaling: Scaling) -> Solves:
+    """A margin that is on its floor for want of any strength is the end of a plane, which other solves give."""
+    usable = solves.usable
+    is_explained = (usable.values <= _FLOOR) & scaling.lacks_strength(usable.points)
+    return usable if is_explained.all() else usable.take(~is_explained)

@@ -12,6 +12,8 @@ from ..reliability.limit_state import Evaluation, Floats
 
 # The values of a variable's underlying normal z at which its term is tabulated.
 KNOTS = np.linspace(-8.0, 8.0, 65)
+# As shares of a strength's median.
+_NO_STRENGTH, _SOME_STRENGTH = 0.01, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,26 @@ class Scaling:
     @property
     def has_fields(self) -> bool:
         return bool(self.starts.shape[1] > len(self.root))
+
+    def lacks_strength(self, points: Floats) -> NDArray[np.bool_]:
+        """Whether some strength has come to nothing at each point, as a normal variable's may."""
+        return np.asarray((points[:, : len(self.root)] @ self.root < self._least_normals(_NO_STRENGTH)).any(axis=1))
+
+    def with_some_strength(self, points: Floats) -> Floats:
+        """The points with each strength kept above zero, where a solve may give no plane."""
+        normals = points[:, : len(self.root)] @ self.root
+        rises = np.maximum(self._least_normals(_SOME_STRENGTH) - normals, 0.0)
+        return np.asarray(
+            points + np.pad(np.linalg.solve(self.root.T, rises.T).T, ((0, 0), (0, points.shape[1] - len(self.root))))
+        )
+
+    def _least_normals(self, share: float) -> Floats:
+        """The z at which each strength that can reach zero is this share of its median."""
+        least = np.full(len(self.root), -np.inf)
+        for index in np.flatnonzero(self.is_strength & (self.terms[0] <= 0)):
+            strengths = np.maximum.accumulate(self.terms[:, index])
+            least[index] = np.interp(share * strengths[len(KNOTS) // 2], strengths, KNOTS)
+        return least
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,18 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..reliability.interval_constants import (
     FINAL_COV,
     LEAST_CHECKS,
     LEAST_ERROR,
     LEAST_FIELD_CHECKS,
+    LEAST_SLOPE,
     MOST_CHECKS_RATIO,
     MOST_SCATTER,
     SAMPLING_SHARE,
+    SLOPE_QUANTILE,
     TOLERANCE_SHARE,
     UNEXPLORED_ERROR,
     Z_95,
@@ -102,8 +105,23 @@ def validates(checks: Checks, tail: Tail, tolerance: float) -> bool:
         # With no limit state in reach, the model must keep at least half the margin where it was least.
         return not (tail.side * checks.solves.values <= tail.side * checks.predicted / 2).any()
     scatter = scatter_of(checks, tail)
-    precise = checks.correction.half_width(tail) <= tolerance
+    precise = checks.correction.half_width(tail) <= tolerance and follows(checks)
     return precise and scatter <= MOST_SCATTER and checks_needed(scatter, tolerance) <= MOST_CHECKS_RATIO * usable
+
+
+def follows(checks: Checks) -> bool:
+    """Whether the model rises with the surrogate across the checks, or at least is not shown to be flatter by half.
+
+    A surrogate that swings far more than the model is wrong in many signs, though no shift of it would move its Pf.
+    Equal values are those of a rounded output, which is flat for another reason.
+    """
+    solved = ~checks.solves.failed
+    values, predicted = (each[solved] - each[solved].mean() for each in (checks.solves.values, checks.predicted))
+    if len(np.unique(values)) < len(values) or not (spread := float(predicted @ predicted)):
+        return True
+    slope = float(values @ predicted) / spread
+    error = math.sqrt(float(np.square(values - slope * predicted).sum()) / (len(values) - 2) / spread)
+    return slope >= LEAST_SLOPE or 1 - slope <= float(stdtrit(len(values) - 2, SLOPE_QUANTILE)) * error
 
 
 def final_validation(

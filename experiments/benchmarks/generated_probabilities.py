@@ -19,7 +19,7 @@ from ..study.loading import load_study
 from .figure import Figure
 from .generated.uncertain import uncertain_study
 
-SAMPLES, _BATCH = 2000, 10
+SAMPLES, _BATCH = 1000, 20
 # With fewer direct failures than this, a ratio to them says nothing.
 _FEW_FAILURES = 20
 
@@ -37,6 +37,7 @@ class Agreement:
     paired: tuple[float, float]
     warned: bool
     network: str
+    of_network: int
 
     @property
     def overlaps(self) -> bool:
@@ -61,7 +62,7 @@ def compare(seed: int) -> Agreement:
     error = Z_95 * math.sqrt(max(float(missed @ missed), 1.0)) / SAMPLES
     paired = learned.probability.network_pf + float(missed.mean()), error
     found = result.solver_calls, result.pf, result.pf_interval, direct.estimate.interval, int(fails.sum())
-    return Agreement(seed, *found, paired, bool(result.warnings), learned.surrogate.label)
+    return Agreement(seed, *found, paired, bool(result.warnings), learned.surrogate.label, learned.calls)
 
 
 def measure(count: int = 100, first_seed: int = 0) -> Iterator[Figure]:
@@ -85,3 +86,5 @@ def measure(count: int = 100, first_seed: int = 0) -> Iterator[Figure]:
     yield Figure("The median interval", f"±{width:.1%}")
     most = float(np.quantile([each.solves for each in found], 0.9))
     yield Figure("Solves in a run, of any kind: median, 90th percentile", f"{solves:g}, {most:.0f}", "16", solves <= 16)
+    own = [each.of_network for each in found]
+    yield Figure("Of those, to train and check the network", f"{median(own):g}, {np.quantile(own, 0.9):.0f}")

@@ -7,12 +7,14 @@ import pytest
 
 from geobeta.surrogate import saving
 from geobeta.surrogate.attribution import governing_solves
+from geobeta.surrogate.checking import Checks
 from geobeta.surrogate.learning import learn
 from geobeta.surrogate.plane_fitting import fit_planes, has_planes
 from geobeta.surrogate.plane_network import OnPlanes
 from geobeta.surrogate.scaling import KNOTS, DetailedEvaluation, FieldNodes, Scaling
 from geobeta.surrogate.settings import Architecture, Settings
 from geobeta.surrogate.solves import Solves
+from geobeta.surrogate.validation import follows
 
 SPREADS = np.array([0.5, 0.3, 0.4])
 QUICK = Settings(baselines=False, tune=0)
@@ -127,6 +129,40 @@ def test_a_margin_that_drops_to_its_floor_is_found_and_left_to_the_plain_network
     learned = learn(model, replace(QUICK, max_calls=30), scaling=SCALING)
     assert not isinstance(learned.surrogate, OnPlanes)
     assert learned.surrogate.evaluate(np.array([[0, 0, 0, 4.0]])).values < 0
+
+
+@dataclass(frozen=True)
+class Crust:
+    """Two normal strengths. A slide in the first soil alone has no strength at all 2.2 deviations down."""
+
+    dimension: int = 2
+    has_gradients: bool = True
+
+    def evaluate(self, points, *, gradients=False):
+        parts = (1 + points * [0.45, 0.1]).clip(min=0)[:, None] * [[6.0, 0.0], [0.2, 1.0]]
+        factors = np.array([[6.0, 0.0], [0.2, 1.0]])[parts.sum(axis=2).argmin(axis=1)]
+        least = parts.sum(axis=2).min(axis=1).clip(min=1e-3)
+        return DetailedEvaluation(np.log(least), factors * [0.45, 0.1] * ((least > 1e-3) / least)[:, None])
+
+
+def test_a_strength_that_can_reach_zero_keeps_its_planes():
+    terms, starts = 1 + np.outer(KNOTS, [0.45, 0.1]), np.array([[0, 0], [-2.5, 0.5], [0.5, -2.5]])
+    scaling = Scaling(np.eye(2), terms, np.ones(2, bool), np.zeros((2, 2)), starts, np.empty(0, int))
+    assert has_planes(solved(Crust(), starts), scaling)
+    learned = learn(Crust(), QUICK, scaling=scaling)
+    assert isinstance(learned.surrogate, OnPlanes) and learned.calls < 20
+    assert learned.interval[0] < sampled_pf(Crust()) < learned.interval[1]
+
+
+def test_a_network_that_swings_where_the_model_is_flat_is_not_validated():
+    rng = np.random.default_rng(0)
+    predicted, noise = np.linspace(-0.3, 0.15, 10), 0.05 * rng.standard_normal(10)
+
+    def checks(values):
+        return Checks(Solves(np.zeros((10, 1)), values), predicted, np.full(10, 0.1))
+
+    assert not follows(checks(0.13 + noise))
+    assert follows(checks(predicted + 0.13 + noise)) and follows(checks(np.zeros(10)))
 
 
 def test_a_named_architecture_is_the_one_that_is_trained():
