@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ..reliability.limit_state import Floats
 from .plane_network import OnPlanes
-from .solves import Solves
+from .solves import Solves, directions
 from .surrogate import Surrogate
 
 # How much the distance from a solve counts against the disagreement of its gradient.
@@ -27,9 +27,5 @@ def governing_solves(surrogate: Surrogate, training: Solves, points: Floats) -> 
     distances = np.square(solves.points).sum(axis=1) - 2 * points @ solves.points.T
     unlike = DISTANCE_WEIGHT * distances
     if (slopes := surrogate.evaluate(points, gradients=surrogate.has_gradients).gradients) is not None:
-        unlike -= _directions(slopes) @ _directions(np.nan_to_num(solves.slopes)).T
+        unlike -= directions(slopes) @ directions(solves.slopes).T
     return np.asarray(unlike.argmin(axis=1))
-
-
-def _directions(slopes: Floats) -> Floats:
-    return np.asarray(slopes / np.linalg.norm(slopes, axis=1, keepdims=True).clip(min=1e-300))

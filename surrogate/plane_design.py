@@ -5,7 +5,7 @@ import numpy as np
 from .budget import CallBudget
 from .learner import MOST_PLANES, RECENT
 from .scaling import Scaling
-from .solves import Solves
+from .solves import Solves, directions
 
 # A field may fail in many places that have nothing to do with each other. So random samples are solved, this many at a
 # time, until none has a slide of a new kind: one whose margin correlates less than this with that of every earlier one.
@@ -27,6 +27,5 @@ def plane_design(budget: CallBudget, scaling: Scaling, known: Solves | None, rng
 
 
 def _has_new_kind(solves: Solves, earlier: int) -> bool:
-    slopes = np.nan_to_num(solves.slopes)
-    directions = slopes / np.linalg.norm(slopes, axis=1, keepdims=True).clip(min=1e-300)
-    return bool((np.tril(directions @ directions.T, -1)[earlier:].max(axis=1, initial=0) < LEAST_CORRELATION).any())
+    units = directions(solves.slopes)
+    return bool((np.tril(units @ units.T, -1)[earlier:].max(axis=1, initial=0) < LEAST_CORRELATION).any())

@@ -75,3 +75,9 @@ class Solves:
 
     def without_gradients(self) -> "Solves":
         return Solves(self.points, self.values)
+
+
+def directions(gradients: Floats) -> Floats:
+    """Each row at unit length. A missing derivative counts as zero, and a row of zeros stays so."""
+    slopes = np.nan_to_num(gradients)
+    return np.asarray(slopes / np.linalg.norm(slopes, axis=1, keepdims=True).clip(min=1e-300))
